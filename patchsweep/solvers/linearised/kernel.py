@@ -1,0 +1,107 @@
+"""The scheme on a lattice with no period, and its folding onto a period K."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from patchsweep.model.closure import closure, terms_needed
+from patchsweep.model.coefficients import Coefficients
+from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.medium import Medium, Stretch
+from patchsweep.model.patch import patch_equation
+from patchsweep.model.series import Scalar, Series
+from patchsweep.solvers.linearised.jet import Jet, MeanJet
+
+_NOTHING = Jet(fmpq(0), fmpq_poly(), fmpq_poly())
+_ONE_PLUS_ETA = Jet(fmpq(1), fmpq_poly([1]), fmpq_poly())
+
+
+class LagMedium(Medium):
+    """kappa = 1 + eta, with an eta of its own on every bond."""
+
+    def resistance(self, bond: int) -> Jet:
+        return (1 / _ONE_PLUS_ETA).shifted(bond)
+
+    def mean(self, quantity: Callable[[int], Series]) -> Series:
+        return quantity(0).map(lambda value: _as_jet(value).averaged())
+
+    def _stretch(self, start: int, length: int) -> Stretch:
+        if start == 0:
+            return super()._stretch(0, length)
+
+        def shifted(value: Scalar) -> Scalar:
+            return value.shifted(start) if isinstance(value, Jet) else value
+
+        return Stretch(*(form.map(shifted) for form in self.stretch(0, length)))
+
+
+class Kernel(NamedTuple):
+    """A closure coefficient averaged over translations, for any period:
+
+    constant + linear mean(eta) + uniform mean(eta)^2 + sum of lags[l] mean(eta_i eta_(i+l)),
+
+    with `uniform` and `lags` as whole numbers over one `denominator`.
+    """
+
+    constant: fmpq
+    linear: fmpq
+    uniform: int
+    lags: list[int]
+    denominator: int
+
+    @classmethod
+    def of(cls, value: Scalar) -> "Kernel":
+        jet = _as_jet(value)
+        mean = jet if isinstance(jet, MeanJet) else jet.averaged()
+        uniform, doubled, *lags = [int(c) for c in mean.quadratic.numer().coeffs()] + [0, 0]
+        lags = [doubled, *(2 * c for c in lags)]
+        return cls(mean.constant, mean.linear[0], 2 * uniform, lags, 2 * int(mean.quadratic.denom()))
+
+    def lag_sum(self, K: int, k: int) -> fmpq:
+        """The coefficient of sum eta_i eta_(i+k) when eta has period K."""
+        total = K * sum(self.lags[k::K]) + self.uniform
+        if 0 < 2 * k < K:
+            total += K * sum(self.lags[K - k :: K]) + self.uniform
+        return fmpq(total, self.denominator * K * K)
+
+    def folded(self, K: int) -> list[fmpq]:
+        return [self.lag_sum(K, k) for k in range(K // 2 + 1)]
+
+
+def linearised_closure(geometry: Geometry, ensemble: Ensemble, order: int = 4) -> list[Scalar]:
+    # Memory grows with the patch, so fewer stretches are kept for a large one.
+    medium = _shared_medium(terms_needed(order, ensemble), 1024 if geometry.n <= 128 else 96)
+    return closure(patch_equation(medium, geometry, ensemble), order)
+
+
+def diffusion_kernel(geometry: Geometry) -> Kernel:
+    """The kernel of D2 alone, with the full ensemble."""
+    return Kernel.of(linearised_closure(geometry, Ensemble.FULL, order=2)[2])
+
+
+def solver_for(geometry: Geometry, ensemble: Ensemble) -> Callable[[int], Coefficients]:
+    """Do the work that all periods share, and return the coefficients as a function of K."""
+    _, D1, D2, _, D4 = linearised_closure(geometry, ensemble)
+    second, fourth = Kernel.of(D2), Kernel.of(D4)
+    drift_by_bond = _as_jet(D1).linear.coeffs()
+
+    def solve(K: int) -> Coefficients:
+        if isinstance(D1, MeanJet):
+            drift = abs(D1.linear[0]) / K
+        else:
+            residues = range(min(K, len(drift_by_bond)))
+            drift = max((abs(sum(drift_by_bond[i::K])) for i in residues), default=fmpq(0))
+        return Coefficients.from_lag_sums(second.folded(K), fourth.folded(K), drift)
+
+    return solve
+
+
+@lru_cache(2)
+def _shared_medium(terms: int, remembered: int) -> LagMedium:
+    return LagMedium(terms, remembered)
+
+
+def _as_jet(value: Scalar) -> Jet:
+    return value if isinstance(value, Jet) else _NOTHING + value
