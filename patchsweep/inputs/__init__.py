@@ -1,0 +1,1 @@
+"""Reading what users type and save: ranges, numbers, text files and measured values."""

@@ -1,0 +1,73 @@
+"""Numbers read exactly from text, which is matched and never evaluated."""
+
+import re
+
+from flint import fmpq, fmpz
+
+from patchsweep.errors import InputError, quoted
+
+MAX_EXPONENT = 10_000
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[ed]([+-]?\d+))?", re.A | re.I)
+_NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan|oo|∞)", re.I)
+
+
+def parse_number(text: str, where: str) -> fmpq:
+    """A decimal, with an exponent in E or Fortran's D, or a fraction.
+
+    >>> [parse_number(text, "--kappa") for text in ("0.3", "1.0D-03", "1/3")]
+    [3/10, 1/1000, 1/3]
+    """
+    above, slash, below = text.strip().replace("−", "-").partition("/")
+    value = _decimal(above.strip(), text, where)
+    if not slash:
+        return value
+    divisor = _decimal(below.strip(), text, where)
+    if divisor == 0:
+        raise InputError(f"{where}: {quoted(text)} divides by zero; give a finite number")
+    return value / divisor
+
+
+def parse_diffusivity(text: str, where: str) -> fmpq:
+    value = parse_number(text, where)
+    if value <= 0:
+        sign = "zero" if value == 0 else "negative"
+        raise InputError(f"{where}: {quoted(text)} is {sign}; a diffusivity must be positive")
+    return value
+
+
+def to_float(value: fmpq) -> float:
+    """The nearest double. Python rounds a quotient of whole numbers correctly at any size."""
+    try:
+        return int(value.p) / int(value.q)
+    except OverflowError:
+        return float("inf") if value > 0 else float("-inf")
+
+
+def to_floats(values: tuple[fmpq, ...], where: str) -> list[float]:
+    """Diffusivities as doubles, far enough from overflow that their products are safe."""
+    floats = [to_float(value) for value in values]
+    for position, value in enumerate(floats, start=1):
+        if not 1e-60 <= value <= 1e60:
+            raise InputError(
+                f"{where}: value {position} is outside 1e-60 to 1e60, the range for floating "
+                "point; change the units"
+            )
+    return floats
+
+
+def _decimal(part: str, text: str, where: str) -> fmpq:
+    match = _DECIMAL.fullmatch(part)
+    if not match:
+        if _NOT_FINITE.fullmatch(part):
+            raise InputError(f"{where}: {quoted(text)} is not finite; give a finite number")
+        raise InputError(f"{where}: {quoted(text)} is not a number; write 7, 0.3, 1e-6 or 1/3")
+    sign, whole, fraction, exponent = match.groups("")
+    # fmpz reads any number of digits, where int stops at 4,300.
+    power = fmpz(exponent.lstrip("+") or 0)
+    if abs(power) > MAX_EXPONENT:
+        raise InputError(
+            f"{where}: the exponent of {quoted(text)} is past the limit of {MAX_EXPONENT:,}; "
+            "change the units"
+        )
+    return fmpz(sign.lstrip("+") + whole + fraction) * fmpq(10) ** (int(power) - len(fraction))

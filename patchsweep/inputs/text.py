@@ -1,0 +1,51 @@
+"""Text from a file, whichever way it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from patchsweep.errors import InputError, reason
+
+MAX_BYTES = 64 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {reason(error)}; check the path") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} is not a valid path") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path} is past the limit of {MAX_BYTES >> 20} MB; use a smaller file")
+    return data
+
+
+def decode(data: bytes, path: Path) -> str:
+    """The text, with \\n for every line end and no byte-order mark."""
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding).rstrip("\x1a")  # DOS marks the end of a file.
+        except UnicodeDecodeError:
+            continue
+        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
+            return re.sub(r"\r*\n|[\r\x85\u2028\u2029]", "\n", text.replace("\ufeff", ""))
+    raise InputError(f"{path} is not a text file; save it as text in UTF-8")
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if 0 in data[:200]:  # Unmarked UTF-16: the high byte of every ASCII character is zero.
+        return ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    # Latin-1 takes the five bytes that Windows-1252 leaves undefined.
+    return ["utf-8", "cp1252", "latin-1"]

@@ -1,0 +1,48 @@
+"""Media with one variable per diffusivity, in which a translation only permutes the variables."""
+
+from collections.abc import Callable
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from patchsweep.model.medium import PeriodicMedium
+from patchsweep.model.series import Scalar, Series
+from patchsweep.solvers.symbolic.printing import Term
+
+
+def variables(names: list[str]) -> list[fmpq_mpoly]:
+    return list(fmpq_mpoly_ctx.get(tuple(names), "deglex").gens())
+
+
+def numbered(stem: str, K: int) -> list[str]:
+    return [f"{stem}_{i}" for i in range(1, K + 1)]
+
+
+def terms_of(polynomial: fmpq_mpoly) -> list[Term]:
+    return [(tuple(map(int, powers)), c) for powers, c in polynomial.terms()]
+
+
+def rotated(polynomial: fmpq_mpoly, shift: int) -> fmpq_mpoly:
+    """Variable i becomes variable i + shift."""
+    context = polynomial.context()
+    names = context.names()
+    # FLINT renames variables only on the way to another context.
+    renamed = fmpq_mpoly_ctx.get((*names[shift:], *names[:shift]), "deglex")
+    moved = polynomial.project_to_context(renamed, {i: i for i in range(len(names))})
+    return moved.project_to_context(context)
+
+
+class CyclicMedium(PeriodicMedium):
+    """Solves one configuration, and averages it over the rotations of the variables."""
+
+    def mean(self, quantity: Callable[[int], Series]) -> Series:
+        return quantity(0).map(self._average)
+
+    def _average(self, value: Scalar) -> Scalar:
+        if isinstance(value, int | fmpq):
+            return value
+        total, count = value, 1
+        for digit in f"{self.K:b}"[1:]:
+            total, count = total + total.rotated(count), 2 * count
+            if digit == "1":
+                total, count = total + value.rotated(count), count + 1
+        return total * fmpq(1, self.K)

@@ -1,0 +1,106 @@
+"""kappa_i = 1 + eta_i, expanded to any order in eta_1..eta_K."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import lru_cache
+
+from flint import fmpq
+
+from patchsweep.model.closure import closure, terms_needed
+from patchsweep.model.coefficients import Coefficients
+from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.patch import patch_equation
+from patchsweep.model.series import Arithmetic, Scalar, Series, is_absent
+from patchsweep.solvers.symbolic.cyclic import CyclicMedium, numbered, rotated, terms_of, variables
+from patchsweep.solvers.symbolic.formula import Formula
+from patchsweep.solvers.symbolic.printing import Term, polynomial_text, sum_text
+
+
+class EtaSeries(Arithmetic):
+    """A rational constant, then one homogeneous polynomial for each degree."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, parts: Series) -> None:
+        self.parts = parts
+
+    def __add__(self, other: Scalar) -> EtaSeries:
+        return self if is_absent(other) else EtaSeries(self.parts + self._parts_of(other))
+
+    def __mul__(self, other: Scalar) -> EtaSeries:
+        if isinstance(other, EtaSeries):
+            return EtaSeries(self.parts * other.parts)
+        return self if other == 1 else EtaSeries(self.parts.scaled(other))
+
+    def __rtruediv__(self, other: Scalar) -> EtaSeries:
+        return EtaSeries(self._parts_of(other) / self.parts)
+
+    def rotated(self, shift: int) -> EtaSeries:
+        constant, *higher = self.parts.coefficients
+        moved = Series(higher).map(lambda part: rotated(part, shift))
+        return EtaSeries(Series([constant, *moved.coefficients]))
+
+    def _parts_of(self, other: Scalar) -> Series:
+        return other.parts if isinstance(other, EtaSeries) else Series.of([other], len(self.parts))
+
+
+@lru_cache(64)
+def eta_medium(K: int, eta_order: int, terms: int) -> CyclicMedium:
+    etas = variables(numbered("eta", K))
+    kappas = [EtaSeries(Series.of([fmpq(1), eta], eta_order + 1)) for eta in etas]
+    return CyclicMedium([1 / kappa for kappa in kappas], terms)
+
+
+def eta_formula(value: Scalar, K: int) -> Formula:
+    constant = value.parts[0] if isinstance(value, EtaSeries) else value
+    terms = _variable_terms(value)
+    if not terms:
+        return Formula.of_number(constant)
+    leading = [str(constant)] if constant != 0 else []
+    text = sum_text([*leading, polynomial_text(terms, numbered("eta", K))])
+    coefficients = dict(terms)
+    if any(coefficients.get(powers[1:] + powers[:1]) != c for powers, c in terms):
+        return Formula(text)
+    by_lags = sorted(_by_lags(terms).items(), key=lambda term: (sum(term[0]), _spread(term[0])))
+    summand = polynomial_text(by_lags, ["eta_i", *(f"eta_{{i+{k}}}" for k in range(1, K))])
+    return Formula(text, lag_sums=sum_text([*leading, f"sum_i({summand})"]))
+
+
+def solver_for(geometry: Geometry, ensemble: Ensemble) -> Callable[[int], Coefficients]:
+    """d_k and f_k, read off the closure as a polynomial in eta_1..eta_K."""
+
+    def solve(K: int) -> Coefficients:
+        medium = eta_medium(K, 2, terms_needed(4, ensemble))
+        _, D1, D2, _, D4 = closure(patch_equation(medium, geometry, ensemble), 4)
+        slopes = [abs(c) for powers, c in _variable_terms(D1) if sum(powers) == 1]
+        drift = max(slopes, default=fmpq(0))
+        return Coefficients.from_lag_sums(_quadratic(D2, K), _quadratic(D4, K), drift)
+
+    return solve
+
+
+def _quadratic(value: Scalar, K: int) -> list[fmpq]:
+    by_lags = _by_lags(_variable_terms(value))
+    pairs = (tuple((i == 0) + (i == lag) for i in range(K)) for lag in range(K // 2 + 1))
+    return [by_lags.get(powers, fmpq(0)) for powers in pairs]
+
+
+def _variable_terms(value: Scalar) -> list[Term]:
+    parts = value.parts.coefficients[1:] if isinstance(value, EtaSeries) else []
+    return [term for part in parts if not is_absent(part) for term in terms_of(part)]
+
+
+def _by_lags(terms: list[Term]) -> dict[tuple[int, ...], fmpq]:
+    """The summand, in eta_i, eta_(i+1), ..., of a polynomial's mean over translations."""
+    summand: dict[tuple[int, ...], fmpq] = defaultdict(fmpq)
+    for powers, c in terms:
+        turns = (powers[i:] + powers[:i] for i, power in enumerate(powers) if power)
+        summand[min(turns, key=_spread)] += c / len(powers)
+    return summand
+
+
+def _spread(powers: tuple[int, ...]) -> tuple[int, ...]:
+    """Orders monomials by how far right they reach."""
+    return powers[::-1]

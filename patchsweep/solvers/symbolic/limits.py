@@ -1,0 +1,134 @@
+"""Refuses, before any work, a request that would not finish in reasonable time.
+
+The estimates are in seconds, fitted to the timings in docs/speed.md.
+"""
+
+from collections.abc import Sequence
+from math import comb, log2, log10
+
+from flint import fmpq, fmpz
+
+from patchsweep.errors import InputError
+from patchsweep.model.geometry import Ensemble, check_period
+from patchsweep.solvers.symbolic.request import Request
+
+MAX_SECONDS = 60
+MAX_SYMBOLIC_K = 200
+MAX_ORDER = 200
+MAX_FORMULA_ORDER, MAX_FORMULA_ORDER_WITH_DRIFT = 40, 16
+MAX_ETA_ORDER = 100
+MAX_CUTOFF, MAX_FORMULA_CUTOFF = 16, 8
+_EXACT_NUMBERS = "give the diffusivities with --kappa for exact numbers"
+
+
+def check_request(request: Request) -> None:
+    check_period(request.K, "--kappa" if request.kappa else "-K")
+    _check_range("--order", request.order, MAX_ORDER)
+    _check_range("--cutoff", request.cutoff, MAX_CUTOFF)
+    _check_range("--eta-order", request.eta_order, MAX_ETA_ORDER, _EXACT_NUMBERS)
+    if request.kappa is not None:
+        if request.eta_order is not None:
+            raise InputError("--eta-order expands general diffusivities: use it with -K, not --kappa")
+        seconds = number_seconds(request, common_digits(request.kappa))
+        instead = (
+            "round the values to fewer digits, lower --order, or use `patchsweep recommend`, "
+            "which works in floating point"
+        )
+    else:
+        instead = f"{_EXACT_NUMBERS}, or use `patchsweep run` for d_k and f_k"
+        _check_range("-K", request.K, MAX_SYMBOLIC_K, instead)
+        if request.eta_order is not None:
+            seconds = _eta_seconds(request, request.eta_order)
+            instead = f"lower --eta-order or --order, {instead}"
+        else:
+            highest = MAX_FORMULA_ORDER_WITH_DRIFT if _drifts(request) else MAX_FORMULA_ORDER
+            _check_range("--order", request.order, highest, _EXACT_NUMBERS)
+            _check_range("--cutoff", request.cutoff, MAX_FORMULA_CUTOFF, _EXACT_NUMBERS)
+            seconds = _formula_seconds(request)
+            instead = f"lower --order, expand with --eta-order 2, {instead}"
+    if seconds > MAX_SECONDS:
+        extras = "leave out --fields, " * request.fields + "lower --cutoff, " * bool(request.cutoff)
+        raise InputError(
+            f"K = {request.K:,} at --order {request.order} is past the symbolic solver's limit of "
+            f"about {MAX_SECONDS} seconds' work: {extras}{instead}"
+        )
+
+
+def characteristic_degree(request: Request) -> int:
+    """How many of c_1..c_K to give: all, unless they are too large. In all they have 2^K terms."""
+    K = request.K
+    if request.kappa is not None:
+        affordable = K <= 256 and 6 * K * K * _product_seconds(common_digits(request.kappa)) < 5
+    else:
+        affordable = K <= 14 and comb(K + (request.eta_order or 0), K) <= 5_000
+    return K if affordable else 2
+
+
+def common_digits(kappa: Sequence[fmpq]) -> float:
+    """The length of the diffusivities' common denominator, and of their reciprocals'."""
+    above, below = fmpz(1), fmpz(1)
+    for value in set(kappa):
+        above, below = above.lcm(value.p), below.lcm(value.q)
+        if above.bit_length() > 10**6:  # Far past every limit already.
+            return float(sum(value.height_bits() for value in set(kappa)) * log10(2))
+    return float((above.bit_length() + below.bit_length()) * log10(2))
+
+
+def number_seconds(request: Request, digits: float) -> float:
+    def solving(terms: int, size: float) -> float:
+        return (terms**3 / 6 + 10) * _product_seconds((2 * terms - 1) * size)
+
+    terms = request.lattice_terms
+    seconds = solving(terms, digits) + request.K * terms**2 * 5e-6
+    if request.geometry is None:
+        return seconds
+    terms, points = request.patch_terms, request.geometry.points
+    configurations = 1 if request.ensemble is Ensemble.SINGLE else request.K
+    each = digits * min(1, 4 * points / request.K) + log10(points)
+    marching = 24 * log2(points) * terms**2 * configurations * _product_seconds(each)
+    fields = _field_count(request) * terms * _product_seconds(2 * terms * configurations * each)
+    macro = _macro_factor(request) * _product_seconds(terms * configurations * each)
+    return seconds + marching + solving(terms, configurations * each) + fields + 30 * macro
+
+
+def _formula_seconds(request: Request) -> float:
+    K = request.K
+    seconds = comb(K + request.lattice_terms - 1, request.lattice_terms) * K * 3e-6
+    if request.geometry is None:
+        return seconds
+    degree, present = request.patch_terms, min(K, 2 * request.geometry.n)
+    determinant = comb(present + degree - 1, degree) * K * 3e-6
+    return seconds + determinant + _field_count(request) * (determinant / 3 + degree**3 * 1e-4)
+
+
+def _eta_seconds(request: Request, eta_order: int) -> float:
+    K, terms = request.K, request.patch_terms
+    results = 3 * terms + _field_count(request) + _macro_factor(request) / 10
+    writing = results * comb(K + eta_order, K) * (K + 10) * 5e-7
+    products = terms**2 + terms**3 / 50 + _field_count(request) / 10 + _macro_factor(request) / 5
+    return writing + products * comb(2 * K + eta_order, eta_order) * 1e-7
+
+
+def _product_seconds(digits: float) -> float:
+    return float(1e-6 + 2e-8 * digits**1.15)
+
+
+def _field_count(request: Request) -> int:
+    if not (request.fields and request.geometry):
+        return 0
+    coefficients = request.order + 1 + (request.cutoff or 0) ** 3
+    return request.ensemble.size(request.K) * request.geometry.points * coefficients
+
+
+def _macro_factor(request: Request) -> int:
+    return int((request.cutoff or 0) ** (4 if _drifts(request) else 3))
+
+
+def _drifts(request: Request) -> bool:
+    return request.geometry is not None and request.ensemble is not Ensemble.FULL
+
+
+def _check_range(option: str, value: int | None, highest: int, instead: str = "") -> None:
+    if value is not None and not 1 <= value <= highest:
+        mend = f"; {instead}" if instead and value > highest else ""
+        raise InputError(f"{option}: {value:,} is outside the limits of 1 to {highest}{mend}")

@@ -1,0 +1,120 @@
+"""Rational functions in lowest terms, which give up when they grow too large to be of use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import fmpq, fmpq_mpoly
+
+from patchsweep.model.series import Arithmetic, Scalar, is_absent
+from patchsweep.solvers.symbolic.cyclic import rotated, terms_of, variables
+from patchsweep.solvers.symbolic.printing import Term, polynomial_text, product_text
+
+_LONGEST_FACTORISED = 200
+
+
+class Unwieldy(Arithmetic):
+    """Stands for a fraction that was too large. Like a NaN, it spreads to what depends on it."""
+
+    def __add__(self, other: Scalar) -> Unwieldy:
+        return self
+
+    __mul__ = __rtruediv__ = rotated = __add__
+
+
+UNWIELDY = Unwieldy()
+
+
+class Ratio(Arithmetic):
+    """numerator / denominator, the latter monic. A true fraction has at most `limit` terms."""
+
+    __slots__ = ("denominator", "limit", "numerator")
+
+    def __init__(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly, limit: float) -> None:
+        lead = denominator.leading_coefficient()
+        self.numerator, self.denominator, self.limit = numerator / lead, denominator / lead, limit
+
+    @classmethod
+    def variables(cls, names: list[str], limit: float = float("inf")) -> list[Ratio]:
+        return [cls(variable, variable**0, limit) for variable in variables(names)]
+
+    def __add__(self, other: Scalar) -> Scalar:
+        if is_absent(other):
+            return self
+        if isinstance(other, Unwieldy):
+            return other
+        if not isinstance(other, Ratio):
+            return self._checked(self.numerator + self.denominator * other, self.denominator)
+        shared = self.denominator.gcd(other.denominator)
+        mine, theirs = self.denominator / shared, other.denominator / shared
+        if self._too_costly((self.numerator, theirs), (other.numerator, mine)):
+            return UNWIELDY
+        numerator = self.numerator * theirs + other.numerator * mine
+        common = numerator.gcd(shared)
+        return self._checked(numerator / common, mine * (other.denominator / common))
+
+    def __mul__(self, other: Scalar) -> Scalar:
+        if isinstance(other, Unwieldy):
+            return other
+        if not isinstance(other, Ratio):
+            return self._checked(self.numerator * other, self.denominator)
+        first, second = self.numerator.gcd(other.denominator), other.numerator.gcd(self.denominator)
+        above = self.numerator / first, other.numerator / second
+        below = self.denominator / second, other.denominator / first
+        polynomial = below[0].is_one() and below[1].is_one()
+        if not polynomial and self._too_costly(above, below):
+            return UNWIELDY
+        return self._checked(above[0] * above[1], below[0] * below[1])
+
+    def __rtruediv__(self, other: Scalar) -> Scalar:
+        return Ratio(self.denominator, self.numerator, self.limit) * other
+
+    def rotated(self, shift: int) -> Ratio:
+        return Ratio(rotated(self.numerator, shift), rotated(self.denominator, shift), self.limit)
+
+    def __len__(self) -> int:
+        return len(self.numerator) + len(self.denominator)
+
+    def text(self, names: Sequence[str], inverted: bool = False, cleared: bool = False) -> str:
+        """A product of factors. If `inverted`, the variables are the reciprocals of the names;
+        `cleared` then multiplies each factor through, so that it has no fractions inside.
+        """
+        coefficient, outside = fmpq(1), [0] * len(names)
+        factors = []
+        for polynomial, sign in ((self.numerator, 1), (self.denominator, -1)):
+            small = len(polynomial) <= _LONGEST_FACTORISED
+            content, parts = polynomial.factor() if small else polynomial.factor_squarefree()
+            coefficient *= content**sign
+            for part, power in parts:
+                terms = terms_of(part)
+                if inverted:
+                    terms = [(tuple(-p for p in powers), c) for powers, c in terms]
+                if cleared or len(terms) == 1:
+                    lowest, terms = _without_common_monomial(terms)
+                    outside = [o + sign * int(power) * p for o, p in zip(outside, lowest, strict=True)]
+                if terms[0][1] < 0:
+                    terms = [(powers, -c) for powers, c in terms]
+                    coefficient *= (-1) ** int(power)
+                if len(terms) > 1:
+                    factors.append((f"({polynomial_text(terms, names)})", sign * int(power)))
+        if coefficient == 0:
+            return "0"
+        if coefficient == 1 and not any(outside) and [power for _, power in factors] == [1]:
+            return factors[0][0][1:-1]
+        return product_text(coefficient, [*zip(names, outside, strict=True), *factors])
+
+    def _too_costly(self, *products: tuple[fmpq_mpoly, fmpq_mpoly]) -> bool:
+        return any(len(x) * len(y) > 200 * self.limit for x, y in products)
+
+    def _checked(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> Scalar:
+        if numerator.is_zero():
+            return 0
+        if len(numerator) + len(denominator) > self.limit and not denominator.is_constant():
+            return UNWIELDY
+        return Ratio(numerator, denominator, self.limit)
+
+
+def _without_common_monomial(terms: list[Term]) -> tuple[list[int], list[Term]]:
+    lowest = [min(column) for column in zip(*(powers for powers, _ in terms), strict=True)]
+    lifted = [(tuple(p - low for p, low in zip(ps, lowest, strict=True)), c) for ps, c in terms]
+    return lowest, sorted(lifted, reverse=True)
