@@ -15,7 +15,8 @@ _SAMPLE = 1000
 
 
 def split_text(text: str, name: str) -> Sheet:
-    lines, comments, declared = [], [], None
+    lines: list[tuple[int, str]] = []
+    comments, declared = [], None
     for number, line in enumerate(text.split("\n"), start=1):
         if match := _COMMENT.match(line):
             comments.append((number, line[match.end() :]))

@@ -80,7 +80,9 @@ def _first_data_row(rows: list[Row], after: int) -> int:
     def is_data(row: Row) -> bool:
         if len(row.cells) == 1:
             cell = row.cells[0]
-            return bool(_BEGINS_AS_NUMBER.match(cell)) or (is_missing(cell) and not _RULE.match(cell))
+            return bool(_BEGINS_AS_NUMBER.match(cell)) or (
+                is_missing(cell) and not _RULE.match(cell)
+            )
         has_number = any(is_number(_cell(row, i)) for i in columns)
         return has_number and (after > 0 or words(row) <= words(typical))
 

@@ -33,7 +33,9 @@ def read_diffusivities(
     if "," not in given and re.search(r"\.[A-Za-z]\w+$|^[^\d]*[/\\]", given):
         raise InputError(f"{source}: there is no file {path}; check the path")
     values = re.split(r"\s*,\s*|(?<=\d)\s+(?=[\d.])", given.strip())
-    return tuple(parse_diffusivity(text, f"{source}, value {i}") for i, text in enumerate(values, 1))
+    return tuple(
+        parse_diffusivity(text, f"{source}, value {i}") for i, text in enumerate(values, 1)
+    )
 
 
 def read_field(path: Path, column: str | None, column_option: str) -> tuple[fmpq, ...]:

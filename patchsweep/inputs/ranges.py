@@ -6,7 +6,9 @@ from itertools import groupby
 
 from patchsweep.errors import InputError, quoted
 
-_ITEM = re.compile(r"([+-]?\d{1,30})(?:\s*\.\.\s*([+-]?\d{1,30})(?:\s*:\s*([+-]?\d{1,30}))?)?", re.A)
+_ITEM = re.compile(
+    r"([+-]?\d{1,30})(?:\s*\.\.\s*([+-]?\d{1,30})(?:\s*:\s*([+-]?\d{1,30}))?)?", re.A
+)
 _FORMS = "write 5, 2..12, 2..40:2 or a list such as 2,3,8..10"
 
 

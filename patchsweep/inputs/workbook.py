@@ -19,7 +19,9 @@ def read_workbook(data: bytes, name: str) -> list[Sheet]:
             with warnings.catch_warnings(action="ignore"):  # These concern styles, not values.
                 return _sheets(data, name)
     except Exception as error:  # openpyxl raises many kinds for a damaged or foreign archive.
-        raise InputError(f"{name} is not a readable xlsx workbook; save it as xlsx or CSV") from error
+        raise InputError(
+            f"{name} is not a readable xlsx workbook; save it as xlsx or CSV"
+        ) from error
     raise InputError(
         f"{name} unpacks to more than the limit of {MAX_BYTES >> 20} MB; save the column as CSV"
     )
@@ -37,12 +39,16 @@ def _sheets(data: bytes, name: str) -> list[Sheet]:
         rows, comments = [], []
         for line, pair in enumerate(zip(computed.values, written.values, strict=True), start=1):
             # A formula that was never computed must not pass for an empty row.
-            filled = [formula if value is None else value for value, formula in zip(*pair, strict=True)]
+            filled = [
+                formula if value is None else value for value, formula in zip(*pair, strict=True)
+            ]
             cells = ["" if cell is None else str(cell).strip() for cell in filled]
             if cells and cells[0].startswith("# "):
                 comments.append(Row(line, [cells[0][2:], *cells[1:]]))
             elif any(cells):
                 rows.append(Row(line, cells))
         if rows:
-            sheets.append(Sheet(f"{name}, sheet {computed.title!r}", rows, comments, is_workbook=True))
+            sheets.append(
+                Sheet(f"{name}, sheet {computed.title!r}", rows, comments, is_workbook=True)
+            )
     return sheets

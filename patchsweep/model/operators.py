@@ -80,10 +80,14 @@ def stencil(power: int) -> dict[int, fmpq]:
     ({-1: -1/2, 0: 0, 1: 1/2}, {-1: 1, 0: -2, 1: 1})
     """
     half = power // 2
-    even = {s: fmpq((-1) ** ((half + s) % 2) * comb(2 * half, half + s)) for s in range(-half, half + 1)}
+    even = {
+        s: fmpq((-1) ** ((half + s) % 2) * comb(2 * half, half + s)) for s in range(-half, half + 1)
+    }
     if power % 2 == 0:
         return even
-    return {s: fmpq(even.get(s - 1, 0) - even.get(s + 1, 0)) / 2 for s in range(-half - 1, half + 2)}
+    return {
+        s: fmpq(even.get(s - 1, 0) - even.get(s + 1, 0)) / 2 for s in range(-half - 1, half + 2)
+    }
 
 
 class Operator(Arithmetic):

@@ -50,7 +50,7 @@ class Jet(Arithmetic):
         inverse = 1 / self.constant
         slope = -inverse * inverse
         quadratic = (self.quadratic - self._linear_product(self) * inverse) * slope
-        return type(self)(inverse, self.linear * slope, quadratic) * other
+        return type(self)(inverse, self.linear * slope, quadratic).__mul__(other)
 
     def shifted(self, bonds: int) -> Jet:
         return Jet(self.constant, self.linear.left_shift(bonds), self.quadratic)

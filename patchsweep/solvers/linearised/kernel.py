@@ -57,7 +57,9 @@ class Kernel(NamedTuple):
         mean = jet if isinstance(jet, MeanJet) else jet.averaged()
         uniform, doubled, *lags = [int(c) for c in mean.quadratic.numer().coeffs()] + [0, 0]
         lags = [doubled, *(2 * c for c in lags)]
-        return cls(mean.constant, mean.linear[0], 2 * uniform, lags, 2 * int(mean.quadratic.denom()))
+        return cls(
+            mean.constant, mean.linear[0], 2 * uniform, lags, 2 * int(mean.quadratic.denom())
+        )
 
     def lag_sum(self, K: int, k: int) -> fmpq:
         """The coefficient of sum eta_i eta_(i+k) when eta has period K."""

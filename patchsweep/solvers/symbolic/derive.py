@@ -43,7 +43,9 @@ def derive(request: Request, medium_with: MediumFactory) -> Values:
     if request.fields:
         field_values = field_solver(request, equation)
         for e, i, even, odd, denominator in field_weights(request, request.geometry, medium):
-            for (kind, *powers), value in field_values(even / denominator, odd / denominator).items():
+            for (kind, *powers), value in field_values(
+                even / denominator, odd / denominator
+            ).items():
                 values[kind, e, i, *powers] = value
     return values
 

@@ -115,7 +115,9 @@ class _Stages:
             formulas |= self._fields(medium, geometry, equation)
         return formulas
 
-    def _fields(self, medium: Medium, geometry: Geometry, equation: Equation) -> dict[Path, Formula]:
+    def _fields(
+        self, medium: Medium, geometry: Geometry, equation: Equation
+    ) -> dict[Path, Formula]:
         """Every point's field has the same form in its own determinants F, G and Q."""
         F, G, Q = (
             Series([self._symbols[f"{stem}_{k}"] for k in range(medium.terms)]) for stem in "FGQ"
@@ -133,7 +135,9 @@ class _Stages:
         return formulas
 
     def _define(self, stem: str, polynomials: Series) -> Series:
-        return self._name(stem, [closed_formula(c, self._request.K) for c in polynomials.coefficients])
+        return self._name(
+            stem, [closed_formula(c, self._request.K) for c in polynomials.coefficients]
+        )
 
     def _define_mean(self, stem: str, quotient: Series) -> Series:
         shifts = 1 if self._request.ensemble is Ensemble.SINGLE else self._request.K

@@ -28,7 +28,9 @@ def check_request(request: Request) -> None:
     _check_range("--eta-order", request.eta_order, MAX_ETA_ORDER, _EXACT_NUMBERS)
     if request.kappa is not None:
         if request.eta_order is not None:
-            raise InputError("--eta-order expands general diffusivities: use it with -K, not --kappa")
+            raise InputError(
+                "--eta-order expands general diffusivities: use it with -K, not --kappa"
+            )
         seconds = number_seconds(request, common_digits(request.kappa))
         instead = (
             "round the values to fewer digits, lower --order, or use `patchsweep recommend`, "

@@ -42,6 +42,8 @@ def polynomial_text(terms: Sequence[Term], names: Sequence[str]) -> str:
         first = next((i for i, power in enumerate(powers) if power), len(powers) - 1)
         groups[first, powers[first]].append((powers[first + 1 :], c))
     return sum_text(
-        product_text(fmpq(1), [(f"({polynomial_text(rest, names[i + 1 :])})", 1), (names[i], power)])
+        product_text(
+            fmpq(1), [(f"({polynomial_text(rest, names[i + 1 :])})", 1), (names[i], power)]
+        )
         for (i, power), rest in groups.items()
     )

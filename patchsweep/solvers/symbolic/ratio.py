@@ -91,7 +91,9 @@ class Ratio(Arithmetic):
                     terms = [(tuple(-p for p in powers), c) for powers, c in terms]
                 if cleared or len(terms) == 1:
                     lowest, terms = _without_common_monomial(terms)
-                    outside = [o + sign * int(power) * p for o, p in zip(outside, lowest, strict=True)]
+                    outside = [
+                        o + sign * int(power) * p for o, p in zip(outside, lowest, strict=True)
+                    ]
                 if terms[0][1] < 0:
                     terms = [(powers, -c) for powers, c in terms]
                     coefficient *= (-1) ** int(power)

@@ -1,0 +1,73 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import click
+
+from patchsweep.model.geometry import Ensemble
+
+Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def kappa_options(required: bool = False) -> Decorator:
+    return together(
+        click.option(
+            "--kappa",
+            metavar="VALUES",
+            required=required,
+            help="Diffusivities: numbers such as 1,7,0.3 or 1/3,2, or a CSV, text or xlsx file.",
+        ),
+        click.option("--column", metavar="NAME", help="The file's column, by name or number."),
+    )
+
+
+def geometry_options(required: bool = False) -> Decorator:
+    return together(
+        click.option("-n", "n", type=int, required=required, help="Half-width of a patch."),
+        click.option("-b", "b", type=int, required=required, help="Half-width of a buffer, < n."),
+        click.option(
+            "--ensemble",
+            type=click.Choice(Ensemble, case_sensitive=False),
+            default="full",
+            show_default=True,
+            help="Configurations to average: K shifts and their mirror images, one, or K shifts.",
+        ),
+    )
+
+
+def out_option(default: str) -> Decorator:
+    return click.option(
+        "--out",
+        type=click.Path(path_type=Path, readable=False),
+        metavar="DIR",
+        help=f"Folder for the results.  [default: {default}]",
+    )
+
+
+def format_option(*formats: str) -> Decorator:
+    return click.option(
+        "--format",
+        "output_format",
+        type=click.Choice(formats, case_sensitive=False),
+        default="text",
+        show_default=True,
+    )
+
+
+table_options = together(
+    click.option("--no-plots", is_flag=True, help="Write the tables but no figures."),
+    click.option(
+        "--decimal-comma", is_flag=True, help="Write CSV with semicolons and decimal commas."
+    ),
+)

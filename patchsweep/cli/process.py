@@ -1,0 +1,53 @@
+"""What every command shares as a process: exit statuses, signals and warnings."""
+
+import io
+import logging
+import signal
+import sys
+from typing import Any, NoReturn
+
+import click
+
+from patchsweep.errors import InputError, RunError, log
+
+
+class Stopped(KeyboardInterrupt):
+    """SIGTERM, which unwinds as Ctrl-C does."""
+
+
+class Program(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # Users' text must not fail in any locale.
+                stream.reconfigure(errors="backslashreplace")
+        handler = logging.StreamHandler()
+        handler.setFormatter(logging.Formatter("Warning: %(message)s"))
+        log.addHandler(handler)
+        # A shell starts background jobs with SIGINT ignored, yet `kill -INT` should stop them.
+        before = {
+            number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)
+        }
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            _leave(f"Error: {error}", 2)
+        except RunError as error:
+            _leave(f"Error: {error}", 1)
+        except MemoryError:
+            _leave("Error: out of memory; ask for less, or for more memory", 1)
+        except KeyboardInterrupt as stop:
+            notes = getattr(stop, "__notes__", [])
+            _leave(" ".join(["Stopped.", *notes]), 143 if isinstance(stop, Stopped) else 130)
+        finally:
+            log.removeHandler(handler)
+            for number, action in before.items():
+                signal.signal(number, action)
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    raise Stopped if number == signal.SIGTERM else KeyboardInterrupt
+
+
+def _leave(message: str, status: int) -> NoReturn:
+    click.echo(message, err=True)
+    sys.exit(status)

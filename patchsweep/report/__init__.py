@@ -1,0 +1,1 @@
+"""Results as people receive them: tables, figures and text."""

@@ -1,0 +1,127 @@
+"""Replaces a set of result files so that none is half-written and no one else's is touched."""
+
+import os
+import re
+import shutil
+import socket
+import tempfile
+import time
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from patchsweep.errors import InputError, RunError, reason
+
+#: File names, each with a pattern that is found in the file when patchsweep wrote it.
+Marks: TypeAlias = Mapping[str, bytes]
+#: Gives the temporary path at which to write the file of a given name.
+Stage: TypeAlias = Callable[[str], Path]
+
+_STAGING = ".patchsweep-"
+_ABANDONED_AFTER_SECONDS = 7 * 24 * 3600
+
+
+def table_mark(name: str, columns: str) -> Marks:
+    """A table is known by its header, also after a spreadsheet has saved it."""
+    header = '"?[,;]"?'.join(columns.split(","))
+    return {name: rb'\A(\xef\xbb\xbf)?"?' + header.encode()}
+
+
+def figure_marks(*stems: str) -> Marks:
+    marks = {"png": rb"Software\x00patchsweep", "pdf": rb"/Creator \(patchsweep\)"}
+    return {f"{stem}.{suffix}": mark for stem in stems for suffix, mark in marks.items()}
+
+
+class OutputFolder:
+    """`marks` lists every file that the command can write, in the order that they are put in place.
+
+    The last is removed first, so that its presence shows the set to be whole.
+    """
+
+    def __init__(self, path: Path, marks: Marks, source: str = "--out") -> None:
+        self.path, self._marks, self._source = path, marks, source
+
+    def check(self, names: Collection[str]) -> None:
+        """Refuse, before any work and without writing, a folder that cannot take these files."""
+        try:
+            nearest = next(p for p in (self.path, *self.path.parents) if os.path.lexists(p))
+            if not nearest.is_dir():
+                problem = f"{nearest} is not a folder"
+            else:
+                tempfile.TemporaryFile(dir=nearest, prefix=_STAGING).close()
+                with suppress(FileNotFoundError):
+                    self.path.stat()  # Finds a name that is too long.
+                problem = ""
+        except OSError as error:
+            problem = reason(error)
+        if problem:
+            raise InputError(
+                f"{self._source}: cannot write to {self.path}: {problem}; choose another folder"
+            )
+        for name in names:
+            if os.path.lexists(self.path / name) and not self.holds(name):
+                raise InputError(
+                    f"{self._source}: {self.path / name} is not a file that patchsweep wrote, and "
+                    "would be overwritten; move it, or choose another folder"
+                )
+
+    def holds(self, name: str) -> bool:
+        """Whether a file of this name is there and is ours."""
+        path = self.path / name
+        try:
+            if not path.is_file():
+                return False
+            with path.open("rb") as file:
+                head = file.read(2**26 if path.suffix == ".pdf" else 2**12)
+        except OSError:
+            return False
+        return not head or re.search(self._marks[name], head) is not None
+
+    @contextmanager
+    def replacing(self, keep: Collection[str] = ()) -> Iterator[Stage]:
+        """Files are written aside. On success they replace all our old ones, except `keep`."""
+        staged: dict[str, Path] = {}
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._remove_abandoned_staging()
+            prefix = f"{_STAGING}{socket.gethostname()}-{os.getpid()}-"
+            with tempfile.TemporaryDirectory(
+                prefix=prefix, dir=self.path, ignore_cleanup_errors=True
+            ) as staging:
+                yield lambda name: staged.setdefault(name, Path(staging, f"{name}.part"))
+                self._commit(staged, keep)
+        except OSError as error:
+            raise RunError(
+                f"cannot write the results to {self.path}: {reason(error)}; "
+                "make room or choose another folder, and run the command again"
+            ) from None
+
+    def _commit(self, staged: dict[str, Path], keep: Collection[str]) -> None:
+        names = [name for name in self._marks if name in staged]
+        for name in names:
+            with staged[name].open("rb+") as file:
+                os.fsync(file.fileno())  # A network file system may report a full disk only now.
+        for name in reversed(list(self._marks)):
+            if name not in keep and self.holds(name):
+                (self.path / name).unlink(missing_ok=True)
+        for name in names:
+            staged[name].replace(self.path / name)
+
+    def _remove_abandoned_staging(self) -> None:
+        for staging in self.path.glob(f"{_STAGING}*"):
+            match = re.fullmatch(r"(.*)-(\d{1,9})-\w+", staging.name.removeprefix(_STAGING))
+            with suppress(OSError):
+                is_old = time.time() - staging.stat().st_mtime > _ABANDONED_AFTER_SECONDS
+                if match and (is_old or _has_ended(match[1], int(match[2]))):
+                    shutil.rmtree(staging)
+
+
+def _has_ended(host: str, process: int) -> bool:
+    if host != socket.gethostname() or os.name != "posix":
+        return False
+    try:
+        os.kill(process, 0)  # Signal 0 only asks whether the process exists.
+    except ProcessLookupError:
+        return True
+    return False

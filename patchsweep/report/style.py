@@ -1,0 +1,42 @@
+"""The look of every figure, and how it is saved."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from patchsweep.report.folder import Stage
+
+#: Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^v<>ph"
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
+    "savefig.dpi": 200,
+}
+
+
+@contextmanager
+def drawing(stage: Stage, stem: str, width: float = 6.0, height: float = 4.0) -> Iterator[Figure]:
+    """A blank figure, in inches, that is then saved as PNG and PDF, the same on every run."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # Users' names are in any script.
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        figure.savefig(stage(f"{stem}.png"), format="png", metadata={"Software": "patchsweep"})
+        figure.set_layout_engine("none")  # The layout is the slow part, and is now done.
+        metadata = {"Creator": "patchsweep", "CreationDate": None}
+        figure.savefig(stage(f"{stem}.pdf"), format="pdf", metadata=metadata)

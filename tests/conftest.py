@@ -1,0 +1,33 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_cache(tmp_path, monkeypatch):
+    """No test reads or fills the user's cache, or inherits a Slurm job's settings."""
+    for name in [name for name in os.environ if name.startswith(("SLURM_", "SBATCH_"))]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("PATCHSWEEP_CACHE", str(tmp_path / "default-cache"))
+
+
+@pytest.fixture
+def patchsweep(tmp_path):
+    """Runs the command as a user would, in an empty folder, and checks its exit status."""
+
+    def run(*arguments, status=0, **options):
+        finished = subprocess.run(
+            [sys.executable, "-m", "patchsweep", *map(str, arguments)],
+            **{"cwd": tmp_path, "capture_output": True, "text": True, "timeout": 120} | options,
+        )
+        assert finished.returncode == status, finished.stdout + finished.stderr
+        assert "Traceback" not in finished.stderr
+        return finished
+
+    return run
