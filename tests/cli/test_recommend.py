@@ -1,0 +1,115 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from patchsweep.cli import main
+
+SAMPLE = Path(__file__).parents[2] / "sweeps" / "synthetic-sample.csv"
+
+
+def recommend(*arguments, status=0):
+    """In this process, which is quicker than the `patchsweep` fixture."""
+    result = CliRunner().invoke(main, ["recommend", *map(str, arguments)], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def prose(*arguments):
+    return " ".join(recommend(*arguments).stdout.split())
+
+
+def test_json_lists_every_geometry_with_the_cheapest_exact_one_first(patchsweep):
+    finished = patchsweep("recommend", "-K", 5, "--max-n", 12, "--format", "json")
+    ranking = json.loads(finished.stdout)
+    assert len(ranking) == 78
+    expected = {"n": 5, "b": 0, "ensemble": "single", "error": 0, "points": 11}
+    assert expected.items() <= ranking[0].items()
+    assert [(c["n"], c["b"]) for c in ranking if c["rule_of_thumb"]] == [(12, 6)]
+    assert "rule of thumb" in finished.stderr
+
+
+def test_top_shortens_either_format():
+    assert "the best 10 of 78" in prose("-K", 5, "--max-n", 12)
+    assert prose("-K", 5, "--max-n", 12, "--top", 3).count("exact at every order:") == 3
+    shortened = recommend("-K", 5, "--max-n", 12, "--top", 3, "--format", "json")
+    assert len(json.loads(shortened.stdout)) == 3
+
+
+def test_when_no_exact_geometry_fits_the_smallest_is_named():
+    text = prose("-K", 7, "--max-n", 4)
+    assert "use n = 4, b = 3 with the full ensemble: error 0 for 126 points" in text
+    assert "exact in D2 only" in text
+    assert "raise --max-n to 7" in text
+
+
+def test_an_uncertain_period_shows_its_worst_case():
+    best = json.loads(recommend("-K", "2..12", "--max-n", 12, "--format", "json").stdout)[0]
+    assert (best["n"], best["b"]) == (12, 5)  # The minimum of the paper's figure.
+    assert best["worst_error"] > best["error"]
+    assert f"when K = {best['worst_K']}" in prose("-K", "2..12", "--max-n", 12, "--top", 1)
+
+
+def test_the_papers_rule_is_shown_beside_the_best():
+    text = prose("--random", "--max-n", 12)
+    assert f"use n = 12, b = 11 with the full ensemble: error {1 / 46:.3g}" in text
+    assert "widest patch, gives n = 12, b = 6" in text
+
+
+def test_a_search_that_is_not_exhaustive_says_so():
+    assert "past it only n = 140" in prose("--random", "--max-n", 140)
+
+
+def test_repeats_in_a_sample_are_pointed_out():
+    assert "nearly repeats every 6 values" in prose("--kappa", SAMPLE, "--max-n", 4)
+    assert "least period is used: K = 2" in prose("--kappa", "1,7,1,7,1,7", "--max-n", 4)
+    assert "all the same" in prose("--kappa", "2,2,2", "--max-n", 4)
+
+
+def test_floating_point_is_reported_only_when_it_is_used(tmp_path):
+    np.savetxt(tmp_path / "long.txt", np.random.default_rng(0).lognormal(size=10_000))
+    result = recommend("--kappa", tmp_path / "long.txt", "--max-n", 32, "--format", "json")
+    best = json.loads(result.stdout)[0]
+    assert (best["arithmetic"], best["points"]) == ("float", (2 * best["n"] + 1) * 20_000)
+    assert "floating point" in result.stderr
+    assert "nearly repeats" not in result.stderr
+    assert "floating point" not in prose("--kappa", "1,7,0.3", "--max-n", 4)
+
+
+@pytest.mark.parametrize("material", ["-K 3", "--random", "--kappa 2,2"])
+def test_the_figure_is_drawn_with_some_none_or_only_zero_errors(material, tmp_path):
+    recommend(*material.split(), "--max-n", 4, "--plot", tmp_path / "figure")
+    assert (tmp_path / "figure/error_against_cost.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "figure/error_against_cost.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_folder_that_cannot_be_written_is_refused_before_any_work(tmp_path):
+    (tmp_path / "file").touch()
+    result = recommend("-K", 3, "--max-n", 4, "--plot", tmp_path / "file", status=2)
+    assert "--plot" in result.stderr
+    assert not result.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--max-n 4", "exactly one of"),
+        ("--max-n 4 -K 3 --random", "exactly one of"),
+        ("--max-n 0 -K 3", "--max-n: 0 is out of range"),
+        ("--max-n 1000000000 --random", "from 1 to 2,000"),
+        ("--max-n 4 -K 1", "-K: 1 is too small"),
+        ("--max-n 4 -K 2..99999999999", "limit of 10,000"),
+        ("--max-n 4 -K 3 --correlation-length 2", "use it with --random"),
+        ("--max-n 4 -K 3 --column kappa", "use it with --kappa"),
+        ("--max-n 4 --random --correlation-length -1", "--correlation-length: -1"),
+        ("--max-n 4 --random --correlation-length nan", "--correlation-length: nan"),
+        ("--max-n 4 --kappa 1,0", "'0' is zero"),
+        ("--max-n 4 --kappa 5", "two or more"),
+        ("--max-n 4 --kappa 1,1e400", "value 2 is outside"),
+        ("--max-n 4 --kappa absent.csv", "no file absent.csv"),
+    ],
+)
+def test_bad_input_is_named(arguments, message):
+    assert message in recommend(*arguments.split(), status=2).stderr

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from flint import fmpq
+
+from patchsweep.errors import InputError
+from patchsweep.model.geometry import Geometry
+from patchsweep.solvers.advice import sample
+from patchsweep.solvers.advice.closed_form import relative_errors
+from patchsweep.solvers.advice.periodic import advise_periodic
+
+
+def test_exact_geometries_are_found_past_the_search_limit():
+    assert advise_periodic((301,), 310).candidates[0].geometry == Geometry(301, 0)
+    best = advise_periodic((301,), 200).candidates[0]
+    assert (best.geometry, best.error) == (Geometry(151, 150), 0)
+
+
+@pytest.mark.parametrize("barrier", [1, 1e15])
+def test_a_long_sample_is_summed_over_all_its_blocks(barrier):
+    rho = np.random.default_rng(0).uniform(1, 9, 37)
+    rho[5] *= barrier
+    whole = relative_errors(np.tile(rho, 300), 12)
+    assert whole == pytest.approx(relative_errors(rho, 12), rel=1e-11, abs=0)
+
+
+def test_too_much_work_is_refused_with_the_widest_patch_that_is_not(monkeypatch):
+    kappa = tuple(map(fmpq, range(1, 11)))
+    monkeypatch.setattr(sample, "MAX_WORK", 10 * (1 + 4 + 9))
+    with pytest.raises(InputError, match="--max-n: 9 is past the limit of 3 for a sample of 10"):
+        sample.advise_sample(kappa, 9)
+    assert len(sample.advise_sample(kappa, 3).candidates) == 6
