@@ -40,6 +40,10 @@ def guarded(text: str) -> str:
     return f"'{text}" if _NOT_TAKEN_AS_TEXT.fullmatch(text) else text
 
 
+def unguarded(cell: str) -> str:
+    return cell.removeprefix("'")
+
+
 def write_table(
     path: Path,
     columns: str,

@@ -40,3 +40,20 @@ def drawing(stage: Stage, stem: str, width: float = 6.0, height: float = 4.0) ->
         figure.set_layout_engine("none")  # The layout is the slow part, and is now done.
         metadata = {"Creator": "patchsweep", "CreationDate": None}
         figure.savefig(stage(f"{stem}.pdf"), format="pdf", metadata=metadata)
+
+
+def headline(figure: Figure, title: str, warning: str, is_empty: bool) -> None:
+    colour = COLOURS[1] if warning else "black"
+    figure.suptitle(f"{title}\n{warning}".strip(), color=colour, fontsize=10)
+    if is_empty:
+        figure.text(0.5, 0.5, "The sweep has no such case.", ha="center")
+
+
+def decade_label(exponent: int, multiple: int = 1) -> str:
+    """Plain text, because loading matplotlib's formula parser takes longer than drawing.
+
+    >>> decade_label(-3), decade_label(-2, 5)
+    ('10⁻³', '5×10⁻²')
+    """
+    power = "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return power if multiple == 1 else f"{multiple}×{power}"

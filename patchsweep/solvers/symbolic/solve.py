@@ -47,11 +47,12 @@ def _characteristic(
     trace = period_trace(medium, K)
     product = reciprocal(prod(medium.resistances, start=fmpq(1)))
     product_text = write(product).text
-    c = [Formula(f"({product_text})*(2 - epsilon**{K} - 1/epsilon**{K})")]
+    base = product_text if product_text.isdecimal() else f"({product_text})"
+    c = [Formula(f"{base}*(2 - epsilon**{K} - 1/epsilon**{K})")]
     c += [write(trace[q] * product) for q in range(1, medium.terms)]
     root = "(sqrt(c_1**2 - 4*c_0*c_2) - c_1)/(2*c_2)"
     return {("characteristic", q): formula for q, formula in enumerate(c)} | {
         ("harmonic_mean",): write(reciprocal(trace[1]) * K * K),
-        ("geometric_mean",): Formula(f"({product_text})**(1/{K})"),
+        ("geometric_mean",): Formula(f"{base}**(1/{K})"),
         ("quadratic_truncation",): Formula(root, {f"c_{q}": c[q] for q in range(3)}),
     }

@@ -1,0 +1,21 @@
+"""patchsweep plot"""
+
+from pathlib import Path
+
+import click
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path, readable=False))
+@click.option(
+    "--map-n",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="The half-width that error_map shows.  [default: the largest]",
+)
+def plot(folder: Path, map_n: int | None) -> None:
+    """Redraw a sweep's figures from the tables in DIR."""
+    from patchsweep.report.summary import file_lines
+    from patchsweep.report.sweep_figures import redraw
+
+    click.echo(file_lines(folder, [], redraw(folder, map_n)))

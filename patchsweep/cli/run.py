@@ -1,0 +1,79 @@
+"""patchsweep run"""
+
+import re
+import sys
+from pathlib import Path
+
+import click
+
+from patchsweep.cli.sweep_options import RANGES, Selection, output_options, sweep_options
+from patchsweep.errors import InputError, counted, quoted
+
+
+@click.command(epilog=RANGES)
+@sweep_options
+@output_options
+@click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, 4096),
+    metavar="N",
+    help="Worker processes.  [default: the CPUs allowed; none for a small sweep]",
+)
+@click.option("--shard", metavar="I/N", help="Solve only share I of N, from 0, into the cache.")
+@click.option("--dask", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
+def run(
+    selection: Selection,
+    out: Path | None,
+    no_plots: bool,
+    decimal_comma: bool,
+    no_cache: bool,
+    jobs: int | None,
+    shard: str | None,
+    dask: str | None,
+) -> None:
+    """Solve a grid of cases; write error tables and figures.
+
+    With no file and no options, this is the paper's sweep of 847 cases.
+    """
+    from patchsweep.report.summary import failure_lines, paragraphs
+    from patchsweep.sweep.cache import Cache
+    from patchsweep.sweep.ledger import failures
+    from patchsweep.sweep.results import Results
+    from patchsweep.sweep.runner import Resources, solve_sweep
+
+    share = None if shard is None else _parse_shard(shard, no_cache)
+    sweep = selection.load()
+    cache = None if no_cache else Cache(selection.cache, required=share is not None)
+    resources = Resources(cache, jobs, dask, show_progress=True)
+    try:
+        if share and cache:
+            cache.check_writable()
+            ledgers, tally = solve_sweep(sweep, resources, shard=share)
+            report = f"When every shard has ended: {selection.command('collect')}"
+        else:
+            results = Results(sweep, out or selection.default_out, not no_plots, decimal_comma)
+            with results.spool() as spool:
+                ledgers, tally = solve_sweep(sweep, resources, spool)
+                report = results.write(ledgers, resources)
+    except KeyboardInterrupt as stop:
+        if cache and cache.is_writable:
+            stop.add_note("Finished cases are in the cache; run the same command to resume.")
+        raise
+    counts = f"{counted(sum(tally), 'case')}: {tally.solved:,} solved, {tally.cached:,} cached"
+    counts += f", {tally.failed:,} failed." if tally.failed else "."
+    lead = "Shard {}/{}, ".format(*share) if share else ""
+    click.echo(paragraphs(lead + counts, failure_lines(failures(ledgers)), report))
+    sys.exit(1 if tally.failed else 0)
+
+
+def _parse_shard(text: str, no_cache: bool) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
+    if not match or int(match[1]) >= int(match[2]):
+        raise InputError(
+            f"--shard: {quoted(text)} is not a shard; write I/N with I from 0 to N - 1, as in 0/4"
+        )
+    if no_cache:
+        raise InputError("--shard leaves its work in the cache, so leave out --no-cache")
+    return int(match[1]), int(match[2])

@@ -1,0 +1,74 @@
+"""patchsweep submit"""
+
+from pathlib import Path
+
+import click
+
+from patchsweep.cli.sweep_options import RANGES, Selection, output_options, sweep_options
+from patchsweep.errors import counted
+
+_COUNT = click.IntRange(min=1)
+
+
+@click.command(epilog=RANGES)
+@sweep_options
+@output_options
+@click.option("--shards", type=_COUNT, required=True, metavar="N", help="Tasks in the job array.")
+@click.option("--dry-run", is_flag=True, help="Print the scripts; write and submit nothing.")
+@click.option("--time", metavar="LIMIT", help="Time for each task, such as 30 or 2:00:00.")
+@click.option("--mem", "--memory", metavar="SIZE", help="Memory for each task, such as 2G.")
+@click.option(
+    "-c", "--cpus-per-task", "--cpus", type=_COUNT, metavar="N", help="Workers in each task."
+)
+@click.option("-p", "--partition", metavar="NAME", help="Slurm partition.")
+@click.option("-A", "--account", metavar="NAME", help="Slurm account.")
+@click.option("--throttle", type=_COUNT, metavar="N", help="Most tasks to run at once.")
+@click.option(
+    "--sbatch-arg",
+    "extra",
+    multiple=True,
+    metavar="OPTION",
+    help="Any further option for sbatch, as in --sbatch-arg=--qos=long. Repeatable.",
+)
+def submit(
+    selection: Selection,
+    out: Path | None,
+    no_plots: bool,
+    decimal_comma: bool,
+    shards: int,
+    dry_run: bool,
+    throttle: int | None,
+    extra: tuple[str, ...],
+    **resources: object,
+) -> None:
+    """Submit a sweep to Slurm: a job array, then a collect job.
+
+    Submitting again does only what is missing. The cache and the results must be on a file system
+    that the nodes share.
+    """
+    from patchsweep.sweep.cache import Cache
+    from patchsweep.sweep.results import Results
+    from patchsweep.sweep.slurm import check_sbatch
+    from patchsweep.sweep.submission import JobOptions, Submission
+
+    given = {k.replace("_", "-"): v for k, v in sorted(resources.items()) if v is not None}
+    flags = ["--no-plots"] * no_plots + ["--decimal-comma"] * decimal_comma
+    options = JobOptions(given, extra, throttle, flags)
+    sweep, cache = selection.load(), Cache(selection.cache)
+    results = Results(sweep, out or selection.default_out, not no_plots, decimal_comma)
+    if not dry_run:
+        check_sbatch()
+        cache.check_writable()
+    submission = Submission(sweep, cache, results.path, shards, options)
+    if dry_run:
+        click.echo(submission.preview())
+        return
+    jobs, counts = submission.submit(), submission.counts
+    if "solve" in jobs:
+        todo, tasks = counts.cases - counts.done, counted(len(submission.tasks), "task")
+        click.echo(f"Job {jobs['solve']} solves {todo:,} of {counts.cases:,} cases in {tasks}.")
+    else:
+        click.echo(f"All {counts.cases:,} cases are done already.")
+    click.echo(f"Job {jobs['collect']} then writes the results to {results.path}.")
+    click.echo(f"Scripts and logs: {submission.folder}")
+    click.echo(f"Progress:         {selection.command('status')}")

@@ -1,0 +1,66 @@
+"""The rows of errors.csv and cases.csv.
+
+Each number is one quotient of Python integers, which Python rounds to the nearest double.
+"""
+
+import json
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from patchsweep.model.coefficients import lattice_coefficients
+from patchsweep.model.geometry import Case, Geometry
+
+ERROR_COLUMNS = "K,n,b,ensemble,lag,d_lattice,d_patch,delta_d,f_lattice,f_patch,delta_f,f_error"
+CASE_COLUMNS = "K,n,b,ensemble,scaled_buffer,geometry,max_abs_delta_d,max_abs_f_error,drift"
+
+
+class Rows(NamedTuple):
+    """Text for three files, and each case's exact |Delta d_0| as numerator and denominator."""
+
+    errors: bytes
+    cases: bytes
+    exact: bytes
+    delta_d0: list[tuple[Case, int, int]]
+
+
+def case_rows(records: Sequence[bytes]) -> Rows:
+    errors, cases, delta_d0 = [], [], []
+    for record in records:
+        K, n, b, ensemble, d, f, drift = json.loads(record).values()
+        head = f"{K},{n},{b},{ensemble},"
+        worst_d = worst_f = 0.0
+        # The lattice's values are A/B for d and C/D for f; the patch's are p/q and r/s.
+        for (d_label, A, B, f_label, C, D), d_patch, f_patch in zip(_lattice(K), d, f, strict=True):
+            (p, q), (r, s) = _fraction(d_patch), _fraction(f_patch)
+            delta_d = (A * q - p * B) / (A * q)
+            f_gap = C * s - r * D
+            f_error = f_gap / (D * s)
+            delta_f = f_gap / (C * s) + 0.0 if C else ""  # Adding 0 turns -0 into 0.
+            errors.append(f"{head}{d_label}{p / q},{delta_d}{f_label}{r / s},{delta_f},{f_error}\n")
+            worst_d, worst_f = max(worst_d, abs(delta_d)), max(worst_f, abs(f_error))
+
+        geometry, (p, q) = Geometry(n, b), _fraction(drift)
+        kind = geometry.kind(K)
+        cases.append(f"{head}{geometry.scaled_buffer},{kind},{worst_d},{worst_f},{p / q}\n")
+        (_, A, B, *_), (p, q) = _lattice(K)[0], _fraction(d[0])
+        delta_d0.append((Case(K, n, b, ensemble), abs(A * q - p * B), A * q))
+    return Rows(_shortest(errors), _shortest(cases), b"".join(records), delta_d0)
+
+
+@lru_cache(1)
+def _lattice(K: int) -> list[tuple[str, int, int, str, int, int]]:
+    d, f, _ = lattice_coefficients(K)
+    exact = [
+        (int(d_k.p), int(d_k.q), int(f_k.p), int(f_k.q)) for d_k, f_k in zip(d, f, strict=True)
+    ]
+    return [(f"{k},{A / B},", A, B, f",{C / D},", C, D) for k, (A, B, C, D) in enumerate(exact)]
+
+
+def _fraction(text: str) -> tuple[int, int]:
+    numerator, _, denominator = text.partition("/")
+    return int(numerator), int(denominator or 1)
+
+
+def _shortest(rows: list[str]) -> bytes:
+    return "".join(rows).encode().replace(b".0,", b",").replace(b".0\n", b"\n")

@@ -1,0 +1,176 @@
+"""A solved closure arranged for reading: titled sections of labelled formulas."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from flint import fmpq
+
+from patchsweep.model.geometry import Ensemble
+from patchsweep.solvers.symbolic.derive import Path
+from patchsweep.solvers.symbolic.formula import Formula
+from patchsweep.solvers.symbolic.printing import product_text, sum_text
+from patchsweep.solvers.symbolic.request import Request
+
+_STAGES = {
+    "T": "T_k: the trace of the lattice's transfer matrix, by powers k of lambda",
+    "S": "S_k: the mean over the ensemble of P/Q",
+    "A": "A_k: the mean over the ensemble of M/Q",
+    "Q": "P_k, M_k, Q_k: one configuration's determinants",
+}
+
+
+class Label(NamedTuple):
+    text: str
+    latex: str
+
+
+class Section(NamedTuple):
+    """`form` is the equation that the entries are the coefficients of."""
+
+    title: str
+    entries: list[tuple[Label, Formula]]
+    form: Label | None = None
+
+
+def describe(request: Request) -> str:
+    geometry = request.geometry
+    patch = f", n = {geometry.n}, b = {geometry.b}, {request.ensemble} ensemble" if geometry else ""
+    expansion = f", to order {request.eta_order} in eta" if request.eta_order else ""
+    return f"K = {request.K}{patch}{expansion}; lattice spacing h = 1"
+
+
+def in_powers_of_r(formulas: Mapping[Path, Formula]) -> dict[Path, Formula]:
+    """The same, with each macroscale coefficient gathered into one polynomial in r."""
+    gathered = dict(formulas)
+    polynomials: dict[Path, dict[int, Formula]] = defaultdict(dict)
+    for path in formulas:
+        if path[0] in ("macro", "stencil", "macro_fields"):
+            polynomials[path[:-1]][path[-1]] = gathered.pop(path)
+    return gathered | {path: _polynomial(terms) for path, terms in polynomials.items()}
+
+
+def sections(request: Request, formulas: Mapping[Path, Formula]) -> list[Section]:
+    by_kind: dict[str, dict[Path, Formula]] = defaultdict(dict)
+    for (kind, *rest), formula in in_powers_of_r(formulas).items():
+        by_kind[kind][tuple(rest)] = formula
+    found = [*_closures(request, by_kind), *_lattice_alone(request, by_kind)]
+    found += [*_macroscale(request, by_kind), *_fields(request, by_kind)]
+    return found + list(_definitions(found))
+
+
+def _closures(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterator[Section]:
+    form = Label(
+        "dU/dt = (D1 mu delta + D2 delta^2 + D3 mu delta^3 + D4 delta^4 + ...) U",
+        r"dU/dt = (D_1 \mu\delta + D_2 \delta^2 + D_3 \mu\delta^3 + D_4 \delta^4 + \cdots) U",
+    )
+    drifts = any(not f.is_zero for (p,), f in by_kind["patch"].items() if p % 2)
+    titles = {"lattice": "Lattice", "patch": "Patch scheme", "difference": "Lattice minus patch"}
+    for kind, title in titles.items():
+        odd = (drifts and kind != "lattice") or request.order == 1
+        entries = [
+            (Label(f"D{p}", f"D_{{{p}}}"), formula)
+            for (p,), formula in by_kind[kind].items()
+            if odd or p % 2 == 0
+        ]
+        if entries:
+            title += "" if odd else " (odd terms vanish)"
+            yield Section(title, entries, form if kind == "lattice" else None)
+
+
+def _lattice_alone(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterator[Section]:
+    if not (c := by_kind["characteristic"]):
+        return
+    rest = "" if len(c) > request.K else f" (c_3 to c_{request.K} are too large to write)"
+    yield Section(
+        f"Characteristic equation, for a wave that gains a factor epsilon at each point{rest}",
+        [(Label(f"c_{q}", f"c_{{{q}}}"), formula) for (q,), formula in c.items()],
+        Label("c_0 + c_1 lambda + ... + c_K lambda^K = 0", r"\textstyle\sum_q c_q \lambda^q = 0"),
+    )
+    means = [
+        (Label(f"{name} mean", rf"\text{{{name} mean}}"), by_kind[f"{name}_mean"][()])
+        for name in ("harmonic", "geometric")
+    ]
+    yield Section("Means of the diffusivities", means)
+    root = Formula(by_kind["quadratic_truncation"][()].text)
+    yield Section("Slow root of the quadratic truncation", [(Label("lambda", r"\lambda"), root)])
+
+
+def _macroscale(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterator[Section]:
+    if request.cutoff is None:
+        return
+    yield Section(
+        f"Macroscale evolution to gamma^{request.cutoff}, with r = (n - b) h/H",
+        [(_term(p, k), f) for (k, p), f in by_kind["macro"].items() if not f.is_zero],
+        Label(
+            "g_j = sum of coefficient * [term] U_j; Mu and Delta step from patch to patch",
+            r"g_j = \textstyle\sum \text{coefficient} \times [\text{term}]\, U_j",
+        ),
+    )
+    offsets = {f"j{s:+d}" if s else "j": formula for (s,), formula in by_kind["stencil"].items()}
+    entries = [(Label(f"[U_({j})]", f"[U_{{{j}}}]"), formula) for j, formula in offsets.items()]
+    yield Section("Stencil of the evolution at gamma = 1", entries)
+
+
+def _fields(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterator[Section]:
+    form = Label(
+        "u(i, e) = sum of coefficient * [term] U_j, at point i of configuration e",
+        r"u_{j,i,e} = \textstyle\sum \text{coefficient} \times [\text{term}]\, U_j",
+    )
+    layout = "configuration e has kappa_e on its leftmost bond"
+    if request.ensemble is Ensemble.FULL:
+        layout += f", and e + {request.K} is its mirror image"
+    for kind, scale in (("fields", "microscale"), ("macro_fields", "macroscale")):
+        entries = []
+        for (e, i, *powers), formula in by_kind[kind].items():
+            term = _term(*reversed(powers))
+            if not formula.is_zero:
+                label = Label(f"u({i}, {e}) {term.text}", rf"u_{{j,{i},{e}}}\,{term.latex}")
+                entries.append((label, formula))
+        if entries:
+            yield Section(f"Fields in {scale} operators; {layout}", entries, form)
+
+
+def _definitions(found: list[Section]) -> Iterator[Section]:
+    """The stages that the formulas name, and those that the stages name in turn."""
+    used: dict[str, Formula] = {}
+    waiting = [f for section in found for _, f in section.entries]
+    while waiting:
+        formula = waiting.pop()
+        fresh = {name: formula.names[name] for name in formula.used_names if name not in used}
+        used |= fresh
+        waiting += fresh.values()
+    for stem, title in _STAGES.items():
+        stems = "PMQ" if stem == "Q" else stem
+        names = sorted((n for n in used if n[0] in stems), key=lambda n: (n[0], int(n[2:])))
+        if names:
+            entries = [(Label(name, f"{name[0]}_{{{name[2:]}}}"), used[name]) for name in names]
+            yield Section(f"Where {title}", entries)
+
+
+def _term(power: int, gamma_power: int | None = None) -> Label:
+    """A basis operator: of the macroscale, times a power of gamma, if one is given."""
+    is_macro = gamma_power is not None
+    factors = [("gamma", gamma_power or 0), ("mu", power % 2), ("delta", power)]
+    text, latex = [], []
+    for name, exponent in factors:
+        barred = is_macro and name != "gamma"
+        if exponent:
+            text.append((name.title() if barred else name) + f"^{exponent}" * (exponent > 1))
+            latex.append("\\bar" * barred + f"\\{name}" + f"^{{{exponent}}}" * (exponent > 1))
+    return Label(f"[{' '.join(text) or 1}]", f"[{' '.join(latex) or 1}]")
+
+
+def _polynomial(coefficients: dict[int, Formula]) -> Formula:
+    terms = {j: formula for j, formula in sorted(coefficients.items()) if not formula.is_zero}
+
+    names = {name: f.names[name] for f in terms.values() for name in f.used_names}
+    text = sum_text(_times_r(f.text, f.number, j) for j, f in terms.items())
+    lag_sums = sum_text(_times_r(f.lag_sums or f.text, f.number, j) for j, f in terms.items())
+    return Formula(text, names, lag_sums=lag_sums)
+
+
+def _times_r(text: str, number: fmpq | None, power: int) -> str:
+    if number is not None:
+        return product_text(number, [("r", power)])
+    return product_text(fmpq(1), [("r", power), (f"({text})", 1)]) if power else text
