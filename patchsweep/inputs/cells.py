@@ -1,36 +1,22 @@
-"""What a cell of a table looks like, and a row of them."""
+"""What a cell of a table looks like: a number, a gap, a unit, a name or a comment."""
 
 import re
-from typing import NamedTuple
-
-
-class Row(NamedTuple):
-    """Trimmed cells, with the line or spreadsheet row that they came from."""
-
-    line: int
-    cells: list[str]
-
-
-class Sheet(NamedTuple):
-    """`aligned` says that a missing cell leaves a gap, as it does not between spaces.
-
-    `comments` are split like rows, since a comment may be the header.
-    """
-
-    name: str
-    rows: list[Row]
-    comments: list[Row]
-    aligned: bool = True
-    is_workbook: bool = False
-
 
 #: Marks that group thousands, and can mean nothing else.
 GROUPING = "'’ \u00a0\u202f\u2009"
-_NUMBER = re.compile(rf"[+−-]?[.,]?\d[\d.,{GROUPING}]*([ed][+−-]?\d+)?(/\d+)?", re.I)
+#: A spreadsheet's error in any language, such as #N/A or #DIV/0!. It is not a comment.
+SHEET_ERROR = r"#(?:N/[A-Z]\b|NV\b|[¡¿]?[A-ZÀ-Þ/0]+[!?])"
+#: Spreadsheets put quotation marks round a comment that holds a separator.
+COMMENT = re.compile(rf'\s*"?(?:(?!{SHEET_ERROR})#|%|!|//)+')
+
+_MANTISSA = rf"\d+(?:[.,]\d*(?<!,))?|[.,]\d+|\d{{1,3}}(?:[.,{GROUPING}]\d{{3}})+(?:[.,]\d+)?"
+_NUMBER = re.compile(rf"[+−-]?(?:{_MANTISSA})(?:[ed][+−-]?\d+|/\d+)?", re.I)
+_DAMAGED = re.compile(r"[^\w\s]{0,2}\d\S*|[^\W\d]?\d*[.,]\d+(?: \S+)?|[<>≤≥~] ?[\d.,]+")
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1(?:\d\d?|\d{4})(?:T\S+)?|\d\d?:\d\d\S*")
 _MISSING = re.compile(
-    r"|[-–—?.*]+|[+-]?(na|nan|n/a|n\.a\.?|n\.?d\.?|null|none|nil|missing|inf|infinity)|#\S+", re.I
+    r"|[-–—?.]{1,2}|\*+|#\S+|[+-]?(?:na|nan|n/a|n\.a\.?|n\.?d\.?|null|none|nil|missing)", re.I
 )
-_BRACKETED = re.compile(r"\s*(\(.*\)|\[.*\])")
+_UNIT = re.compile(r"[(\[](?![\d.,]+.$).*[)\]]|(?=[^(\[]*[^\W\d]\d?(?:[/^²⁻]|-1))[^(\[]{1,20}")
 
 
 def is_number(cell: str) -> bool:
@@ -41,8 +27,28 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
+def resembles_number(cell: str) -> bool:
+    """Whether a number was meant, so that the cell must not be skipped as a word.
+
+    >>> [resembles_number(cell) for cell in ("1.5", "<0.1", "l.5", "Inf", "2024-01-05", "k1")]
+    [True, True, True, True, False, False]
+    """
+    if is_number(cell) or cell.lstrip("+-").lower() in ("inf", "infinity"):
+        return True
+    return _DAMAGED.fullmatch(cell) is not None and not _DATE.fullmatch(cell)
+
+
+def is_word(cell: str) -> bool:
+    return not (is_missing(cell) or resembles_number(cell))
+
+
+def has_numeral(text: str) -> bool:
+    """As "core 7" has, but not "kappa_1" or "m^2"."""
+    return re.search(r"(?<![\w^-])\d", text) is not None
+
+
 def is_unit(cell: str) -> bool:
-    return bool(re.search(r"^[(\[]|[^\W\d]\^?[\d²]?[/^²]", cell)) and not is_missing(cell)
+    return _UNIT.fullmatch(cell) is not None and not is_missing(cell)
 
 
 def bare_name(cell: str) -> str:
@@ -51,6 +57,6 @@ def bare_name(cell: str) -> str:
     >>> bare_name("Kappa (m²/s)"), bare_name("DIFFUSIVITY, mm2/s"), bare_name("kappa_error")
     ('kappa', 'diffusivity', 'kappa_error')
     """
-    name = _BRACKETED.sub("", cell).strip(" :=")
+    name = re.sub(r"[(\[][^()\[\]]*[)\]]", "", cell).strip(" :=")
     head, *rest = re.split(r",\s*|\s+/\s+|\s+in\s+|\s+", name, maxsplit=1)
     return (head if rest and is_unit(rest[0]) else name).casefold()

@@ -8,11 +8,12 @@ from pathlib import Path
 from flint import fmpq
 
 from patchsweep.errors import InputError, quoted
-from patchsweep.inputs.cells import Sheet, is_missing
+from patchsweep.inputs.cells import is_missing, is_number
 from patchsweep.inputs.delimited import split_text
-from patchsweep.inputs.layout import Choice, find_sequence
+from patchsweep.inputs.layout import find_sequence
 from patchsweep.inputs.notation import decimal_marks, with_decimal_point
 from patchsweep.inputs.numbers import parse_diffusivity, parse_number
+from patchsweep.inputs.sheet import Choice, Sheet
 from patchsweep.inputs.text import decode, read_bytes
 
 MAX_VALUES = 1_000_000
@@ -32,9 +33,9 @@ def read_diffusivities(
         return _read_file(path, choice, parse_diffusivity)
     if "," not in given and re.search(r"\.[A-Za-z]\w+$|^[^\d]*[/\\]", given):
         raise InputError(f"{source}: there is no file {path}; check the path")
-    values = re.split(r"\s*,\s*|(?<=\d)\s+(?=[\d.])", given.strip())
+    values = re.split("," if "," in given else r"(?<=\d)\s+(?=[\d.])", given)
     return tuple(
-        parse_diffusivity(text, f"{source}, value {i}") for i, text in enumerate(values, 1)
+        parse_diffusivity(text.strip(), f"{source}, value {i}") for i, text in enumerate(values, 1)
     )
 
 
@@ -46,13 +47,13 @@ def _read_file(path: Path, choice: Choice, parse: Callable[[str, str], fmpq]) ->
     sheet = _read_sheet(path, choice)
     cells, table = find_sequence(sheet, choice)
     _check_count(len(cells), path)
-    marks = decimal_marks(row.cells[0] for row in cells)
-    if not marks and not sheet.is_workbook:
+    marks = decimal_marks(cell for _, cell in cells)
+    if not marks and sheet.delimiter is not None:
         marks = decimal_marks(cell for row in table for cell in row.cells)
     values = []
-    for position, (line, [cell]) in enumerate(cells, start=1):
-        where = f"{sheet.name}, line {line}"
-        if is_missing(cell) and "inf" not in cell.lower():
+    for position, (line, cell) in enumerate(cells, start=1):
+        where = sheet.at(line)
+        if is_missing(cell):
             raise InputError(
                 f"{where}: value {position} is missing{f' ({quoted(cell)})' if cell else ''}; "
                 "fill it in, since leaving it out would change the period"
@@ -70,14 +71,16 @@ def _read_sheet(path: Path, choice: Choice) -> Sheet:
     if not data.startswith(b"PK\x03\x04"):
         text = decode(data, path)
         _check_count(text.count("\n") // 2, path)  # Before the slow part; leaves room for gaps.
-        return split_text(text, str(path))
+        return split_text(text, str(path), choice)
 
     from patchsweep.inputs.workbook import read_workbook
 
     sheets = read_workbook(data, str(path))
-    named = [s for s in sheets if any(choice.matches(c) for row in s.rows for c in row.cells)]
-    candidates = named or sheets
-    if len(candidates) != 1:
+    numeric = [s for s in sheets if any(is_number(cell) for row in s.rows for cell in row.cells)]
+    if not numeric:
+        raise InputError(f"{path} holds no numbers; put the values in a column")
+    candidates = [s for s in numeric if any(map(choice.columns_in, s.rows))] or numeric
+    if len(candidates) > 1:
         raise InputError(
             f"{path}: {len(candidates)} sheets could hold the values; give the column a name that "
             f"only one sheet has, and choose it with {choice.option}"

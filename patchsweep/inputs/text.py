@@ -8,6 +8,7 @@ from patchsweep.errors import InputError, reason
 
 MAX_BYTES = 64 * 2**20
 
+_LINE_END = re.compile(r"\r{1,2}\n|[\r\x85\u2028\u2029]")  # Python's csv on Windows doubles \r.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,7 +38,7 @@ def decode(data: bytes, path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
-            return re.sub(r"\r*\n|[\r\x85\u2028\u2029]", "\n", text.replace("\ufeff", ""))
+            return _LINE_END.sub("\n", re.sub("[\ufeff\u200b]", "", text))
     raise InputError(f"{path} is not a text file; save it as text in UTF-8")
 
 

@@ -7,7 +7,8 @@ import zipfile
 import openpyxl
 
 from patchsweep.errors import InputError
-from patchsweep.inputs.cells import Row, Sheet
+from patchsweep.inputs.cells import COMMENT
+from patchsweep.inputs.sheet import Row, Sheet
 from patchsweep.inputs.text import MAX_BYTES
 
 
@@ -43,12 +44,9 @@ def _sheets(data: bytes, name: str) -> list[Sheet]:
                 formula if value is None else value for value, formula in zip(*pair, strict=True)
             ]
             cells = ["" if cell is None else str(cell).strip() for cell in filled]
-            if cells and cells[0].startswith("# "):
-                comments.append(Row(line, [cells[0][2:], *cells[1:]]))
+            if cells and (mark := COMMENT.match(cells[0])):
+                comments.append(Row(line, [cells[0][mark.end() :].strip(), *cells[1:]]))
             elif any(cells):
                 rows.append(Row(line, cells))
-        if rows:
-            sheets.append(
-                Sheet(f"{name}, sheet {computed.title!r}", rows, comments, is_workbook=True)
-            )
+        sheets.append(Sheet(f"{name}, sheet {computed.title!r}", rows, comments, delimiter=None))
     return sheets

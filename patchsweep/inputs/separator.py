@@ -1,0 +1,105 @@
+"""Finds out what separates the cells of a text file. A comma may instead be a decimal mark."""
+
+import re
+from itertools import pairwise
+from typing import TypeAlias
+
+from patchsweep.errors import InputError, log, quoted
+from patchsweep.inputs.cells import is_number, is_unit
+from patchsweep.inputs.sheet import Choice
+
+Line: TypeAlias = tuple[int, str]
+
+#: The separator of a single column, whose title may then hold any character.
+WHOLE_LINE = "\n"
+
+_QUOTED = r'"((?:[^"]|"")*+)"'
+_SPACED_CELL = re.compile(rf"{_QUOTED}|([^ \t]+(?:[ \t]+(?:\([^()]*\)|\[[^\[\]]*\]))?)")
+_DECIMAL_COMMA = re.compile(r"([+-]?\d{1,30}),\d+(?:[ed][+-]?\d+)?", re.I)
+_LINES_EXAMINED = 1000
+
+
+def split_cells(line: str, separator: str) -> list[str]:
+    """
+    >>> split_cells('1, "a, ""b"" c",', ","), split_cells('depth [m]  "a b"', " ")
+    (['1', 'a, "b" c', ''], ['depth [m]', 'a b'])
+    """
+    if separator == " ":
+        found = _SPACED_CELL.findall(line)
+    elif '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    else:
+        mark = re.escape(separator)
+        found = re.findall(rf"(?: *{_QUOTED} *|([^{mark}]*)){mark}", line + separator)
+    return [(inside.replace('""', '"') or plain).strip() for inside, plain in found]
+
+
+def find_separator(lines: list[Line], comments: list[Line], choice: Choice, name: str) -> str:
+    def numeric(line: str) -> list[bool]:
+        return [is_number(word) for word in re.findall(r'[^\s,;|"]+', line)[:_LINES_EXAMINED]]
+
+    body = [(number, line) for number, line in lines[:_LINES_EXAMINED] if any(numeric(line))]
+    if not body:
+        return WHOLE_LINE
+    # A title may hold a number, but a line of nothing else is surely data, unless it stands alone.
+    start = next((i for i, (_, line) in enumerate(body) if all(numeric(line))), 0)
+    data = [line.strip() for _, line in body[start:]]
+    above = [line for number, line in sorted(lines[:99] + comments) if number < body[start][0]]
+
+    def separates(mark: str) -> bool:
+        rows = [split_cells(line, mark) for line in data]
+        fits = [len(cells) > 1 and any(map(is_number, cells)) for cells in rows]
+        return 2 * sum(fits) > len(fits) or fits[-1]
+
+    for mark in ";\t|":
+        if separates(mark) or (above and _names_a_column(above[-1], mark, choice)):
+            return mark
+    unquoted = [re.sub(_QUOTED, "q", line) for line in data]
+    with_commas = [word for line in unquoted for word in line.split() if "," in word]
+    where = f"{name}, line {body[start][0]}"
+    if not all(map(_DECIMAL_COMMA.fullmatch, with_commas)):
+        if len(data) == 1 and re.search(r"(?:^|\s)\d+,\d+,?\s+\d", unquoted[0]):
+            raise InputError(
+                f"{where}: some commas have a space after them and may separate the values, while "
+                "others may be decimal marks; separate the values with semicolons"
+            )
+        if separates(",") or not separates(" "):
+            return ","
+    elif with_commas and not _commas_are_decimal(unquoted, above, choice, where):
+        return ","
+    return " " if separates(" ") else WHOLE_LINE
+
+
+def _names_a_column(line: str, mark: str, choice: Choice) -> bool:
+    cells = split_cells(line.strip(), mark)
+    return len(cells) > 1 and any(map(choice.matches, cells)) and not is_unit(cells[-1])
+
+
+def _commas_are_decimal(data: list[str], above: list[str], choice: Choice, where: str) -> bool:
+    """Whether lines such as 1,5 each hold one number, rather than two."""
+    pairs = [match for line in data if (match := _DECIMAL_COMMA.fullmatch(line))]
+    steps = {int(second[1]) - int(first[1]) for first, second in pairwise(pairs)}
+    first_counts = len(pairs) > 2 and len(steps) == 1 and min(steps) > 0
+    width, is_in_doubt = max(line.count(",") for line in data) + 1, first_counts
+    for line in reversed(above[-3:]):
+        if choice.matches(line.strip(' "')) and len(data) > 1:
+            return True
+        if len(split_cells(line, ",")) == width:
+            if ", " not in line or first_counts:  # A space after the comma may mean prose.
+                return False
+            is_in_doubt |= _names_a_column(line, ",", choice)
+    if len(pairs) < len(data) or any(",0" in line for line in data):
+        return True
+    if len(data) == 1:
+        # A period needs two values, so a lone 1,5 is a row; 1,500 is left to be refused.
+        return bool(re.search(r",\d{3}$", data[0]))
+    if choice.column == "2":
+        return False
+    if is_in_doubt:
+        raise InputError(
+            f"{where}: {quoted(data[0])} is ambiguous: one number with a decimal comma, or two "
+            f"columns; put a header just above it, either {choice.usual_names[0]} or one like "
+            f"x,{choice.usual_names[0]}"
+        )
+    log.warning("%s: reading %s as one number with a decimal comma", where, quoted(data[0]))
+    return True

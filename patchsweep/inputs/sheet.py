@@ -1,0 +1,52 @@
+"""A file once it is split into cells, and which of its columns is wanted."""
+
+from typing import NamedTuple
+
+from patchsweep.inputs.cells import bare_name, is_number
+
+
+class Row(NamedTuple):
+    """Trimmed cells, with the line or spreadsheet row that they came from."""
+
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
+class Sheet(NamedTuple):
+    """`comments` are split like rows, since a comment may be the header.
+
+    `delimiter` is None in a workbook. Between spaces, a missing cell leaves no gap.
+    """
+
+    name: str
+    rows: list[Row]
+    comments: list[Row]
+    delimiter: str | None
+
+    def at(self, line: int) -> str:
+        return f"{self.name}, line {line}"
+
+
+class Choice(NamedTuple):
+    """The column asked for, if any; the names taken unasked; and how a user would ask."""
+
+    column: str | None
+    usual_names: tuple[str, ...]
+    option: str
+
+    def matches(self, cell: str) -> bool:
+        if not cell or is_number(cell):
+            return False
+        if self.column is None:
+            return bare_name(cell) in self.usual_names
+        return self.column.strip().casefold() in (cell.casefold(), bare_name(cell))
+
+    def columns_in(self, row: Row) -> list[int]:
+        return [i for i, cell in enumerate(row.cells) if self.matches(cell)]

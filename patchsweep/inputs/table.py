@@ -1,0 +1,127 @@
+"""Tells the data of a sheet from its header, and both from the titles above them."""
+
+import re
+from itertools import islice, takewhile
+from statistics import mode
+from typing import NamedTuple
+
+from patchsweep.errors import InputError, log, quoted
+from patchsweep.inputs.cells import has_numeral, is_number, is_unit, is_word, resembles_number
+from patchsweep.inputs.sheet import Choice, Row, Sheet
+
+_RULE = re.compile(r"[-=:_+ ]{3,}")
+_ROWS_EXAMINED = 1000
+
+
+class Table(NamedTuple):
+    header: Row | None
+    body: list[Row]
+
+
+class _Shape(NamedTuple):
+    """What a typical row of data is like: its length, where its numbers are, how many words."""
+
+    width: int
+    numeric: tuple[int, ...]
+    words: int
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "_Shape":
+        some = list(islice((r for r in rows if any(map(is_number, r.cells))), _ROWS_EXAMINED))
+        pure = [row for row in some if not any(map(is_word, row.cells))] or some
+        return mode(cls._of_row(row.cells) for row in reversed(pure))  # Ties go against titles.
+
+    @classmethod
+    def _of_row(cls, cells: list[str]) -> "_Shape":
+        numeric = tuple(i for i, cell in enumerate(cells) if is_number(cell))
+        return cls(len(cells), numeric, sum(map(is_word, cells)))
+
+    def is_data(self, row: Row) -> bool:
+        """In doubt a row is data, so that a damaged value is refused and not lost."""
+        if len(row.cells) == 1:
+            return not is_word(row.cells[0])
+        if row.cells[:2] == ["", "0"] and self.numeric[:2] == (0, 1):
+            return False  # The header that pandas gives to columns with no names.
+        has_value = any(row.cell(i) and not is_word(row.cell(i)) for i in self.numeric)
+        is_alike = len(self.numeric) == 1 and len(row.cells) == self.width
+        return has_value and (is_alike or sum(map(is_word, row.cells)) <= self.words)
+
+    def can_be_header(self, row: Row) -> bool:
+        last = row.cell(self.numeric[-1])
+        return bool(last) and not is_unit(last) and len(row.cells) == self.width
+
+    def holds_units(self, row: Row) -> bool:
+        test = is_word if len(self.numeric) > 1 else is_unit
+        has_unit = any(test(row.cell(i)) for i in self.numeric)
+        return has_unit and not any(map(resembles_number, row.cells))
+
+
+def find_table(sheet: Sheet, choice: Choice) -> Table:
+    """The sheet must hold a number."""
+    rows = [row for row in sheet.rows if not _RULE.fullmatch("".join(row.cells))]
+    header = _named_header(rows, choice)
+    below = rows[rows.index(header) + 1 :] if header else rows
+    if not any(is_number(cell) for row in below for cell in row.cells):
+        raise InputError(f"{sheet.name}: there are no numbers below the header")
+    shape = _Shape.of(below)
+    if header is None or _is_title(sheet, header, below, shape):
+        header, below = _table_without_name(sheet, rows, shape, choice)
+    else:
+        _check_above(sheet, header)
+    units = list(takewhile(shape.holds_units, below))
+    return Table(header, below[len(units) :])
+
+
+def warn_of_title(sheet: Sheet, line: int, text: str) -> None:
+    log.warning("%s: reading %s as a title, not a value", sheet.at(line), quoted(text))
+
+
+def _named_header(rows: list[Row], choice: Choice) -> Row | None:
+    """The last row to name the column before its numbers begin; a title may name it earlier."""
+    header = None
+    columns: list[int] = []
+    for row in islice(rows, _ROWS_EXAMINED):
+        if any(is_number(row.cell(i)) for i in columns):
+            break
+        if named := choice.columns_in(row):
+            header, columns = row, named
+    return header
+
+
+def _is_title(sheet: Sheet, named: Row, below: list[Row], shape: _Shape) -> bool:
+    """Whether a row that holds the column's name, such as "Diffusivity", heads no column."""
+    if sheet.delimiter == " ":
+        return len(named.cells) != shape.width
+    if len(named.filled) > 1 or len(shape.numeric) + shape.words == 1:
+        return False
+    preamble = takewhile(lambda row: not shape.is_data(row), below)
+    is_over_numbers = any(map(named.cell, shape.numeric))
+    return not is_over_numbers or any(map(shape.can_be_header, preamble))
+
+
+def _table_without_name(sheet: Sheet, rows: list[Row], shape: _Shape, choice: Choice) -> Table:
+    """The header, if any, has other names, or is a comment as numpy writes it."""
+    titles = list(takewhile(lambda row: not shape.is_data(row), rows))
+    start = rows[len(titles)].line
+    comments = [row for row in sheet.comments if row.line < start and choice.columns_in(row)]
+    header = max(filter(shape.can_be_header, titles[-3:] + comments), default=None)
+    if header in titles:
+        titles = titles[: titles.index(header) + 1]
+    if titles:
+        text = " ".join(titles[-1].filled)
+        # Among labelled rows, a title looks like a label that has lost its value.
+        if has_numeral(text) or (header is None and shape.words):
+            warn_of_title(sheet, titles[-1].line, text)
+    return Table(header, rows[len(titles) :])
+
+
+def _check_above(sheet: Sheet, header: Row) -> None:
+    above = takewhile(lambda row: row.line < header.line, sheet.rows)
+    numeric = [row for row in above if row.filled and all(map(is_number, row.filled))]
+    if len(numeric) > 1:
+        raise InputError(
+            f"{sheet.at(numeric[0].line)}: there are numbers above the header on line "
+            f"{header.line}; move them below it, or start their lines with #"
+        )
+    for row in numeric:
+        warn_of_title(sheet, row.line, " ".join(row.filled))
