@@ -10,7 +10,7 @@ from patchsweep.inputs.sheet import Choice, Row, Sheet
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.I)
 # After a word, "#" may be part of a name, as in "core # 3".
-_REMARK = re.compile(rf"(?<=\d)\s+(?!{SHEET_ERROR})[#!][^\"\t]*$|\s[#!] [^\d,;\t\"]*$")
+_REMARK = re.compile(rf"(?<=\d)\s+(?!{SHEET_ERROR})[#!][^\"\t]{{0,999}}$|\s[#!] [^\d,;\t\"]*$")
 _CLOSED_QUOTE = r'"(?:[^"]|"")*+"'
 _ENDS_INSIDE_QUOTES = re.compile(
     rf'(?:(?<![^,;|\s]){_CLOSED_QUOTE}|(?<=[^,;|\s])"|[^"])*+"(?:[^"]|"")*+'

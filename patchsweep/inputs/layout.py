@@ -80,6 +80,12 @@ def _chosen_column(sheet: Sheet, table: Table, choice: Choice) -> int:
             f"({_listed(candidates, header)}); choose one with {choice.option}, "
             "or give one value per line"
         )
+    name = header.cell(candidates[0])
+    if choice.column is None and is_word(name) and not choice.is_mentioned_in(name):
+        log.warning(
+            "%s: no column is called %s; reading %s, the only one with numbers",
+            *(sheet.at(header.line), choice.usual_names[0], quoted(name)),
+        )
     return candidates[0]
 
 
@@ -116,7 +122,7 @@ def _along_row(sheet: Sheet, row: Row) -> Found:
     start = next((i for i, cell in enumerate(cells) if cell), 0)
     if assigned := re.fullmatch(r"[^\W\d][^=:]*[=:]\s*(\S*\d\S*)", cells[start]):
         cells = [assigned[1], *cells[start + 1 :]]
-    elif is_word(cells[start]):
+    elif is_word(cells[start]) and not re.search(r"\d[.,]\d+$", cells[start]):
         if has_numeral(cells[start]):
             warn_of_title(sheet, row.line, cells[start])
         cells = cells[start + 1 + (row.cell(start + 1) == "=") :]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from patchsweep.errors import InputError, quoted
 from patchsweep.inputs.cells import GROUPING, is_number
 
-_LIKE_THOUSANDS = re.compile(r"[+−-]?[1-9]\d{0,2}[.,]\d{3}")
+LIKE_THOUSANDS = re.compile(r"[+−-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     decimal: re.compile(rf"[+−-]?[1-9]\d{{0,2}}([{other}{GROUPING}]\d{{3}})+(\{decimal}\d*)?")
     for decimal, other in (".,", ",.")
@@ -18,7 +18,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     marks = set()
     for cell in cells:
         last = max(cell.rfind("."), cell.rfind(","))
-        proves = last >= 0 and cell.count(cell[last]) == 1 and not _LIKE_THOUSANDS.fullmatch(cell)
+        proves = last >= 0 and cell.count(cell[last]) == 1 and not LIKE_THOUSANDS.fullmatch(cell)
         if proves and cell[last] not in marks and is_number(cell):
             marks.add(cell[last])
     return marks
@@ -33,7 +33,7 @@ def with_decimal_point(cell: str, marks: set[str], where: str) -> str:
         return cell
     decimal = "," if marks == {","} else "."
     other = "." if decimal == "," else ","
-    if other in cell and _LIKE_THOUSANDS.fullmatch(cell):
+    if other in cell and LIKE_THOUSANDS.fullmatch(cell):
         as_decimal, as_thousands = cell.replace(other, decimal), cell.replace(other, "")
         raise InputError(
             f"{where}: {quoted(cell)} is ambiguous, as {other!r} may mark decimals or thousands; "

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from patchsweep.errors import InputError, log, quoted
 from patchsweep.inputs.cells import is_number, is_unit
+from patchsweep.inputs.notation import LIKE_THOUSANDS
 from patchsweep.inputs.sheet import Choice
 
 Line: TypeAlias = tuple[int, str]
@@ -90,11 +91,12 @@ def _commas_are_decimal(data: list[str], above: list[str], choice: Choice, where
             is_in_doubt |= _names_a_column(line, ",", choice)
     if len(pairs) < len(data) or any(",0" in line for line in data):
         return True
-    if len(data) == 1:
-        # A period needs two values, so a lone 1,5 is a row; 1,500 is left to be refused.
-        return bool(re.search(r",\d{3}$", data[0]))
     if choice.column == "2":
         return False
+    if all(map(LIKE_THOUSANDS.fullmatch, data)):
+        return True  # To be refused as ambiguous when the numbers are read.
+    if len(data) == 1:
+        return False  # A period needs two values, so a lone 1,5 is a row.
     if is_in_doubt:
         raise InputError(
             f"{where}: {quoted(data[0])} is ambiguous: one number with a decimal comma, or two "

@@ -48,5 +48,8 @@ class Choice(NamedTuple):
             return bare_name(cell) in self.usual_names
         return self.column.strip().casefold() in (cell.casefold(), bare_name(cell))
 
+    def is_mentioned_in(self, cell: str) -> bool:
+        return any(name in cell.casefold() for name in self.usual_names)
+
     def columns_in(self, row: Row) -> list[int]:
         return [i for i, cell in enumerate(row.cells) if self.matches(cell)]

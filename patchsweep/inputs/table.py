@@ -9,7 +9,6 @@ from patchsweep.errors import InputError, log, quoted
 from patchsweep.inputs.cells import has_numeral, is_number, is_unit, is_word, resembles_number
 from patchsweep.inputs.sheet import Choice, Row, Sheet
 
-_RULE = re.compile(r"[-=:_+ ]{3,}")
 _ROWS_EXAMINED = 1000
 
 
@@ -38,6 +37,8 @@ class _Shape(NamedTuple):
 
     def is_data(self, row: Row) -> bool:
         """In doubt a row is data, so that a damaged value is refused and not lost."""
+        if _is_rule(row):
+            return False
         if len(row.cells) == 1:
             return not is_word(row.cells[0])
         if row.cells[:2] == ["", "0"] and self.numeric[:2] == (0, 1):
@@ -48,17 +49,21 @@ class _Shape(NamedTuple):
 
     def can_be_header(self, row: Row) -> bool:
         last = row.cell(self.numeric[-1])
-        return bool(last) and not is_unit(last) and len(row.cells) == self.width
+        is_name = bool(last) and not is_unit(last) and not _is_rule(row)
+        return is_name and len(row.cells) == self.width
 
     def holds_units(self, row: Row) -> bool:
-        test = is_word if len(self.numeric) > 1 else is_unit
-        has_unit = any(test(row.cell(i)) for i in self.numeric)
-        return has_unit and not any(map(resembles_number, row.cells))
+        cells = [row.cell(i) for i in self.numeric]
+        # A dash is "no unit" only where a missing value would have left another number in the row.
+        is_unit_row = any(map(is_unit, cells)) or (
+            len(cells) > 1 and any(is_word(cell) or cell == "-" for cell in cells)
+        )
+        return _is_rule(row) or (is_unit_row and not any(map(resembles_number, row.cells)))
 
 
 def find_table(sheet: Sheet, choice: Choice) -> Table:
     """The sheet must hold a number."""
-    rows = [row for row in sheet.rows if not _RULE.fullmatch("".join(row.cells))]
+    rows = sheet.rows[:-1] if _is_rule(sheet.rows[-1]) else sheet.rows
     header = _named_header(rows, choice)
     below = rows[rows.index(header) + 1 :] if header else rows
     if not any(is_number(cell) for row in below for cell in row.cells):
@@ -74,6 +79,10 @@ def find_table(sheet: Sheet, choice: Choice) -> Table:
 
 def warn_of_title(sheet: Sheet, line: int, text: str) -> None:
     log.warning("%s: reading %s as a title, not a value", sheet.at(line), quoted(text))
+
+
+def _is_rule(row: Row) -> bool:
+    return re.fullmatch(r"[-=:_+ ]{3,}", "".join(row.cells)) is not None
 
 
 def _named_header(rows: list[Row], choice: Choice) -> Row | None:

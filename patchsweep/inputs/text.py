@@ -37,8 +37,14 @@ def decode(data: bytes, path: Path) -> str:
             text = data.decode(encoding).rstrip("\x1a")  # DOS marks the end of a file.
         except UnicodeDecodeError:
             continue
-        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
-            return _LINE_END.sub("\n", re.sub("[\ufeff\u200b]", "", text))
+        text = _LINE_END.sub("\n", re.sub("[\ufeff\u200b]", "", text))
+        if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
+            line = text.count("\n", 0, control.start()) + 1
+            raise InputError(
+                f"{path} is not a text file: line {line} has the control character "
+                f"{control[0]!r}; save it as plain text in UTF-8"
+            )
+        return text
     raise InputError(f"{path} is not a text file; save it as text in UTF-8")
 
 

@@ -29,6 +29,9 @@ REFUSALS = [
     ("layer,D\nclay,\nsand,2\nsilt,3\n", "line 2: value 1 is missing"),
     ("clay,NA\nsand,2\nsilt,3\n", "line 1: value 1 is missing"),
     ('kappa\n1\n""\n3\n', "line 3: value 2 is missing"),
+    ("x,kappa,y\n0,1,0\n-,-,-\n2,3,0\n", "line 3: value 2 is missing"),
+    ("1\n---\n3\n", "line 2: '---' is not a number"),
+    ("about 1.5,2,3", "line 1: 'about 1.5' is not a number"),
     ("1,,3", "line 1: value 2 is missing"),
     (",2,3", "line 1: value 1 is missing"),
     *[

@@ -36,12 +36,14 @@ FORMS = {
     "table with spaces": "depth [m]  kappa [m2/s]\n 0  1.5\n 1  7\n 2  0.25\n",
     "Markdown": "| x | κ |\n|---|---|\n| 0 | 1.5 |\n| 1 | 7 |\n| 2 | 0.25 |",
     "years as headings": "kappa,2023,2024\n1.5,1,1\n7,1,1\n0.25,1,1\n",
-    "one numeric column": "layer,day,D\nclay,01.02.2024,1.5\nsand,2024-02-02,7\nsilt,,0.25\n",
+    "one numeric column": "day,mean kappa\n01.02.2024,1.5\n2024-02-02,7\n,0.25\n",
     "labels and no header": "soft clay,1.5\nsand,7\nsilt,0.25\n",
     "titles": "Diffusivity;\nCore 7, run 2;\nTemperature;20\n;\nx;kappa\n0;1.5\n1;7\n2;0.25\n;\n",
     "title with the name in it": "Measured diffusivity\n1.5\n7\n0.25\n",
-    "title over labels": "Diffusivity,\nlayer,D\nclay,1.5\nsand,7\nsilt,0.25\n",
+    "title over labels": "Diffusivity,\nlayer,mean kappa\nclay,1.5\nsand,7\nsilt,0.25\n",
     "row of units": "x,kappa\nm,-\n0,1.5\n1,7\n2,0.25\n",
+    "no units": "x,kappa\n-,-\n0,1.5\n1,7\n2,0.25\n",
+    "ruled": "======\nx kappa\n------\n0 1.5\n1 7\n2 0.25\n======\n",
     "unit under a column": "kappa\nmm^2 s^-1\n-----\n1.5\n7\n0.25\n",
     "comments": '# a 5" core\n% b\n! c\n// d\n1.5 # top\n#####\n7\n0.25 ! base\n# end\n',
     "comment saved by a spreadsheet": '"# a, 2",\nx,kappa\n0,1.5\n1,7\n2,0.25\n',
@@ -54,8 +56,8 @@ FORMS = {
     "Excel's declaration": "sep=;\nkappa;x\n1,5;1\n7;2\n0,25;3\n",
     "table away from the corner": ",,\n,x,kappa\n,0,1.5\n,1,7\n,2,0.25\n",
     "Fortran": "   1.5000D+00\n   0.7d1\n   .25E0\n",
-    "R's write.csv": '"","x"\n"1",1.5\n"2",7\n"3",0.25\n',
-    "R's write.csv2": '"";"x"\n"1";1,5\n"2";7\n"3";0,25\n',
+    "R's write.csv": '"","kappa"\n"1",1.5\n"2",7\n"3",0.25\n',
+    "R's write.csv2": '"";"kappa"\n"1";1,5\n"2";7\n"3";0,25\n',
     "R's write.table": '"z" "kappa"\n"1" 0 1.5\n"2" 1 7\n"3" 2 0.25\n',
     "invisible characters": "kappa\n1.5\u00a0\n\u200b7\n0.25\n\x1a",
 }
@@ -109,13 +111,14 @@ def test_numpy(delimiter, read):
         ("x,kappa\n0,1.5\n1,7\n2,0.25\n3,\n", "line 5: the values end here, after 3"),
         ("x,0,1,2,3\nkappa,1.5,7,0.25,\n", "line 2: the values end here, after 3"),
         ("id,kappa\na,1.5\n#2,9\nc,7\nd,0.25\n", "line 3: skipping a comment that looks like"),
+        ("layer,depth\na,1.5\nb,7\nc,0.25\n", "line 1: no column is called kappa; reading 'depth'"),
         ("Core 12\n1.5\n7\n0.25\n", "line 1: reading 'Core 12' as a title"),
         ("2024\nkappa\n1.5\n7\n0.25\n", "line 1: reading '2024' as a title"),
         ("core 12,1.5,7,0.25", "line 1: reading 'core 12' as a title"),
         ("peat,\nclay,1.5\nsand,7\nsilt,0.25\n", "line 1: reading 'peat' as a title"),
     ],
 )
-def test_what_might_have_been_a_value_is_not_skipped_in_silence(text, warning, read, caplog):
+def test_a_doubtful_reading_is_warned_of(text, warning, read, caplog):
     assert read(text) == CLEAN
     assert warning in caplog.text
 
