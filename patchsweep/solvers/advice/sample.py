@@ -68,7 +68,10 @@ def _in_floating_point(rho: Floats) -> Callable[[int], list[Prediction]]:
 
 def _is_small(kappa: tuple[fmpq, ...], widths: list[int]) -> bool:
     widest = Request(len(kappa), kappa, Geometry(widths[-1], 0), order=2)
-    return sum(widths) * number_seconds(widest, common_digits(kappa)) <= _EXACT_SECONDS
+    allowance = _EXACT_SECONDS / sum(widths)
+    if number_seconds(widest, digits=0) > allowance:
+        return False  # Counting the digits of a long sample would itself be slow.
+    return number_seconds(widest, common_digits(kappa)) <= allowance
 
 
 def _check_work(K: int, widths: list[int]) -> None:
