@@ -77,9 +77,7 @@ def run_sweep(
     from collections.abc import Iterable
     from tempfile import TemporaryDirectory
 
-    import pandas as pd
-
-    from patchsweep.report.spreadsheet import unguarded
+    from patchsweep.report.frames import data_frame
     from patchsweep.report.summary import failure_lines
     from patchsweep.sweep.cache import Cache
     from patchsweep.sweep.file import load_sweep
@@ -106,9 +104,4 @@ def run_sweep(
             if tally.failed:
                 raise RunError(failure_lines(failures(ledgers)))
             results.write(ledgers, resources)
-        return {
-            table.stem: pd.read_csv(
-                table, float_precision="round_trip", converters={"material": unguarded}
-            )
-            for table in sorted(results.path.glob("*.csv"))
-        }
+        return {table.stem: data_frame(table) for table in sorted(results.path.glob("*.csv"))}

@@ -3,7 +3,10 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
+
+from patchsweep.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -29,5 +32,19 @@ def patchsweep(tmp_path):
         assert finished.returncode == status, finished.stdout + finished.stderr
         assert "Traceback" not in finished.stderr
         return finished
+
+    return run
+
+
+@pytest.fixture
+def refused(tmp_path, monkeypatch):
+    """Runs the command in this process, expects bad input, and returns the one message."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert (result.exit_code, result.stdout) == (2, "")
+        assert result.stderr.count("Error: ") == 1
+        return result.stderr
 
     return run

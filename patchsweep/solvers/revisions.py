@@ -19,9 +19,9 @@ class Pin(NamedTuple):
 
 
 PINS = {
-    "linearised": Pin(1, "", ("linearised/*.py",)),
-    "symbolic": Pin(1, "", ("symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "", ("material.py",)),
+    "linearised": Pin(1, "52596f9c06ab", ("linearised/*.py",)),
+    "symbolic": Pin(1, "66c7a496f297", ("symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "4679e3bf3581", ("material.py",)),
 }
 
 

@@ -30,6 +30,18 @@ def check_sbatch() -> None:
         )
 
 
+def log_arguments(folder: Path, name: str) -> list[str]:
+    """Slurm expands % anywhere in a log's path, unless the path has a backslash: then nowhere.
+
+    >>> log_arguments(Path("50%"), "solve-%a.log")
+    ['--output=50%%/solve-%a.log']
+    """
+    if "\\" not in str(folder):
+        return [f"--output={str(folder).replace('%', '%%')}/{name}"]
+    shared = str(folder / name.replace("%a", "all")).replace("\\", "\\\\")
+    return [f"--output={shared}", "--open-mode=append"]
+
+
 class Refused(Exception):
     """What sbatch said when it did not accept a job."""
 

@@ -63,7 +63,7 @@ class Submission:
         texts = []
         for name, script in self._scripts().items():
             after = "ARRAY_JOB_ID" if name == "collect" and self.tasks else None
-            command = shlex.join(["sbatch", *self._arguments(after), f"{name}.sbatch"])
+            command = shlex.join(["sbatch", *self._arguments(name, after), f"{name}.sbatch"])
             texts.append(script + "# Submitted as: " + command.replace("\n", "\n# "))
         return "\n\n".join(texts)
 
@@ -83,7 +83,7 @@ class Submission:
         jobs: dict[str, str] = {}
         for name in scripts:
             try:
-                arguments = self._arguments(after=jobs.get("solve"))
+                arguments = self._arguments(name, after=jobs.get("solve"))
                 jobs[name] = slurm.sbatch(self.folder / f"{name}.sbatch", arguments)
             except slurm.Refused as refusal:
                 if jobs:
@@ -98,18 +98,19 @@ class Submission:
                 ) from None
         return jobs
 
-    def _arguments(self, after: str | None) -> list[str]:
+    def _arguments(self, job: str, after: str | None) -> list[str]:
         # afterok would wait for ever behind a failed task; collect reports what is missing.
         dependency = [f"--dependency=afterany:{after}"] if after else []
-        return [f"--chdir={self.folder}", *self._options.extra, *dependency]
+        logs = slurm.log_arguments(self.folder, "solve-%a.log" if job == "solve" else "collect.log")
+        return [f"--chdir={self.folder}", *logs, *self._options.extra, *dependency]
 
     def _scripts(self) -> dict[str, str]:
         options = self._options
         array = format_range(self.tasks, "-") + (f"%{options.throttle}" if options.throttle else "")
         shard = f'--shard "$SLURM_ARRAY_TASK_ID"/{self.shards}'
         destination = shlex.join(["--out", str(self._out), *options.collect_flags])
-        solve = self._script("run", shard, {"array": array, "output": "solve-%a.log"})
-        collect = self._script("collect", destination, {"output": "collect.log"})
+        solve = self._script("run", shard, {"array": array})
+        collect = self._script("collect", destination, {})
         return {"solve": solve, "collect": collect} if self.tasks else {"collect": collect}
 
     def _script(self, command: str, last_line: str, directives: dict[str, str]) -> str:

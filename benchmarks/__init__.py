@@ -1,0 +1,1 @@
+"""Whole-process timings, each beside its yardstick. Run `make bench`."""

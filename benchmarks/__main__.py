@@ -1,0 +1,46 @@
+"""Prints the tables of docs/speed.md."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import time
+
+from benchmarks import targets
+from benchmarks.measure import patchsweep, side_by_side
+from patchsweep import solve_case
+
+_PATIENCE_SECONDS = 60
+
+
+def print_targets() -> None:
+    print("| work | measured | target | met |\n|---|---|---|---|")
+    groups = targets.in_units, targets.large_sweep, targets.two_workers, targets.ten_times_the_rows
+    for work, measured, target, met in (result for group in groups for result in group()):
+        print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |", flush=True)
+
+
+def print_baseline() -> None:
+    print("| K, n, b | iterating in sympy | patchsweep | answers |\n|---|---|---|---|")
+    for size in (2, 4, 6, 8, 12, 16, 20, 24):
+        K, n, b = size, size, size // 2 - 1
+        [ours] = side_by_side(patchsweep(f"run -K {K} -n {n} -b {b} --no-plots"))
+        command = [sys.executable, "-m", "benchmarks.baseline", str(K), str(n), str(b)]
+        start = time.perf_counter()
+        try:
+            theirs = json.loads(subprocess.check_output(command, timeout=_PATIENCE_SECONDS))
+        except subprocess.TimeoutExpired:
+            print(f"| {K}, {n}, {b} | over {_PATIENCE_SECONDS} s | {ours.seconds:.2f} s | |")
+            return
+        seconds, exact = time.perf_counter() - start, solve_case(K, n, b)
+        if theirs != {"d": list(map(str, exact.d)), "f": list(map(str, exact.f))}:
+            raise SystemExit(f"the baseline disagrees at K, n, b = {K}, {n}, {b}")
+        print(f"| {K}, {n}, {b} | {seconds:.1f} s | {ours.seconds:.2f} s | equal |", flush=True)
+
+
+if __name__ == "__main__":
+    print(f"{os.cpu_count()} CPUs, {platform.machine()}, Python {platform.python_version()}\n")
+    print_targets()
+    print()
+    print_baseline()

@@ -1,0 +1,58 @@
+"""Times a command in a fresh folder with a cold cache."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+REPEATS = 5
+
+
+class Cost(NamedTuple):
+    """Wall time, and the peak resident memory of the largest process."""
+
+    seconds: float
+    megabytes: float
+
+
+def patchsweep(arguments: str) -> list[str]:
+    return [str(Path(sys.executable).with_name("patchsweep")), *arguments.split()]
+
+
+@contextmanager
+def fresh_folder() -> Iterator[Path]:
+    with TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
+def once(command: list[str], folder: Path) -> Cost:
+    environment = os.environ | {"PATCHSWEEP_CACHE": str(folder / "cache")}
+    with (folder / "log").open("w") as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"{' '.join(command)} failed:\n{(folder / 'log').read_text()}")
+    return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def typical(costs: list[Cost]) -> Cost:
+    return Cost(median(c.seconds for c in costs), max(c.megabytes for c in costs))
+
+
+def side_by_side(*commands: list[str], repeats: int = REPEATS) -> list[Cost]:
+    """The commands take turns, so that a change in the machine's load falls on all alike."""
+    costs: list[list[Cost]] = [[] for _ in commands]
+    for _ in range(repeats):
+        for command, found in zip(commands, costs, strict=True):
+            with fresh_folder() as folder:
+                found.append(once(command, folder))
+    return [typical(found) for found in costs]

@@ -1,0 +1,97 @@
+import json
+import shutil
+import subprocess
+
+import pytest
+import sympy
+from flint import fmpq
+
+from tests.formulas import evaluate
+
+
+def test_small_case_prints_as_a_person_would_write_it(patchsweep):
+    assert "D2 = 2*kappa_1*kappa_2/(kappa_1 + kappa_2)\n" in patchsweep("closure", "-K", 2).stdout
+
+
+def test_json_is_read_by_sympy(patchsweep):
+    case = ("-n", 3, "-b", 0, "--macro", "--fields", "--format", "json")
+    document = json.loads(patchsweep("closure", "-K", 2, *case).stdout)
+    at = {"kappa_1": 1, "kappa_2": 4, "r": sympy.Rational(1, 10)}
+    found = {p: str(sympy.sympify(text).subs(at)) for p, text in document["patch"].items()}
+    assert found == {"1": "0", "2": "5/3", "3": "0", "4": "55/162"}
+    assert sympy.sympify(document["macro"]["1"]["2"]).subs(at) == sympy.Rational(5, 3) / 30**2
+    assert sum(sympy.sympify(text).subs(at) for text in document["stencil"].values()) == 0
+    assert document["fields"]["1"]["3"]["1"] == "3"
+
+
+def test_sympy_reads_the_formula_for_period_twelve(patchsweep):
+    case = ("-n", 12, "-b", 5, "--format", "json")
+    formula = json.loads(patchsweep("closure", "-K", 12, *case).stdout)["patch"]["2"]
+    number = json.loads(
+        patchsweep("closure", "--kappa", "1,2,3,4,5,6,7,8,9,10,11,12", *case).stdout
+    )
+    at = {sympy.Symbol(f"kappa_{i}"): sympy.Integer(i) for i in range(1, 13)}
+    assert str(sympy.sympify(formula).xreplace(at)) == number["patch"]["2"]
+
+
+@pytest.mark.parametrize("more", [(), ("--order", 10, "--macro"), ("--eta-order", 4)])
+def test_large_case_does_not_flood(patchsweep, more):
+    printed = patchsweep("closure", "-K", 12, "-n", 12, "-b", 5, *more).stdout
+    assert len(printed) < 20_000
+    assert "--full" in printed
+
+
+def test_values_past_pythons_limit_on_digits(patchsweep):
+    huge = "7" * 5000
+    printed = patchsweep("closure", "--kappa", f"1,{huge}", "--format", "json").stdout
+    assert fmpq(json.loads(printed)["lattice"]["2"]) == 2 / (1 + 1 / fmpq(huge))
+    assert "about 2 (exactly" in patchsweep("closure", "--kappa", f"1,{huge}").stdout
+
+
+def test_lattice_alone(patchsweep):
+    document = json.loads(patchsweep("closure", "--kappa", "1,2,4", "--format", "json").stdout)
+    assert "patch" not in document
+    assert [document["characteristic"][q] for q in "123"] == ["42", "14", "1"]
+    assert evaluate(document["characteristic"]["0"], epsilon=fmpq(1)) == 0
+    assert (document["harmonic_mean"], sympy.sympify(document["geometric_mean"])) == ("12/7", 2)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "-K 3",
+        "-K 2 -n 2 -b 1 --macro --fields --ensemble single",
+        "-K 12 -n 12 -b 5 --full",
+        "-K 4 -n 5 -b 2 --eta-order 3 --macro",
+        "--kappa 1e-60,1e60,3 -n 4 -b 0",
+    ],
+)
+def test_latex_compiles(patchsweep, tmp_path, arguments):
+    document = patchsweep("closure", *arguments.split(), "--format", "latex").stdout
+    (tmp_path / "closure.tex").write_text(document)
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "closure.tex"]
+    compiled = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert compiled.returncode == 0, compiled.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ("", "either -K"),
+        ("-K 1", "-K"),
+        ("-K 3 --kappa 1,2", "not both"),
+        ("-K 3 -n 4", "-b"),
+        ("-K 3 -n 4 -b 4", "-b: 4"),
+        ("-K 3 --macro", "give -n and -b"),
+        ("-K 3 --order 0", "--order"),
+        ("--kappa 5", "--kappa"),
+        ("--kappa 1,0", "'0' is zero"),
+        ("--kappa 1,-2", "'-2' is negative"),
+        ("--kappa 1,nan", "'nan'"),
+        ("--kappa 1,2**3", "not a number"),
+        ("--kappa 1,2 --eta-order 2", "--eta-order"),
+    ],
+)
+def test_bad_input(refused, arguments, named):
+    assert named in refused("closure", *arguments.split())

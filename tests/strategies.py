@@ -1,0 +1,17 @@
+from flint import fmpq
+from hypothesis import strategies as st
+
+from patchsweep.model.geometry import Ensemble, Geometry
+
+ensembles = st.sampled_from(Ensemble)
+diffusivity = st.builds(fmpq, st.integers(1, 40), st.integers(1, 9))
+
+
+def kappas(longest=5):
+    return st.lists(diffusivity, min_size=2, max_size=longest).map(tuple)
+
+
+def geometries(widest=6):
+    return st.integers(1, widest).flatmap(
+        lambda n: st.builds(Geometry, st.just(n), st.integers(0, n - 1))
+    )
