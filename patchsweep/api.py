@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from patchsweep.errors import InputError, RunError
 
@@ -34,11 +34,9 @@ def solve_case(
     >>> solve_case(K=2, n=3, b=0).d
     [Fraction(2, 9), Fraction(2, 9)]
     """
-    import json
     from fractions import Fraction
 
     from patchsweep.model.coefficients import lattice_coefficients
-    from patchsweep.solvers.records import record
     from patchsweep.sweep.file import load_sweep
     from patchsweep.sweep.work import units_of
 
@@ -48,11 +46,10 @@ def solve_case(
     [part] = sweep.parts
     [case] = next(units_of(part)).cases()
     solve = part.solver.prepare(case.geometry, case.ensemble)
-    patch, lattice = json.loads(record(case, solve(case.K))), lattice_coefficients(case.K)
-    d, f, d_lattice, f_lattice = (
-        [Fraction(str(value)) for value in values]
-        for values in (patch["d"], patch["f"], lattice.d, lattice.f)
-    )
+    patch: dict[str, Any] = dict(solve(case.K))
+    lattice = lattice_coefficients(case.K)
+    texts = patch["d"], patch["f"], lattice.d.texts(), lattice.f.texts()
+    d, f, d_lattice, f_lattice = ([Fraction(text) for text in by_lag] for by_lag in texts)
     return CaseResult(d, f, Fraction(patch["drift"]), d_lattice, f_lattice)
 
 

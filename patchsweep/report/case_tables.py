@@ -31,35 +31,41 @@ def case_rows(records: Sequence[bytes]) -> Rows:
         head = f"{K},{n},{b},{ensemble},"
         worst_d = worst_f = 0.0
         # The lattice's values are A/B for d and C/D for f; the patch's are p/q and r/s.
-        for (d_label, A, B, f_label, C, D), d_patch, f_patch in zip(_lattice(K), d, f, strict=True):
-            (p, q), (r, s) = _fraction(d_patch), _fraction(f_patch)
+        lattice, B, D = _lattice(K)
+        for (d_label, A, f_label, C), d_patch, f_patch in zip(lattice, d, f, strict=True):
+            p, q = _fraction(d_patch)
+            r, s = _fraction(f_patch)
             delta_d = (A * q - p * B) / (A * q)
             f_gap = C * s - r * D
             f_error = f_gap / (D * s)
-            delta_f = f_gap / (C * s) + 0.0 if C else ""  # Adding 0 turns -0 into 0.
-            errors.append(f"{head}{d_label}{p / q},{delta_d}{f_label}{r / s},{delta_f},{f_error}\n")
-            worst_d, worst_f = max(worst_d, abs(delta_d)), max(worst_f, abs(f_error))
+            delta_f = repr(f_gap / (C * s) + 0.0) if C else ""  # Adding 0 turns -0 into 0.
+            errors.append(
+                f"{head}{d_label}{p / q!r},{delta_d!r}{f_label}{r / s!r},{delta_f},{f_error!r}\n"
+            )
+            if abs(delta_d) > worst_d:
+                worst_d = abs(delta_d)
+            if abs(f_error) > worst_f:
+                worst_f = abs(f_error)
 
         geometry, (p, q) = Geometry(n, b), _fraction(drift)
         kind = geometry.kind(K)
         cases.append(f"{head}{geometry.scaled_buffer},{kind},{worst_d},{worst_f},{p / q}\n")
-        (_, A, B, *_), (p, q) = _lattice(K)[0], _fraction(d[0])
+        A, (p, q) = lattice[0][1], _fraction(d[0])
         delta_d0.append((Case(K, n, b, ensemble), abs(A * q - p * B), A * q))
     return Rows(_shortest(errors), _shortest(cases), b"".join(records), delta_d0)
 
 
 @lru_cache(1)
-def _lattice(K: int) -> list[tuple[str, int, int, str, int, int]]:
-    d, f, _ = lattice_coefficients(K)
-    exact = [
-        (int(d_k.p), int(d_k.q), int(f_k.p), int(f_k.q)) for d_k, f_k in zip(d, f, strict=True)
-    ]
-    return [(f"{k},{A / B},", A, B, f",{C / D},", C, D) for k, (A, B, C, D) in enumerate(exact)]
+def _lattice(K: int) -> tuple[list[tuple[str, int, str, int]], int, int]:
+    """For each lag, the lattice's cells and numerators; then the two denominators."""
+    (d, B), (f, D), _ = lattice_coefficients(K)
+    pairs = enumerate(zip(d, f, strict=True))
+    return [(f"{k},{A / B},", A, f",{C / D},", C) for k, (A, C) in pairs], B, D
 
 
 def _fraction(text: str) -> tuple[int, int]:
     numerator, _, denominator = text.partition("/")
-    return int(numerator), int(denominator or 1)
+    return int(numerator), int(denominator) if denominator else 1
 
 
 def _shortest(rows: list[str]) -> bytes:

@@ -1,6 +1,7 @@
 """A solved case as one line of JSON: the same bytes in a worker, the cache and exact.jsonl.
 
-Exact values travel as text that FLINT writes, so Python's limit of 4,300 digits never applies.
+Values that may be long are written and read by FLINT, so Python's limit of 4,300 digits on
+converting integers never applies, in any process.
 """
 
 import json
@@ -15,11 +16,11 @@ _ENSEMBLES = {ensemble.encode(): ensemble for ensemble in Ensemble}
 
 def record(case: Case, values: Mapping[str, object]) -> bytes:
     """
-    >>> record(Case(2, 1, 0, Ensemble.FULL), {"d": [0, 1], "drift": 0})
+    >>> record(Case(2, 1, 0, Ensemble.FULL), {"d": ["0", "1"], "drift": 0})
     b'{"K": 2, "n": 1, "b": 0, "ensemble": "full", "d": ["0", "1"], "drift": "0"}\\n'
     """
     fields = [
-        f'"{key}": ["' + '", "'.join(map(str, value)) + '"]'
+        f'"{key}": ["' + '", "'.join(value) + '"]'
         if isinstance(value, list)
         else f'"{key}": "{value}"'
         for key, value in values.items()

@@ -52,7 +52,7 @@ class CoefficientSolver:
         self, geometry: Geometry, ensemble: Ensemble
     ) -> Callable[[int], Mapping[str, object]]:
         solve = import_module(f"{__package__}.{self.module}").solver_for(geometry, ensemble)
-        return lambda K: solve(K)._asdict()
+        return lambda K: solve(K).texts()
 
 
 def _microseconds(polynomial: tuple[int, ...], size: int) -> int:

@@ -19,9 +19,9 @@ class Pin(NamedTuple):
 
 
 PINS = {
-    "linearised": Pin(1, "52596f9c06ab", ("linearised/*.py",)),
-    "symbolic": Pin(1, "66c7a496f297", ("symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "4679e3bf3581", ("material.py",)),
+    "linearised": Pin(1, "ad4c0225a6c4", ("linearised/*.py",)),
+    "symbolic": Pin(1, "5f503372ecb2", ("symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "4790dceab8e1", ("material.py",)),
 }
 
 

@@ -137,7 +137,8 @@ def test_sums_over_lags_equal_the_series(K):
 
 @pytest.mark.parametrize("K", range(2, 13))
 def test_lattice_coefficients_expand_the_lattice_closure(K):
-    formulas, (d, f, _) = solve(Request(K, eta_order=2)), lattice_coefficients(K)
+    formulas = solve(Request(K, eta_order=2))
+    d, f = (list(map(fmpq, by_lag.texts())) for by_lag in lattice_coefficients(K)[:2])
     sums = [sum(SAMPLE[i] * SAMPLE[(i + k) % K] for i in range(K)) for k in range(K // 2 + 1)]
     second = 1 + sum(SAMPLE[:K]) / K + sum(map(fmpq.__mul__, [-d[0], *d[1:]], sums))
     assert evaluate(formulas["lattice", 2].text, eta=SAMPLE) == second

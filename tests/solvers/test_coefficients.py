@@ -10,9 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from patchsweep import solve_case
-from patchsweep.model.geometry import Geometry
-from patchsweep.solvers.linearised import kernel
-from patchsweep.solvers.symbolic import eta
+from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.solvers.linearised.kernel import Kernel, linearised_closure
 from tests.oracle import exact, patch_closure, reference
 from tests.strategies import ensembles, geometries
 
@@ -54,7 +53,8 @@ def test_drift_is_the_largest_slope_of_the_odd_term(K, geometry, ensemble):
 
 @given(st.integers(2, 20), geometries(40), ensembles)
 def test_the_two_solvers_agree(K, geometry, ensemble):
-    assert kernel.solver_for(geometry, ensemble)(K) == eta.solver_for(geometry, ensemble)(K)
+    case = K, geometry.n, geometry.b, ensemble
+    assert solve_case(*case, solver="linearised") == solve_case(*case, solver="symbolic")
 
 
 def test_a_large_ideal_patch_is_exact_and_its_neighbour_is_not():
@@ -66,7 +66,7 @@ def test_a_large_ideal_patch_is_exact_and_its_neighbour_is_not():
 @pytest.mark.parametrize("n", [1, 2, 7, 30])
 def test_limit_of_an_uncorrelated_medium(n):
     for b, error in ((n - 1, fmpq(1, 4 * n - 2)), (0, fmpq(1, 2 * n))):
-        lags = kernel.diffusion_kernel(Geometry(n, b))
+        lags = Kernel.of(linearised_closure(Geometry(n, b), Ensemble.FULL)[2])
         assert abs(1 + fmpq(lags.lags[0], lags.denominator)) == error
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from operator import add
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
 from patchsweep.model.closure import closure, terms_needed
-from patchsweep.model.coefficients import Coefficients
+from patchsweep.model.coefficients import ByLag, Coefficients
 from patchsweep.model.geometry import Ensemble, Geometry
 from patchsweep.model.medium import Medium, Stretch
 from patchsweep.model.patch import patch_equation
@@ -61,26 +62,23 @@ class Kernel(NamedTuple):
             mean.constant, mean.linear[0], 2 * uniform, lags, 2 * int(mean.quadratic.denom())
         )
 
-    def lag_sum(self, K: int, k: int) -> fmpq:
-        """The coefficient of sum eta_i eta_(i+k) when eta has period K."""
-        total = K * sum(self.lags[k::K]) + self.uniform
-        if 0 < 2 * k < K:
-            total += K * sum(self.lags[K - k :: K]) + self.uniform
-        return fmpq(total, self.denominator * K * K)
-
-    def folded(self, K: int) -> list[fmpq]:
-        return [self.lag_sum(K, k) for k in range(K // 2 + 1)]
+    def folded(self, K: int) -> ByLag:
+        """The coefficients of sum eta_i eta_(i+k) when eta has period K."""
+        by_residue = self.lags[:K] + [0] * (K - len(self.lags))
+        for first in range(K, len(self.lags), K):
+            further = self.lags[first : first + K]
+            by_residue[: len(further)] = map(add, by_residue, further)
+        one_way = [K * total + self.uniform for total in by_residue]
+        # The lags k and K - k give the same sum, and are the same lag only at 0 and K/2.
+        both_ways = one_way[: K // 2 + 1]
+        both_ways[1 : (K + 1) // 2] = map(add, one_way[1:], one_way[: K // 2 : -1])
+        return ByLag(both_ways, self.denominator * K * K)
 
 
 def linearised_closure(geometry: Geometry, ensemble: Ensemble, order: int = 4) -> list[Scalar]:
     # Memory grows with the patch, so fewer stretches are kept for a large one.
     medium = _shared_medium(terms_needed(order, ensemble), 1024 if geometry.n <= 128 else 96)
     return closure(patch_equation(medium, geometry, ensemble), order)
-
-
-def diffusion_kernel(geometry: Geometry) -> Kernel:
-    """The kernel of D2 alone, with the full ensemble."""
-    return Kernel.of(linearised_closure(geometry, Ensemble.FULL, order=2)[2])
 
 
 def solver_for(geometry: Geometry, ensemble: Ensemble) -> Callable[[int], Coefficients]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
+from math import lcm
 
 from flint import fmpq
 
 from patchsweep.model.closure import closure, terms_needed
-from patchsweep.model.coefficients import Coefficients
+from patchsweep.model.coefficients import ByLag, Coefficients
 from patchsweep.model.geometry import Ensemble, Geometry
 from patchsweep.model.patch import patch_equation
 from patchsweep.model.series import Arithmetic, Scalar, Series, is_absent
@@ -81,10 +82,12 @@ def solver_for(geometry: Geometry, ensemble: Ensemble) -> Callable[[int], Coeffi
     return solve
 
 
-def _quadratic(value: Scalar, K: int) -> list[fmpq]:
+def _quadratic(value: Scalar, K: int) -> ByLag:
     by_lags = _by_lags(_variable_terms(value))
     pairs = (tuple((i == 0) + (i == lag) for i in range(K)) for lag in range(K // 2 + 1))
-    return [by_lags.get(powers, fmpq(0)) for powers in pairs]
+    sums = [by_lags.get(powers, fmpq(0)) for powers in pairs]
+    denominator = lcm(*(int(total.q) for total in sums))
+    return ByLag([int(total * denominator) for total in sums], denominator)
 
 
 def _variable_terms(value: Scalar) -> list[Term]:

@@ -17,7 +17,15 @@ from patchsweep.solvers.advice import sample
 from patchsweep.solvers.advice.periodic import advise_periodic
 from patchsweep.solvers.advice.random_medium import advise_correlated, advise_uncorrelated
 from patchsweep.solvers.advice.sample import advise_sample
-from patchsweep.solvers.linearised.kernel import diffusion_kernel
+from patchsweep.solvers.linearised.kernel import Kernel, linearised_closure
+
+
+def diffusion_kernel(geometry):
+    return Kernel.of(linearised_closure(geometry, Ensemble.FULL, order=2)[2])
+
+
+def first(by_lag):
+    return fmpq(by_lag.numerators[0], by_lag.denominator)
 
 
 def search(max_n, periods, error):
@@ -46,7 +54,7 @@ def fraction(value):
 
 def delta_d0(geometry, K):
     return fraction(
-        abs(1 + diffusion_kernel(geometry).lag_sum(K, 0) / lattice_coefficients(K).d[0])
+        abs(1 + first(diffusion_kernel(geometry).folded(K)) / first(lattice_coefficients(K).d))
     )
 
 
