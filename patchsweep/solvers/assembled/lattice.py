@@ -1,0 +1,86 @@
+"""The full lattice in time, exactly, as a sum of its Bloch modes.
+
+A period of K points mixes each Fourier mode only with its aliases, length / K modes apart.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from patchsweep.model.geometry import Ensemble
+from patchsweep.solvers.assembled.arrays import Array
+from patchsweep.solvers.assembled.bloch import bands
+from patchsweep.solvers.assembled.fourier import Field, at_patches, window_average
+from patchsweep.solvers.assembled.scheme import Scheme
+
+#: Numbers held at once in a working array.
+_BATCH = 2**20
+
+
+def lattice_history(scheme: Scheme, initial: Field, times: Array) -> Array:
+    """U [time, patch]: the average over each core and over the scheme's configurations."""
+    amplitudes = np.zeros((scheme.patches, len(times)), complex)
+    for modes, start, V, factors in _batches(scheme, initial, times):
+        if scheme.ensemble is Ensemble.SINGLE:
+            terms = V @ (factors * (V.conj().swapaxes(1, 2) @ start))
+        else:
+            # The mean over translations cancels all transfer between aliases, and mirror images
+            # have the same mean.
+            terms = start * (abs(V) ** 2 @ factors)
+        core = window_average(modes, scheme.length, scheme.geometry.window)
+        np.add.at(amplitudes, modes % scheme.patches, core[:, :, None] * terms)
+    return at_patches(amplitudes.T, scheme.patches)
+
+
+def lattice_fields(scheme: Scheme, initial: Field, time: float, patches: Sequence[int]) -> Array:
+    """u [point, patch] across these patches, each on the lattice in its first configuration."""
+    n = scheme.geometry.n
+    u = np.zeros((2 * n + 1, len(patches)))
+    for modes, start, V, factors in _batches(scheme, initial, np.array([time])):
+        k = 2 * np.pi * modes / scheme.length
+        centred = start * np.exp(1j * k[:, :, None] * scheme.spacing * np.array(patches))
+        terms = V @ (factors * (V.conj().swapaxes(1, 2) @ centred))
+        u += [np.tensordot(np.exp(1j * k * i), terms).real for i in range(-n, n + 1)]
+    return u
+
+
+class _Batch(NamedTuple):
+    """Sets of aliases, along the first axis."""
+
+    #: [alias]: the Fourier modes.
+    modes: Array
+    #: [alias, 1]: their initial amplitudes.
+    start: Array
+    #: [alias, band]: the lattice's eigenvectors.
+    V: Array
+    #: [band, time]: what becomes of each eigenvector.
+    factors: Array
+
+
+def _batches(scheme: Scheme, initial: Field, times: Array) -> Iterator[_Batch]:
+    K, periods = scheme.K, scheme.length // scheme.K
+    kappa = np.roll(scheme.kappa, -scheme.geometry.n).tolist()  # kappa_1 starts at x = -n.
+    excited, amplitudes = _by_alias(initial, K)
+    size = max(_BATCH // (K * max(K, len(times))), 1)
+    for first in range(0, len(excited), size):
+        lowest = excited[first : first + size]
+        values, vectors = bands(kappa, 2 * np.pi * lowest / scheme.length)
+        values = values[:, :, None]
+        yield _Batch(
+            modes=lowest[:, None] + periods * np.arange(K),
+            start=amplitudes[first : first + size, :, None],
+            V=np.fft.fft(vectors, axis=1, norm="ortho"),
+            factors=np.cos(np.sqrt(-values) * times) if scheme.wave else np.exp(values * times),
+        )
+
+
+def _by_alias(initial: Field, K: int) -> tuple[Array, Array]:
+    """The lowest mode of each set of aliases in the field, and the amplitudes [set, alias]."""
+    periods = initial.length // K
+    field = initial.folded(periods)
+    alias, lowest = np.divmod(field.modes % initial.length, periods)
+    excited, row = np.unique(lowest, return_inverse=True)
+    amplitudes = np.zeros((len(excited), K), complex)
+    np.add.at(amplitudes, (row, alias), field.amplitudes)
+    return excited, amplitudes

@@ -1,0 +1,31 @@
+"""Diffusion and waves alike as first-order systems dy/dt = Z y."""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from patchsweep.solvers.assembled.arrays import Array, norm
+
+
+class Motion(NamedTuple):
+    """What becomes of one macroscale mode."""
+
+    #: The amplitude at each frame.
+    U: Array
+    #: The unknowns at the last frame, and the amplitude that the buffers are then coupled to.
+    state: Array
+    coupled: complex
+
+
+def first_order(M: Array, wave: bool) -> Array:
+    """Z. For waves y is u followed by du/dt, in units that give the two halves a like size."""
+    if not wave:
+        return M
+    speed, zero = sqrt(norm(M)), np.zeros_like(M)
+    return np.block([[zero, speed * np.eye(len(M))], [M / speed, zero]])
+
+
+def at_rest(u: Array, wave: bool) -> Array:
+    """y for the field u, with no velocity."""
+    return np.pad(u, (0, len(u))) if wave else u
