@@ -45,6 +45,8 @@ class Ratio(Arithmetic):
             return other
         if not isinstance(other, Ratio):
             return self._checked(self.numerator + self.denominator * other, self.denominator)
+        if self._is_polynomial and other._is_polynomial:
+            return self._checked(self.numerator + other.numerator, self.denominator)
         shared = self.denominator.gcd(other.denominator)
         mine, theirs = self.denominator / shared, other.denominator / shared
         if self._too_costly((self.numerator, theirs), (other.numerator, mine)):
@@ -58,11 +60,12 @@ class Ratio(Arithmetic):
             return other
         if not isinstance(other, Ratio):
             return self._checked(self.numerator * other, self.denominator)
+        if self._is_polynomial and other._is_polynomial:
+            return self._checked(self.numerator * other.numerator, self.denominator)
         first, second = self.numerator.gcd(other.denominator), other.numerator.gcd(self.denominator)
         above = self.numerator / first, other.numerator / second
         below = self.denominator / second, other.denominator / first
-        polynomial = below[0].is_one() and below[1].is_one()
-        if not polynomial and self._too_costly(above, below):
+        if self._too_costly(above, below):
             return UNWIELDY
         return self._checked(above[0] * above[1], below[0] * below[1])
 
@@ -104,6 +107,11 @@ class Ratio(Arithmetic):
         if coefficient == 1 and not any(outside) and [power for _, power in factors] == [1]:
             return factors[0][0][1:-1]
         return product_text(coefficient, [*zip(names, outside, strict=True), *factors])
+
+    @property
+    def _is_polynomial(self) -> bool:
+        """A polynomial is never given up: the staged formulas are built from polynomials."""
+        return bool(self.denominator.is_one())
 
     def _too_costly(self, *products: tuple[fmpq_mpoly, fmpq_mpoly]) -> bool:
         return any(len(x) * len(y) > 200 * self.limit for x, y in products)
