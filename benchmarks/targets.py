@@ -71,7 +71,7 @@ def two_workers() -> Iterator[Result]:
 
 
 def ten_times_the_rows() -> Iterator[Result]:
-    """732,025 rows against 7,341,400, on the same geometries."""
+    """732,025 rows against 7,330,825, on the same geometries."""
     small, large = side_by_side(patchsweep(_LARGE), patchsweep(f"{_LARGE} -K 2..156"), repeats=3)
     ratio = large.seconds / small.seconds
     work = "`-K 2..156`: ten times the rows of `-K 2..48`"

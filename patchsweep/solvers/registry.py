@@ -7,7 +7,6 @@ from typing import Protocol
 
 from patchsweep.model.geometry import MAX_K, Ensemble, Geometry
 from patchsweep.solvers.revisions import revision
-from patchsweep.solvers.symbolic.limits import MAX_SYMBOLIC_K
 
 
 class Solver(Protocol):
@@ -68,8 +67,7 @@ SOLVERS = {
         CoefficientSolver(
             "linearised", "linearised.kernel", MAX_K, (250_000, 8_000, 100), (15_000, 1_500)
         ),
-        CoefficientSolver(
-            "symbolic", "symbolic.eta", MAX_SYMBOLIC_K, (0,), (800_000, 0, 5_000, 1_200)
-        ),
+        # Past this K a case can take a minute and gigabytes, in each of the workers.
+        CoefficientSolver("symbolic", "symbolic.eta", 100, (0,), (800_000, 0, 5_000, 1_200)),
     )
 }

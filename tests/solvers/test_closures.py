@@ -77,6 +77,11 @@ def test_large_formulas_give_the_numbers(K, n, b, ensemble):
         assert evaluate(formulas[path].expanded, kappa=SAMPLE) == number.number
 
 
+def test_stages_survive_polynomials_longer_than_any_fraction_may_be(monkeypatch):
+    monkeypatch.setattr("patchsweep.solvers.symbolic.general._LIMIT", 1)
+    test_large_formulas_give_the_numbers(7, 7, 2, "translations")
+
+
 @pytest.mark.parametrize("K", range(2, 7))
 def test_papers_characteristic_coefficients_and_fourth_order_term(K):
     kappa = sympy.symbols(f"kappa_1:{K + 1}")
@@ -173,6 +178,7 @@ def test_reflection_negates_the_odd_terms_only(kappa, geometry, ensemble):
         (Request(5000), "--kappa"),
         (Request(12, order=60), "--kappa"),
         (Request(100, None, Geometry(100, 3), order=20), "--eta-order"),
+        (Request(12, None, Geometry(2000, 5), cutoff=8), "lower --cutoff"),
         (Request(40, None, Geometry(9, 3), eta_order=12), "lower --eta-order"),
         (
             Request(9000, tuple(fmpq(10**15 + i) for i in range(9000)), Geometry(900, 1)),

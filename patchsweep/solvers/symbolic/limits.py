@@ -1,12 +1,12 @@
 """Refuses, before any work, a request that would not finish in reasonable time.
 
-The estimates are in seconds, fitted to the timings in docs/speed.md.
+The estimates are in seconds, fitted to timings like those in docs/speed.md.
 """
 
 from collections.abc import Sequence
 from math import comb, log2, log10
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpz, fmpz_poly
 
 from patchsweep.errors import InputError
 from patchsweep.model.geometry import Ensemble, check_period
@@ -98,16 +98,26 @@ def _formula_seconds(request: Request) -> float:
     seconds = comb(K + request.lattice_terms - 1, request.lattice_terms) * K * 3e-6
     if request.geometry is None:
         return seconds
-    degree, present = request.patch_terms, min(K, 2 * request.geometry.n)
-    determinant = comb(present + degree - 1, degree) * K * 3e-6
-    return seconds + determinant + _field_count(request) * (determinant / 3 + degree**3 * 1e-4)
+    degree, bonds = request.patch_terms, 2 * request.geometry.n
+    # A march doubles its stretches, and each join multiplies every pair of their terms.
+    pairs = sum(_monomials(K, bonds >> j, degree, factors=2) for j in range(1, bonds.bit_length()))
+    determinant = _monomials(K, bonds, degree) * (K + 20) * 2e-6
+    fields = _field_count(request) * (determinant / 6 + degree**3 * 5e-5)
+    return seconds + pairs * log2(bonds) * 1e-7 + determinant + fields
+
+
+def _monomials(K: int, bonds: int, degree: int, factors: int = 1) -> int:
+    """The terms up to a degree in a product of stretches, each of which is linear in every bond."""
+    powers = fmpz_poly([1] * (1 + -(-bonds // K)))
+    return int(powers.pow_trunc(factors * min(K, bonds), degree + 1)(1))
 
 
 def _eta_seconds(request: Request, eta_order: int) -> float:
     K, terms = request.K, request.patch_terms
     results = 3 * terms + _field_count(request) + _macro_factor(request) / 10
     writing = results * comb(K + eta_order, K) * (K + 10) * 5e-7
-    products = terms**2 + terms**3 / 50 + _field_count(request) / 10 + _macro_factor(request) / 5
+    marching = terms**2 * (request.geometry.points.bit_length() / 2 if request.geometry else 1)
+    products = marching + terms**3 / 10 + _field_count(request) / 10 + _macro_factor(request)
     return writing + products * comb(2 * K + eta_order, eta_order) * 1e-7
 
 
