@@ -1,5 +1,6 @@
 """Prints the tables of docs/speed.md."""
 
+import compileall
 import json
 import os
 import platform
@@ -40,6 +41,7 @@ def print_baseline() -> None:
 
 
 if __name__ == "__main__":
+    compileall.compile_dir("patchsweep", quiet=1)  # As pip does for an installed package.
     print(f"{os.cpu_count()} CPUs, {platform.machine()}, Python {platform.python_version()}\n")
     print_targets()
     print()

@@ -1,5 +1,7 @@
 """What every command shares as a process: exit statuses, signals and warnings."""
 
+import atexit
+import gc
 import io
 import logging
 import signal
@@ -16,6 +18,12 @@ class Stopped(KeyboardInterrupt):
 
 
 class Program(click.Group):
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        # Searching libraries for cycles, as they load and at exit, is a sixth of a short run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
+        return super().__call__(*args, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # Users' text must not fail in any locale.

@@ -10,7 +10,6 @@ import click
 from patchsweep.cli.options import geometry_options, kappa_options, together
 from patchsweep.errors import InputError, quoted
 from patchsweep.model.geometry import Ensemble, Geometry
-from patchsweep.solvers.assembled.scheme import Scheme
 
 _options = together(
     kappa_options(required=True),
@@ -62,6 +61,7 @@ def scheme_options(command: Callable[..., None]) -> Callable[..., Any]:
         os.environ.setdefault("OMP_NUM_THREADS", "1")
         from patchsweep.inputs.measured import read_diffusivities
         from patchsweep.inputs.numbers import to_floats
+        from patchsweep.solvers.assembled.scheme import Scheme
 
         values = tuple(to_floats(read_diffusivities(kappa, column), "--kappa"))
         scheme = Scheme(

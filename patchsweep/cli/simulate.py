@@ -1,4 +1,6 @@
-"""`patchsweep simulate`"""
+"""patchsweep simulate"""
+
+from __future__ import annotations
 
 import os
 from pathlib import Path
@@ -9,11 +11,10 @@ import click
 from patchsweep.cli.options import out_option, table_options
 from patchsweep.cli.scheme_options import scheme_options
 from patchsweep.errors import InputError, quoted
-from patchsweep.report.folder import OutputFolder
-from patchsweep.solvers.assembled.scheme import Scheme
 
 if TYPE_CHECKING:
     from patchsweep.solvers.assembled.fourier import Field
+    from patchsweep.solvers.assembled.scheme import Scheme
 
 DEFAULT_OUT = "results/simulate"
 
@@ -55,6 +56,7 @@ def simulate(
     For example:
       patchsweep simulate --kappa 1,7,0.3 -n 5 -b 2 --patches 8 --spacing 30 --time 2000
     """
+    from patchsweep.report.folder import OutputFolder
     from patchsweep.report.simulation import MARKS, TABLE, summary, write_simulation
     from patchsweep.solvers.assembled.schedule import Schedule
     from patchsweep.solvers.assembled.simulation import solve_simulation
@@ -73,7 +75,7 @@ def simulate(
     click.echo(f"{summary(result)}\nWrote {', '.join(reversed(names))} in {folder.path}")
 
 
-def _initial_field(scheme: Scheme, name: str, column: str | None) -> "Field":
+def _initial_field(scheme: Scheme, name: str, column: str | None) -> Field:
     from patchsweep.inputs.measured import read_field
     from patchsweep.inputs.numbers import to_float
     from patchsweep.solvers.assembled.initial import SHAPES, given

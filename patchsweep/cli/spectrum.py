@@ -1,13 +1,17 @@
-"""`patchsweep spectrum`"""
+"""patchsweep spectrum"""
+
+from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from patchsweep.cli.options import out_option, table_options
 from patchsweep.cli.scheme_options import scheme_options
-from patchsweep.report.folder import OutputFolder
-from patchsweep.solvers.assembled.scheme import Scheme
+
+if TYPE_CHECKING:
+    from patchsweep.solvers.assembled.scheme import Scheme
 
 DEFAULT_OUT = "results/spectrum"
 
@@ -25,6 +29,7 @@ def spectrum(scheme: Scheme, out: Path | None, no_plots: bool, decimal_comma: bo
     For example:
       patchsweep spectrum --kappa 1,7,0.3 -n 5 -b 1 --patches 8 --spacing 30
     """
+    from patchsweep.report.folder import OutputFolder
     from patchsweep.report.spectrum import MARKS, TABLE, summary, write_spectrum
     from patchsweep.solvers.assembled.spectrum import solve_spectrum
 
