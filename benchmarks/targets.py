@@ -64,7 +64,7 @@ def large_sweep() -> Iterator[Result]:
 
 
 def two_workers() -> Iterator[Result]:
-    one, two = side_by_side(*(patchsweep(f"{_MOSTLY_SOLVING} -j {j}") for j in (1, 2)), repeats=3)
+    one, two = side_by_side(*(patchsweep(f"{_MOSTLY_SOLVING} -j {j}") for j in (1, 2)))
     gain = one.seconds / two.seconds
     measured = f"{gain:.2f} × faster ({two.seconds:.1f} s against {one.seconds:.1f} s)"
     yield Result(f"`{_MOSTLY_SOLVING}`, 2 workers", measured, "1.7 ×", gain >= 1.7)

@@ -1,4 +1,4 @@
-"""`patchsweep recommend`: the patch to use for a material."""
+"""patchsweep recommend"""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
