@@ -17,6 +17,7 @@ WHOLE_LINE = "\n"
 _QUOTED = r'"((?:[^"]|"")*+)"'
 _SPACED_CELL = re.compile(rf"{_QUOTED}|([^ \t]+(?:[ \t]+(?:\([^()]*\)|\[[^\[\]]*\]))?)")
 _DECIMAL_COMMA = re.compile(r"([+-]?\d{1,30}),\d+(?:[ed][+-]?\d+)?", re.I)
+_MIXED_COMMAS = re.compile(r"(?:^|\s)\d+,\d+,?\s+\d|\d,\s+\d+,\d+$")
 _LINES_EXAMINED = 1000
 
 
@@ -36,16 +37,11 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 
 def find_separator(lines: list[Line], comments: list[Line], choice: Choice, name: str) -> str:
-    def numeric(line: str) -> list[bool]:
-        return [is_number(word) for word in re.findall(r'[^\s,;|"]+', line)[:_LINES_EXAMINED]]
-
-    body = [(number, line) for number, line in lines[:_LINES_EXAMINED] if any(numeric(line))]
+    body = _data_lines(lines[:_LINES_EXAMINED], choice)
     if not body:
         return WHOLE_LINE
-    # A title may hold a number, but a line of nothing else is surely data, unless it stands alone.
-    start = next((i for i, (_, line) in enumerate(body) if all(numeric(line))), 0)
-    data = [line.strip() for _, line in body[start:]]
-    above = [line for number, line in sorted(lines[:99] + comments) if number < body[start][0]]
+    data = [line.strip() for _, line in body]
+    above = [line for number, line in sorted(lines[:99] + comments) if number < body[0][0]]
 
     def separates(mark: str) -> bool:
         rows = [split_cells(line, mark) for line in data]
@@ -57,9 +53,9 @@ def find_separator(lines: list[Line], comments: list[Line], choice: Choice, name
             return mark
     unquoted = [re.sub(_QUOTED, "q", line) for line in data]
     with_commas = [word for line in unquoted for word in line.split() if "," in word]
-    where = f"{name}, line {body[start][0]}"
+    where = f"{name}, line {body[0][0]}"
     if not all(map(_DECIMAL_COMMA.fullmatch, with_commas)):
-        if len(data) == 1 and re.search(r"(?:^|\s)\d+,\d+,?\s+\d", unquoted[0]):
+        if len(data) == 1 and _MIXED_COMMAS.search(unquoted[0]):
             raise InputError(
                 f"{where}: some commas have a space after them and may separate the values, while "
                 "others may be decimal marks; separate the values with semicolons"
@@ -69,6 +65,22 @@ def find_separator(lines: list[Line], comments: list[Line], choice: Choice, name
     elif with_commas and not _commas_are_decimal(unquoted, above, choice, where):
         return ","
     return " " if separates(" ") else WHOLE_LINE
+
+
+def _data_lines(lines: list[Line], choice: Choice) -> list[Line]:
+    """A title may hold a number, but data surely begin at a line of nothing else, or a header."""
+    body: list[Line] = []
+    first_pure, below_header = None, 0
+    for number, line in lines:
+        words = re.findall(r'[^\s,;|"]+', line)[:_LINES_EXAMINED]
+        numeric = list(map(is_number, words))
+        if any(numeric):
+            if all(numeric) and first_pure is None:
+                first_pure = len(body)
+            body.append((number, line))
+        elif any(map(choice.matches, words)):
+            below_header = len(body)
+    return body[below_header if first_pure is None else first_pure :] or body
 
 
 def _names_a_column(line: str, mark: str, choice: Choice) -> bool:

@@ -34,6 +34,7 @@ FORMS = {
     "table with semicolons": "x;Diffusivity (m²/s)\n0,5;1,5\n1,5;7\n2,5;0,25\n",
     "table with tabs": "x\tkappa\tnote\n0\t1.5\t\n1\t7\ta, b\n2\t0.25\t\n",
     "table with spaces": "depth [m]  kappa [m2/s]\n 0  1.5\n 1  7\n 2  0.25\n",
+    "spaces and decimal commas under a title": "Core 7, wet\nsoil kappa\na 1,5\nb 7\nc 0,25",
     "Markdown": "| x | κ |\n|---|---|\n| 0 | 1.5 |\n| 1 | 7 |\n| 2 | 0.25 |",
     "years as headings": "kappa,2023,2024\n1.5,1,1\n7,1,1\n0.25,1,1\n",
     "one numeric column": "day,mean kappa\n01.02.2024,1.5\n2024-02-02,7\n,0.25\n",

@@ -70,7 +70,7 @@ def test_the_slow_eigenvalue_converges_to_the_exact_closure(n, b, ensemble, firs
 def test_long_waves_keep_their_relative_accuracy_at_any_contrast(kappa, reach, b, ensemble):
     scheme = Scheme(tuple(kappa), Geometry(reach + b, b), 3, 6 * 10**8, ensemble, cutoff=None)
     spectrum = solve_spectrum(scheme)
-    exact = closure_eigenvalue(scheme, 4, spectrum.wavenumbers[1])
+    exact = closure_eigenvalue(scheme, 12, spectrum.wavenumbers[1])
     assert_allclose(spectrum.slow[1], exact, rtol=1e-12)
 
 
