@@ -8,6 +8,7 @@ from patchsweep.solvers.assembled.arrays import Array
 from patchsweep.solvers.assembled.bloch import lattice_eigenvalue
 from patchsweep.solvers.assembled.eigen import eigenvalues, slow_eigenvalue
 from patchsweep.solvers.assembled.limits import check_spectrum
+from patchsweep.solvers.assembled.refine import refined
 from patchsweep.solvers.assembled.scheme import Scheme
 from patchsweep.solvers.assembled.system import System
 
@@ -50,9 +51,10 @@ def solve_spectrum(scheme: Scheme) -> Spectrum:
     system = System(scheme)
     unfolded = _mirror_differences(system)
     slow, fast = [], []
-    for mode in map(system.mode, scheme.modes):
+    for m in scheme.modes:
+        mode = system.mode(m)
         green_M = np.eye(len(mode.core)) - np.outer(mode.steady, mode.core)
-        slow.append(slow_eigenvalue(mode))
+        slow.append(refined(scheme, m, mode, slow_eigenvalue(mode)))
         fast.append(np.append(eigenvalues(mode.matrix, mode.green, green_M)[1:], unfolded))
     lattice = [lattice_eigenvalue(scheme.kappa, m, scheme.length) for m in scheme.modes]
     return Spectrum(scheme, np.array(slow), np.array(fast), np.array(lattice))

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from flint import fmpq
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import linear_sum_assignment
@@ -66,6 +66,7 @@ def test_the_slow_eigenvalue_converges_to_the_exact_closure(n, b, ensemble, firs
     assert np.log2(errors[0] / errors[1]) == pytest.approx(first_omitted, abs=0.1)
 
 
+@example([1e6, 1e-6, 1e6], 1, 2, Ensemble.SINGLE)  # The patch's D2 is 3e11 times the lattice's.
 @given(media(7), st.integers(1, 8), st.integers(0, 7), ensembles)
 def test_long_waves_keep_their_relative_accuracy_at_any_contrast(kappa, reach, b, ensemble):
     scheme = Scheme(tuple(kappa), Geometry(reach + b, b), 3, 6 * 10**8, ensemble, cutoff=None)
