@@ -5,14 +5,17 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axis import Axis
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from patchsweep.report.style import COLOURS, decade_label, headline
 
+# An exact zero is drawn below the scale.
+_SHADES = colormaps["viridis_r"].with_extremes(under="white")
 _EXACT: dict[str, tuple[str, dict[str, Any]]] = {
     "ideal": ("K divides n − b: exact at every order", {"marker": "o", "color": "black"}),
     "whole-periods": ("K divides 2b + 1: d exact", {"marker": "x", "color": COLOURS[1]}),
@@ -43,10 +46,9 @@ def draw_error_map(figure: Figure, panels: Mapping[str, list[Cell]], n: int, not
         errors = np.full((len(row), len(column)), np.nan)
         for cell in cells:
             errors[row[cell.b], column[cell.K]] = cell.error
+        heights = np.where(errors == 0, low - 1, np.log10(np.where(errors > 0, errors, np.nan)))
         layout: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-        axes.imshow(np.where(errors == 0, 0, np.nan), cmap=ListedColormap(["white"]), **layout)
-        heights = np.log10(np.where(errors > 0, errors, np.nan))
-        image = axes.imshow(heights, cmap="viridis_r", norm=Normalize(low, high), **layout)
+        image = axes.imshow(heights, cmap=_SHADES, norm=Normalize(low, high), **layout)
         for kind, (_, style) in _EXACT.items():
             exact = [cell for cell in cells if cell.geometry == kind and cell.error == 0]
             xs, ys = [column[cell.K] for cell in exact], [row[cell.b] for cell in exact]

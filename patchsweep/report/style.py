@@ -15,6 +15,9 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "osD^v<>ph"
 
 _STYLE: dict[Any, Any] = {
+    # The serif face is the quicker to embed in a PDF; the other covers more scripts.
+    "font.family": ["DejaVu Serif", "DejaVu Sans"],
+    "mathtext.fontset": "dejavuserif",
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.spines.top": False,
