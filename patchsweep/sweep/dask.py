@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 from patchsweep.errors import InputError, RunError, log, quoted
@@ -35,13 +35,14 @@ class DaskPool(WorkerPool):
                 "that it is up and has this version of patchsweep, then run again to resume"
             ) from error
 
-    def _backend(self) -> AbstractContextManager[Any]:
-        from joblib import parallel_config
+    @contextmanager
+    def _backend(self) -> Iterator[None]:
+        from joblib.parallel import get_active_backend, parallel_config
 
-        backend: AbstractContextManager[Any] = parallel_config(
-            "dask", n_jobs=self.workers, client=self._client
-        )
-        return backend
+        with parallel_config("dask", n_jobs=self.workers, client=self._client):
+            # On finding a single thread, as in a growing cluster, joblib would solve here instead.
+            get_active_backend()[0].effective_n_jobs = lambda _: self.workers
+            yield
 
 
 @contextmanager
@@ -52,7 +53,8 @@ def dask_pool(address: str) -> Iterator[Pool]:
         raise InputError(
             '--dask needs the package distributed: install patchsweep with the extra "[dask]"'
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs what it also raises.
+    for name in ("distributed", "distributed.client", "tornado.application"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # They log what they also raise.
     try:
         if not address.strip():  # Dask would start a cluster of its own.
             raise ValueError("the address is empty")

@@ -7,14 +7,15 @@ from distributed import LocalCluster
 from tests.sweeps import papers_tables, tables, with_fault
 
 
-def local_cluster(**options):
+def local_cluster(workers=2):
     return LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, **options
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
 
 
-def test_same_tables_with_no_shared_files(patchsweep, tmp_path):
-    with local_cluster() as cluster:
+@pytest.mark.parametrize("workers", [1, 2])
+def test_same_tables_with_no_shared_files(patchsweep, tmp_path, workers):
+    with local_cluster(workers) as cluster:
         run = ("run", "--dask", cluster.scheduler_address, "--no-plots", "--out", "out")
         assert "847 solved" in patchsweep(*run).stdout
         assert cluster.scheduler.n_tasks > 1
