@@ -3,6 +3,7 @@
 import re
 
 import sympy
+from sympy.core.parameters import distribute
 
 from patchsweep.report.closure_sections import Section
 from patchsweep.report.closure_text import (
@@ -59,8 +60,10 @@ def _built_up(text: str) -> str:
     """Only formulas that the solver wrote come here, never users' text."""
     names = [name for name in dict.fromkeys(_NAME.findall(text)) if name not in ("sqrt", "sum_i")]
     symbols = {name: sympy.Symbol(f"x{index:03d}") for index, name in enumerate(sorted(names))}
-    expression = sympy.sympify(_NAME.sub(lambda name: str(symbols.get(name[0], name[0])), text))
-    written = sympy.latex(expression, symbol_names={s: _symbol(n) for n, s in symbols.items()})
+    renamed = _NAME.sub(lambda name: str(symbols.get(name[0], name[0])), text)
+    with distribute(False):  # Keeps 2*(x + y) as it was written.
+        expression = sympy.sympify(renamed)
+        written = sympy.latex(expression, symbol_names={s: _symbol(n) for n, s in symbols.items()})
     return str(written).replace(r"\operatorname{sum}_{i}", r"\sum_i")
 
 

@@ -1,20 +1,21 @@
 """Draws a sweep's figures from its tables, for `run`, `collect` and `plot` alike."""
 
-import csv
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from patchsweep.errors import InputError, reason
+from patchsweep.errors import InputError
+from patchsweep.model.geometry import Ensemble
 from patchsweep.report.curves import Curves, Point, draw_curves
 from patchsweep.report.error_map import Cell, draw_error_map
 from patchsweep.report.folder import OutputFolder, Stage
+from patchsweep.report.saved_table import finite, number, one_of, read_rows, whole
 from patchsweep.report.spreadsheet import unguarded
 from patchsweep.report.style import drawing
 from patchsweep.report.sweep_files import PANELS_PER_PAGE, figure_files, material_pages
 
+_ENSEMBLE = one_of(list(Ensemble))
 _INCOMPLETE = "INCOMPLETE SWEEP: some cases are missing"
 _TITLES = {"fitting": "Averaged over periods K ≤ n", "all": "Averaged over all periods"}
 
@@ -62,8 +63,10 @@ def _draw_averages(stage: Stage, table: Path, note: str) -> None:
     figures: dict[str, dict[str, Curves]] = defaultdict(
         lambda: defaultdict(lambda: defaultdict(list))
     )
-    numbers = {"scaled_buffer": _number, "mean_abs_delta_d0": _number}
-    rows = _rows(table, periods=str, ensemble=str, n=int, **numbers, best=int)
+    numbers = {"scaled_buffer": finite, "mean_abs_delta_d0": finite}
+    rows = read_rows(
+        table, periods=one_of(_TITLES), ensemble=_ENSEMBLE, n=whole, **numbers, best=whole
+    )
     for periods, ensemble, n, scaled_buffer, error, best in rows:
         figures[periods][f"{ensemble} ensemble"][n].append(Point(scaled_buffer, error, bool(best)))
     for periods, title in _TITLES.items():
@@ -86,7 +89,15 @@ def _without_narrowest(curves: Curves) -> Curves:
 def _draw_map(stage: Stage, table: Path, note: str, chosen_n: int | None) -> None:
     panels: dict[str, list[Cell]] = defaultdict(list)
     shown = chosen_n or 0
-    rows = _rows(table, n=int, ensemble=str, K=int, b=int, max_abs_delta_d=_number, geometry=str)
+    rows = read_rows(
+        table,
+        n=whole,
+        ensemble=_ENSEMBLE,
+        K=whole,
+        b=whole,
+        max_abs_delta_d=finite,
+        geometry=one_of(["ideal", "whole-periods", "generic"]),
+    )
     for n, ensemble, *cell in rows:
         if chosen_n is None and n > shown:
             shown, panels = n, defaultdict(list)
@@ -102,7 +113,9 @@ def _draw_map(stage: Stage, table: Path, note: str, chosen_n: int | None) -> Non
 
 def _material_curves(table: Path) -> dict[tuple[str, int, str], Curves]:
     panels: dict[tuple[str, int, str], Curves] = defaultdict(lambda: defaultdict(list))
-    rows = _rows(table, material=unguarded, K=int, ensemble=str, n=int, b=int, delta_D2=_number)
+    rows = read_rows(
+        table, material=unguarded, K=whole, ensemble=_ENSEMBLE, n=whole, b=whole, delta_D2=number
+    )
     for material, K, ensemble, n, b, error in rows:
         panels[material, K, ensemble][n].append(Point(b, abs(error)))
     return panels
@@ -118,32 +131,3 @@ def _draw_materials(stage: Stage, table: Path, note: str) -> None:
         with drawing(stage, stem, width, height) as figure:
             labels = "buffer half-width  b", "|ΔD₂|"
             draw_curves(figure, shown, "Relative error of the diffusivity", *labels, note)
-
-
-def _rows(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
-    """The named columns, also of a table that a spreadsheet has saved again."""
-    line = 1
-    try:
-        with table.open("rb") as start:
-            encoding = "utf-16" if start.read(2) in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        with table.open(encoding=encoding, errors="replace", newline="") as file:
-            delimiter = max(",;\t", key=file.readline().count)
-            file.seek(0)
-            reader = csv.reader(file, delimiter=delimiter)
-            header = next(reader, [])
-            if absent := [name for name in columns if name not in header]:
-                raise ValueError(f"there is no column {absent[0]}")
-            places = [(header.index(name), read) for name, read in columns.items()]
-            for row in filter(any, reader):
-                line = reader.line_num
-                if len(row) < len(header):
-                    raise ValueError("the row is cut short")
-                yield [read(row[place]) for place, read in places]
-    except OSError as error:
-        raise InputError(f"cannot read {table}: {reason(error)}") from None
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"{table}, line {line}: {error}; run the sweep again") from None
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", "."))

@@ -62,7 +62,10 @@ def sweep_text(sweep: Sweep) -> str:
 
 def _parse(path: Path) -> dict[str, Any]:
     """The document with every number as its text, so that decimals stay exact."""
-    text = decode(read_bytes(path), path)
+    data = read_bytes(path)
+    text = decode(data, path)
+    if (guessed := _guessed_line(data, text)) is not None:
+        log.warning(f"{path} is not in UTF-8; reading it as Windows-1252, as in {quoted(guessed)}")
     usual_limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(_MAX_BARE_DIGITS)
     try:
@@ -75,6 +78,8 @@ def _parse(path: Path) -> dict[str, Any]:
         mend = (
             "put a Windows path in single quotes"
             if "\\" in line
+            else "replace the no-break space with an ordinary one"
+            if "\xa0" in line
             else 'give each key once, with text in straight quotes, as in K = "2..12"'
         )
         cause = str(error).partition(" (at ")[0]
@@ -83,6 +88,13 @@ def _parse(path: Path) -> dict[str, Any]:
         ) from None
     finally:
         sys.set_int_max_str_digits(usual_limit)
+
+
+def _guessed_line(data: bytes, text: str) -> str | None:
+    """A setting whose letters came from a legacy code page, which a file does not name."""
+    if 0 in data or data.decode(errors="replace").encode() == data:
+        return None
+    return next((x for x in text.split("\n") if not x.partition("#")[0].isascii()), None)
 
 
 def _numbers_as_text(value: Any) -> Any:

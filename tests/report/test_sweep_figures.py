@@ -81,3 +81,19 @@ def test_bad_folders(refused, paper):
     with (paper / "averages.csv").open("a") as table:
         table.write("all,full,4")
     assert "averages.csv, line 156" in refused("plot", paper)
+
+
+def test_a_table_that_was_saved_again_draws_the_same(patchsweep, paper):
+    patchsweep("plot", paper)
+    before, table = (paper / "all_periods.png").read_bytes(), paper / "averages.csv"
+    edited = table.read_text().upper().replace(",", "; ").replace(" 12;", " 12.0;") + "  \n"
+    table.write_text(edited.replace(".", ","), encoding="utf-16")
+    patchsweep("plot", paper)
+    assert (paper / "all_periods.png").read_bytes() == before
+
+
+@pytest.mark.parametrize("row", ["every,full,4,0,0,1,1,0,1", "all,full,4,0,0,1,NaN,0,1"])
+def test_a_damaged_row_is_not_dropped(refused, paper, row):
+    with (paper / "averages.csv").open("a") as table:
+        table.write(row)
+    assert "averages.csv, line 156" in refused("plot", paper)

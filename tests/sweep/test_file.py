@@ -73,6 +73,7 @@ def test_a_setting_below_the_materials_heading_is_pointed_out(load, caplog):
         ('ensembel = "full"', "'ensembel'; did you mean ensemble"),
         ("n = 3\nK = 2..12", "line 2.*quotes"),
         ("K = [2, 3", "line 1"),
+        ("K =\xa02", "no-break space"),
         ("K = 2\nk = 3", "twice"),
         ("K = 2.5", "key K"),
         ("K = true", "key K"),
@@ -98,3 +99,11 @@ def test_a_frozen_sweep_reads_back(tmp_path_factory, name):
     path = tmp_path_factory.mktemp("frozen") / "sweep.toml"
     path.write_text(sweep_text(sweep), encoding="utf-8")
     assert load_sweep(path, {}).parts == sweep.parts
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_only_a_guessed_code_page_is_warned_of(tmp_path, caplog, encoding):
+    path = tmp_path / "sweep.toml"
+    path.write_text('[materials]\n"grès" = [1, 2]', encoding=encoding)
+    assert load_sweep(path, {}).materials[0].name == "grès"
+    assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")

@@ -1,0 +1,67 @@
+"""Reads our own tables back, also after a spreadsheet has saved them again."""
+
+import csv
+import math
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+from patchsweep.errors import InputError, quoted, reason
+
+
+def read_rows(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
+    """The named columns, each through its own reader."""
+    line = 1
+    try:
+        with table.open("rb") as start:
+            encoding = "utf-16" if start.read(2) in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        with table.open(encoding=encoding, errors="replace", newline="") as file:
+            delimiter = max(",;\t", key=file.readline().count)
+            file.seek(0)
+            reader = csv.reader(file, delimiter=delimiter)
+            header = [name.strip().lower() for name in next(reader, [])]
+            if absent := [name for name in columns if name.lower() not in header]:
+                raise ValueError(f"there is no column {absent[0]}")
+            places = [(header.index(name.lower()), read) for name, read in columns.items()]
+            for row in reader:
+                line = reader.line_num
+                if len(row) >= len(header) and any(row):
+                    yield [read(row[place]) for place, read in places]
+                elif "".join(row).strip():
+                    raise ValueError("the row is cut short")
+    except OSError as error:
+        raise InputError(f"cannot read {table}: {reason(error)}") from None
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{table}, line {line}: {error}; run the sweep again") from None
+
+
+def number(cell: str) -> float:
+    """It may be infinite, where an exact value was past the range of doubles."""
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if math.isnan(value):
+        raise ValueError(f"{quoted(cell)} is not a number")
+    return value
+
+
+def finite(cell: str) -> float:
+    if math.isinf(value := number(cell)):
+        raise ValueError(f"{quoted(cell)} is not finite")
+    return value
+
+
+def whole(cell: str) -> int:
+    if not (value := number(cell)).is_integer():
+        raise ValueError(f"{quoted(cell)} is not a whole number")
+    return int(value)
+
+
+def one_of(words: Collection[str]) -> Callable[[str], str]:
+    def read(cell: str) -> str:
+        if (word := cell.strip().lower()) not in words:
+            raise ValueError(f"{quoted(cell)} is not one of {', '.join(words)}")
+        return word
+
+    return read
