@@ -13,6 +13,17 @@ from benchmarks.measure import patchsweep, side_by_side
 from patchsweep import solve_case
 
 _PATIENCE_SECONDS = 60
+_SYMBOLIC = (
+    "closure -K 100",
+    "closure -K 60 -n 60 -b 7",
+    "closure -K 12 -n 2000 -b 5",
+    "closure -K 20 -n 20 -b 7 --ensemble translations",
+    "closure -K 12 -n 12 -b 5 --order 16",
+    "closure -K 3 -n 5 -b 1 --order 40",
+    "closure -K 12 -n 12 -b 5 --eta-order 6",
+    "closure -K 6 -n 6 -b 1 --macro --fields",
+    "run --solver symbolic -K 100 -n 100 -b 7 --no-plots",
+)
 
 
 def print_targets() -> None:
@@ -40,9 +51,16 @@ def print_baseline() -> None:
         print(f"| {K}, {n}, {b} | {seconds:.1f} s | {ours.seconds:.2f} s | equal |", flush=True)
 
 
+def print_symbolic_reach() -> None:
+    print("| work | time | memory |\n|---|---|---|")
+    for arguments in _SYMBOLIC:
+        [cost] = side_by_side(patchsweep(arguments), repeats=1)
+        print(f"| `{arguments}` | {cost.seconds:.1f} s | {cost.megabytes:.0f} MB |", flush=True)
+
+
 if __name__ == "__main__":
     compileall.compile_dir("patchsweep", quiet=1)  # As pip does for an installed package.
     print(f"{os.cpu_count()} CPUs, {platform.machine()}, Python {platform.python_version()}\n")
-    print_targets()
-    print()
-    print_baseline()
+    for print_table in (print_targets, print_baseline, print_symbolic_reach):
+        print_table()
+        print()

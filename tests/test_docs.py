@@ -53,9 +53,9 @@ def test_sweep_files(text, folder, patchsweep):
     assert "Missing:" in patchsweep("status", "example.toml").stdout
 
 
-@pytest.mark.parametrize("session", examples("pycon"))
-def test_python(session):
-    test = doctest.DocTestParser().get_doctest(session, {}, "manual", None, 0)
+@pytest.mark.parametrize("text", examples("pycon"))
+def test_python(text):
+    test = doctest.DocTestParser().get_doctest(text, {}, "manual", None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0
 
 

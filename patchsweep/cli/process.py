@@ -6,11 +6,12 @@ import io
 import logging
 import signal
 import sys
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import click
 
-from patchsweep.errors import InputError, RunError, log
+from patchsweep.errors import InputError, RunError, log, reason
 
 
 class Stopped(KeyboardInterrupt):
@@ -43,6 +44,12 @@ class Program(click.Group):
             _leave(f"Error: {error}", 1)
         except MemoryError:
             _leave("Error: out of memory; ask for less, or for more memory", 1)
+        except BrokenPipeError:
+            raise  # As after `| head`, which click ends quietly.
+        except OSError as error:
+            with suppress(OSError):
+                sys.stdout.close()  # Python would otherwise fail again in flushing it at exit.
+            _leave(f"Error: {error.filename or 'cannot write the output'}: {reason(error)}", 1)
         except KeyboardInterrupt as stop:
             notes = getattr(stop, "__notes__", [])
             _leave(" ".join(["Stopped.", *notes]), 143 if isinstance(stop, Stopped) else 130)

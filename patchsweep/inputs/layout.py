@@ -144,10 +144,14 @@ def _without_empty_tail(sheet: Sheet, cells: list[tuple[int, str]]) -> list[tupl
 
 
 def _warn_of_skipped_lines(sheet: Sheet, table: Table, column: int) -> None:
-    """A comment may be a row whose label is like #3, and an empty line a lone missing value."""
+    """A comment may be a row whose label is like #3, or a spreadsheet's ##### or #N/A in another
+    language. An empty line may be a lone missing value.
+    """
     start = (table.header or table.body[0]).line
     for row in sheet.comments:
-        if row.line > start and is_number(row.cell(column)):
+        cell = row.cell(column)
+        is_error_mark = column == 0 and (not cell or (cell.isupper() and " " not in cell))
+        if row.line > start and (is_number(cell) or is_error_mark):
             log.warning("%s: skipping a comment that looks like a value", sheet.at(row.line))
             break
     if all(len(row.filled) <= 1 for row in table.body):

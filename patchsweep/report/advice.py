@@ -19,7 +19,7 @@ def advice_text(advice: Advice, top: int) -> str:
         for c, reason in zip(shown, _reasons(advice), strict=False)
     ]
     table = aligned([("n", "b", "ensemble", "error", "points", "why"), *rows], ">><>><")
-    legend = f"Error: {advice.measure}. Points: lattice points simulated for each patch."
+    legend = f"Columns: error = {advice.measure}; points = lattice points for each patch."
     if len(shown) < total:
         legend += f" These are the best {len(shown):,} of {total:,}; --top shows more."
     heading = f"For {advice.material}, use {_described(shown[0])}."

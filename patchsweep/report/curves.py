@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from patchsweep.report.style import MARKERS, decade_label, headline
+from patchsweep.report.style import MARKERS, decade_label, drawable, headline
 
 # Lightness alone orders the curves; viridis's last yellows vanish on white.
 _SHADES = ListedColormap(colormaps["viridis"]([i / 300 for i in range(256)]))
@@ -79,7 +79,7 @@ def draw_curves(
 def _as_label(name: str) -> str:
     """Users' text, short enough to leave room for the axes."""
     *own, caption = name.split("\n")
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", " ".join(own))
+    text = drawable(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", " ".join(own)))
     return "\n".join([*textwrap.wrap(text, 36, max_lines=2, placeholder="…"), caption])
 
 

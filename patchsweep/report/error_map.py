@@ -63,8 +63,10 @@ def draw_error_map(figure: Figure, panels: Mapping[str, list[Cell]], n: int, not
         bar = figure.colorbar(image, ax=figure.axes, label="largest |Δd| over lags")
         decades = range(low, high + 1, (high - low) // 9 + 1)
         bar.set_ticks(list(decades), labels=[decade_label(decade) for decade in decades])
-    handles = [Line2D([], [], linestyle="", label=text, **style) for text, style in _EXACT.values()]
-    figure.legend(handles=handles, loc="outside lower center", ncols=2)
+    marked = {cell.geometry for cell in everything if cell.error == 0}
+    if keys := [key for kind, key in _EXACT.items() if kind in marked]:
+        handles = [Line2D([], [], linestyle="", label=text, **style) for text, style in keys]
+        figure.legend(handles=handles, loc="outside lower center", ncols=2)
 
 
 def _label(axis: Axis, values: list[int]) -> None:

@@ -1,12 +1,12 @@
 """The look of every figure, and how it is saved."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from patchsweep.report.folder import Stage
 
@@ -33,8 +33,7 @@ _STYLE: dict[Any, Any] = {
 @contextmanager
 def drawing(stage: Stage, stem: str, width: float = 6.0, height: float = 4.0) -> Iterator[Figure]:
     """A blank figure, in inches, that is then saved as PNG and PDF, the same on every run."""
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # Users' names are in any script.
+    with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         figure = Figure(figsize=(width, height), layout="constrained")
@@ -43,6 +42,19 @@ def drawing(stage: Stage, stem: str, width: float = 6.0, height: float = 4.0) ->
         figure.set_layout_engine("none")  # The layout is the slow part, and is now done.
         metadata = {"Creator": "patchsweep", "CreationDate": None}
         figure.savefig(stage(f"{stem}.pdf"), format="pdf", metadata=metadata)
+
+
+def drawable(text: str) -> str:
+    """Users' text, with the code point of each character that the fonts would show as a box.
+
+    >>> drawable("Grès 砂")
+    'Grès [U+7802]'
+    """
+    if text.isascii():
+        return text
+    fonts = [get_font(findfont(FontProperties([name]))) for name in _STYLE["font.family"]]
+    known = {code for font in fonts for code in font.get_charmap()}
+    return "".join(c if ord(c) in known else f"[U+{ord(c):04X}]" for c in text)
 
 
 def headline(figure: Figure, title: str, warning: str, is_empty: bool) -> None:

@@ -28,7 +28,7 @@ def best_buffers(averages: Sequence[Average]) -> str:
             cells += [short_range([point.b for point in points], 16), error]
         rows.append(cells)
     header = [("", "", "K <= n:", "", "all K:", ""), ("ensemble", "n", *("best b", "error") * 2)]
-    return "The best b for each n, by mean |Delta d_0| over the periods:\n" + _table(
+    return "The best b of those swept for each n, by mean |Delta d_0| over the periods:\n" + _table(
         header, rows, "<>>>>>", "averages.csv"
     )
 

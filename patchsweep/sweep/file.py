@@ -137,7 +137,7 @@ def _materials(document: dict[str, Any], path: Path) -> list[Material]:
         if not name.strip():
             raise InputError(f"{source}: a material needs a name; write one before the =")
         if name in DEFAULTS and name not in document:
-            log.warning(f"{source}: to set the sweep's {name}, move this line above [materials]")
+            log.warning(f"{source}: if this is the sweep's {name}, move it above [materials]")
         materials.append(Material(name, _diffusivities(value, column, source, path), source))
     return materials
 

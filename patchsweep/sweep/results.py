@@ -30,6 +30,7 @@ from patchsweep.sweep.tables import write_case_tables, write_material_tables
 
 FORMAT = 1
 _SPOOLED_IN_MEMORY = 2**23
+_IDEAL_AVERAGES = "With b = ideal, each mean is over only the periods that divide n - b."
 
 
 class Results:
@@ -89,7 +90,8 @@ class Results:
             stage("run.json").write_bytes(json.dumps(manifest, indent=2).encode() + b"\n")
         figures = [name for name in self._figures if (self.path / name).exists()]
         files = file_lines(self.path, [*self._tables, *MANIFEST], figures)
-        return paragraphs(best_buffers(averages), best_geometries(rows), files)
+        caveat = _IDEAL_AVERAGES if averages and self._sweep.grid.b == "ideal" else ""
+        return paragraphs(best_buffers(averages), caveat, best_geometries(rows), files)
 
     def _manifest(self, ledgers: list[Ledger], tables: dict[str, Path]) -> dict[str, Any]:
         """Holds no time, path or state of the cache, so that equal sweeps give equal folders."""

@@ -1,6 +1,8 @@
 import json
+import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 import sympy
@@ -95,3 +97,11 @@ def test_latex_compiles(patchsweep, tmp_path, arguments):
 )
 def test_bad_input(refused, arguments, named):
     assert named in refused("closure", *arguments.split())
+
+
+@pytest.mark.skipif(not os.access("/dev/full", os.W_OK), reason="needs /dev/full")
+def test_a_full_disk_under_the_output_gets_one_line(patchsweep):
+    with Path("/dev/full").open("w") as full:
+        streams = {"capture_output": False, "stdout": full, "stderr": subprocess.PIPE}
+        [line] = patchsweep("closure", "-K", 2, status=1, **streams).stderr.splitlines()
+    assert "cannot write the output" in line

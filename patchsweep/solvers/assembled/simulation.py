@@ -101,4 +101,4 @@ def _check_growth(rate: float, spectrum: Spectrum, time: float) -> None:
             f"{finding}, and would grow by exp({exponent:.3g}); nothing was written. It can be "
             f"followed only to about --time {1 / rate:.2g}. {mend}"
         )
-    log.warning(f"{finding}, though it grows by only {np.expm1(exponent):.2%} in this run. {mend}")
+    log.warning(f"{finding}, and can grow by {np.expm1(exponent):.2%} in this run. {mend}")

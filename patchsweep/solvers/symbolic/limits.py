@@ -19,35 +19,23 @@ MAX_FORMULA_ORDER, MAX_FORMULA_ORDER_WITH_DRIFT = 40, 16
 MAX_ETA_ORDER = 100
 MAX_CUTOFF, MAX_FORMULA_CUTOFF = 16, 8
 _EXACT_NUMBERS = "give the diffusivities with --kappa for exact numbers"
+_NUMBERS_OR_SWEEP = f"{_EXACT_NUMBERS}, or use `patchsweep run` for d_k and f_k"
 
 
 def check_request(request: Request) -> None:
-    check_period(request.K, "--kappa" if request.kappa else "-K")
-    _check_range("--order", request.order, MAX_ORDER)
-    _check_range("--cutoff", request.cutoff, MAX_CUTOFF)
-    _check_range("--eta-order", request.eta_order, MAX_ETA_ORDER, _EXACT_NUMBERS)
+    _check_ranges(request)
     if request.kappa is not None:
-        if request.eta_order is not None:
-            raise InputError(
-                "--eta-order expands general diffusivities: use it with -K, not --kappa"
-            )
         seconds = number_seconds(request, common_digits(request.kappa))
         instead = (
             "round the values to fewer digits, lower --order, or use `patchsweep recommend`, "
             "which works in floating point"
         )
+    elif request.eta_order is not None:
+        seconds = _eta_seconds(request, request.eta_order)
+        instead = f"lower --eta-order or --order, {_NUMBERS_OR_SWEEP}"
     else:
-        instead = f"{_EXACT_NUMBERS}, or use `patchsweep run` for d_k and f_k"
-        _check_range("-K", request.K, MAX_SYMBOLIC_K, instead)
-        if request.eta_order is not None:
-            seconds = _eta_seconds(request, request.eta_order)
-            instead = f"lower --eta-order or --order, {instead}"
-        else:
-            highest = MAX_FORMULA_ORDER_WITH_DRIFT if _drifts(request) else MAX_FORMULA_ORDER
-            _check_range("--order", request.order, highest, _EXACT_NUMBERS)
-            _check_range("--cutoff", request.cutoff, MAX_FORMULA_CUTOFF, _EXACT_NUMBERS)
-            seconds = _formula_seconds(request)
-            instead = f"lower --order, expand with --eta-order 2, {instead}"
+        seconds = _formula_seconds(request)
+        instead = f"lower --order, expand with --eta-order 2, {_NUMBERS_OR_SWEEP}"
     if seconds > MAX_SECONDS:
         extras = "leave out --fields, " * request.fields + "lower --cutoff, " * bool(request.cutoff)
         raise InputError(
@@ -140,7 +128,30 @@ def _drifts(request: Request) -> bool:
     return request.geometry is not None and request.ensemble is not Ensemble.FULL
 
 
-def _check_range(option: str, value: int | None, highest: int, instead: str = "") -> None:
-    if value is not None and not 1 <= value <= highest:
+def _check_ranges(request: Request) -> None:
+    """The narrowest limits come first, so that a message names the one that applies."""
+    if request.kappa is not None:
+        check_period(request.K, "--kappa")
+        if request.eta_order is not None:
+            raise InputError(
+                "--eta-order expands general diffusivities: use it with -K, not --kappa"
+            )
+    else:
+        _check_range("-K", request.K, MAX_SYMBOLIC_K, _NUMBERS_OR_SWEEP, lowest=2)
+        _check_range("--eta-order", request.eta_order, MAX_ETA_ORDER, _EXACT_NUMBERS)
+        if request.eta_order is None:
+            highest = MAX_FORMULA_ORDER_WITH_DRIFT if _drifts(request) else MAX_FORMULA_ORDER
+            _check_range("--order", request.order, highest, _EXACT_NUMBERS)
+            _check_range("--cutoff", request.cutoff, MAX_FORMULA_CUTOFF, _EXACT_NUMBERS)
+    _check_range("--order", request.order, MAX_ORDER)
+    _check_range("--cutoff", request.cutoff, MAX_CUTOFF)
+
+
+def _check_range(
+    option: str, value: int | None, highest: int, instead: str = "", lowest: int = 1
+) -> None:
+    if value is not None and not lowest <= value <= highest:
         mend = f"; {instead}" if instead and value > highest else ""
-        raise InputError(f"{option}: {value:,} is outside the limits of 1 to {highest}{mend}")
+        raise InputError(
+            f"{option}: {value:,} is outside the limits of {lowest} to {highest}{mend}"
+        )
