@@ -52,7 +52,7 @@ def drawable(text: str) -> str:
     """
     if text.isascii():
         return text
-    fonts = [get_font(findfont(FontProperties([name]))) for name in _STYLE["font.family"]]
+    fonts = [get_font(findfont(FontProperties(family=[name]))) for name in _STYLE["font.family"]]
     known = {code for font in fonts for code in font.get_charmap()}
     return "".join(c if ord(c) in known else f"[U+{ord(c):04X}]" for c in text)
 
