@@ -14,7 +14,7 @@ from patchsweep.solvers.assembled.lattice import lattice_fields, lattice_history
 from patchsweep.solvers.assembled.limits import check_simulation
 from patchsweep.solvers.assembled.schedule import Schedule
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.spectrum import Spectrum, solve_spectrum
+from patchsweep.solvers.assembled.spectrum import Spectrum, spectrum_of
 from patchsweep.solvers.assembled.stability import advice
 from patchsweep.solvers.assembled.system import System
 
@@ -48,7 +48,8 @@ class Simulation:
 def solve_simulation(scheme: Scheme, schedule: Schedule, initial: Field) -> Simulation:
     check_simulation(scheme, schedule, initial)
     times, n, P = schedule.times, scheme.geometry.n, scheme.patches
-    spectrum, system = solve_spectrum(scheme), System(scheme)
+    system = System(scheme)
+    spectrum = spectrum_of(system)
     _warn_if_stiff(system)
     rate = spectrum.growth.max()
     if schedule.lag is None:

@@ -48,8 +48,11 @@ class Spectrum:
 
 def solve_spectrum(scheme: Scheme) -> Spectrum:
     check_spectrum(scheme)
-    system = System(scheme)
-    unfolded = _mirror_differences(system)
+    return spectrum_of(System(scheme))
+
+
+def spectrum_of(system: System) -> Spectrum:
+    scheme, unfolded = system.scheme, _mirror_differences(system)
     slow, fast = [], []
     for m in scheme.modes:
         mode = system.mode(m)
