@@ -69,7 +69,7 @@ def _read_sheet(path: Path, choice: Choice) -> Sheet:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old xls or a protected workbook; save it as xlsx or CSV")
     if not data.startswith(b"PK\x03\x04"):
-        text = decode(data, path)
+        text = decode(data, path).text
         _check_count(text.count("\n") // 2, path)  # Before the slow part; leaves room for gaps.
         return split_text(text, str(path), choice)
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from patchsweep.errors import InputError, reason
 
@@ -15,6 +16,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Latin-1 takes the five bytes that Windows-1252 leaves undefined.
+_CODE_PAGES = ("cp1252", "latin-1")
+
+
+class Decoded(NamedTuple):
+    #: With \n for every line end and no byte-order mark.
+    text: str
+    #: Whether it was read in a legacy code page, which a file does not name.
+    is_guessed: bool
 
 
 def read_bytes(path: Path) -> bytes:
@@ -30,8 +40,7 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path) -> str:
-    """The text, with \\n for every line end and no byte-order mark."""
+def decode(data: bytes, path: Path) -> Decoded:
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding).rstrip("\x1a")  # DOS marks the end of a file.
@@ -44,7 +53,7 @@ def decode(data: bytes, path: Path) -> str:
                 f"{path} is not a text file: line {line} has the control character "
                 f"{control[0]!r}; save it as plain text in UTF-8"
             )
-        return text
+        return Decoded(text, is_guessed=encoding in _CODE_PAGES)
     raise InputError(f"{path} is not a text file; save it as text in UTF-8")
 
 
@@ -54,5 +63,4 @@ def _likely_encodings(data: bytes) -> list[str]:
             return [encoding]
     if 0 in data[:200]:  # Unmarked UTF-16: the high byte of every ASCII character is zero.
         return ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    # Latin-1 takes the five bytes that Windows-1252 leaves undefined.
-    return ["utf-8", "cp1252", "latin-1"]
+    return ["utf-8", *_CODE_PAGES]

@@ -62,9 +62,8 @@ def sweep_text(sweep: Sweep) -> str:
 
 def _parse(path: Path) -> dict[str, Any]:
     """The document with every number as its text, so that decimals stay exact."""
-    data = read_bytes(path)
-    text = decode(data, path)
-    if (guessed := _guessed_line(data, text)) is not None:
+    text, is_guessed = decode(read_bytes(path), path)
+    if is_guessed and (guessed := _first_accented_setting(text)):
         log.warning(f"{path} is not in UTF-8; reading it as Windows-1252, as in {quoted(guessed)}")
     usual_limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(_MAX_BARE_DIGITS)
@@ -90,10 +89,7 @@ def _parse(path: Path) -> dict[str, Any]:
         sys.set_int_max_str_digits(usual_limit)
 
 
-def _guessed_line(data: bytes, text: str) -> str | None:
-    """A setting whose letters came from a legacy code page, which a file does not name."""
-    if 0 in data or data.decode(errors="replace").encode() == data:
-        return None
+def _first_accented_setting(text: str) -> str | None:
     return next((x for x in text.split("\n") if not x.partition("#")[0].isascii()), None)
 
 
