@@ -1,6 +1,7 @@
 """Helpers for tests that run whole sweeps."""
 
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -24,6 +25,15 @@ def papers_tables():
 def rows(table, delimiter=","):
     with table.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file, delimiter=delimiter))
+
+
+def status(patchsweep, *options):
+    return json.loads(patchsweep("status", *options, "--format", "json").stdout)
+
+
+def write_script(path, body):
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
 
 
 def with_fault(fault):

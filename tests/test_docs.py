@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from tests.sweeps import ROOT
+from tests.sweeps import ROOT, write_script
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STAND_INS = {
@@ -38,8 +38,7 @@ def folder(tmp_path):
 def test_commands(script, folder):
     (folder / "bin").mkdir()
     for name, body in STAND_INS.items():
-        (folder / "bin" / name).write_text(f"#!/bin/sh\n{body}\n")
-        (folder / "bin" / name).chmod(0o755)
+        write_script(folder / "bin" / name, body)
     environment = os.environ | {"PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}"}
     finished = subprocess.run(
         ["sh", "-ec", script], cwd=folder, env=environment, capture_output=True, text=True

@@ -1,12 +1,13 @@
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-TOOLBOX = pd.read_csv(Path(__file__).parents[1] / "data" / "toolbox_eigenvalues.csv")
+from tests.oracle import DATA
+
+TOOLBOX = pd.read_csv(DATA / "toolbox_eigenvalues.csv")
 SETTINGS = ["kappa", "n", "b", "ensemble", "cutoff", "patches", "spacing"]
 COMMAND = ("spectrum", "--kappa", "1,7,0.3", "-n", 5, "-b", 2, "--patches", 8, "--spacing", 30)
 

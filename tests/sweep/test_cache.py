@@ -4,18 +4,15 @@ import shutil
 import pytest
 
 from tests.oracle import DATA
-from tests.sweeps import papers_tables, rows, start, tables
+from tests.sweeps import papers_tables, rows, start, status, tables
 
-RUN = ("run", "--cache", "cache", "--no-plots", "--out", "out")
+CACHE = ("--cache", "cache")
+RUN = ("run", *CACHE, "--no-plots", "--out", "out")
 COLLECT = ("collect", *RUN[1:])
 
 
 def entries(tmp_path):
     return sorted(path for path in (tmp_path / "cache").rglob("*") if path.is_file())
-
-
-def counts(patchsweep):
-    return json.loads(patchsweep("status", "--cache", "cache", "--format", "json").stdout)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +30,7 @@ def test_a_damaged_entry_is_solved_again_with_one_warning(patchsweep, tmp_path, 
     patchsweep(*RUN)
     assert len(entries(tmp_path)) < 847 / 50
     entries(tmp_path)[0].write_bytes(damage(entries(tmp_path)[0].read_bytes()))
-    assert counts(patchsweep)["missing"] > 0
+    assert status(patchsweep, *CACHE)["missing"] > 0
     assert "damaged" in patchsweep(*RUN).stderr
     assert tables(tmp_path / "out") == papers_tables()
     assert patchsweep(*RUN).stderr == ""
@@ -51,7 +48,7 @@ def test_racing_and_overlapping_shards(patchsweep, tmp_path):
         assert "Warning" not in process.communicate()[1]
         assert process.returncode == 0
     assert not (tmp_path / "out").exists()
-    assert counts(patchsweep) == {"cases": 847, "done": 847, "failed": 0, "missing": 0}
+    assert status(patchsweep, *CACHE) == {"cases": 847, "done": 847, "failed": 0, "missing": 0}
     patchsweep(*COLLECT)
     assert tables(tmp_path / "out") == papers_tables()
 

@@ -1,10 +1,9 @@
-import json
 import socket
 
 import pytest
 from distributed import LocalCluster
 
-from tests.sweeps import papers_tables, tables, with_fault
+from tests.sweeps import papers_tables, status, tables, with_fault
 
 
 def local_cluster(workers=2):
@@ -20,7 +19,7 @@ def test_same_tables_with_no_shared_files(patchsweep, tmp_path, workers):
         assert "847 solved" in patchsweep(*run).stdout
         assert cluster.scheduler.n_tasks > 1
     assert tables(tmp_path / "out") == papers_tables()
-    assert json.loads(patchsweep("status", "--format", "json").stdout)["done"] == 847
+    assert status(patchsweep)["done"] == 847
 
 
 def test_a_case_that_raises_on_the_cluster_fails_alone(patchsweep, monkeypatch):

@@ -10,13 +10,9 @@ import pytest
 from patchsweep.errors import RunError
 from patchsweep.report.folder import OutputFolder, table_mark
 from patchsweep.sweep.pool import available_workers
-from tests.sweeps import papers_tables, rows, start, tables, wait_until, with_fault
+from tests.sweeps import papers_tables, rows, start, status, tables, wait_until, with_fault
 
 RUN = ("run", "--no-plots", "--out", "out")
-
-
-def status(patchsweep):
-    return json.loads(patchsweep("status", "--format", "json").stdout)
 
 
 def is_alive(process):

@@ -1,6 +1,5 @@
 """Against a real one-node Slurm, and against stand-ins for what it cannot be made to do."""
 
-import json
 import os
 import re
 import shutil
@@ -11,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.sweeps import ROOT, papers_tables, tables, wait_until, with_fault
+from tests.sweeps import ROOT, papers_tables, status, tables, wait_until, with_fault, write_script
 
 AWKWARD = 'it\'s a "$HOME" `true` 100%a; #dir'
 
@@ -45,12 +44,7 @@ def stand_in(tmp_path, monkeypatch):
     folder = tmp_path / "bin"
     folder.mkdir()
     monkeypatch.setenv("PATH", str(folder))
-
-    def install(name, body):
-        (folder / name).write_text(f"#!/bin/sh\n{body}\n")
-        (folder / name).chmod(0o755)
-
-    return install
+    return lambda name, body: write_script(folder / name, body)
 
 
 def queue_is_empty():
@@ -80,9 +74,6 @@ def test_array_runs_the_sweep_as_submitted_in_awkward_paths(patchsweep, tmp_path
 
 @pytest.mark.usefixtures("slurm")
 def test_cancelled_array_is_finished_by_submitting_again(patchsweep, tmp_path):
-    def done():
-        return json.loads(patchsweep("status", "--format", "json").stdout)["done"]
-
     submit = ("submit", "--shards", 4, "--no-plots", "--out", "out")
     array = re.search(r"Job (\d+)", patchsweep(*submit, env=with_fault("hang")).stdout)[1]
     wait_until(lambda: len(list(tmp_path.glob("default-cache/*/*/*.jsonl"))) >= 2)
@@ -91,7 +82,8 @@ def test_cancelled_array_is_finished_by_submitting_again(patchsweep, tmp_path):
     assert "cases are missing" in next(tmp_path.glob("out/slurm/*/collect.log")).read_text()
     assert any("Stopped." in log.read_text() for log in tmp_path.glob("out/slurm/*/solve-*.log"))
 
-    assert f"solves {847 - done()} of 847 cases in 2 tasks" in patchsweep(*submit).stdout
+    done = status(patchsweep)["done"]
+    assert f"solves {847 - done} of 847 cases in 2 tasks" in patchsweep(*submit).stdout
     wait_until(queue_is_empty)
     assert tables(tmp_path / "out") == papers_tables()
     assert "--array" not in patchsweep(*submit, "--dry-run").stdout

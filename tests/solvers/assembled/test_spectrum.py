@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from flint import fmpq
 from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -16,10 +15,10 @@ from patchsweep.solvers.assembled.spectrum import solve_spectrum
 from patchsweep.solvers.assembled.stability import safe_scheme
 from patchsweep.solvers.symbolic.request import Request
 from patchsweep.solvers.symbolic.solve import solve
+from tests.oracle import exact
+from tests.strategies import ensembles
 
 KAPPA = (0.25, 2.5, 0.75, 6.0)
-
-ensembles = st.sampled_from(Ensemble)
 
 
 def media(decades):
@@ -28,9 +27,9 @@ def media(decades):
 
 def closure_eigenvalue(scheme, order, k):
     """D1 mu delta + D2 delta^2 + ... on exp(i k x), from the symbolic solver's exact D."""
-    kappa = tuple(fmpq(*value.as_integer_ratio()) for value in scheme.kappa)
-    exact = solve(Request(scheme.K, kappa, scheme.geometry, scheme.ensemble, order))
-    D = {path[1]: value.number for path, value in exact.items() if path[0] == "patch"}
+    kappa = tuple(map(exact, scheme.kappa))
+    formulas = solve(Request(scheme.K, kappa, scheme.geometry, scheme.ensemble, order))
+    D = {path[1]: value.number for path, value in formulas.items() if path[0] == "patch"}
     mu, delta = np.cos(k / 2), 2j * np.sin(k / 2)
     return sum(int(D[p].p) / int(D[p].q) * mu ** (p % 2) * delta**p for p in D)
 
@@ -71,8 +70,8 @@ def test_the_slow_eigenvalue_converges_to_the_exact_closure(n, b, ensemble, firs
 def test_long_waves_keep_their_relative_accuracy_at_any_contrast(kappa, reach, b, ensemble):
     scheme = Scheme(tuple(kappa), Geometry(reach + b, b), 3, 6 * 10**8, ensemble, cutoff=None)
     spectrum = solve_spectrum(scheme)
-    exact = closure_eigenvalue(scheme, 12, spectrum.wavenumbers[1])
-    assert_allclose(spectrum.slow[1], exact, rtol=1e-12)
+    expected = closure_eigenvalue(scheme, 12, spectrum.wavenumbers[1])
+    assert_allclose(spectrum.slow[1], expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize("cutoff", [1, 2, 3])
