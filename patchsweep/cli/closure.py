@@ -43,9 +43,9 @@ def closure(
     alone.
     """
     from patchsweep.inputs.measured import read_diffusivities
-    from patchsweep.report.closure_json import closure_json
-    from patchsweep.report.closure_sections import describe, sections
-    from patchsweep.report.closure_text import closure_text
+    from patchsweep.report.closure.document import closure_json
+    from patchsweep.report.closure.sections import describe, sections
+    from patchsweep.report.closure.text import closure_text
     from patchsweep.solvers.symbolic.request import Request
     from patchsweep.solvers.symbolic.solve import solve
 
@@ -77,7 +77,7 @@ def closure(
                 "redirect it with > closure.json, or add --full"
             )
     elif output_format == "latex":
-        from patchsweep.report.closure_latex import closure_latex
+        from patchsweep.report.closure.latex import closure_latex
 
         output = closure_latex(describe(request), sections(request, formulas), full)
     else:

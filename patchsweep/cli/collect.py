@@ -16,11 +16,11 @@ def collect(
     selection: Selection, out: Path | None, no_plots: bool, decimal_comma: bool, partial: bool
 ) -> None:
     """Build the tables and figures from the cache alone."""
-    from patchsweep.sweep.cache import Cache
-    from patchsweep.sweep.ledger import Counts
-    from patchsweep.sweep.outstanding import describe
-    from patchsweep.sweep.results import Results
-    from patchsweep.sweep.runner import Resources, survey
+    from patchsweep.report.sweep.outstanding import describe
+    from patchsweep.report.sweep.results import Results
+    from patchsweep.sweep.execute.runner import Resources, survey
+    from patchsweep.sweep.store.cache import Cache
+    from patchsweep.sweep.store.ledger import Counts
 
     sweep, cache = selection.load(), Cache(selection.cache)
     results = Results(sweep, out or selection.default_out, not no_plots, decimal_comma)

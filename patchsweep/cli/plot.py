@@ -15,7 +15,7 @@ import click
 )
 def plot(folder: Path, map_n: int | None) -> None:
     """Redraw a sweep's figures from the tables in DIR."""
-    from patchsweep.report.summary import file_lines
-    from patchsweep.report.sweep_figures import redraw
+    from patchsweep.report.sweep.figures.draw import redraw
+    from patchsweep.report.sweep.summary import file_lines
 
     click.echo(file_lines(folder, [], redraw(folder, map_n)))

@@ -69,7 +69,7 @@ def recommend(
       patchsweep recommend --max-n 32 --kappa sample.csv
       patchsweep recommend --max-n 12 --random --correlation-length 3
     """
-    from patchsweep.report.advice import advice_json, advice_notes, advice_text
+    from patchsweep.report.advice.text import advice_json, advice_notes, advice_text
     from patchsweep.report.folder import OutputFolder, figure_marks
 
     if (periods is not None) + (kappa is not None) + is_random != 1:
@@ -91,7 +91,7 @@ def recommend(
         click.echo(advice_text(advice, top or _ROWS))
 
     if folder:
-        from patchsweep.report.advice_figure import draw_advice
+        from patchsweep.report.advice.figure import draw_advice
 
         with folder.replacing() as stage:
             draw_advice(advice, stage, _FIGURE)

@@ -37,11 +37,11 @@ def run(
 
     With no file and no options, this is the paper's sweep of 847 cases.
     """
-    from patchsweep.report.summary import failure_lines, paragraphs
-    from patchsweep.sweep.cache import Cache
-    from patchsweep.sweep.ledger import failures
-    from patchsweep.sweep.results import Results
-    from patchsweep.sweep.runner import Resources, solve_sweep
+    from patchsweep.report.sweep.results import Results
+    from patchsweep.report.sweep.summary import failure_lines, paragraphs
+    from patchsweep.sweep.execute.runner import Resources, solve_sweep
+    from patchsweep.sweep.store.cache import Cache
+    from patchsweep.sweep.store.ledger import failures
 
     share = None if shard is None else _parse_shard(shard, no_cache)
     sweep = selection.load()

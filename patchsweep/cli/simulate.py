@@ -56,8 +56,8 @@ def simulate(
     For example:
       patchsweep simulate --kappa 1,7,0.3 -n 5 -b 2 --patches 8 --spacing 30 --time 2000
     """
+    from patchsweep.report.dynamics.simulation import MARKS, TABLE, summary, write_simulation
     from patchsweep.report.folder import OutputFolder
-    from patchsweep.report.simulation import MARKS, TABLE, summary, write_simulation
     from patchsweep.solvers.assembled.schedule import Schedule
     from patchsweep.solvers.assembled.simulation import solve_simulation
 
@@ -69,7 +69,7 @@ def simulate(
     with folder.replacing() as stage:
         write_simulation(stage(TABLE), result, decimal_comma)
         if not no_plots:
-            from patchsweep.report.simulation_figure import draw_simulation
+            from patchsweep.report.dynamics.simulation_figure import draw_simulation
 
             draw_simulation(stage, result)
     click.echo(f"{summary(result)}\nWrote {', '.join(reversed(names))} in {folder.path}")

@@ -29,8 +29,8 @@ def spectrum(scheme: Scheme, out: Path | None, no_plots: bool, decimal_comma: bo
     For example:
       patchsweep spectrum --kappa 1,7,0.3 -n 5 -b 1 --patches 8 --spacing 30
     """
+    from patchsweep.report.dynamics.spectrum import MARKS, TABLE, summary, write_spectrum
     from patchsweep.report.folder import OutputFolder
-    from patchsweep.report.spectrum import MARKS, TABLE, summary, write_spectrum
     from patchsweep.solvers.assembled.spectrum import solve_spectrum
 
     folder = OutputFolder(out or Path(DEFAULT_OUT), MARKS)
@@ -40,7 +40,7 @@ def spectrum(scheme: Scheme, out: Path | None, no_plots: bool, decimal_comma: bo
     with folder.replacing() as stage:
         write_spectrum(stage(TABLE), result, decimal_comma)
         if not no_plots:
-            from patchsweep.report.spectrum_figure import draw_spectrum
+            from patchsweep.report.dynamics.spectrum_figure import draw_spectrum
 
             draw_spectrum(stage, result)
     click.echo(f"{summary(result)}\nWrote {', '.join(reversed(names))} in {folder.path}")

@@ -13,10 +13,10 @@ def status(selection: Selection, output_format: str) -> None:
     """Say what is done, failed and missing, without solving."""
     import json
 
-    from patchsweep.sweep.cache import Cache
-    from patchsweep.sweep.ledger import Counts, failures
-    from patchsweep.sweep.outstanding import describe
-    from patchsweep.sweep.runner import survey
+    from patchsweep.report.sweep.outstanding import describe
+    from patchsweep.sweep.execute.runner import survey
+    from patchsweep.sweep.store.cache import Cache
+    from patchsweep.sweep.store.ledger import Counts, failures
 
     cache = Cache(selection.cache)
     ledgers = survey(selection.load(), cache)

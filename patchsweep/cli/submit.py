@@ -46,10 +46,10 @@ def submit(
     Submitting again does only what is missing. The cache and the results must be on a file system
     that the nodes share.
     """
-    from patchsweep.sweep.cache import Cache
-    from patchsweep.sweep.results import Results
-    from patchsweep.sweep.slurm import check_sbatch
-    from patchsweep.sweep.submission import JobOptions, Submission
+    from patchsweep.report.sweep.results import Results
+    from patchsweep.sweep.slurm.commands import check_sbatch
+    from patchsweep.sweep.slurm.submission import JobOptions, Submission
+    from patchsweep.sweep.store.cache import Cache
 
     given = {k.replace("_", "-"): v for k, v in sorted(resources.items()) if v is not None}
     flags = ["--no-plots"] * no_plots + ["--decimal-comma"] * decimal_comma

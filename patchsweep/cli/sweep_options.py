@@ -14,7 +14,7 @@ import click
 from patchsweep.cli.options import out_option, table_options, together
 
 if TYPE_CHECKING:
-    from patchsweep.sweep.definition import Sweep
+    from patchsweep.studies.definition import Sweep
 
 RANGES = "Values are 5, 2..12, 2..40:2 or a list such as 2,3,8..10. Options override the file."
 _PATH = click.Path(path_type=Path, readable=False)
@@ -58,7 +58,7 @@ class Selection:
     cache: Path | None
 
     def load(self) -> Sweep:
-        from patchsweep.sweep.file import load_sweep
+        from patchsweep.studies.file import load_sweep
 
         return load_sweep(self.file, self.overrides)
 
@@ -69,7 +69,7 @@ class Selection:
 
     def command(self, name: str, *more: str) -> str:
         """Another command on the same sweep, ready to paste into a shell."""
-        from patchsweep.sweep.definition import option_name
+        from patchsweep.studies.definition import option_name
 
         words = [str(self.file)] if self.file else []
         for key, value in self.overrides.items():

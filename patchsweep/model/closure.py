@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from patchsweep.model.coupling import Coupling, exact_coupling
 from patchsweep.model.geometry import Ensemble
+from patchsweep.model.interpolation import Coupling, exact_coupling
 from patchsweep.model.operators import to_basis
 from patchsweep.model.series import Scalar, Series, dot, is_absent, reciprocal
 

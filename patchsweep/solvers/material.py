@@ -8,10 +8,10 @@ from hashlib import sha256
 from flint import fmpq
 
 from patchsweep.model.closure import closure, terms_needed
+from patchsweep.model.couplings.buffer import patch_equation
 from patchsweep.model.geometry import Ensemble, Geometry
 from patchsweep.model.lattice import lattice_equation, period_trace
 from patchsweep.model.medium import PeriodicMedium
-from patchsweep.model.patch import patch_equation
 from patchsweep.model.series import Scalar
 from patchsweep.solvers.revisions import revision
 

@@ -19,15 +19,15 @@ class Pin(NamedTuple):
 
 
 PINS = {
-    "linearised": Pin(1, "ad4c0225a6c4", ("linearised/*.py",)),
-    "symbolic": Pin(1, "5f503372ecb2", ("symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "4790dceab8e1", ("material.py",)),
+    "linearised": Pin(1, "06a01a6d6080", ("linearised/*.py",)),
+    "symbolic": Pin(1, "ccff6ef6344d", ("symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "982af21f65e2", ("material.py",)),
 }
 
 
 def fingerprint(name: str) -> str:
     here, digest = Path(__file__).parent, sha256()
-    for pattern in ("../model/*.py", "records.py", *PINS[name].sources):
+    for pattern in ("../model/**/*.py", "records.py", *PINS[name].sources):
         for path in sorted(here.glob(pattern)):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]

@@ -1,1 +1,1 @@
-"""From a grid of cases to a folder of results: the cache, the workers and the cluster."""
+"""Plans, caches, shards and runs work. What a case is, only its study knows."""

@@ -5,7 +5,7 @@ from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from patchsweep.model.coupling import macroscale_coupling
+from patchsweep.model.interpolation import macroscale_coupling
 from patchsweep.model.operators import as_operator, convert, stencil
 from tests.oracle import from_operators, operator_series
 

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from patchsweep.model.geometry import Ensemble, Geometry
 from patchsweep.model.operators import convert, stencil
-from patchsweep.report.closure_sections import in_powers_of_r
+from patchsweep.report.closure.sections import in_powers_of_r
 from patchsweep.solvers.symbolic.request import Request
 from patchsweep.solvers.symbolic.solve import solve
 from tests.formulas import evaluate

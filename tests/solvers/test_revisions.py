@@ -19,8 +19,8 @@ def test_solver_source_is_pinned(name):
     ("edited", "outcome"),
     [
         ("solvers/linearised/kernel.py", "5 solved, 0 cached"),
-        ("model/patch.py", "5 solved, 0 cached"),
-        ("report/curves.py", "0 solved, 5 cached"),
+        ("model/couplings/buffer.py", "5 solved, 0 cached"),
+        ("report/terminal.py", "0 solved, 5 cached"),
     ],
 )
 def test_only_an_edit_to_the_solver_empties_the_cache(patchsweep, tmp_path, edited, outcome):

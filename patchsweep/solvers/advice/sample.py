@@ -9,10 +9,10 @@ from flint import fmpq
 from patchsweep.errors import InputError
 from patchsweep.inputs.numbers import to_float, to_floats
 from patchsweep.model.closure import closure, terms_needed
+from patchsweep.model.couplings.buffer import patch_equation
 from patchsweep.model.geometry import Ensemble, Geometry
 from patchsweep.model.lattice import lattice_equation, period_trace
 from patchsweep.model.medium import PeriodicMedium
-from patchsweep.model.patch import patch_equation
 from patchsweep.solvers.advice.closed_form import Floats, relative_errors
 from patchsweep.solvers.advice.ranking import Advice, Prediction, half_widths, rank
 from patchsweep.solvers.advice.repeats import least_period, near_period

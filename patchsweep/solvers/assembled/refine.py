@@ -6,7 +6,7 @@ small difference of large resistances, which doubles cannot hold.
 
 from typing import Any
 
-from patchsweep.model.fields import members
+from patchsweep.model.manifold import members
 from patchsweep.solvers.assembled.arrays import EPSILON
 from patchsweep.solvers.assembled.interpolation import shift
 from patchsweep.solvers.assembled.scheme import Scheme

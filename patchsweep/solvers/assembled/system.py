@@ -16,8 +16,8 @@ from decimal import localcontext
 import numpy as np
 from scipy.linalg import block_diag
 
-from patchsweep.model.fields import members
 from patchsweep.model.geometry import Ensemble
+from patchsweep.model.manifold import members
 from patchsweep.solvers.assembled.arrays import Array, norm
 from patchsweep.solvers.assembled.block import EXTENDED, Block, with_edges
 from patchsweep.solvers.assembled.interpolation import shift

@@ -9,9 +9,9 @@ from flint import fmpq, fmpq_poly
 
 from patchsweep.model.closure import closure, terms_needed
 from patchsweep.model.coefficients import ByLag, Coefficients
+from patchsweep.model.couplings.buffer import patch_equation
 from patchsweep.model.geometry import Ensemble, Geometry
 from patchsweep.model.medium import Medium, Stretch
-from patchsweep.model.patch import patch_equation
 from patchsweep.model.series import Scalar, Series
 from patchsweep.solvers.linearised.jet import Jet, MeanJet
 

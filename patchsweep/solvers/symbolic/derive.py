@@ -14,13 +14,13 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from patchsweep.model.closure import Equation, closure, slow_eigenvalue
-from patchsweep.model.coupling import exact_coupling, macroscale_coupling
-from patchsweep.model.fields import SlowManifold, members
+from patchsweep.model.couplings.buffer import Configuration, patch_equation
 from patchsweep.model.geometry import Geometry
+from patchsweep.model.interpolation import exact_coupling, macroscale_coupling
 from patchsweep.model.lattice import lattice_equation, period_trace
+from patchsweep.model.manifold import SlowManifold, members
 from patchsweep.model.medium import Medium
 from patchsweep.model.operators import as_operator, stencil, to_basis
-from patchsweep.model.patch import Configuration, patch_equation
 from patchsweep.model.series import Scalar, Series
 from patchsweep.solvers.symbolic.request import Request
 

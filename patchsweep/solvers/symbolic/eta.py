@@ -11,8 +11,8 @@ from flint import fmpq
 
 from patchsweep.model.closure import closure, terms_needed
 from patchsweep.model.coefficients import ByLag, Coefficients
+from patchsweep.model.couplings.buffer import patch_equation
 from patchsweep.model.geometry import Ensemble, Geometry
-from patchsweep.model.patch import patch_equation
 from patchsweep.model.series import Arithmetic, Scalar, Series, is_absent
 from patchsweep.solvers.symbolic.cyclic import CyclicMedium, numbered, rotated, terms_of, variables
 from patchsweep.solvers.symbolic.formula import Formula

@@ -13,10 +13,10 @@ Index k is the power of lambda. Both forms come from the same model code.
 from functools import cache
 
 from patchsweep.model.closure import Equation
+from patchsweep.model.couplings.buffer import Configuration
 from patchsweep.model.geometry import Ensemble, Geometry
 from patchsweep.model.lattice import lattice_equation, period_trace
 from patchsweep.model.medium import Medium
-from patchsweep.model.patch import Configuration
 from patchsweep.model.series import Scalar, Series, is_absent
 from patchsweep.solvers.symbolic.cyclic import CyclicMedium, numbered
 from patchsweep.solvers.symbolic.derive import (

@@ -10,9 +10,9 @@ from flint import fmpq
 
 from patchsweep.model.closure import closure
 from patchsweep.model.coefficients import lattice_coefficients
+from patchsweep.model.couplings.buffer import patch_equation
 from patchsweep.model.geometry import Ensemble, Geometry
 from patchsweep.model.medium import PeriodicMedium
-from patchsweep.model.patch import patch_equation
 from patchsweep.solvers.advice import sample
 from patchsweep.solvers.advice.periodic import advise_periodic
 from patchsweep.solvers.advice.random_medium import advise_correlated, advise_uncorrelated

@@ -5,7 +5,7 @@ from math import prod
 import numpy as np
 import pytest
 
-from patchsweep.model.fields import members
+from patchsweep.model.manifold import members
 
 
 class Dense:

@@ -1,0 +1,71 @@
+"""The figure of a simulation: U at several times, the error, and the field within patches."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+from matplotlib.ticker import MaxNLocator
+
+from patchsweep.report.dynamics.simulation import FIGURE, heading
+from patchsweep.report.folder import Stage
+from patchsweep.report.style import COLOURS, MARKERS, drawing
+from patchsweep.solvers.assembled.simulation import Simulation
+
+#: The times drawn, as shares of the run. Diffusion changes fastest at first.
+_DIFFUSION_TIMES = (0, 0.1, 0.4, 1)
+_WAVE_TIMES = (0, 1 / 3, 2 / 3, 1)
+#: More markers than this would hide the lattice's line.
+_MARKED = 40
+
+
+def draw_simulation(stage: Stage, run: Simulation) -> None:
+    with drawing(stage, FIGURE, width=7.0, height=6.0) as figure:
+        above, below = figure.subfigures(2, squeeze=False, height_ratios=(1, 1))[:, 0]
+        amplitudes, error = above.subplots(ncols=2, width_ratios=(1.7, 1))
+        _draw_amplitudes(amplitudes, run)
+        _draw_error(error, run)
+        _draw_fields(below, run)
+        figure.suptitle(heading(run), fontsize="medium")
+
+
+def _draw_amplitudes(axes: Axes, run: Simulation) -> None:
+    x = run.scheme.spacing * np.arange(run.scheme.patches)
+    every = -(-len(x) // _MARKED)
+    shares = _WAVE_TIMES if run.scheme.wave else _DIFFUSION_TIMES
+    frames = sorted({round(share * run.schedule.frames) for share in shares})
+    for frame, colour, marker in zip(frames, COLOURS, MARKERS, strict=False):
+        label = f"$t$ = {run.schedule.times[frame]:.5g}"
+        axes.plot(x, run.lattice[frame], c=colour, lw=0.9)
+        axes.plot(x[::every], run.patch[frame, ::every], marker, c=colour, mfc="none", label=label)
+    low, high = axes.get_ylim()
+    axes.set(xlabel="$x/h$", ylabel="$U$", ylim=(low, high + 0.2 * (high - low)))
+    axes.locator_params(axis="x", nbins=5)
+    axes.set_title("(a) Patches (markers) and lattice (lines)", loc="left")
+    axes.legend(loc="upper center", ncols=4, fontsize="small", handletextpad=0, columnspacing=0.5)
+
+
+def _draw_error(axes: Axes, run: Simulation) -> None:
+    axes.plot(run.schedule.times, run.error, c="black")
+    axes.set(xlabel="$t$", ylabel=r"$\max_j\,|U_\mathrm{patch} - U_\mathrm{lattice}|$")
+    axes.set_ylim(bottom=0)
+    axes.ticklabel_format(scilimits=(-3, 5), useMathText=True)
+    axes.locator_params(axis="x", nbins=4)
+    axes.set_title("(b) Error")
+
+
+def _draw_fields(figure: SubFigure, run: Simulation) -> None:
+    n, b, P = run.scheme.geometry.n, run.scheme.geometry.b, run.scheme.patches
+    patches = sorted({P // 8, 3 * P // 8, 2 * P // 3})
+    i, every = np.arange(-n, n + 1), -(-(2 * n + 1) // _MARKED)
+    panels = figure.subplots(ncols=len(patches), squeeze=False)[0]
+    for axes, j, lattice in zip(panels, patches, run.lattice_fields(patches).T, strict=True):
+        axes.axvspan(-b - 0.5, b + 0.5, color="0.9", lw=0, label="core")
+        axes.plot(i, lattice, c="black", lw=0.9, label="lattice")
+        axes.plot(
+            i, run.fields[:, j], "o", c=COLOURS[0], mfc="none", markevery=every, label="patch"
+        )
+        axes.set_xlabel(f"point $i$ of patch {j}")
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, symmetric=True))
+    panels[0].set_ylabel("$u$")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    title = f"(c) The field within patches at $t$ = {run.schedule.time:.5g}, first configuration"
+    figure.suptitle(title, fontsize=10)

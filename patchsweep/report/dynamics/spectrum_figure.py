@@ -1,0 +1,90 @@
+"""The figure of a spectrum: slow eigenvalues, their error, and the whole complex plane."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from patchsweep.report.dynamics.scheme import described
+from patchsweep.report.dynamics.spectrum import FIGURE
+from patchsweep.report.folder import Stage
+from patchsweep.report.style import COLOURS, drawing
+from patchsweep.solvers.assembled.arrays import EPSILON, Array
+from patchsweep.solvers.assembled.spectrum import Spectrum
+
+SLOW, GROWING, FAST = COLOURS[:3]
+#: More markers than this would only merge into a line.
+_MARKED = 30
+
+
+def draw_spectrum(stage: Stage, spectrum: Spectrum) -> None:
+    with drawing(stage, FIGURE, width=7.0, height=5.8) as figure:
+        axes = figure.subplot_mosaic("ab\ncc")
+        _draw_sizes(axes["a"], spectrum)
+        _draw_error(axes["b"], spectrum)
+        _draw_plane(axes["c"], spectrum)
+        figure.suptitle(described(spectrum.scheme), fontsize="medium")
+        figure.legend(loc="outside lower center", ncols=5)
+
+
+def _draw_sizes(axes: Axes, spectrum: Spectrum) -> None:
+    modes = _marked_modes(spectrum)
+    axes.plot(spectrum.scheme.modes[1:], -spectrum.lattice[1:], "k-", lw=0.9, label="lattice")
+    axes.plot(modes, -spectrum.lattice[modes], "k.", ms=3)
+    axes.plot(modes, spectrum.least_fast[modes], "^", c=FAST, mfc="none")
+    axes.plot(modes, abs(spectrum.slow[modes]), "o", c=SLOW, mfc="none", ms=5)
+    axes.set_yscale("log", nonpositive="mask")
+    axes.set_ylabel(r"$|\lambda|$")
+    axes.set_title("(a) Slow and least fast eigenvalues", loc="left")
+    _label_modes(axes, spectrum)
+
+
+def _draw_error(axes: Axes, spectrum: Spectrum) -> None:
+    modes, error = _marked_modes(spectrum), np.maximum(spectrum.relative_error[1:], EPSILON)
+    axes.plot(spectrum.scheme.modes[1:], error, "o-", c=SLOW, mfc="none", markevery=list(modes - 1))
+    if error.min() < 100 * EPSILON:
+        axes.axhline(EPSILON, color="0.6", lw=0.8, ls="--", label="rounding")
+    axes.set(yscale="log", ylabel="relative error", ylim=(error.min() / 4, error.max() * 4))
+    axes.set_title("(b) Error of the slow eigenvalue", loc="left")
+    _label_modes(axes, spectrum)
+
+
+def _draw_plane(axes: Axes, spectrum: Spectrum) -> None:
+    """Rates span decades, so the axis along which they spread is logarithmic."""
+    wave = spectrum.scheme.wave
+    spread = np.linspace(0, len(spectrum.slow) - 1, _MARKED).round().astype(int)
+    modes = np.unique([*spread, *_marked_modes(spectrum), spectrum.growth.argmax()])
+    slow, fast = (
+        spectrum.exponents(v[v != 0]) for v in (spectrum.slow[modes], spectrum.fast[modes])
+    )
+    growing = np.append(slow[slow.real > 0], fast[fast.real > 0])
+    for s, marker, colour, label in (
+        (slow, "o", SLOW, "slow"),
+        (fast, "^", FAST, "fast"),
+        (growing, "+", GROWING, "growing"),
+    ):
+        if s.size:
+            x, y = (abs(s.imag), s.real) if wave else (abs(s.real), abs(s.imag))
+            axes.plot(x, y, marker, c=colour, mfc="none", mew=0.7, label=label)
+    if wave:
+        axes.set(xlabel=r"frequency $|\mathrm{Im}\,\sqrt{\lambda}|$")
+        axes.set(ylabel=r"growth rate $\mathrm{Re}\,\sqrt{\lambda}$")
+    else:
+        axes.set(xlabel=r"$|\mathrm{Re}\,\lambda|$", ylabel=r"$|\mathrm{Im}\,\lambda|$")
+    if axes.dataLim.xmax > 0:
+        axes.set_xscale("log")
+    rate = spectrum.growth.max()
+    verdict = f"unstable, with growth rate {rate:.3g}" if rate else "stable"
+    axes.set_title(f"(c) The complex plane: {verdict}", loc="left")
+
+
+def _marked_modes(spectrum: Spectrum) -> Array:
+    """Spread evenly over a logarithmic axis."""
+    return np.unique(np.geomspace(1, len(spectrum.slow) - 1, _MARKED).round().astype(int))
+
+
+def _label_modes(axes: Axes, spectrum: Spectrum) -> None:
+    axes.set_xlabel("mode (wavelengths in the domain)")
+    if len(spectrum.slow) > 12:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+    else:
+        axes.set_xticks(spectrum.scheme.modes[1:])

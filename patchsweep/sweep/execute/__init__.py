@@ -1,0 +1,1 @@
+"""Runs batches here, in workers or on Dask."""

@@ -1,0 +1,1 @@
+"""Cuts work into shards and batches."""

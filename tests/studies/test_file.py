@@ -1,0 +1,109 @@
+import pytest
+from flint import fmpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+from patchsweep.errors import InputError
+from patchsweep.studies.definition import Material, resolve
+from patchsweep.studies.file import load_sweep, sweep_text
+
+CLEAN = (
+    'K = "2..4"\nn = [3, "5..6"]\nb = 1\nsolver = "symbolic"\n\n[materials]\n"grès" = [1, 0.3]\n'
+)
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "sweep.toml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_sweep(path, options)
+
+    return read
+
+
+def test_values_are_read_exactly_and_options_override_them(load):
+    sweep = load(CLEAN, n="7")
+    assert (sweep.grid.K, sweep.grid.n, sweep.grid.b) == ((2, 3, 4), (7,), (1,))
+    assert sweep.materials[0][:2] == ("grès", (fmpq(1), fmpq(3, 10)))
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("K =", "k =").replace("symbolic", "Symbolic").replace("[mat", "[Mat"),
+        "format = 1\n" + CLEAN,
+    ],
+)
+def test_however_it_was_saved(load, saved):
+    assert load(saved) == load(CLEAN)
+
+
+def test_materials_alone_when_there_is_no_period(load):
+    text = "[materials]\nlaminate = [1, 2]"
+    assert [part.material for part in load(text).parts] == ["laminate"]
+    assert [part.material for part in load(text, K="3").parts] == [None, "laminate"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'column = "wet"\n[materials]\ncore = "core.csv"',
+        '[materials]\ncore = "core.csv"\ncolumn = "wet"',
+        '[materials]\ncore = { file = "core.csv", column = 2 }',
+    ],
+)
+def test_material_file_is_relative_to_the_sweep_file(load, tmp_path, text):
+    (tmp_path / "core.csv").write_text("dry,wet\n1,3\n2,4\n")
+    assert load(text).materials[0].kappa == (3, 4)
+
+
+def test_a_setting_below_the_materials_heading_is_pointed_out(load, caplog):
+    load("[materials]\nlaminate = [1, 2]\nn = [4, 5]")
+    assert "above [materials]" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('ensembel = "full"', "'ensembel'; did you mean ensemble"),
+        ("n = 3\nK = 2..12", "line 2.*quotes"),
+        ("K = [2, 3", "line 1"),
+        ("K =\xa02", "no-break space"),
+        ("K = 2\nk = 3", "twice"),
+        ("K = 2.5", "key K"),
+        ("K = true", "key K"),
+        ("K = []", "key K.*empty"),
+        ("format = 2", "upgrade"),
+        ("materials = 3", "key materials"),
+        ("[materials]\nx = [1, 0]", "material 'x', value 2: '0' is zero"),
+        ("[materials]\nx = [1, inf]", "not finite"),
+        ("[materials]\nx = [1]", "material 'x'.*from 2"),
+        ('[materials]\nx = "absent.csv"', "no file"),
+        ('[materials]\nx = "C:\\data\\x.csv"', "single quotes"),
+        ('[materials]\n"" = [1, 2]', "needs a name"),
+    ],
+)
+def test_mistakes_are_named(load, text, message):
+    with pytest.raises(InputError, match=f"sweep.toml.*{message}"):
+        load(text)
+
+
+@given(st.text(min_size=1).filter(str.strip))
+def test_a_frozen_sweep_reads_back(tmp_path_factory, name):
+    sweep = resolve({}, [Material(name, (fmpq(1, 3), fmpq(10) ** 5000), "")])
+    path = tmp_path_factory.mktemp("frozen") / "sweep.toml"
+    path.write_text(sweep_text(sweep), encoding="utf-8")
+    assert load_sweep(path, {}).parts == sweep.parts
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_only_a_guessed_code_page_is_warned_of(tmp_path, caplog, encoding):
+    path = tmp_path / "sweep.toml"
+    path.write_text('[materials]\n"grès" = [1, 2]', encoding=encoding)
+    assert load_sweep(path, {}).materials[0].name == "grès"
+    assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")
