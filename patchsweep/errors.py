@@ -1,6 +1,7 @@
 """The errors that users are meant to see, and how they are worded."""
 
 import logging
+from collections.abc import Collection
 
 log = logging.getLogger("patchsweep")
 
@@ -29,3 +30,18 @@ def counted(count: int, noun: str) -> str:
 
 def reason(error: OSError) -> str:
     return error.strerror or str(error)
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    from difflib import get_close_matches
+
+    close = get_close_matches(word, known, n=1)
+    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+
+
+def one_of(value: object, source: str, known: Collection[str]) -> str:
+    """The known word that a user meant, in any letter case."""
+    word = str(value).strip().lower().replace("linearized", "linearised")
+    if word not in known:
+        raise InputError(f"{source}: {quoted(value)} is not known; {suggestion(word, known)}")
+    return word

@@ -1,39 +1,128 @@
-"""A bar in a terminal; in a log file, a few plain lines."""
+"""Progress of long work: a bar in a terminal, and a few plain lines in a log.
+
+Nothing is shown for work that ends within a moment, or outside the command line. A thread keeps
+time, so that a single long step is not silent either.
+"""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeAlias
 
-_SECONDS_BETWEEN_LINES = 2
+Advance: TypeAlias = Callable[[int], object]
+
+_QUIET_SECONDS = 2.0
+_TICK_SECONDS = 0.2
+#: Lines in a log come ever more slowly, down to one in this long.
+_LONGEST_SILENCE = 600.0
+
+_is_wanted = False
+_showing = threading.Lock()
 
 
 @contextmanager
-def progress(verb: str, total: int, shown: bool) -> Iterator[Callable[[int], object]]:
-    """Yields a function to call with each number of cases finished."""
-    if not shown:
+def showing_progress() -> Iterator[None]:
+    """Turns progress on. The command line does this for every command."""
+    global _is_wanted
+    before, _is_wanted = _is_wanted, True
+    try:
+        yield
+    finally:
+        _is_wanted = before
+
+
+def note(text: str) -> None:
+    """Tells a person at the command line something that is neither a result nor a warning."""
+    if _is_wanted:
+        print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress(verb: str, total: int | None = None, unit: str = "steps") -> Iterator[Advance]:
+    """Yields a function to call with each amount finished. Only the outermost work is shown."""
+    if not (_is_wanted and _showing.acquire(blocking=False)):
         yield lambda count: None
-    elif sys.stderr.isatty():
-        from tqdm import tqdm
+        return
+    meter = (_Bar if sys.stderr.isatty() else _Lines)(verb, total, unit)
+    ended = threading.Event()
 
-        with tqdm(desc=verb, total=total, unit=" cases", leave=False, dynamic_ncols=True) as bar:
-            yield bar.update
-    else:
-        yield _PlainLines(verb, total).update
+    def keep_time() -> None:
+        while not ended.wait(_TICK_SECONDS):
+            meter.tick()
+
+    clock = threading.Thread(target=keep_time, daemon=True)
+    try:
+        clock.start()
+        yield meter.advance
+    finally:
+        ended.set()
+        _showing.release()
+        clock.join()
+        meter.close()
 
 
-class _PlainLines:
-    """At most one line for each tenth of the work."""
+class _Lines:
+    """For a log. Each line waits half as long again as the one before."""
 
-    def __init__(self, verb: str, total: int) -> None:
-        self._verb, self._total = verb, total
-        self._done = self._tenths_shown = 0
-        self._start = self._last_line = time.monotonic()
+    def __init__(self, verb: str, total: int | None, unit: str) -> None:
+        self._verb, self._total, self._unit = verb, total, unit
+        self._done, self._start, self._due = 0, time.monotonic(), _QUIET_SECONDS
 
-    def update(self, count: int) -> None:
+    def advance(self, count: int) -> None:
         self._done += count
-        tenths, now = 10 * self._done // self._total, time.monotonic()
-        if tenths > self._tenths_shown and now - self._last_line >= _SECONDS_BETWEEN_LINES:
-            self._tenths_shown, self._last_line = tenths, now
-            line = f"{self._verb}: {self._done:,} of {self._total:,} cases"
-            print(f"{line} after {now - self._start:.0f} s", file=sys.stderr, flush=True)
+
+    def tick(self) -> None:
+        elapsed = time.monotonic() - self._start
+        if elapsed >= self._due:
+            self._show(elapsed)
+
+    def close(self) -> None:
+        pass
+
+    def _show(self, elapsed: float) -> None:
+        self._due = elapsed + min(_QUIET_SECONDS + elapsed / 2, _LONGEST_SILENCE)
+        done, total = self._done, self._total
+        amount = f"{done:,}{f' of {total:,}' if total else ''} {self._unit} "
+        line = f"{self._verb}: {amount if total or done else ''}after {duration(elapsed)}"
+        if total and 0 < done < total:
+            line += f"; about {duration(elapsed * (total - done) / done)} to go"
+        print(line, file=sys.stderr, flush=True)
+
+
+class _Bar(_Lines):
+    """For a terminal."""
+
+    _bar: Any = None
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _show(self, elapsed: float) -> None:
+        if self._bar is None:
+            from tqdm import tqdm
+
+            form = None if self._total else "{desc}: {elapsed}"
+            self._bar = tqdm(
+                desc=self._verb,
+                total=self._total,
+                initial=self._done,
+                unit=f" {self._unit}",
+                bar_format=form,
+                leave=False,
+                dynamic_ncols=True,
+                smoothing=0,
+            )
+        self._bar.n = self._done
+        self._bar.refresh()
+
+
+def duration(seconds: float) -> str:
+    """
+    >>> [duration(seconds) for seconds in (0.2, 45, 600, 86400)]
+    ['1 s', '45 s', '10 min', '24 h']
+    """
+    size, unit = (1, "s") if seconds < 120 else (60, "min") if seconds < 7200 else (3600, "h")
+    return f"{max(round(seconds / size), 1):,} {unit}"

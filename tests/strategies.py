@@ -1,7 +1,8 @@
 from flint import fmpq
 from hypothesis import strategies as st
 
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 
 ensembles = st.sampled_from(Ensemble)
 diffusivity = st.builds(fmpq, st.integers(1, 40), st.integers(1, 9))
@@ -13,5 +14,5 @@ def kappas(longest=5):
 
 def geometries(widest=6):
     return st.integers(1, widest).flatmap(
-        lambda n: st.builds(Geometry, st.just(n), st.integers(0, n - 1))
+        lambda n: st.builds(Buffered, st.just(n), st.integers(0, n - 1))
     )

@@ -1,12 +1,32 @@
+import time
 from itertools import count
 
-from patchsweep.progress import progress
+from patchsweep import progress as module
+from patchsweep.progress import note, progress, showing_progress
+from tests.sweeps import wait_until
 
 
-def test_a_log_gets_at_most_ten_lines_however_long_the_run(monkeypatch, capsys):
-    monkeypatch.setattr("time.monotonic", count(step=60).__next__)
-    with progress("Solving", 5000, shown=True) as advance:
-        for _ in range(5000):
-            advance(1)
+def test_a_log_gets_few_lines_however_long_the_run(monkeypatch, capsys):
+    monkeypatch.setattr("time.monotonic", count().__next__)
+    lines = module._Lines("Solving", 3600, "cases")
+    for _ in range(3600):
+        lines.advance(1)
+        lines.tick()
     logged = capsys.readouterr().err
-    assert (logged.count("\n"), logged.count("\r")) == (10, 0)
+    assert 10 < logged.count("\n") < 20
+    assert "\r" not in logged
+    assert logged.startswith("Solving: 2 of 3,600 cases after 2 s; about 60 min to go\n")
+
+
+def test_one_long_step_is_not_silent(monkeypatch, capsys):
+    monkeypatch.setattr(module, "_QUIET_SECONDS", 0)
+    with showing_progress(), progress("Factorising"), progress("Within"):
+        wait_until(lambda: capsys.readouterr().err.startswith("Factorising: after"))
+
+
+def test_python_callers_see_nothing(monkeypatch, capsys):
+    monkeypatch.setattr(module, "_QUIET_SECONDS", 0)
+    with progress("Solving", 1):
+        note("A note")
+        time.sleep(2 * module._TICK_SECONDS)
+    assert capsys.readouterr().err == ""

@@ -6,7 +6,7 @@ import click
 
 from patchsweep.cli.options import format_option, geometry_options, kappa_options
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.ensemble import Ensemble
 
 _MOST_ON_A_TERMINAL = 30_000
 
@@ -43,6 +43,7 @@ def closure(
     alone.
     """
     from patchsweep.inputs.measured import read_diffusivities
+    from patchsweep.model.couplings import choose_geometry
     from patchsweep.report.closure.document import closure_json
     from patchsweep.report.closure.sections import describe, sections
     from patchsweep.report.closure.text import closure_text
@@ -61,7 +62,7 @@ def closure(
     request = Request(
         K=len(values or ()) if K is None else K,
         kappa=values,
-        geometry=None if n is None or b is None else Geometry(n, b),
+        geometry=None if n is None or b is None else choose_geometry("buffer", n, b, None),
         ensemble=ensemble,
         order=order,
         eta_order=eta_order,

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import click
 
-from patchsweep.model.geometry import Ensemble
+from patchsweep.model.ensemble import Ensemble
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -42,6 +42,22 @@ def geometry_options(required: bool = False) -> Decorator:
             default="full",
             show_default=True,
             help="Configurations to average: K shifts and their mirror images, one, or K shifts.",
+        ),
+    )
+
+
+def patch_options() -> Decorator:
+    """One patch, as the keywords n, b, width, coupling and ensemble."""
+    return together(
+        click.option("-n", "n", type=int, help="Half-width of a patch."),
+        click.option("-b", "b", type=int, help="Half-width of a buffer, < n."),
+        click.option("--width", type=int, metavar="W", help="Points across a patch, W = 2n + 1."),
+        click.option("--coupling", default="buffer", metavar="buffer|edge", show_default=True),
+        click.option(
+            "--ensemble",
+            metavar="NAME",
+            help="Configurations to average: single, mirror, translations or full.  "
+            "[default: full; mirror for a sample; single for edges]",
         ),
     )
 

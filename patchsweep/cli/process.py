@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from patchsweep.errors import InputError, RunError, log, reason
+from patchsweep.progress import showing_progress
 
 
 class Stopped(KeyboardInterrupt):
@@ -37,7 +38,8 @@ class Program(click.Group):
             number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)
         }
         try:
-            return super().invoke(ctx)
+            with showing_progress():
+                return super().invoke(ctx)
         except InputError as error:
             _leave(f"Error: {error}", 2)
         except RunError as error:

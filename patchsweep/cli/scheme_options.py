@@ -9,7 +9,7 @@ import click
 
 from patchsweep.cli.options import geometry_options, kappa_options, together
 from patchsweep.errors import InputError, quoted
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.ensemble import Ensemble
 
 _options = together(
     kappa_options(required=True),
@@ -33,7 +33,7 @@ _options = together(
         "--gamma",
         default=1.0,
         show_default=True,
-        help="Coupling strength, from 0 (none) to 1 (full).",
+        help="Interpolation strength, from 0 (none) to 1 (full).",
     ),
     click.option("--wave", is_flag=True, help="The lattice wave equation in place of diffusion."),
 )
@@ -61,11 +61,19 @@ def scheme_options(command: Callable[..., None]) -> Callable[..., Any]:
         os.environ.setdefault("OMP_NUM_THREADS", "1")
         from patchsweep.inputs.measured import read_diffusivities
         from patchsweep.inputs.numbers import to_floats
+        from patchsweep.model.couplings import choose_geometry
         from patchsweep.solvers.assembled.scheme import Scheme
 
         values = tuple(to_floats(read_diffusivities(kappa, column), "--kappa"))
         scheme = Scheme(
-            values, Geometry(n, b), patches, spacing, ensemble, _cutoff(cutoff), gamma, wave
+            values,
+            choose_geometry("buffer", n, b, None),
+            patches,
+            spacing,
+            ensemble,
+            _cutoff(cutoff),
+            gamma,
+            wave,
         )
         command(scheme, **others)
 

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from patchsweep.model.geometry import Ensemble
-from patchsweep.model.interpolation import Coupling, exact_coupling
+from patchsweep.model.interpolation import Interpolation, exact_shift
 from patchsweep.model.operators import to_basis
 from patchsweep.model.series import Scalar, Series, dot, is_absent, reciprocal
 
@@ -19,12 +18,12 @@ class Equation(NamedTuple):
     reach: int
 
 
-def terms_needed(order: int, ensemble: Ensemble = Ensemble.FULL) -> int:
+def terms_needed(order: int, drifts: bool = False) -> int:
     """Terms in lambda that fix a closure to delta^order: lambda is O(delta^2) without drift."""
-    return max(order // 2 if ensemble is Ensemble.FULL else order, 1) + 1
+    return max(order if drifts else order // 2, 1) + 1
 
 
-def slow_eigenvalue(equation: Equation, coupling: Coupling) -> Series:
+def slow_eigenvalue(equation: Equation, coupling: Interpolation) -> Series:
     """The root lambda that vanishes with the coupling's small parameter.
 
     In S + A odd/even = 1/even, the newest coefficient of lambda appears only in S_1 lambda, so
@@ -49,4 +48,4 @@ def slow_eigenvalue(equation: Equation, coupling: Coupling) -> Series:
 
 def closure(equation: Equation, order: int) -> list[Scalar]:
     """D_0..D_order of dU/dt = (D_1 mu delta + D_2 delta^2 + D_3 mu delta^3 + ...) U."""
-    return to_basis(slow_eigenvalue(equation, exact_coupling(equation.reach, order)))
+    return to_basis(slow_eigenvalue(equation, exact_shift(equation.reach, order)))

@@ -1,79 +1,114 @@
-"""What names a case: the period, the shape of a patch and the ensemble of configurations."""
+"""The shape of a patch, and all that the rest of the program may ask of its coupling."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from patchsweep.errors import InputError
+from patchsweep.model.ensemble import Ensemble
+
+if TYPE_CHECKING:  # These load FLINT, which --help does without.
+    from patchsweep.model.closure import Equation
+    from patchsweep.model.medium import Medium
 
 MAX_K = 10_000
 MAX_N = 2_000
+MAX_WIDTH = 2 * MAX_N + 1
 
 
-class Ensemble(StrEnum):
-    FULL = "full"
-    SINGLE = "single"
-    TRANSLATIONS = "translations"
+class Kind(StrEnum):
+    """How a geometry fits a period."""
 
-    def size(self, K: int) -> int:
-        """The number of configurations."""
-        return {Ensemble.FULL: 2 * K, Ensemble.TRANSLATIONS: K, Ensemble.SINGLE: 1}[self]
+    IDEAL = "ideal"
+    WHOLE_PERIODS = "whole-periods"
+    GENERIC = "generic"
 
 
-@dataclass(frozen=True, order=True, slots=True)
-class Geometry:
-    """A patch of points -n..n, whose core and two buffers each have half-width b."""
+class Geometry(ABC):
+    """A patch of `width` points, edges included. Each coupling is a subclass in `couplings/`."""
 
-    n: int
-    b: int
+    coupling: ClassVar[str]
+    #: What is averaged over when the user does not say: for a period, and for a sample.
+    period_ensemble: ClassVar[Ensemble]
+    sample_ensemble: ClassVar[Ensemble]
+    has_buffers: ClassVar[bool]
 
-    def __post_init__(self) -> None:
-        if not 1 <= self.n <= MAX_N:
-            raise InputError(f"-n: {self.n} is out of range; choose n from 1 to {MAX_N:,}")
-        if not 0 <= self.b < self.n:
-            raise InputError(
-                f"-b: {self.b} does not fit a patch with n = {self.n}; "
-                f"choose b from 0 to {self.n - 1}"
-            )
+    @classmethod
+    @abstractmethod
+    def of(cls, width: int, b: int | None) -> Self:
+        """The geometry of a table's row. Raises InputError if there is none."""
+
+    @classmethod
+    @abstractmethod
+    def buffers(cls, width: int) -> Iterable[int | None]:
+        """Each b that a patch of this width can have."""
+
+    @classmethod
+    def distinct(cls, ensemble: Ensemble) -> Ensemble:
+        """The least ensemble that gives the same scheme."""
+        return ensemble
+
+    if TYPE_CHECKING:  # A subclass holds some of these as fields, and derives the others.
+
+        @property
+        def width(self) -> int: ...
+        @property
+        def n(self) -> float: ...
+        @property
+        def b(self) -> int | None: ...
 
     @property
+    @abstractmethod
     def reach(self) -> int:
-        """m = n - b, the distance from the core to either buffer."""
-        return self.n - self.b
+        """The number of lattice points over which the coupling interpolates."""
 
     @property
-    def window(self) -> int:
-        """w = 2b + 1, the number of points in the core and in either buffer."""
-        return 2 * self.b + 1
+    @abstractmethod
+    def options(self) -> str:
+        """The geometry on a command line."""
 
     @property
-    def points(self) -> int:
-        return 2 * self.n + 1
+    def scaled_buffer(self) -> float | None:
+        return None
 
     @property
-    def scaled_buffer(self) -> float:
-        return self.b / (self.n - 1) if self.n > 1 else 0.0
+    def columns(self) -> dict[str, float | str | None]:
+        """The geometry in a table or in JSON."""
+        return {"n": self.n, "b": self.b, "coupling": self.coupling, "width": self.width}
 
     def is_ideal(self, K: int) -> bool:
+        """Whether a single configuration has the lattice's closure at every order."""
         return self.reach % K == 0
 
-    def kind(self, K: int) -> str:
-        if self.is_ideal(K):
-            return "ideal"
-        return "whole-periods" if self.window % K == 0 else "generic"
+    def kind(self, K: int) -> Kind:
+        return Kind.IDEAL if self.is_ideal(K) else Kind.GENERIC
 
+    def points(self, ensemble: Ensemble, K: int, dimensions: int = 1) -> int:
+        """The cost of a patch: its lattice points, in every member."""
+        return int(self.width**dimensions) * self.distinct(ensemble).size(K)
 
-class Case(NamedTuple):
-    """One cell of a grid. Cases sort as the rows of the tables do."""
+    def is_lattice(self, ensemble: Ensemble) -> bool:
+        """Whether the members join into the lattice itself, whatever its period."""
+        return False
 
-    K: int
-    n: int
-    b: int
-    ensemble: Ensemble
+    @abstractmethod
+    def drifts(self, ensemble: Ensemble) -> bool:
+        """Whether the closure can have odd terms."""
 
-    @property
-    def geometry(self) -> Geometry:
-        return Geometry(self.n, self.b)
+    @abstractmethod
+    def bonds(self, ensemble: Ensemble, K: int) -> list[list[int]]:
+        """For each member, which diffusivity, counted from 0, sits on each of its bonds."""
+
+    @abstractmethod
+    def equation(self, medium: Medium, ensemble: Ensemble) -> Equation:
+        """The scheme, reduced to one scalar equation."""
+
+    @abstractmethod
+    def linear_weights(self) -> list[int]:
+        """In one configuration, D2 is to first order the mean of kappa with these weights."""
 
 
 def check_period(K: int, source: str = "-K") -> None:

@@ -7,7 +7,7 @@ from patchsweep.model.operators import Operator, shift_series, shift_weights
 from patchsweep.model.series import Series
 
 
-class Coupling(NamedTuple):
+class Interpolation(NamedTuple):
     """Series in a small parameter, with the two quotients that the closure is solved from."""
 
     even: Series
@@ -16,20 +16,20 @@ class Coupling(NamedTuple):
     odd_over_even: Series
 
     @classmethod
-    def of(cls, even: Series, odd: Series) -> "Coupling":
+    def of(cls, even: Series, odd: Series) -> "Interpolation":
         return cls(even, odd, Series.of([1], len(even)) / even, odd / even)
 
 
 @lru_cache(256)
-def exact_coupling(reach: int, order: int) -> Coupling:
+def exact_shift(reach: int, order: int) -> Interpolation:
     """A shift by `reach` lattice points, as a series in the microscale delta."""
-    return Coupling.of(*shift_series(reach, order))
+    return Interpolation.of(*shift_series(reach, order))
 
 
-def macroscale_coupling(cutoff: int) -> Coupling:
+def macroscale_shift(cutoff: int) -> Interpolation:
     """The paper's interpolation over a fraction r of the patch spacing, as a series in gamma."""
     terms = [
         Operator(((p, j), c) for j, c in enumerate(weight.coeffs()) if c != 0)
         for p, weight in enumerate(shift_weights(2 * cutoff))
     ]
-    return Coupling.of(Series([1, *terms[2::2]]), Series([0, *terms[1::2]]))
+    return Interpolation.of(Series([1, *terms[2::2]]), Series([0, *terms[1::2]]))

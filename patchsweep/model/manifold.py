@@ -1,31 +1,12 @@
 """The microscale fields on the slow manifold, as operators on U."""
 
-from typing import NamedTuple
-
 from patchsweep.model.closure import Equation, slow_eigenvalue
-from patchsweep.model.geometry import Ensemble
-from patchsweep.model.interpolation import Coupling
+from patchsweep.model.interpolation import Interpolation
 from patchsweep.model.series import Series, dot
 
 
-class Member(NamedTuple):
-    """A member of the ensemble: the patch from bond `start`, or its mirror image."""
-
-    start: int
-    mirrored: bool
-
-    def bonds(self, K: int, n: int) -> list[int]:
-        """Which diffusivity, counted from 0, sits on each bond from left to right."""
-        bonds = [(self.start + bond) % K for bond in range(2 * n)]
-        return bonds[::-1] if self.mirrored else bonds
-
-
-def members(K: int, ensemble: Ensemble) -> list[Member]:
-    return [Member(e % K, mirrored=e >= K) for e in range(ensemble.size(K))]
-
-
 class SlowManifold:
-    def __init__(self, equation: Equation, coupling: Coupling) -> None:
+    def __init__(self, equation: Equation, coupling: Interpolation) -> None:
         eigenvalue = slow_eigenvalue(equation, coupling)
         self._even, self._odd = [coupling.even], [coupling.odd]
         for _ in range(1, len(equation.S)):

@@ -63,6 +63,9 @@ class Stretch(NamedTuple):
 class Medium(ABC):
     """Resistances in some arithmetic, with series in lambda carried to `terms` terms."""
 
+    #: The period; 0 for a medium that has none.
+    K = 0
+
     def __init__(self, terms: int, remembered: int = 4096) -> None:
         self.terms = terms
         self.stretch = lru_cache(remembered)(self._stretch)

@@ -8,8 +8,8 @@ from hashlib import sha256
 from flint import fmpq
 
 from patchsweep.model.closure import closure, terms_needed
-from patchsweep.model.couplings.buffer import patch_equation
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import Geometry
 from patchsweep.model.lattice import lattice_equation, period_trace
 from patchsweep.model.medium import PeriodicMedium
 from patchsweep.model.series import Scalar
@@ -40,8 +40,8 @@ class MaterialSolver:
         self, geometry: Geometry, ensemble: Ensemble
     ) -> Callable[[int], Mapping[str, object]]:
         lattice = _lattice_closure(self.kappa)
-        medium = _medium(self.kappa, terms_needed(4, ensemble))
-        patch = closure(patch_equation(medium, geometry, ensemble), 4)
+        medium = _medium(self.kappa, terms_needed(4, geometry.drifts(ensemble)))
+        patch = closure(geometry.equation(medium, ensemble), 4)
         return lambda K: {
             "drift": patch[1],
             "D2_lattice": lattice[2],

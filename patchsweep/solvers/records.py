@@ -7,11 +7,24 @@ converting integers never applies, in any process.
 import json
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
-from patchsweep.model.geometry import Case, Ensemble
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 
 _HEAD = re.compile(rb'\{"K": (\d+), "n": (\d+), "b": (\d+), "ensemble": "(\w+)", ("error")?')
 _ENSEMBLES = {ensemble.encode(): ensemble for ensemble in Ensemble}
+
+
+class Case(NamedTuple):
+    K: int
+    n: int
+    b: int
+    ensemble: Ensemble
+
+    @property
+    def geometry(self) -> Buffered:
+        return Buffered(self.n, self.b)
 
 
 def record(case: Case, values: Mapping[str, object]) -> bytes:

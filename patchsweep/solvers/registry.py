@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Protocol
 
-from patchsweep.model.geometry import MAX_K, Ensemble, Geometry
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import MAX_K, Geometry
 from patchsweep.solvers.revisions import revision
 
 

@@ -19,9 +19,9 @@ class Pin(NamedTuple):
 
 
 PINS = {
-    "linearised": Pin(1, "06a01a6d6080", ("linearised/*.py",)),
-    "symbolic": Pin(1, "ccff6ef6344d", ("symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "982af21f65e2", ("material.py",)),
+    "linearised": Pin(1, "cc34b1c05995", ("linearised/*.py",)),
+    "symbolic": Pin(1, "17683a2d9213", ("symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "24c9a22a88bd", ("material.py",)),
 }
 
 

@@ -10,7 +10,9 @@ from flint import fmpq
 
 from patchsweep.errors import InputError, log, quoted
 from patchsweep.inputs.ranges import format_range, parse_range
-from patchsweep.model.geometry import MAX_K, MAX_N, Ensemble, Geometry, check_period
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import MAX_K, MAX_N, check_period
 from patchsweep.solvers.material import MaterialSolver
 from patchsweep.solvers.registry import SOLVERS, Solver
 from patchsweep.solvers.symbolic.limits import MAX_SECONDS, common_digits, number_seconds
@@ -128,7 +130,7 @@ def _buffers(value: object, source: str) -> tuple[int, ...] | str:
 def _check_material(material: Material, grid: Grid) -> None:
     K = len(material.kappa)
     check_period(K, material.source)
-    digits, widest = common_digits(material.kappa), Geometry(grid.n[-1], 0)
+    digits, widest = common_digits(material.kappa), Buffered(grid.n[-1], 0)
     for ensemble in grid.ensembles:
         if number_seconds(Request(K, material.kappa, widest, ensemble), digits) > MAX_SECONDS:
             raise InputError(

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
-from patchsweep.model.geometry import Case, Ensemble
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.solvers.records import Case
 
 BUFFER_RULES = ("all", "half", "ideal")
 

@@ -5,7 +5,7 @@ from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from patchsweep.model.interpolation import macroscale_coupling
+from patchsweep.model.interpolation import macroscale_shift
 from patchsweep.model.operators import as_operator, convert, stencil
 from tests.oracle import from_operators, operator_series
 
@@ -31,7 +31,7 @@ def test_stencil_has_the_symbol_of_its_operator(power):
 
 @pytest.mark.parametrize("cutoff", [1, 2, 3, 4])
 def test_full_coupling_is_lagrange_interpolation(cutoff):
-    r, coupling = fmpq(2, 7), macroscale_coupling(cutoff)
+    r, coupling = fmpq(2, 7), macroscale_shift(cutoff)
     weights = dict.fromkeys(range(-cutoff, cutoff + 1), fmpq(0))
     for term in (coupling.even + coupling.odd).coefficients:
         for (p, j), value in as_operator(term).terms.items():

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from patchsweep.errors import InputError
 from patchsweep.model.coefficients import lattice_coefficients
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.symbolic.request import Request
 from patchsweep.solvers.symbolic.solve import solve
 from tests.formulas import evaluate
@@ -42,7 +43,7 @@ def papers_c(q, kappa):
 @pytest.mark.parametrize("row", reference("closures.jsonl"), ids=lambda r: str([*r.values()][:4]))
 def test_reference_values_as_numbers_and_as_formulas(row):
     kappa = tuple(map(exact, row["kappa"]))
-    case = Geometry(row["n"], row["b"]), Ensemble(row["ensemble"]), 6
+    case = Buffered(row["n"], row["b"]), Ensemble(row["ensemble"]), 6
     given_values, general = (
         solve(Request(len(kappa), kappa, *case)),
         solve(Request(len(kappa), None, *case)),
@@ -63,7 +64,7 @@ def test_numbers_agree_with_a_plain_solver(kappa, geometry, ensemble):
 def test_extreme_contrast():
     kappa = (exact("1e-6"), exact("1e6"), exact("1"))
     [plain] = patch_closure(kappa, 4, 2, "full", 4)
-    assert numbers(kappa, Geometry(4, 2)) == plain[1:]
+    assert numbers(kappa, Buffered(4, 2)) == plain[1:]
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,7 @@ def test_extreme_contrast():
     [(12, 12, 5, "full"), (12, 12, 0, "full"), (7, 5, 3, "translations"), (9, 3, 1, "single")],
 )
 def test_large_formulas_give_the_numbers(K, n, b, ensemble):
-    case = Geometry(n, b), Ensemble(ensemble)
+    case = Buffered(n, b), Ensemble(ensemble)
     formulas = solve(Request(K, None, *case))
     for path, number in solve(Request(K, SAMPLE[:K], *case)).items():
         assert evaluate(formulas[path].expanded, kappa=SAMPLE) == number.number
@@ -105,7 +106,7 @@ def test_quadratic_truncation_is_the_slow_eigenvalue_at_period_two():
 @pytest.mark.parametrize("ensemble", Ensemble)
 @pytest.mark.parametrize(("K", "n", "b"), [(2, 5, 1), (4, 5, 1), (5, 7, 2), (4, 8, 0), (6, 7, 1)])
 def test_ideal_geometry_is_exact_for_general_diffusivities_to_order_8(K, n, b, ensemble):
-    formulas = solve(Request(K, None, Geometry(n, b), ensemble, order=8))
+    formulas = solve(Request(K, None, Buffered(n, b), ensemble, order=8))
     lattice = numbers(SAMPLE[:K], None, order=8, side="lattice")
     for p in range(1, 9):
         assert formulas["difference", p].is_zero
@@ -113,7 +114,7 @@ def test_ideal_geometry_is_exact_for_general_diffusivities_to_order_8(K, n, b, e
 
 
 def test_whole_periods_give_the_exact_diffusivity_at_any_contrast():
-    formulas = solve(Request(5, None, Geometry(4, 2)))
+    formulas = solve(Request(5, None, Buffered(4, 2)))
     assert formulas["difference", 2].is_zero
     assert not formulas["difference", 4].is_zero
 
@@ -121,7 +122,7 @@ def test_whole_periods_give_the_exact_diffusivity_at_any_contrast():
 @pytest.mark.parametrize("ensemble", Ensemble)
 def test_series_in_eta_agree_with_a_plain_solver_to_fourth_degree(ensemble):
     direction, t = [3, -1, 5, 2], sympy.Symbol("t")
-    formulas = solve(Request(4, None, Geometry(4, 1), ensemble, eta_order=4))
+    formulas = solve(Request(4, None, Buffered(4, 1), ensemble, eta_order=4))
     plain = patch_closure([1] * 4, 4, 1, ensemble, 4, direction, degree=4)
     along = {f"eta_{i}": t * step for i, step in enumerate(direction, 1)}
     for p in range(1, 5):
@@ -131,7 +132,7 @@ def test_series_in_eta_agree_with_a_plain_solver_to_fourth_degree(ensemble):
 
 @pytest.mark.parametrize("K", [2, 4, 5])
 def test_sums_over_lags_equal_the_series(K):
-    formula = solve(Request(K, None, Geometry(4, 1), eta_order=4))["patch", 2]
+    formula = solve(Request(K, None, Buffered(4, 1), eta_order=4))["patch", 2]
     constant, summand = formula.lag_sums.split(" + sum_i")
     summand = summand.replace("eta_i", "eta_1")
     for k in range(1, K):
@@ -177,11 +178,11 @@ def test_reflection_negates_the_odd_terms_only(kappa, geometry, ensemble):
     [
         (Request(5000), "--kappa"),
         (Request(12, order=60), "--kappa"),
-        (Request(100, None, Geometry(100, 3), order=20), "--eta-order"),
-        (Request(12, None, Geometry(2000, 5), cutoff=8), "lower --cutoff"),
-        (Request(40, None, Geometry(9, 3), eta_order=12), "lower --eta-order"),
+        (Request(100, None, Buffered(100, 3), order=20), "--eta-order"),
+        (Request(12, None, Buffered(2000, 5), cutoff=8), "lower --cutoff"),
+        (Request(40, None, Buffered(9, 3), eta_order=12), "lower --eta-order"),
         (
-            Request(9000, tuple(fmpq(10**15 + i) for i in range(9000)), Geometry(900, 1)),
+            Request(9000, tuple(fmpq(10**15 + i) for i in range(9000)), Buffered(900, 1)),
             "recommend",
         ),
     ],

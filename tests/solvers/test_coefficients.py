@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from patchsweep import solve_case
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.linearised.kernel import Kernel, linearised_closure
 from tests.oracle import exact, patch_closure, reference
 from tests.strategies import ensembles, geometries
@@ -66,7 +67,7 @@ def test_a_large_ideal_patch_is_exact_and_its_neighbour_is_not():
 @pytest.mark.parametrize("n", [1, 2, 7, 30])
 def test_limit_of_an_uncorrelated_medium(n):
     for b, error in ((n - 1, fmpq(1, 4 * n - 2)), (0, fmpq(1, 2 * n))):
-        lags = Kernel.of(linearised_closure(Geometry(n, b), Ensemble.FULL)[2])
+        lags = Kernel.of(linearised_closure(Buffered(n, b), Ensemble.FULL)[2])
         assert abs(1 + fmpq(lags.lags[0], lags.denominator)) == error
 
 

@@ -5,7 +5,8 @@ from math import factorial
 import pytest
 from flint import fmpq
 
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.operators import convert, stencil
 from patchsweep.report.closure.sections import in_powers_of_r
 from patchsweep.solvers.symbolic.request import Request
@@ -19,7 +20,7 @@ CASES = [(2, 3, 0), (3, 4, 2), (4, 3, 1)]
 
 
 def solved(K, n, b, ensemble, general=False, **extras):
-    request = Request(K, None if general else KAPPA[:K], Geometry(n, b), ensemble, **extras)
+    request = Request(K, None if general else KAPPA[:K], Buffered(n, b), ensemble, **extras)
     return {
         path: evaluate(formula.expanded, kappa=KAPPA, r=fmpq(n - b, SPACING))
         for path, formula in in_powers_of_r(solve(request)).items()

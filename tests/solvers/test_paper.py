@@ -8,7 +8,8 @@ import pytest
 from flint import fmpq
 
 from patchsweep import run_sweep, solve_case
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.linearised.kernel import Kernel, linearised_closure
 from tests.oracle import DATA
 
@@ -57,7 +58,7 @@ def test_whole_periods_get_some_f_right_in_just_two_cases():
 @pytest.mark.parametrize("ensemble", Ensemble)
 def test_constant_and_linear_terms_are_always_exact(ensemble):
     for n, b in GEOMETRIES:
-        closure = linearised_closure(Geometry(n, b), ensemble)
+        closure = linearised_closure(Buffered(n, b), ensemble)
         second, fourth = Kernel.of(closure[2]), Kernel.of(closure[4])
         assert (second.constant, second.linear) == (fmpq(1), fmpq(1))
         assert (fourth.constant, fourth.linear) == (fmpq(0), fmpq(0))

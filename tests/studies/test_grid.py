@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from patchsweep.model.geometry import Case, Ensemble
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.solvers.records import Case
 from patchsweep.solvers.registry import SOLVERS
 from patchsweep.studies.definition import Part
 from patchsweep.studies.file import load_sweep

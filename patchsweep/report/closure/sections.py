@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from patchsweep.model.geometry import Ensemble
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.symbolic.derive import Path
 from patchsweep.solvers.symbolic.formula import Formula
 from patchsweep.solvers.symbolic.printing import product_text, sum_text

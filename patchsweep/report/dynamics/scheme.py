@@ -1,6 +1,6 @@
 """A patch scheme in words."""
 
-from patchsweep.model.geometry import Ensemble
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.scheme import Scheme
 
 _ENSEMBLES = {

@@ -37,6 +37,6 @@ def summary(run: Simulation) -> str:
         f"Error at the end, time {run.schedule.time:g}: {error[-1]:.3g}, when |U_lattice| reaches "
         f"{size[-1]:.3g}.\n"
         f"Fraction of the lattice simulated: {100 * scheme.fraction:.3g}% "
-        f"({scheme.patches * scheme.geometry.points:,} of {scheme.length:,} points), in "
+        f"({scheme.patches * scheme.geometry.width:,} of {scheme.length:,} points), in "
         f"{counted(configurations, 'configuration')}."
     )

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from flint import fmpq
 
 from patchsweep.inputs.numbers import to_float
-from patchsweep.model.geometry import Case, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.solvers.records import Case
 
 AVERAGE_COLUMNS = "periods,ensemble,n,b,scaled_buffer,count,mean_abs_delta_d0,best,complete"
 
@@ -48,7 +49,7 @@ class Averages:
             is_whole = sum(count for _, count in curve.values()) == sum(expected.values())
             least = min(total / count for total, count in curve.values())
             for b, (total, count) in sorted(curve.items()):
-                mean, scaled = total / count, Geometry(n, b).scaled_buffer
+                mean, scaled = total / count, Buffered(n, b).scaled_buffer
                 best, complete = int(is_whole and mean == least), int(count == expected[b])
                 yield Average(
                     periods, ensemble, n, b, scaled, count, to_float(mean), best, complete

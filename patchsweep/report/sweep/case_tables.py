@@ -9,7 +9,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from patchsweep.model.coefficients import lattice_coefficients
-from patchsweep.model.geometry import Case, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.solvers.records import Case
 
 ERROR_COLUMNS = "K,n,b,ensemble,lag,d_lattice,d_patch,delta_d,f_lattice,f_patch,delta_f,f_error"
 CASE_COLUMNS = "K,n,b,ensemble,scaled_buffer,geometry,max_abs_delta_d,max_abs_f_error,drift"
@@ -47,7 +48,7 @@ def case_rows(records: Sequence[bytes]) -> Rows:
             if abs(f_error) > worst_f:
                 worst_f = abs(f_error)
 
-        geometry, (p, q) = Geometry(n, b), _fraction(drift)
+        geometry, (p, q) = Buffered(n, b), _fraction(drift)
         kind = geometry.kind(K)
         cases.append(f"{head}{geometry.scaled_buffer},{kind},{worst_d},{worst_f},{p / q}\n")
         A, (p, q) = lattice[0][1], _fraction(d[0])

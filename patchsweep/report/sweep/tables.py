@@ -39,7 +39,7 @@ def write_case_tables(
         stage("errors.csv").open("wb") as errors,
         stage("cases.csv").open("wb") as cases,
         stage("exact.jsonl").open("wb") as exact,
-        progress("Writing", ledger.done, resources.show_progress) as advance,
+        progress("Writing", ledger.done, "cases") as advance,
         closing(pool.map(case_rows, _chunks(ledger.records()), ordered=True)) as chunks,
     ):
         errors.write(localised(f"{ERROR_COLUMNS}\n".encode()))

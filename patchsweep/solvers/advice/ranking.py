@@ -5,7 +5,9 @@ from math import lcm
 from typing import Literal, NamedTuple
 
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import MAX_N, Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import MAX_N
 
 #: Every half-width up to this one is tried, which makes 8,256 geometries.
 SEARCH_LIMIT = 128
@@ -19,7 +21,7 @@ class Prediction(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    geometry: Geometry
+    geometry: Buffered
     ensemble: Ensemble
     points: int
     error: float
@@ -45,7 +47,7 @@ class Advice(NamedTuple):
     def rule_of_thumb(self) -> Candidate:
         """The paper's choice when no ideal geometry is known: the widest patch, and b = n/2."""
         n = max(candidate.geometry.n for candidate in self.candidates)
-        return next(c for c in self.candidates if c.geometry == Geometry(n, n // 2))
+        return next(c for c in self.candidates if c.geometry == Buffered(n, n // 2))
 
 
 def half_widths(max_n: int, periods: tuple[int, ...]) -> list[int]:
@@ -68,10 +70,10 @@ def rank(
     common = lcm(*periods)
     configurations = Ensemble.FULL.size(max(periods)) if periods else 1
 
-    def costed(geometry: Geometry, prediction: Prediction) -> Candidate:
+    def costed(geometry: Buffered, prediction: Prediction) -> Candidate:
         if periods and geometry.is_ideal(common):
-            return Candidate(geometry, Ensemble.SINGLE, geometry.points, *prediction)
-        return Candidate(geometry, Ensemble.FULL, geometry.points * configurations, *prediction)
+            return Candidate(geometry, Ensemble.SINGLE, geometry.width, *prediction)
+        return Candidate(geometry, Ensemble.FULL, geometry.width * configurations, *prediction)
 
-    candidates = [costed(Geometry(n, b), p) for n in widths for b, p in enumerate(predict(n))]
+    candidates = [costed(Buffered(n, b), p) for n in widths for b, p in enumerate(predict(n))]
     return sorted(candidates, key=lambda c: (not c.is_exact, c.error, c.points, c.geometry))

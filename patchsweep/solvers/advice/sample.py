@@ -9,8 +9,8 @@ from flint import fmpq
 from patchsweep.errors import InputError
 from patchsweep.inputs.numbers import to_float, to_floats
 from patchsweep.model.closure import closure, terms_needed
-from patchsweep.model.couplings.buffer import patch_equation
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.lattice import lattice_equation, period_trace
 from patchsweep.model.medium import PeriodicMedium
 from patchsweep.solvers.advice.closed_form import Floats, relative_errors
@@ -48,18 +48,18 @@ def _exactly(kappa: tuple[fmpq, ...]) -> Callable[[int], list[Prediction]]:
     medium, K = PeriodicMedium([1 / value for value in kappa], terms_needed(2)), len(kappa)
     lattice = closure(lattice_equation(period_trace(medium, K), K), 2)[2]
 
-    def error(geometry: Geometry) -> float:
-        patch = closure(patch_equation(medium, geometry, Ensemble.FULL), 2)[2]
+    def error(geometry: Buffered) -> float:
+        patch = closure(geometry.equation(medium, Ensemble.FULL), 2)[2]
         return to_float(abs(1 - patch / lattice))
 
-    return lambda n: [Prediction(error(Geometry(n, b))) for b in range(n)]
+    return lambda n: [Prediction(error(Buffered(n, b))) for b in range(n)]
 
 
 def _in_floating_point(rho: Floats) -> Callable[[int], list[Prediction]]:
     def predict(n: int) -> list[Prediction]:
         # Where whole periods make D2 exact, rounding must not decide the order.
         return [
-            Prediction(error if Geometry(n, b).kind(len(rho)) == "generic" else 0.0)
+            Prediction(error if Buffered(n, b).kind(len(rho)) == "generic" else 0.0)
             for b, error in enumerate(relative_errors(rho, n).tolist())
         ]
 
@@ -67,7 +67,7 @@ def _in_floating_point(rho: Floats) -> Callable[[int], list[Prediction]]:
 
 
 def _is_small(kappa: tuple[fmpq, ...], widths: list[int]) -> bool:
-    widest = Request(len(kappa), kappa, Geometry(widths[-1], 0), order=2)
+    widest = Request(len(kappa), kappa, Buffered(widths[-1], 0), order=2)
     allowance = _EXACT_SECONDS / sum(widths)
     if number_seconds(widest, digits=0) > allowance:
         return False  # Counting the digits of a long sample would itself be slow.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchsweep.model.geometry import Ensemble
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.arrays import Array
 from patchsweep.solvers.assembled.bloch import bands
 from patchsweep.solvers.assembled.fourier import Field, at_patches, window_average

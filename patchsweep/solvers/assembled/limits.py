@@ -8,7 +8,7 @@ from math import sqrt
 import numpy as np
 
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import Ensemble
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.fourier import Field
 from patchsweep.solvers.assembled.schedule import Schedule
 from patchsweep.solvers.assembled.scheme import Scheme
@@ -118,4 +118,4 @@ def _blocks(scheme: Scheme) -> int:
 
 
 def _unknowns(scheme: Scheme) -> int:
-    return _blocks(scheme) * (scheme.geometry.points - 2)
+    return _blocks(scheme) * (scheme.geometry.width - 2)

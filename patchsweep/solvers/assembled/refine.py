@@ -6,7 +6,6 @@ small difference of large resistances, which doubles cannot hold.
 
 from typing import Any
 
-from patchsweep.model.manifold import members
 from patchsweep.solvers.assembled.arrays import EPSILON
 from patchsweep.solvers.assembled.interpolation import shift
 from patchsweep.solvers.assembled.scheme import Scheme
@@ -31,13 +30,13 @@ def _nearby_root(scheme: Scheme, m: int, estimate: complex) -> complex:
     from mpmath import mp
 
     even, odd = map(mp.mpc, shift(scheme, m))
-    n, reach, window = scheme.geometry.n, scheme.geometry.reach, scheme.geometry.window
-    ensemble = members(scheme.K, scheme.ensemble)
+    reach, window = scheme.geometry.reach, scheme.geometry.window
+    ensemble = scheme.geometry.bonds(scheme.ensemble, scheme.K)
 
     def excess(factor: Any) -> Any:
         total = 0
         for member in ensemble:
-            bonds = [scheme.kappa[i] for i in member.bonds(scheme.K, n)]
+            bonds = [scheme.kappa[i] for i in member]
             fields = [_field(bonds, factor * estimate, mp.mpf(u), mp.mpf(1 - u)) for u in (0, 1)]
             L, C, R = ([sum(u[i : i + window]) for u in fields] for i in (0, reach, 2 * reach))
             left, right = C[0] * R[1] - C[1] * R[0], L[0] * C[1] - L[1] * C[0]

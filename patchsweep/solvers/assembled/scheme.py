@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import gcd, inf, log
 
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 
 #: With gamma > 1 the last term of the coupling conditions grows like gamma^cutoff.
 _MAX_LAST_TERM = 1e6
@@ -15,7 +16,7 @@ class Scheme:
     """Patch j is centred on lattice point j * spacing. No `cutoff` means spectral interpolation."""
 
     kappa: tuple[float, ...]
-    geometry: Geometry
+    geometry: Buffered
     patches: int
     spacing: int
     ensemble: Ensemble = Ensemble.FULL
@@ -51,7 +52,7 @@ class Scheme:
     @property
     def fraction(self) -> float:
         """The share of the lattice that lies within a patch."""
-        return self.geometry.points / self.spacing
+        return self.geometry.width / self.spacing
 
     def spacing_past(self, points: int) -> int:
         """The least whole number of periods that is longer than `points`."""
@@ -85,7 +86,7 @@ class Scheme:
             )
 
     def _check_overlap(self) -> None:
-        points, widest = self.geometry.points, self.spacing // 2 - 1
+        points, widest = self.geometry.width, self.spacing // 2 - 1
         if points >= self.spacing:
             narrower = f", or -n {widest} or less" if widest > self.geometry.b else ""
             raise InputError(
@@ -96,7 +97,7 @@ class Scheme:
     def _check_periods(self) -> None:
         K = self.K
         above = self.spacing_past(self.spacing)
-        spacings = f"{above - K} or {above}" if above - K > self.geometry.points else f"{above}"
+        spacings = f"{above - K} or {above}" if above - K > self.geometry.width else f"{above}"
         if self.ensemble is Ensemble.SINGLE and self.spacing % K:
             raise InputError(
                 f"--spacing: {self.spacing} is not a multiple of the period K = {K}, so the "

@@ -4,7 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.scheme import Scheme
 from patchsweep.solvers.assembled.spectrum import solve_spectrum
 
@@ -20,7 +21,7 @@ def safe_scheme(scheme: Scheme) -> Scheme | None:
     with suppress(InputError):
         candidate = replace(
             scheme,
-            geometry=Geometry(n, 0),
+            geometry=Buffered(n, 0),
             spacing=spacing,
             ensemble=scheme.ensemble if spacing % K else Ensemble.SINGLE,
             gamma=min(scheme.gamma, 1),

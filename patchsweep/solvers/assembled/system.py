@@ -16,8 +16,7 @@ from decimal import localcontext
 import numpy as np
 from scipy.linalg import block_diag
 
-from patchsweep.model.geometry import Ensemble
-from patchsweep.model.manifold import members
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.arrays import Array, norm
 from patchsweep.solvers.assembled.block import EXTENDED, Block, with_edges
 from patchsweep.solvers.assembled.interpolation import shift
@@ -50,9 +49,8 @@ class System:
         n, b, window = scheme.geometry.n, scheme.geometry.b, scheme.geometry.window
         #: One for each configuration that is not a mirror image.
         self.blocks = [
-            Block.of([scheme.kappa[i] for i in member.bonds(scheme.K, n)], window)
-            for member in members(scheme.K, scheme.ensemble)
-            if not member.mirrored
+            Block.of([scheme.kappa[i] for i in bonds], window)
+            for bonds in scheme.geometry.bonds(scheme.ensemble.without_mirror, scheme.K)
         ]
         stacked = self.blocks + self.blocks[:1] if self.is_folded else self.blocks
         self.A: Array = block_diag(*(block.A for block in stacked))
@@ -90,6 +88,6 @@ class System:
     def field(self, m: int, state: Array, U: complex) -> Array:
         """The first configuration's field from edge to edge, when the buffers are coupled to U."""
         geometry, (even, odd) = self.scheme.geometry, shift(self.scheme, m)
-        parts = state.reshape(-1, geometry.points - 2)
+        parts = state.reshape(-1, geometry.width - 2)
         u = parts[0] + 1j * parts[-1] if self.is_folded else parts[0]
         return with_edges(u, geometry.window, (1 + even - odd) * U, (1 + even + odd) * U)

@@ -55,6 +55,12 @@ class Jet(Arithmetic):
     def shifted(self, bonds: int) -> Jet:
         return Jet(self.constant, self.linear.left_shift(bonds), self.quadratic)
 
+    def largest_slope(self, K: int) -> fmpq:
+        """The largest size of any eta_i's coefficient, when eta has period K."""
+        slopes = [int(c) for c in self.linear.numer().coeffs()]
+        largest = max((abs(sum(slopes[i::K])) for i in range(min(K, len(slopes)))), default=0)
+        return fmpq(largest, self.linear.denom())
+
     def averaged(self) -> MeanJet:
         return MeanJet(self.constant, fmpq_poly([self.linear(1)]), self.quadratic.left_shift(1))
 
@@ -76,6 +82,9 @@ class MeanJet(Jet):
     """
 
     __slots__ = ()
+
+    def largest_slope(self, K: int) -> fmpq:
+        return abs(self.linear[0]) / K
 
     def _linear_product(self, other: Jet) -> fmpq_poly:
         return self.linear * other.linear

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from patchsweep.model.closure import closure, terms_needed
-from patchsweep.model.coefficients import ByLag, Coefficients
-from patchsweep.model.couplings.buffer import patch_equation
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.coefficients import ByLag, Coefficients, lattice_coefficients
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import Geometry
 from patchsweep.model.medium import Medium, Stretch
 from patchsweep.model.series import Scalar, Series
 from patchsweep.solvers.linearised.jet import Jet, MeanJet
@@ -77,25 +77,22 @@ class Kernel(NamedTuple):
 
 def linearised_closure(geometry: Geometry, ensemble: Ensemble, order: int = 4) -> list[Scalar]:
     # Memory grows with the patch, so fewer stretches are kept for a large one.
-    medium = _shared_medium(terms_needed(order, ensemble), 1024 if geometry.n <= 128 else 96)
-    return closure(patch_equation(medium, geometry, ensemble), order)
+    medium = _shared_medium(
+        terms_needed(order, geometry.drifts(ensemble)), 1024 if geometry.n <= 128 else 96
+    )
+    return closure(geometry.equation(medium, ensemble), order)
 
 
 def solver_for(geometry: Geometry, ensemble: Ensemble) -> Callable[[int], Coefficients]:
     """Do the work that all periods share, and return the coefficients as a function of K."""
+    if geometry.is_lattice(ensemble):
+        return lattice_coefficients
     _, D1, D2, _, D4 = linearised_closure(geometry, ensemble)
     second, fourth = Kernel.of(D2), Kernel.of(D4)
-    drift_by_bond = _as_jet(D1).linear.coeffs()
-
-    def solve(K: int) -> Coefficients:
-        if isinstance(D1, MeanJet):
-            drift = abs(D1.linear[0]) / K
-        else:
-            residues = range(min(K, len(drift_by_bond)))
-            drift = max((abs(sum(drift_by_bond[i::K])) for i in residues), default=fmpq(0))
-        return Coefficients.from_lag_sums(second.folded(K), fourth.folded(K), drift)
-
-    return solve
+    drift = _as_jet(D1)
+    return lambda K: Coefficients.from_lag_sums(
+        second.folded(K), fourth.folded(K), drift.largest_slope(K)
+    )
 
 
 @lru_cache(2)

@@ -14,11 +14,10 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from patchsweep.model.closure import Equation, closure, slow_eigenvalue
-from patchsweep.model.couplings.buffer import Configuration, patch_equation
-from patchsweep.model.geometry import Geometry
-from patchsweep.model.interpolation import exact_coupling, macroscale_coupling
+from patchsweep.model.couplings.buffer import Buffered, Configuration
+from patchsweep.model.interpolation import exact_shift, macroscale_shift
 from patchsweep.model.lattice import lattice_equation, period_trace
-from patchsweep.model.manifold import SlowManifold, members
+from patchsweep.model.manifold import SlowManifold
 from patchsweep.model.medium import Medium
 from patchsweep.model.operators import as_operator, stencil, to_basis
 from patchsweep.model.series import Scalar, Series
@@ -36,7 +35,7 @@ def derive(request: Request, medium_with: MediumFactory) -> Values:
     if request.geometry is None:
         return values
     medium = medium_with(request.patch_terms)
-    equation = patch_equation(medium, request.geometry, request.ensemble)
+    equation = request.geometry.equation(medium, request.ensemble)
     values |= evolution_values(request, equation)
     for p in range(1, request.order + 1):
         values["difference", p] = values["lattice", p] - values["patch", p]
@@ -58,7 +57,7 @@ def evolution_values(request: Request, equation: Equation) -> Values:
     values = closure_values("patch", equation, request.order)
     if request.cutoff is None:
         return values
-    macro = _by_powers("macro", slow_eigenvalue(equation, macroscale_coupling(request.cutoff)))
+    macro = _by_powers("macro", slow_eigenvalue(equation, macroscale_shift(request.cutoff)))
     weights: Values = defaultdict(int)
     for (_, _, p, j), value in macro.items():
         for offset, weight in stencil(p).items():
@@ -67,10 +66,10 @@ def evolution_values(request: Request, equation: Equation) -> Values:
 
 
 def field_weights(
-    request: Request, geometry: Geometry, medium: Medium
+    request: Request, geometry: Buffered, medium: Medium
 ) -> Iterator[tuple[int, int, Series, Series, Series]]:
     """Member e, point i, the numerators of its even and odd weights, and their denominator."""
-    for e, member in enumerate(members(request.K, request.ensemble), start=1):
+    for e, member in enumerate(request.ensemble.members(request.K), start=1):
         patch = Configuration(medium, geometry, member.start)
         sign = -1 if member.mirrored else 1
         for i in range(-geometry.n, geometry.n + 1):
@@ -81,8 +80,8 @@ def field_weights(
 
 def field_solver(request: Request, equation: Equation) -> Callable[[Series, Series], Values]:
     """Turns one point's even and odd weights into its field's coefficients."""
-    micro = SlowManifold(equation, exact_coupling(equation.reach, request.order))
-    macro = request.cutoff and SlowManifold(equation, macroscale_coupling(request.cutoff))
+    micro = SlowManifold(equation, exact_shift(equation.reach, request.order))
+    macro = request.cutoff and SlowManifold(equation, macroscale_shift(request.cutoff))
 
     def solve(even: Series, odd: Series) -> Values:
         values: Values = {("fields", p): c for p, c in enumerate(to_basis(micro.field(even, odd)))}

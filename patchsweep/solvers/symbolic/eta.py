@@ -11,8 +11,8 @@ from flint import fmpq
 
 from patchsweep.model.closure import closure, terms_needed
 from patchsweep.model.coefficients import ByLag, Coefficients
-from patchsweep.model.couplings.buffer import patch_equation
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import Geometry
 from patchsweep.model.series import Arithmetic, Scalar, Series, is_absent
 from patchsweep.solvers.symbolic.cyclic import CyclicMedium, numbered, rotated, terms_of, variables
 from patchsweep.solvers.symbolic.formula import Formula
@@ -73,8 +73,8 @@ def solver_for(geometry: Geometry, ensemble: Ensemble) -> Callable[[int], Coeffi
     """d_k and f_k, read off the closure as a polynomial in eta_1..eta_K."""
 
     def solve(K: int) -> Coefficients:
-        medium = eta_medium(K, 2, terms_needed(4, ensemble))
-        _, D1, D2, _, D4 = closure(patch_equation(medium, geometry, ensemble), 4)
+        medium = eta_medium(K, 2, terms_needed(4, geometry.drifts(ensemble)))
+        _, D1, D2, _, D4 = closure(geometry.equation(medium, ensemble), 4)
         slopes = [abs(c) for powers, c in _variable_terms(D1) if sum(powers) == 1]
         drift = max(slopes, default=fmpq(0))
         return Coefficients.from_lag_sums(_quadratic(D2, K), _quadratic(D4, K), drift)

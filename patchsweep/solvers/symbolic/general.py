@@ -13,8 +13,8 @@ Index k is the power of lambda. Both forms come from the same model code.
 from functools import cache
 
 from patchsweep.model.closure import Equation
-from patchsweep.model.couplings.buffer import Configuration
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered, Configuration
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.lattice import lattice_equation, period_trace
 from patchsweep.model.medium import Medium
 from patchsweep.model.series import Scalar, Series, is_absent
@@ -100,7 +100,7 @@ class _Stages:
         equation = lattice_equation(Series([2, *trace.coefficients[1:]]), self._request.K)
         return self._formulas(closure_values("lattice", equation, self._request.order))
 
-    def patch(self, medium: Medium, geometry: Geometry) -> dict[Path, Formula]:
+    def patch(self, medium: Medium, geometry: Buffered) -> dict[Path, Formula]:
         request = self._request
         patch = Configuration(medium, geometry)
         Q = self._define("Q", patch.denominator)
@@ -116,7 +116,7 @@ class _Stages:
         return formulas
 
     def _fields(
-        self, medium: Medium, geometry: Geometry, equation: Equation
+        self, medium: Medium, geometry: Buffered, equation: Equation
     ) -> dict[Path, Formula]:
         """Every point's field has the same form in its own determinants F, G and Q."""
         F, G, Q = (

@@ -9,7 +9,8 @@ from math import comb, log2, log10
 from flint import fmpq, fmpz, fmpz_poly
 
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import Ensemble, check_period
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import check_period
 from patchsweep.solvers.symbolic.request import Request
 
 MAX_SECONDS = 60
@@ -72,7 +73,7 @@ def number_seconds(request: Request, digits: float) -> float:
     seconds = solving(terms, digits) + request.K * terms**2 * 5e-6
     if request.geometry is None:
         return seconds
-    terms, points = request.patch_terms, request.geometry.points
+    terms, points = request.patch_terms, request.geometry.width
     configurations = 1 if request.ensemble is Ensemble.SINGLE else request.K
     each = digits * min(1, 4 * points / request.K) + log10(points)
     marching = 24 * log2(points) * terms**2 * configurations * _product_seconds(each)
@@ -104,7 +105,7 @@ def _eta_seconds(request: Request, eta_order: int) -> float:
     K, terms = request.K, request.patch_terms
     results = 3 * terms + _field_count(request) + _macro_factor(request) / 10
     writing = results * comb(K + eta_order, K) * (K + 10) * 5e-7
-    marching = terms**2 * (request.geometry.points.bit_length() / 2 if request.geometry else 1)
+    marching = terms**2 * (request.geometry.width.bit_length() / 2 if request.geometry else 1)
     products = marching + terms**3 / 10 + _field_count(request) / 10 + _macro_factor(request)
     return writing + products * comb(2 * K + eta_order, eta_order) * 1e-7
 
@@ -117,7 +118,7 @@ def _field_count(request: Request) -> int:
     if not (request.fields and request.geometry):
         return 0
     coefficients = request.order + 1 + (request.cutoff or 0) ** 3
-    return request.ensemble.size(request.K) * request.geometry.points * coefficients
+    return request.ensemble.size(request.K) * request.geometry.width * coefficients
 
 
 def _macro_factor(request: Request) -> int:

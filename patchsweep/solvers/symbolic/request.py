@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from patchsweep.model.closure import terms_needed
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Request:
 
     K: int
     kappa: tuple[fmpq, ...] | None = None
-    geometry: Geometry | None = None
+    geometry: Buffered | None = None
     ensemble: Ensemble = Ensemble.FULL
     order: int = 4
     eta_order: int | None = None
@@ -26,7 +27,8 @@ class Request:
 
     @property
     def patch_terms(self) -> int:
-        return max(terms_needed(self.order, self.ensemble), (self.cutoff or 0) + 1)
+        drifts = self.geometry is not None and self.geometry.drifts(self.ensemble)
+        return max(terms_needed(self.order, drifts), (self.cutoff or 0) + 1)
 
     @property
     def lattice_terms(self) -> int:

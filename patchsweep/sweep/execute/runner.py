@@ -94,7 +94,7 @@ def _solve(ledgers: list[Ledger], todo: list[list[Unit]], resources: Resources) 
         target = batch_cost(cost, pool.workers)
         queue = chain.from_iterable(batches(*job, target) for job in work)
         with (
-            progress("Solving", cases, resources.show_progress) as advance,
+            progress("Solving", cases, "cases") as advance,
             closing(solve_all(queue, pool)) as answers,
         ):
             for batch, records in answers:

@@ -6,7 +6,8 @@ import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from patchsweep.model.geometry import Case, Ensemble
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.solvers.records import Case
 from patchsweep.solvers.registry import Solver
 from patchsweep.studies.definition import Part
 

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from os import SEEK_END
 from typing import IO, NamedTuple
 
-from patchsweep.model.geometry import MAX_N, Case, Ensemble
-from patchsweep.solvers.records import identify
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import MAX_N
+from patchsweep.solvers.records import Case, identify
 from patchsweep.studies.definition import Part
 from patchsweep.sweep.plan.work import Unit, units_of
 

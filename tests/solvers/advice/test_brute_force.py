@@ -10,8 +10,8 @@ from flint import fmpq
 
 from patchsweep.model.closure import closure
 from patchsweep.model.coefficients import lattice_coefficients
-from patchsweep.model.couplings.buffer import patch_equation
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.medium import PeriodicMedium
 from patchsweep.solvers.advice import sample
 from patchsweep.solvers.advice.periodic import advise_periodic
@@ -34,7 +34,7 @@ def search(max_n, periods, error):
         for b in range(n):
             ideal = bool(periods) and all((n - b) % K == 0 for K in periods)
             configurations = 1 if ideal or not periods else 2 * max(periods)
-            rows.append((not ideal, error(Geometry(n, b)), (2 * n + 1) * configurations, n, b))
+            rows.append((not ideal, error(Buffered(n, b)), (2 * n + 1) * configurations, n, b))
     return [
         (n, b, "full" if inexact else "single", points, float(error))
         for inexact, error, points, n, b in sorted(rows)
@@ -60,7 +60,7 @@ def delta_d0(geometry, K):
 
 def delta_D2(geometry, kappa):
     medium = PeriodicMedium([1 / value for value in kappa], terms=2)
-    patch = closure(patch_equation(medium, geometry, Ensemble.FULL), 2)[2]
+    patch = closure(geometry.equation(medium, Ensemble.FULL), 2)[2]
     return abs(1 - fraction(patch) / harmonic_mean(map(fraction, kappa)))
 
 

@@ -3,16 +3,16 @@ import pytest
 from flint import fmpq
 
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import Geometry
+from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.solvers.advice import sample
 from patchsweep.solvers.advice.closed_form import relative_errors
 from patchsweep.solvers.advice.periodic import advise_periodic
 
 
 def test_exact_geometries_are_found_past_the_search_limit():
-    assert advise_periodic((301,), 310).candidates[0].geometry == Geometry(301, 0)
+    assert advise_periodic((301,), 310).candidates[0].geometry == Buffered(301, 0)
     best = advise_periodic((301,), 200).candidates[0]
-    assert (best.geometry, best.error) == (Geometry(151, 150), 0)
+    assert (best.geometry, best.error) == (Buffered(151, 150), 0)
 
 
 @pytest.mark.parametrize("barrier", [1, 1e15])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from patchsweep.model.geometry import Geometry
+from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.solvers.advice.random_medium import advise_correlated, advise_uncorrelated
 
 
@@ -14,11 +14,11 @@ def errors_of(advice):
 
 def test_the_widest_buffer_is_best_without_correlation():
     advice = advise_uncorrelated(200)
-    assert advice.candidates[0].geometry == Geometry(200, 199)
+    assert advice.candidates[0].geometry == Buffered(200, 199)
     errors = errors_of(advice)
     for n in (*range(1, 129), 200):
-        assert errors[Geometry(n, n - 1)] == 1 / (4 * n - 2)
-        assert errors[Geometry(n, 0)] == 1 / (2 * n)
+        assert errors[Buffered(n, n - 1)] == 1 / (4 * n - 2)
+        assert errors[Buffered(n, 0)] == 1 / (2 * n)
 
 
 def test_a_vanishing_correlation_length_is_no_correlation():
@@ -57,4 +57,4 @@ def test_against_monte_carlo(length, n, b):
 
     advice = advise_correlated(length, n) if length else advise_uncorrelated(n)
     # The standard error is about sqrt(2n / 200,000), or 0.8 %, and the quartic terms add 0.3 %.
-    assert measured == pytest.approx(errors_of(advice)[Geometry(n, b)], rel=0.025)
+    assert measured == pytest.approx(errors_of(advice)[Buffered(n, b)], rel=0.025)

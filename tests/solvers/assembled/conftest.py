@@ -5,8 +5,6 @@ from math import prod
 import numpy as np
 import pytest
 
-from patchsweep.model.manifold import members
-
 
 class Dense:
     """Unknowns are u[patch, configuration, interior point]; du/dt = A u + B U and U = C u.
@@ -16,8 +14,8 @@ class Dense:
 
     def __init__(self, scheme):
         self.scheme = scheme
-        self.members = members(scheme.K, scheme.ensemble)
-        self.shape = (scheme.patches, len(self.members), scheme.geometry.points - 2)
+        self.members = scheme.ensemble.members(scheme.K)
+        self.shape = (scheme.patches, len(self.members), scheme.geometry.width - 2)
         units = np.eye(prod(self.shape)).reshape(-1, *self.shape)
         self.A = np.array([self.rates(u, np.zeros(scheme.patches)) for u in units]).T
         self.B = np.array([self.rates(0 * units[0], U) for U in np.eye(scheme.patches)]).T
@@ -40,7 +38,7 @@ class Dense:
         return u
 
     def rates(self, u, U):
-        bonds = [member.bonds(self.scheme.K, self.scheme.geometry.n) for member in self.members]
+        bonds = self.scheme.geometry.bonds(self.scheme.ensemble, self.scheme.K)
         return np.diff(np.array(self.scheme.kappa)[bonds] * np.diff(self.with_edges(u, U))).ravel()
 
     def restrict(self, u):

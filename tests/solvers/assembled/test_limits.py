@@ -1,18 +1,19 @@
 import pytest
 
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.initial import sine, step
 from patchsweep.solvers.assembled.limits import check_simulation, check_spectrum
 from patchsweep.solvers.assembled.schedule import Schedule
 from patchsweep.solvers.assembled.scheme import Scheme
 
 NAN, INF = float("nan"), float("inf")
-TWELVE = {"kappa": tuple(range(1, 13)), "geometry": Geometry(12, 5), "spacing": 48}
+TWELVE = {"kappa": tuple(range(1, 13)), "geometry": Buffered(12, 5), "spacing": 48}
 
 
 def scheme(**changes):
-    usual = {"kappa": (1, 7, 0.3), "geometry": Geometry(5, 1), "patches": 8, "spacing": 30}
+    usual = {"kappa": (1, 7, 0.3), "geometry": Buffered(5, 1), "patches": 8, "spacing": 30}
     return Scheme(**usual | changes)
 
 
@@ -36,7 +37,7 @@ def scheme(**changes):
         ({"spacing": 3 * 10**9}, "--spacing.*1,000,000,000"),
         ({"kappa": (1e-9, 1e9)}, "contrast.*closure"),
         ({"kappa": (1,) * 2001, "spacing": 2001}, "--kappa.*2,000"),
-        ({"geometry": Geometry(400, 0), "spacing": 900}, "-n 313 or less, or --ensemble single"),
+        ({"geometry": Buffered(400, 0), "spacing": 900}, "-n 313 or less, or --ensemble single"),
         (TWELVE | {"patches": 20_000}, "--patches 14961 or fewer"),
     ],
 )

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.linalg import expm
 
 from patchsweep.errors import RunError
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.fourier import at_patches
 from patchsweep.solvers.assembled.initial import gaussian, given, sine, step
 from patchsweep.solvers.assembled.schedule import Schedule
@@ -15,13 +16,13 @@ from patchsweep.solvers.assembled.simulation import solve_simulation
 from patchsweep.solvers.assembled.spectrum import solve_spectrum
 
 KAPPA = (0.3, 2.5, 1.1)
-GENERIC = Scheme(KAPPA, Geometry(5, 1), patches=8, spacing=30)
+GENERIC = Scheme(KAPPA, Buffered(5, 1), patches=8, spacing=30)
 SMALL = [
-    Scheme(KAPPA, Geometry(3, 1), 6, 9),
-    Scheme(KAPPA, Geometry(3, 2), 6, 10),
-    Scheme(KAPPA, Geometry(4, 0), 5, 12, Ensemble.SINGLE),
-    Scheme((0.3, 2.5, 0.7, 6), Geometry(2, 1), 4, 7, Ensemble.TRANSLATIONS, cutoff=1),
-    Scheme(KAPPA, Geometry(1, 0), 3, 6, Ensemble.SINGLE, cutoff=1),
+    Scheme(KAPPA, Buffered(3, 1), 6, 9),
+    Scheme(KAPPA, Buffered(3, 2), 6, 10),
+    Scheme(KAPPA, Buffered(4, 0), 5, 12, Ensemble.SINGLE),
+    Scheme((0.3, 2.5, 0.7, 6), Buffered(2, 1), 4, 7, Ensemble.TRANSLATIONS, cutoff=1),
+    Scheme(KAPPA, Buffered(1, 0), 3, 6, Ensemble.SINGLE, cutoff=1),
 ]
 
 
@@ -92,7 +93,7 @@ def test_transients_that_are_skipped_have_died():
 
 @pytest.mark.parametrize(("wave", "time"), [(False, 100), (True, 20)])
 def test_lagged_converges_to_continuous_at_first_order(wave, time):
-    scheme = Scheme(KAPPA, Geometry(3, 0), 8, 30, wave=wave)
+    scheme = Scheme(KAPPA, Buffered(3, 0), 8, 30, wave=wave)
     continuous, *lagged = (
         solve_simulation(scheme, Schedule(time, 4, lag), gaussian(scheme)).patch
         for lag in (None, 1e-3, 1e-4, 1e-5)
@@ -103,14 +104,14 @@ def test_lagged_converges_to_continuous_at_first_order(wave, time):
 
 @pytest.mark.parametrize(("wave", "time"), [(False, 1e15), (True, 1e8)])
 def test_long_runs_on_a_long_lattice_keep_their_accuracy(wave, time):
-    scheme = Scheme(KAPPA, Geometry(3, 0), 40, 3_000_000, cutoff=None, wave=wave)
+    scheme = Scheme(KAPPA, Buffered(3, 0), 40, 3_000_000, cutoff=None, wave=wave)
     run = solve_simulation(scheme, Schedule(time), sine(scheme))
     assert abs(run.lattice[-1] - run.lattice[0]).max() > 0.5
     assert run.error.max() < 1e-12
 
 
 def test_an_unstable_lag_is_refused_though_the_initial_field_avoids_the_mode():
-    scheme = Scheme(KAPPA, Geometry(3, 0), 12, 30, wave=True)
+    scheme = Scheme(KAPPA, Buffered(3, 0), 12, 30, wave=True)
     assert solve_spectrum(scheme).growth.max() == 0
     flat = given(scheme, [1.0] * 12, "flat")
     with pytest.raises(RunError, match="lagged coupling is unstable"):
@@ -118,14 +119,14 @@ def test_an_unstable_lag_is_refused_though_the_initial_field_avoids_the_mode():
 
 
 def test_a_resonance_is_refused_though_no_eigenvalue_grows():
-    scheme = Scheme((1, 2), Geometry(6, 0), 5, 14, Ensemble.SINGLE, wave=True)
+    scheme = Scheme((1, 2), Buffered(6, 0), 5, 14, Ensemble.SINGLE, wave=True)
     assert solve_spectrum(scheme).growth.max() == 0
     with pytest.raises(RunError, match="blew up"):
         rough_run(scheme, Schedule(1e5))
 
 
 def test_the_named_fields_have_their_shapes():
-    scheme = Scheme(KAPPA, Geometry(2, 0), 8, 30)
+    scheme = Scheme(KAPPA, Buffered(2, 0), 8, 30)
     x = np.arange(8) / 8
     for shape, expected in [
         (sine, np.sin(2 * np.pi * x)),

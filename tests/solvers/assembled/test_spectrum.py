@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import linear_sum_assignment
 
-from patchsweep.model.geometry import Ensemble, Geometry
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.bloch import lattice_eigenvalue
 from patchsweep.solvers.assembled.interpolation import shift
 from patchsweep.solvers.assembled.scheme import Scheme
@@ -37,7 +38,7 @@ def closure_eigenvalue(scheme, order, k):
 @pytest.mark.parametrize("ensemble", list(Ensemble))
 @pytest.mark.parametrize(("n", "b"), [(1, 0), (3, 0), (3, 2), (4, 1)])
 def test_every_eigenvalue_is_that_of_the_dense_matrix_of_all_patches(dense, n, b, ensemble):
-    scheme = Scheme(KAPPA, Geometry(n, b), 5, 12, ensemble)
+    scheme = Scheme(KAPPA, Buffered(n, b), 5, 12, ensemble)
     spectrum = solve_spectrum(scheme)
     modes = np.column_stack([spectrum.slow, spectrum.fast])
     ours, plain = np.append(modes, modes[1:].conj()), np.linalg.eigvals(dense(scheme).matrix)
@@ -57,7 +58,7 @@ def test_every_eigenvalue_is_that_of_the_dense_matrix_of_all_patches(dense, n, b
 def test_the_slow_eigenvalue_converges_to_the_exact_closure(n, b, ensemble, first_omitted):
     errors = []
     for spacing in 1600, 3200:
-        scheme = Scheme(KAPPA, Geometry(n, b), 5, spacing, ensemble, cutoff=None)
+        scheme = Scheme(KAPPA, Buffered(n, b), 5, spacing, ensemble, cutoff=None)
         spectrum = solve_spectrum(scheme)
         errors.append(
             abs(spectrum.slow[2] - closure_eigenvalue(scheme, 4, spectrum.wavenumbers[2]))
@@ -68,7 +69,7 @@ def test_the_slow_eigenvalue_converges_to_the_exact_closure(n, b, ensemble, firs
 @example([1e6, 1e-6, 1e6], 1, 2, Ensemble.SINGLE)  # The patch's D2 is 3e11 times the lattice's.
 @given(media(7), st.integers(1, 8), st.integers(0, 7), ensembles)
 def test_long_waves_keep_their_relative_accuracy_at_any_contrast(kappa, reach, b, ensemble):
-    scheme = Scheme(tuple(kappa), Geometry(reach + b, b), 3, 6 * 10**8, ensemble, cutoff=None)
+    scheme = Scheme(tuple(kappa), Buffered(reach + b, b), 3, 6 * 10**8, ensemble, cutoff=None)
     spectrum = solve_spectrum(scheme)
     expected = closure_eigenvalue(scheme, 12, spectrum.wavenumbers[1])
     assert_allclose(spectrum.slow[1], expected, rtol=1e-12)
@@ -76,7 +77,7 @@ def test_long_waves_keep_their_relative_accuracy_at_any_contrast(kappa, reach, b
 
 @pytest.mark.parametrize("cutoff", [1, 2, 3])
 def test_the_error_falls_as_the_wavenumber_to_twice_the_cutoff(cutoff):
-    scheme = Scheme(KAPPA, Geometry(5, 1), 100, 16, Ensemble.SINGLE, cutoff)
+    scheme = Scheme(KAPPA, Buffered(5, 1), 100, 16, Ensemble.SINGLE, cutoff)
     error = solve_spectrum(scheme).relative_error
     assert np.log2(error[2] / error[1]) == pytest.approx(2 * cutoff, abs=0.02)
 
@@ -84,7 +85,7 @@ def test_the_error_falls_as_the_wavenumber_to_twice_the_cutoff(cutoff):
 @given(media(7), st.integers(1, 2), st.integers(0, 4), st.sampled_from([10, 10**6]), ensembles)
 def test_ideal_patches_match_the_lattice_to_rounding(kappa, periods, b, spacing, ensemble):
     K = len(kappa)
-    scheme = Scheme(tuple(kappa), Geometry(periods * K + b, b), 6, spacing * K, ensemble, None)
+    scheme = Scheme(tuple(kappa), Buffered(periods * K + b, b), 6, spacing * K, ensemble, None)
     spectrum = solve_spectrum(scheme)
     assert spectrum.relative_error[1:].max() < 1e-13
     assert not spectrum.slow.imag.any()
@@ -94,7 +95,7 @@ def test_ideal_patches_match_the_lattice_to_rounding(kappa, periods, b, spacing,
 def test_small_fast_eigenvalues_survive_strong_contrast():
     # Stiff bonds join the points into rigid pairs, so the small eigenvalues tend to a limit.
     mild, strong = (
-        solve_spectrum(Scheme((1, stiff), Geometry(6, 1), 5, 20)).least_fast
+        solve_spectrum(Scheme((1, stiff), Buffered(6, 1), 5, 20)).least_fast
         for stiff in (1e9, 1e15)
     )
     assert_allclose(strong, mild, rtol=1e-7)
@@ -103,28 +104,28 @@ def test_small_fast_eigenvalues_survive_strong_contrast():
 @pytest.mark.parametrize("cutoff", [2, None])
 @pytest.mark.parametrize("ensemble", list(Ensemble))
 def test_uncoupled_patches_have_one_zero_eigenvalue_each(ensemble, cutoff):
-    spectrum = solve_spectrum(Scheme(KAPPA, Geometry(6, 1), 6, 16, ensemble, cutoff, gamma=0))
+    spectrum = solve_spectrum(Scheme(KAPPA, Buffered(6, 1), 6, 16, ensemble, cutoff, gamma=0))
     assert not spectrum.slow.any()
     assert spectrum.fast.real.max() < -0.01
 
 
 @pytest.mark.parametrize("gamma", [0.3, 1])
 def test_spectral_interpolation_is_the_limit_of_wide_stencils(gamma):
-    wide = Scheme(KAPPA, Geometry(6, 1), 400, 16, cutoff=199, gamma=gamma)
+    wide = Scheme(KAPPA, Buffered(6, 1), 400, 16, cutoff=199, gamma=gamma)
     for mode in 0, 1, 120:
         assert_allclose(shift(replace(wide, cutoff=None), mode), shift(wide, mode), rtol=1e-13)
     assert shift(replace(wide, cutoff=None), 200).odd == 0
 
 
 def test_the_lattice_eigenvalues_are_those_of_its_dense_matrix(dense):
-    plain = dense(Scheme(KAPPA, Geometry(1, 0), 5, 8))
+    plain = dense(Scheme(KAPPA, Buffered(1, 0), 5, 8))
     expected = np.linalg.eigvalsh(plain.lattice(plain.members[0]))[::-1]
     ours = [lattice_eigenvalue(KAPPA, mode, 40) for mode in range(1, 21)]
     assert_allclose(ours, expected[1::2], rtol=1e-12)
 
 
 def test_growing_waves_are_found_at_their_rate(dense):
-    scheme = Scheme(KAPPA, Geometry(5, 2), 5, 12, wave=True)
+    scheme = Scheme(KAPPA, Buffered(5, 2), 5, 12, wave=True)
     rate = np.sqrt(np.linalg.eigvals(dense(scheme).matrix)).real.max()
     assert rate > 1e-3
     assert solve_spectrum(scheme).growth.max() == pytest.approx(rate, rel=1e-9)
@@ -133,7 +134,7 @@ def test_growing_waves_are_found_at_their_rate(dense):
 @given(media(3), st.integers(1, 4), ensembles)
 def test_rounding_is_not_taken_for_growth(kappa, periods, ensemble):
     K = len(kappa)
-    scheme = Scheme(tuple(kappa), Geometry(periods * K, 0), 5, 10 * K, ensemble, wave=True)
+    scheme = Scheme(tuple(kappa), Buffered(periods * K, 0), 5, 10 * K, ensemble, wave=True)
     assert solve_spectrum(scheme).growth.max() == 0
 
 
@@ -142,6 +143,6 @@ def test_rounding_is_not_taken_for_growth(kappa, periods, ensemble):
     [(5, 40, (4, 40)), (11, 40, (8, 40)), (7, 16, (4, 16)), (3, 8, (4, 12)), (5, 13, (4, 13))],
 )
 def test_the_safe_geometry_is_near_and_fits(n, spacing, expected):
-    safe = safe_scheme(Scheme(KAPPA, Geometry(n, 1), 8, spacing, wave=True))
+    safe = safe_scheme(Scheme(KAPPA, Buffered(n, 1), 8, spacing, wave=True))
     assert (safe.geometry.n, safe.spacing) == expected
     assert safe.geometry.b == 0

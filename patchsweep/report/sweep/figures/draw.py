@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from patchsweep.errors import InputError
-from patchsweep.model.geometry import Ensemble
+from patchsweep.model.ensemble import Ensemble
 from patchsweep.report.folder import OutputFolder, Stage
 from patchsweep.report.spreadsheet import unguarded
 from patchsweep.report.style import drawing

@@ -1,0 +1,37 @@
+"""The options that give a medium, and say how to read it."""
+
+import shlex
+from collections.abc import Mapping
+
+import click
+
+from patchsweep.cli.options import together
+
+kappa_option = click.option(
+    "--kappa",
+    metavar="VALUES",
+    help="One period of diffusivities: numbers such as 1,7,0.3 or 1/3,2, or a file.",
+)
+sample_option = click.option(
+    "--sample", metavar="FILE", help="A stretch or a field of a medium that need not repeat."
+)
+#: One option for each key of inputs.reading.Reading.
+reading_options = together(
+    click.option("--column", metavar="NAME", help="The file's column, by name or number."),
+    click.option("--rows", metavar="A..B", help="Take only these values, counted from 1."),
+    click.option("--shape", metavar="NX,NY", help="Read the values as a field, x fastest."),
+    click.option("--cell-size", metavar="DX,DY", help="The size of a field's cells."),
+)
+
+
+def as_options(given: Mapping[str, object]) -> str:
+    """Keywords and their typed values, ready to paste into a shell.
+
+    >>> as_options({"n": "2..8", "cell_size": "25,2.5", "column": "K (mD)", "rows": None})
+    "-n 2..8 --cell-size 25,2.5 --column 'K (mD)'"
+    """
+    words = []
+    for key, value in given.items():
+        if value is not None:
+            words += [f"-{key}" if len(key) == 1 else f"--{key.replace('_', '-')}", str(value)]
+    return shlex.join(words)

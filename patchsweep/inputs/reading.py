@@ -1,0 +1,17 @@
+"""How a medium is to be read: the same options for commands, sweep files and Python."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from typing import Any, TypeAlias, TypedDict
+
+#: Typed numbers, a path, or a list, an array or a Series.
+Values: TypeAlias = str | PathLike[str] | Iterable[Any]
+
+
+class Reading(TypedDict, total=False):
+    """A key is the option's name, with _ for -. A value is as typed, or its Python form."""
+
+    column: str | int | None
+    rows: str | range | None
+    shape: str | Sequence[int] | None
+    cell_size: str | Sequence[float] | None
