@@ -17,10 +17,27 @@ sample_option = click.option(
 )
 #: One option for each key of inputs.reading.Reading.
 reading_options = together(
-    click.option("--column", metavar="NAME", help="The file's column, by name or number."),
+    click.option(
+        "--column",
+        metavar="NAME",
+        help="The file's column, curve, keyword or variable, by name or number.",
+    ),
     click.option("--rows", metavar="A..B", help="Take only these values, counted from 1."),
+    click.option(
+        "--layout",
+        metavar="list|table|field",
+        help="What rows of numbers are: one list wrapped over lines, columns, or a field.",
+    ),
     click.option("--shape", metavar="NX,NY", help="Read the values as a field, x fastest."),
     click.option("--cell-size", metavar="DX,DY", help="The size of a field's cells."),
+    click.option("--slice", metavar="z=K", help="The plane of a 3-D file, counted from 1."),
+    click.option(
+        "--phases",
+        metavar="LEVEL=VALUE,...",
+        help="The diffusivity of each grey level or phase, as in 0=1e-3,1..255=1.",
+    ),
+    click.option("--floor", metavar="VALUE", help="Raise smaller values, such as zeros, to this."),
+    click.option("--log-base", metavar="10|e", help="The values are logarithms to this base."),
 )
 
 

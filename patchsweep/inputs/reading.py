@@ -1,6 +1,6 @@
 """How a medium is to be read: the same options for commands, sweep files and Python."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any, TypeAlias, TypedDict
 
@@ -15,3 +15,8 @@ class Reading(TypedDict, total=False):
     rows: str | range | None
     shape: str | Sequence[int] | None
     cell_size: str | Sequence[float] | None
+    layout: str | None
+    slice: str | int | None
+    phases: str | Mapping[Any, Any] | Sequence[Any] | None
+    floor: str | float | None
+    log_base: str | int | None
