@@ -8,12 +8,12 @@ from pathlib import Path
 from flint import fmpq
 
 from patchsweep.errors import InputError, quoted
-from patchsweep.inputs.cells import is_missing, is_number
-from patchsweep.inputs.delimited import split_text
-from patchsweep.inputs.layout import find_sequence
-from patchsweep.inputs.notation import decimal_marks, with_decimal_point
 from patchsweep.inputs.numbers import parse_diffusivity, parse_number
-from patchsweep.inputs.sheet import Choice, Sheet
+from patchsweep.inputs.table.cells import is_missing, is_number
+from patchsweep.inputs.table.delimited import split_text
+from patchsweep.inputs.table.layout import find_sequence
+from patchsweep.inputs.table.notation import decimal_marks, with_decimal_point
+from patchsweep.inputs.table.sheet import Choice, Sheet
 from patchsweep.inputs.text import decode, read_bytes
 
 MAX_VALUES = 1_000_000
@@ -73,7 +73,7 @@ def _read_sheet(path: Path, choice: Choice) -> Sheet:
         _check_count(text.count("\n") // 2, path)  # Before the slow part; leaves room for gaps.
         return split_text(text, str(path), choice)
 
-    from patchsweep.inputs.workbook import read_workbook
+    from patchsweep.inputs.formats.workbook import read_workbook
 
     sheets = read_workbook(data, str(path))
     numeric = [s for s in sheets if any(is_number(cell) for row in s.rows for cell in row.cells)]

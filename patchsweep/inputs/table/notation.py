@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from patchsweep.errors import InputError, quoted
-from patchsweep.inputs.cells import GROUPING, is_number
+from patchsweep.inputs.table.cells import GROUPING, is_number
 
 LIKE_THOUSANDS = re.compile(r"[+−-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from patchsweep.inputs.cells import bare_name, is_number
+from patchsweep.inputs.table.cells import bare_name, is_number
 
 
 class Row(NamedTuple):

@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from patchsweep.errors import InputError, log, quoted
-from patchsweep.inputs.cells import is_number, is_unit
-from patchsweep.inputs.notation import LIKE_THOUSANDS
-from patchsweep.inputs.sheet import Choice
+from patchsweep.inputs.table.cells import is_number, is_unit
+from patchsweep.inputs.table.notation import LIKE_THOUSANDS
+from patchsweep.inputs.table.sheet import Choice
 
 Line: TypeAlias = tuple[int, str]
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from patchsweep.errors import InputError
-from patchsweep.inputs.cells import COMMENT, SHEET_ERROR
-from patchsweep.inputs.separator import Line, find_separator, split_cells
-from patchsweep.inputs.sheet import Choice, Row, Sheet
+from patchsweep.inputs.table.cells import COMMENT, SHEET_ERROR
+from patchsweep.inputs.table.separator import Line, find_separator, split_cells
+from patchsweep.inputs.table.sheet import Choice, Row, Sheet
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.I)
 # After a word, "#" may be part of a name, as in "core # 3".

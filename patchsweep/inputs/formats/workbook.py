@@ -7,8 +7,8 @@ import zipfile
 import openpyxl
 
 from patchsweep.errors import InputError
-from patchsweep.inputs.cells import COMMENT
-from patchsweep.inputs.sheet import Row, Sheet
+from patchsweep.inputs.table.cells import COMMENT
+from patchsweep.inputs.table.sheet import Row, Sheet
 from patchsweep.inputs.text import MAX_BYTES
 
 

@@ -6,8 +6,8 @@ from statistics import mode
 from typing import NamedTuple
 
 from patchsweep.errors import InputError, log, quoted
-from patchsweep.inputs.cells import has_numeral, is_number, is_unit, is_word, resembles_number
-from patchsweep.inputs.sheet import Choice, Row, Sheet
+from patchsweep.inputs.table.cells import has_numeral, is_number, is_unit, is_word, resembles_number
+from patchsweep.inputs.table.sheet import Choice, Row, Sheet
 
 _ROWS_EXAMINED = 1000
 

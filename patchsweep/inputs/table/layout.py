@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from patchsweep.errors import InputError, counted, log, quoted
-from patchsweep.inputs.cells import has_numeral, is_number, is_word, resembles_number
-from patchsweep.inputs.sheet import Choice, Row, Sheet
-from patchsweep.inputs.table import Table, find_table, warn_of_title
+from patchsweep.inputs.table.cells import has_numeral, is_number, is_word, resembles_number
+from patchsweep.inputs.table.header import Table, find_table, warn_of_title
+from patchsweep.inputs.table.sheet import Choice, Row, Sheet
 
 _SUMMARY = re.compile(r"(grand )?(total|sum|summe|mean|average|mittelwert):?", re.I)
 

@@ -1,0 +1,1 @@
+"""Guesses at the table in a file that does not describe itself."""
