@@ -1,0 +1,64 @@
+"""A medium as a file that --sample reads."""
+
+import filecmp
+import os
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patchsweep.errors import InputError
+from patchsweep.progress import progress
+from patchsweep.report.folder import OutputFolder
+
+#: For each kind of text file, the header of a line's one column, and the delimiter of a matrix.
+_TEXT = {".csv": ("kappa", ","), ".txt": ("# kappa", " ")}
+#: So that the text stays within the size that can be read back.
+MAX_TEXT_VALUES = 2_500_000
+
+
+class MediumFile:
+    """Refuses, when it is made, a path that cannot take `count` values."""
+
+    def __init__(self, path: Path, count: int) -> None:
+        self._path, self._suffix = path, path.suffix.lower()
+        if os.path.isdir(path):  # noqa: PTH112 (pathlib's raises on a name that is too long)
+            raise InputError(f"--out: {path} is a folder; name a file, such as medium.npy")
+        if self._suffix not in (".npy", *_TEXT):
+            raise InputError(f"--out: {path} has no known ending; end it in .npy, .csv or .txt")
+        if self._suffix in _TEXT and count > MAX_TEXT_VALUES:
+            raise InputError(
+                f"--out: {count:,} values are past the limit of {MAX_TEXT_VALUES:,} for text; "
+                "end the name in .npy"
+            )
+        self._folder = OutputFolder(path.parent, {path.name: b""})
+        self._folder.check([])
+
+    def write(self, medium: NDArray[np.float64], force: bool) -> None:
+        """Nothing in such a file shows who wrote it, so only `force` replaces a different one."""
+        path = self._path
+        with self._folder.replacing(keep=[path.name]) as stage:
+            staged = stage(path.name)
+            if self._suffix in _TEXT:
+                _write_text(staged, medium, *_TEXT[self._suffix])
+            else:
+                with staged.open("wb") as file:
+                    np.save(file, medium)
+            if not force and path.exists() and not filecmp.cmp(staged, path, shallow=False):
+                raise InputError(
+                    f"--out: {path} exists and holds something else; choose another name, or "
+                    "replace it with --force"
+                )
+
+
+def _write_text(path: Path, medium: NDArray[np.float64], header: str, delimiter: str) -> None:
+    is_line = medium.ndim == 1
+    rows = np.array_split(medium, -(-len(medium) // 10_000)) if is_line else medium
+    with (
+        path.open("w", encoding="ascii", newline="") as file,
+        progress("Writing", medium.size, "values") as advance,
+    ):
+        file.write(f"{header}\n" if is_line else "")
+        for row in rows:
+            file.write(("\n" if is_line else delimiter).join(map(repr, row.tolist())) + "\n")
+            advance(len(row))

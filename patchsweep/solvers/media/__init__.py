@@ -1,0 +1,1 @@
+"""Synthetic media, for users without data."""
