@@ -13,8 +13,8 @@ from patchsweep.cli.scheme_options import scheme_options
 from patchsweep.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from patchsweep.solvers.assembled.fourier import Field
     from patchsweep.solvers.assembled.scheme import Scheme
+    from patchsweep.solvers.assembled.stepping.fourier import Field
 
 DEFAULT_OUT = "results/simulate"
 
@@ -58,8 +58,8 @@ def simulate(
     """
     from patchsweep.report.dynamics.simulation import MARKS, TABLE, summary, write_simulation
     from patchsweep.report.folder import OutputFolder
-    from patchsweep.solvers.assembled.schedule import Schedule
-    from patchsweep.solvers.assembled.simulation import solve_simulation
+    from patchsweep.solvers.assembled.stepping.schedule import Schedule
+    from patchsweep.solvers.assembled.stepping.simulation import solve_simulation
 
     schedule = Schedule(time, frames, lagged)
     folder = OutputFolder(out or Path(DEFAULT_OUT), MARKS)
@@ -78,7 +78,7 @@ def simulate(
 def _initial_field(scheme: Scheme, name: str, column: str | None) -> Field:
     from patchsweep.inputs.measured import read_field
     from patchsweep.inputs.numbers import to_float
-    from patchsweep.solvers.assembled.initial import SHAPES, given
+    from patchsweep.solvers.assembled.stepping.initial import SHAPES, given
 
     if name in SHAPES:
         if column is not None:

@@ -31,7 +31,7 @@ def spectrum(scheme: Scheme, out: Path | None, no_plots: bool, decimal_comma: bo
     """
     from patchsweep.report.dynamics.spectrum import MARKS, TABLE, summary, write_spectrum
     from patchsweep.report.folder import OutputFolder
-    from patchsweep.solvers.assembled.spectrum import solve_spectrum
+    from patchsweep.solvers.assembled.spectrum.periodic import solve_spectrum
 
     folder = OutputFolder(out or Path(DEFAULT_OUT), MARKS)
     names = [TABLE] if no_plots else list(MARKS)

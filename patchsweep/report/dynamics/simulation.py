@@ -6,7 +6,7 @@ from patchsweep.errors import counted
 from patchsweep.report.dynamics.scheme import described
 from patchsweep.report.folder import figure_marks, table_mark
 from patchsweep.report.spreadsheet import write_table
-from patchsweep.solvers.assembled.simulation import Simulation
+from patchsweep.solvers.assembled.stepping.simulation import Simulation
 
 TABLE, FIGURE = "simulation.csv", "simulation"
 COLUMNS = "time,patch,x,U_patch,U_lattice"

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from patchsweep.report.dynamics.simulation import FIGURE, heading
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, MARKERS, drawing
-from patchsweep.solvers.assembled.simulation import Simulation
+from patchsweep.solvers.assembled.stepping.simulation import Simulation
 
 #: The times drawn, as shares of the run. Diffusion changes fastest at first.
 _DIFFUSION_TIMES = (0, 0.1, 0.4, 1)

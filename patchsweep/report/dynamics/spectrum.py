@@ -7,8 +7,8 @@ from patchsweep.report.dynamics.scheme import described
 from patchsweep.report.folder import figure_marks, table_mark
 from patchsweep.report.spreadsheet import write_table
 from patchsweep.report.terminal import aligned
-from patchsweep.solvers.assembled.spectrum import Spectrum
-from patchsweep.solvers.assembled.stability import advice
+from patchsweep.solvers.assembled.spectrum.advice import advice
+from patchsweep.solvers.assembled.spectrum.periodic import Spectrum
 
 TABLE, FIGURE = "spectrum.csv", "spectrum"
 COLUMNS = "mode,wavenumber,patch_re,patch_im,lattice,relative_error"

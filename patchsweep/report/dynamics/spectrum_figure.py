@@ -8,7 +8,7 @@ from patchsweep.report.dynamics.spectrum import FIGURE
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, drawing
 from patchsweep.solvers.assembled.arrays import EPSILON, Array
-from patchsweep.solvers.assembled.spectrum import Spectrum
+from patchsweep.solvers.assembled.spectrum.periodic import Spectrum
 
 SLOW, GROWING, FAST = COLOURS[:3]
 #: More markers than this would only merge into a line.

@@ -9,9 +9,9 @@ import numpy as np
 
 from patchsweep.errors import InputError
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.assembled.fourier import Field
-from patchsweep.solvers.assembled.schedule import Schedule
 from patchsweep.solvers.assembled.scheme import Scheme
+from patchsweep.solvers.assembled.stepping.fourier import Field
+from patchsweep.solvers.assembled.stepping.schedule import Schedule
 
 MAX_PATCHES = 100_000
 MAX_SPACING = 10**9

@@ -3,10 +3,10 @@ import pytest
 from patchsweep.errors import InputError
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.assembled.initial import sine, step
 from patchsweep.solvers.assembled.limits import check_simulation, check_spectrum
-from patchsweep.solvers.assembled.schedule import Schedule
 from patchsweep.solvers.assembled.scheme import Scheme
+from patchsweep.solvers.assembled.stepping.initial import sine, step
+from patchsweep.solvers.assembled.stepping.schedule import Schedule
 
 NAN, INF = float("nan"), float("inf")
 TWELVE = {"kappa": tuple(range(1, 13)), "geometry": Buffered(12, 5), "spacing": 48}

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from patchsweep.errors import InputError
-from patchsweep.solvers.assembled.fourier import Field, window_average
 from patchsweep.solvers.assembled.limits import check_rough_field
 from patchsweep.solvers.assembled.scheme import Scheme
+from patchsweep.solvers.assembled.stepping.fourier import Field, window_average
 
 
 def sine(scheme: Scheme) -> Field:

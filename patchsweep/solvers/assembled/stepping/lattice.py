@@ -10,9 +10,9 @@ import numpy as np
 
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.arrays import Array
-from patchsweep.solvers.assembled.bloch import bands
-from patchsweep.solvers.assembled.fourier import Field, at_patches, window_average
+from patchsweep.solvers.assembled.operator.bloch import bands
 from patchsweep.solvers.assembled.scheme import Scheme
+from patchsweep.solvers.assembled.stepping.fourier import Field, at_patches, window_average
 
 #: Numbers held at once in a working array.
 _BATCH = 2**20

@@ -7,9 +7,9 @@ small difference of large resistances, which doubles cannot hold.
 from typing import Any
 
 from patchsweep.solvers.assembled.arrays import EPSILON
-from patchsweep.solvers.assembled.interpolation import shift
+from patchsweep.solvers.assembled.operator.buffer.system import Mode
+from patchsweep.solvers.assembled.operator.interpolation import shift
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.system import Mode
 
 _HARMLESS_CANCELLATION = 300
 _DIGITS = 80

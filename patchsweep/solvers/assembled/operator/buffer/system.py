@@ -18,8 +18,8 @@ from scipy.linalg import block_diag
 
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.arrays import Array, norm
-from patchsweep.solvers.assembled.block import EXTENDED, Block, with_edges
-from patchsweep.solvers.assembled.interpolation import shift
+from patchsweep.solvers.assembled.operator.buffer.block import EXTENDED, Block, with_edges
+from patchsweep.solvers.assembled.operator.interpolation import shift
 from patchsweep.solvers.assembled.scheme import Scheme
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from patchsweep.solvers.assembled.arrays import Array
-from patchsweep.solvers.assembled.bloch import lattice_eigenvalue
-from patchsweep.solvers.assembled.eigen import eigenvalues, slow_eigenvalue
 from patchsweep.solvers.assembled.limits import check_spectrum
-from patchsweep.solvers.assembled.refine import refined
+from patchsweep.solvers.assembled.operator.bloch import lattice_eigenvalue
+from patchsweep.solvers.assembled.operator.buffer.refine import refined
+from patchsweep.solvers.assembled.operator.buffer.system import System
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.system import System
+from patchsweep.solvers.assembled.spectrum.eigen import eigenvalues, slow_eigenvalue
 
 
 @dataclass(frozen=True)

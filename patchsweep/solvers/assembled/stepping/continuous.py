@@ -6,10 +6,10 @@ import numpy as np
 from scipy.linalg import expm
 
 from patchsweep.solvers.assembled.arrays import Array, norm
-from patchsweep.solvers.assembled.eigen import slow_projector
-from patchsweep.solvers.assembled.motion import Motion, at_rest, first_order
-from patchsweep.solvers.assembled.spectrum import Spectrum
-from patchsweep.solvers.assembled.system import System
+from patchsweep.solvers.assembled.operator.buffer.system import System
+from patchsweep.solvers.assembled.spectrum.eigen import slow_projector
+from patchsweep.solvers.assembled.spectrum.periodic import Spectrum
+from patchsweep.solvers.assembled.stepping.motion import Motion, at_rest, first_order
 
 #: A transient that has decayed by exp(-this) is far below rounding.
 _DEAD = 100

@@ -7,7 +7,7 @@ from patchsweep.errors import InputError
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.spectrum import solve_spectrum
+from patchsweep.solvers.assembled.spectrum.periodic import solve_spectrum
 
 
 def safe_scheme(scheme: Scheme) -> Scheme | None:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse.linalg import eigs
 
 from patchsweep.solvers.assembled.arrays import EPSILON, Array, norm
-from patchsweep.solvers.assembled.system import Mode
+from patchsweep.solvers.assembled.operator.buffer.system import Mode
 
 #: Up to this size a dense solver is quicker than Arnoldi's method.
 _SMALL = 32

@@ -9,11 +9,11 @@ from scipy.optimize import linear_sum_assignment
 
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.assembled.bloch import lattice_eigenvalue
-from patchsweep.solvers.assembled.interpolation import shift
+from patchsweep.solvers.assembled.operator.bloch import lattice_eigenvalue
+from patchsweep.solvers.assembled.operator.interpolation import shift
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.spectrum import solve_spectrum
-from patchsweep.solvers.assembled.stability import safe_scheme
+from patchsweep.solvers.assembled.spectrum.advice import safe_scheme
+from patchsweep.solvers.assembled.spectrum.periodic import solve_spectrum
 from patchsweep.solvers.symbolic.request import Request
 from patchsweep.solvers.symbolic.solve import solve
 from tests.oracle import exact

@@ -8,12 +8,12 @@ from scipy.linalg import expm
 from patchsweep.errors import RunError
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.assembled.fourier import at_patches
-from patchsweep.solvers.assembled.initial import gaussian, given, sine, step
-from patchsweep.solvers.assembled.schedule import Schedule
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.simulation import solve_simulation
-from patchsweep.solvers.assembled.spectrum import solve_spectrum
+from patchsweep.solvers.assembled.spectrum.periodic import solve_spectrum
+from patchsweep.solvers.assembled.stepping.fourier import at_patches
+from patchsweep.solvers.assembled.stepping.initial import gaussian, given, sine, step
+from patchsweep.solvers.assembled.stepping.schedule import Schedule
+from patchsweep.solvers.assembled.stepping.simulation import solve_simulation
 
 KAPPA = (0.3, 2.5, 1.1)
 GENERIC = Scheme(KAPPA, Buffered(5, 1), patches=8, spacing=30)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import expm
 
 from patchsweep.solvers.assembled.arrays import Array
-from patchsweep.solvers.assembled.motion import Motion, at_rest, first_order
-from patchsweep.solvers.assembled.system import System
+from patchsweep.solvers.assembled.operator.buffer.system import System
+from patchsweep.solvers.assembled.stepping.motion import Motion, at_rest, first_order
 
 
 class Lagged:

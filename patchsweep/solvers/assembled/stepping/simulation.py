@@ -7,16 +7,16 @@ import numpy as np
 
 from patchsweep.errors import RunError, log
 from patchsweep.solvers.assembled.arrays import EPSILON, Array
-from patchsweep.solvers.assembled.continuous import Continuous
-from patchsweep.solvers.assembled.fourier import Field, at_patches
-from patchsweep.solvers.assembled.lagged import Lagged
-from patchsweep.solvers.assembled.lattice import lattice_fields, lattice_history
 from patchsweep.solvers.assembled.limits import check_simulation
-from patchsweep.solvers.assembled.schedule import Schedule
+from patchsweep.solvers.assembled.operator.buffer.system import System
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.spectrum import Spectrum, spectrum_of
-from patchsweep.solvers.assembled.stability import advice
-from patchsweep.solvers.assembled.system import System
+from patchsweep.solvers.assembled.spectrum.advice import advice
+from patchsweep.solvers.assembled.spectrum.periodic import Spectrum, spectrum_of
+from patchsweep.solvers.assembled.stepping.continuous import Continuous
+from patchsweep.solvers.assembled.stepping.fourier import Field, at_patches
+from patchsweep.solvers.assembled.stepping.lagged import Lagged
+from patchsweep.solvers.assembled.stepping.lattice import lattice_fields, lattice_history
+from patchsweep.solvers.assembled.stepping.schedule import Schedule
 
 #: An error of this relative size is worth a warning.
 _NOTICEABLE = 1e-4

@@ -1,0 +1,1 @@
+"""Buffers, whose averages are interpolated from the averages over the cores."""

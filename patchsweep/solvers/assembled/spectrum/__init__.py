@@ -1,0 +1,1 @@
+"""Eigenvalues, the verdict on stability, and advice when a mode grows."""

@@ -1,0 +1,1 @@
+"""The patches and the full lattice in time."""
