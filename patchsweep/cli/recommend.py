@@ -103,12 +103,12 @@ def _advise(
 ) -> "Advice":
     from patchsweep.inputs.measured import read_diffusivities
     from patchsweep.inputs.ranges import parse_range
+    from patchsweep.solvers.advice.measured import advise_measured
     from patchsweep.solvers.advice.periodic import advise_periodic
     from patchsweep.solvers.advice.random_medium import advise_correlated, advise_uncorrelated
-    from patchsweep.solvers.advice.sample import advise_sample
 
     if periods is not None:
         return advise_periodic(parse_range(periods, "-K", 2, MAX_K), max_n)
     if kappa is not None:
-        return advise_sample(read_diffusivities(kappa, column), max_n)
+        return advise_measured(read_diffusivities(kappa, column), max_n)
     return advise_uncorrelated(max_n) if length is None else advise_correlated(length, max_n)

@@ -13,10 +13,10 @@ from patchsweep.model.coefficients import lattice_coefficients
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.medium import PeriodicMedium
-from patchsweep.solvers.advice import sample
+from patchsweep.solvers.advice import measured
+from patchsweep.solvers.advice.measured import advise_measured
 from patchsweep.solvers.advice.periodic import advise_periodic
 from patchsweep.solvers.advice.random_medium import advise_correlated, advise_uncorrelated
-from patchsweep.solvers.advice.sample import advise_sample
 from patchsweep.solvers.linearised.kernel import Kernel, linearised_closure
 
 
@@ -116,12 +116,12 @@ SAMPLES = {
 @pytest.mark.parametrize("kappa", SAMPLES.values(), ids=SAMPLES)
 def test_sample_in_both_arithmetics(kappa, monkeypatch):
     expected = search(7, (len(kappa),), lambda geometry: delta_D2(geometry, kappa))
-    exact = advise_sample(tuple(kappa), 7)
+    exact = advise_measured(tuple(kappa), 7)
     assert exact.arithmetic == "exact"
     assert_same(exact, expected)
 
-    monkeypatch.setattr(sample, "_EXACT_SECONDS", 0)
-    rounded = advise_sample(tuple(kappa), 7)
+    monkeypatch.setattr(measured, "_EXACT_SECONDS", 0)
+    rounded = advise_measured(tuple(kappa), 7)
     assert rounded.arithmetic == "float"
     errors = {(c.geometry.n, c.geometry.b): c.error for c in rounded.candidates}
     assert errors == pytest.approx({row[:2]: row[4] for row in expected}, rel=1e-11, abs=0)
@@ -129,4 +129,4 @@ def test_sample_in_both_arithmetics(kappa, monkeypatch):
 
 def test_a_sample_that_repeats_is_ranked_by_its_least_period():
     period = tuple(SAMPLES["laminate"])
-    assert advise_sample((period * 4)[:-1], 5).candidates == advise_sample(period, 5).candidates
+    assert advise_measured((period * 4)[:-1], 5).candidates == advise_measured(period, 5).candidates

@@ -4,7 +4,7 @@ from flint import fmpq
 
 from patchsweep.errors import InputError
 from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.solvers.advice import sample
+from patchsweep.solvers.advice import measured
 from patchsweep.solvers.advice.closed_form import relative_errors
 from patchsweep.solvers.advice.periodic import advise_periodic
 
@@ -25,7 +25,7 @@ def test_a_long_sample_is_summed_over_all_its_blocks(barrier):
 
 def test_too_much_work_is_refused_with_the_widest_patch_that_is_not(monkeypatch):
     kappa = tuple(map(fmpq, range(1, 11)))
-    monkeypatch.setattr(sample, "MAX_WORK", 10 * (1 + 4 + 9))
+    monkeypatch.setattr(measured, "MAX_WORK", 10 * (1 + 4 + 9))
     with pytest.raises(InputError, match="--max-n: 9 is past the limit of 3 for a sample of 10"):
-        sample.advise_sample(kappa, 9)
-    assert len(sample.advise_sample(kappa, 3).candidates) == 6
+        measured.advise_measured(kappa, 9)
+    assert len(measured.advise_measured(kappa, 3).candidates) == 6

@@ -24,7 +24,7 @@ MAX_WORK = 5 * 10**10
 _EXACT_SECONDS = 10  # By an estimate that allows nothing for what geometries share.
 
 
-def advise_sample(kappa: tuple[fmpq, ...], max_n: int) -> Advice:
+def advise_measured(kappa: tuple[fmpq, ...], max_n: int) -> Advice:
     if len(kappa) < 2:
         raise InputError("--kappa: one value is not a sample; give two or more")
     K = least_period(kappa)
