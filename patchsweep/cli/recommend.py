@@ -1,19 +1,16 @@
 """patchsweep recommend"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
-from patchsweep.cli.options import format_option, kappa_options
-from patchsweep.errors import InputError
-from patchsweep.model.geometry import MAX_K, MAX_N
-
-if TYPE_CHECKING:
-    from patchsweep.solvers.advice.ranking import Advice
+from patchsweep.api.advice import advise
+from patchsweep.cli.medium_options import kappa_option, reading_options
+from patchsweep.cli.options import format_option
+from patchsweep.model.geometry import MAX_N
 
 _ROWS = 10
-_FIGURE = "error_against_cost"
 
 
 @click.command(short_help="Find the best patch for your material.")
@@ -25,16 +22,33 @@ _FIGURE = "error_against_cost"
     help=f"The largest half-width that you can afford, up to {MAX_N:,}.",
 )
 @click.option(
-    "-K", "periods", metavar="PERIODS", help="The period, or those it may be: 5, 4..7 or 3,5."
+    "-K",
+    "K",
+    multiple=True,
+    metavar="PERIODS",
+    help="The period, or those it may be: 5, 4..7 or 3,5.",
 )
-@kappa_options()
-@click.option("--random", "is_random", is_flag=True, help="The medium is random.")
+@kappa_option
+@click.option("--random", is_flag=True, help="The medium is random.")
 @click.option(
     "--correlation-length",
-    "length",
     type=float,
     metavar="L",
     help="With --random: bonds l apart have correlation exp(-l/L).  [default: uncorrelated]",
+)
+@reading_options
+@click.option(
+    "--coupling",
+    multiple=True,
+    metavar="NAMES",
+    help="One or both of buffer,edge.  [default: buffer; both for a sample]",
+)
+@click.option("--max-points", type=int, metavar="P", help="Drop patches that cost more points.")
+@click.option(
+    "--tolerance",
+    type=float,
+    metavar="E",
+    help="List only patches with at most this error (0.05 is 5 %), cheapest first.",
 )
 @click.option(
     "--top",
@@ -45,70 +59,27 @@ _FIGURE = "error_against_cost"
 @click.option(
     "--plot",
     type=click.Path(path_type=Path, readable=False),
-    metavar="DIR",
-    help="Draw error against cost in this folder.",
+    metavar="FILE|DIR",
+    help="Draw error against cost in a .png or .pdf file, or as both in a folder.",
 )
 @format_option("text", "json")
-def recommend(
-    max_n: int,
-    periods: str | None,
-    kappa: str | None,
-    column: str | None,
-    is_random: bool,
-    length: float | None,
-    top: int | None,
-    plot: Path | None,
-    output_format: str,
-) -> None:
-    """Rank the geometries (n, b) by their error and cost. Describe the material with one of -K,
-    --kappa and --random.
+def recommend(K: tuple[str, ...], top: int | None, output_format: str, **options: Any) -> None:
+    """Rank patches by their error and cost. Describe the material with one of -K, --kappa,
+    --sample and --random.
 
     \b
+    For example:
       patchsweep recommend --max-n 12 -K 5
-      patchsweep recommend --max-n 12 -K 4..7
-      patchsweep recommend --max-n 32 --kappa sample.csv
+      patchsweep recommend --max-n 12 -K 4..7 --coupling buffer,edge
+      patchsweep recommend --max-n 8 --kappa 1,7,0.3
       patchsweep recommend --max-n 12 --random --correlation-length 3
     """
-    from patchsweep.report.advice.text import advice_json, advice_notes, advice_text
-    from patchsweep.report.folder import OutputFolder, figure_marks
+    from patchsweep.report.advice.records import advice_json
+    from patchsweep.report.advice.text import advice_notes, advice_text
 
-    if (periods is not None) + (kappa is not None) + is_random != 1:
-        raise InputError("describe the material with exactly one of -K, --kappa and --random")
-    if length is not None and not is_random:
-        raise InputError("--correlation-length describes a random medium; use it with --random")
-    if column is not None and kappa is None:
-        raise InputError("--column chooses from a file of values; use it with --kappa")
-    marks = figure_marks(_FIGURE)
-    folder = None if plot is None else OutputFolder(plot, marks, "--plot")
-    if folder:
-        folder.check(marks)
-
-    advice = _advise(max_n, periods, kappa, column, length)
+    advice = advise(K=K or None, **options)
     if output_format == "json":
         click.echo(advice_json(advice, top))
         click.echo(advice_notes(advice), err=True)
     else:
         click.echo(advice_text(advice, top or _ROWS))
-
-    if folder:
-        from patchsweep.report.advice.figure import draw_advice
-
-        with folder.replacing() as stage:
-            draw_advice(advice, stage, _FIGURE)
-        click.echo(f"Drew {folder.path / _FIGURE}.png and .pdf", err=True)
-
-
-def _advise(
-    max_n: int, periods: str | None, kappa: str | None, column: str | None, length: float | None
-) -> "Advice":
-    from patchsweep.inputs.measured import read_diffusivities
-    from patchsweep.inputs.ranges import parse_range
-    from patchsweep.solvers.advice.measured import advise_measured
-    from patchsweep.solvers.advice.periodic import advise_periodic
-    from patchsweep.solvers.advice.random_medium import advise_correlated, advise_uncorrelated
-
-    if periods is not None:
-        return advise_periodic(parse_range(periods, "-K", 2, MAX_K), max_n)
-    if kappa is not None:
-        return advise_measured(read_diffusivities(kappa, column), max_n)
-    return advise_uncorrelated(max_n) if length is None else advise_correlated(length, max_n)

@@ -54,7 +54,6 @@ def test_an_uncertain_period_shows_its_worst_case():
 
 def test_the_papers_rule_is_shown_beside_the_best():
     text = prose("--random", "--max-n", 12)
-    assert f"use n = 12, b = 11 with the full ensemble: error {1 / 46:.3g}" in text
     assert "widest patch, gives n = 12, b = 6" in text
 
 

@@ -6,40 +6,55 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter
 
+from patchsweep.model.couplings import COUPLINGS
+from patchsweep.report.advice.words import ENSEMBLES
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, drawing
-from patchsweep.solvers.advice.ranking import Advice, Candidate
+from patchsweep.solvers.advice.ranking import Advice
+from patchsweep.solvers.advice.search import Candidate
 
+_AXES = {"scatter": "scatter of D2 per unit standard deviation of eta"}
 _FORMULAS = {"Delta ": r"$\Delta$", "d_0": "$d_0$", "D2": "$D_2$", " eta": r" $\eta$"}
 
 
 def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
-    best, rule = advice.candidates[0], advice.rule_of_thumb
-    with drawing(stage, stem, height=4.4) as figure:
-        axes = figure.subplots()
-        _scale(axes, [candidate.error for candidate in advice.candidates])
-
-        def plot(candidates: list[Candidate], label: str, style: str, **look: Any) -> None:
-            if candidates:
-                points, errors = zip(*((c.points, c.error) for c in candidates), strict=True)
-                axes.plot(points, errors, style, label=label, clip_on=False, **look)
-
-        inexact = [c for c in advice.candidates if not c.is_exact]
-        exact = [c for c in advice.candidates if c.is_exact]
-        plot(inexact, "full ensemble", ".", color="0.65")
-        plot(exact, "one configuration, exact", "s", color=COLOURS[2], markersize=3)
-        front = _efficient(inexact)
-        plot(front, "least error of an ensemble", "-", color=COLOURS[0], drawstyle="steps-post")
-        plot([rule], _label("paper's rule", rule), "D", color="k", fillstyle="none", markersize=8)
-        plot([best], _label("best", best), "*", color=COLOURS[1], markersize=11)
-
-        measure = advice.measure
-        for words, formula in _FORMULAS.items():
-            measure = measure.replace(words, formula)
-        each = "patch" if advice.periods else "patch and configuration"
-        axes.set(xlabel=f"lattice points per {each}", ylabel=measure)
-        axes.set_title(f"Patches for {advice.material}")
+    with drawing(stage, stem, height=4.6) as figure:
+        _error_against_cost(figure.subplots(), advice)
+        figure.suptitle(f"Patches for {advice.material}", fontsize=10)
         figure.legend(loc="outside lower center", ncols=2)
+
+
+def _error_against_cost(axes: Axes, advice: Advice) -> None:
+    """Of the patches as they would be run."""
+    runnable, search = advice.runnable, advice.search
+    _scale(axes, [candidate.error for candidate in runnable])
+
+    def plot(candidates: list[Candidate], label: str | None, style: str, **look: Any) -> None:
+        if candidates:
+            points, errors = zip(*((c.points, c.error) for c in candidates), strict=True)
+            axes.plot(points, errors, style, label=label, clip_on=False, **look)
+
+    for kind in search.couplings:
+        colour = COLOURS[3 * list(COUPLINGS).index(kind.coupling) % len(COLOURS)]
+        own = [c for c in runnable if type(c.geometry) is kind and not c.is_exact]
+        plot(own, None, ".", color=colour, alpha=0.3, markeredgewidth=0, markersize=6)
+        label = f"{kind.coupling}, {ENSEMBLES[own[0].ensemble]}" if own else None
+        plot(_efficient(own), label, "-", color=colour, drawstyle="steps-post")
+    plot([c for c in runnable if c.is_exact], "exact", "s", color=COLOURS[2], markersize=3)
+    if rule := advice.rule_as_run:
+        label = f"paper's rule: {rule.geometry}"
+        plot([rule], label, "D", color="k", fillstyle="none", markersize=8)
+    if choice := advice.choice:
+        plot([choice], f"advised: {choice.geometry}", "*", color=COLOURS[1], markersize=12)
+    if search.tolerance:
+        axes.axhline(search.tolerance, color="0.3", linestyle="--", linewidth=1, label="tolerance")
+    if search.max_points:
+        axes.axvline(search.max_points, color="0.3", linestyle=":", linewidth=1, label="budget")
+
+    measure = _AXES.get(advice.runnable_measure, advice.measure)
+    for words, formula in _FORMULAS.items():
+        measure = measure.replace(words, formula)
+    axes.set(xlabel="lattice points per patch, in all its members", ylabel=measure)
 
 
 def _efficient(candidates: list[Candidate]) -> list[Candidate]:
@@ -63,7 +78,3 @@ def _scale(axes: Axes, errors: list[float]) -> None:
     threshold = 10.0 ** max(floor(log10(least)), -100)
     axes.set_yscale("symlog", linthresh=threshold, linscale=0.5)
     axes.set_ylim(-0.2 * threshold, 2 * max(*errors, threshold))
-
-
-def _label(name: str, candidate: Candidate) -> str:
-    return f"{name}: $n$ = {candidate.geometry.n}, $b$ = {candidate.geometry.b}"

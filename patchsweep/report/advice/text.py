@@ -1,113 +1,48 @@
-"""The ranking of `recommend`, as text and as JSON."""
+"""The advice as text for people."""
 
-import json
 import textwrap
-from collections.abc import Iterator
-from math import lcm
+from collections.abc import Iterable
 
-from patchsweep.errors import counted
-from patchsweep.inputs.ranges import format_range
-from patchsweep.model.geometry import MAX_N
+from patchsweep.report.advice.notes import notes, verdict
+from patchsweep.report.advice.words import reasons
 from patchsweep.report.terminal import aligned
-from patchsweep.solvers.advice.ranking import SEARCH_LIMIT, Advice, Candidate
+from patchsweep.solvers.advice.ranking import Advice
 
 
 def advice_text(advice: Advice, top: int) -> str:
-    shown, total = advice.candidates[:top], len(advice.candidates)
-    rows = [
-        (c.geometry.n, c.geometry.b, c.ensemble, f"{c.error:.3g}", f"{c.points:,}", reason)
-        for c, reason in zip(shown, _reasons(advice), strict=False)
-    ]
-    table = aligned([("n", "b", "ensemble", "error", "points", "why"), *rows], ">><>><")
-    legend = f"Columns: error = {advice.measure}; points = lattice points for each patch."
-    if len(shown) < total:
-        legend += f" These are the best {len(shown):,} of {total:,}; --top shows more."
-    heading = f"For {advice.material}, use {_described(shown[0])}."
-    return "\n\n".join([_wrapped(heading), table, _wrapped(legend), advice_notes(advice)])
-
-
-def advice_json(advice: Advice, top: int | None) -> str:
-    """A list with one candidate to a line."""
-    rule = advice.rule_of_thumb
-    records = (
-        {
-            "n": c.geometry.n,
-            "b": c.geometry.b,
-            "ensemble": c.ensemble,
-            "error": c.error,
-            "points": c.points,
-            "reason": reason,
-            "arithmetic": advice.arithmetic,
-            "rule_of_thumb": c is rule,
-        }
-        | ({"worst_K": c.worst[0], "worst_error": c.worst[1]} if c.worst else {})
-        for c, reason in zip(advice.candidates[:top], _reasons(advice), strict=False)
-    )
-    return "[\n" + ",\n".join(map(json.dumps, records)) + "\n]"
+    table = _table(advice, top) if advice.listed else []
+    parts = [wrapped([verdict(advice)]), *table, wrapped(notes(advice))]
+    return "\n\n".join(filter(None, parts))
 
 
 def advice_notes(advice: Advice) -> str:
-    """What a reader should know beside the ranking."""
-    best, rule = advice.candidates[0], advice.rule_of_thumb
-    notes = list(advice.remarks)
-    if not advice.periods:
-        notes.append("Points are for one configuration; average over as many as you can afford.")
-    elif not best.is_exact:
-        notes.append(_what_would_be_exact(advice.periods, rule.geometry.n))
-    verdict = "is the best here" if rule is best else f"gives {_described(rule)}"
-    notes.append(f"The paper's rule of thumb, b near n/2 in the widest patch, {verdict}.")
-    beyond = {c.geometry.n for c in advice.candidates if c.geometry.n > SEARCH_LIMIT}
-    if beyond:
-        notes.append(
-            f"Every n up to {SEARCH_LIMIT} was tried, and past it only n = {format_range(beyond)}."
-        )
-    if advice.arithmetic == "float":
-        notes.append("The errors were computed in floating point.")
-    return "\n".join(map(_wrapped, notes))
+    """All but the table."""
+    return wrapped([verdict(advice), *notes(advice)])
 
 
-def _what_would_be_exact(periods: tuple[int, ...], max_n: int) -> str:
-    n, problem = lcm(*periods), f"No geometry with n <= {max_n:,} is exact at every order"
-    if n > MAX_N:
-        mend = "narrow down the period" if len(periods) > 1 else "use the ensemble"
-        return f"{problem}, nor is any up to n = {MAX_N:,}; {mend}."
-    return (
-        f"{problem}. The smallest that is has n = {n}, b = 0, and needs only one configuration "
-        f"of {2 * n + 1:,} points; raise --max-n to {n} if so wide a patch fits."
-    )
+def wrapped(paragraphs: Iterable[str]) -> str:
+    return "\n".join(textwrap.fill(text, 100, break_on_hyphens=False) for text in paragraphs)
 
 
-def _described(candidate: Candidate) -> str:
-    ensemble = "one configuration" if candidate.is_exact else "the full ensemble"
-    return (
-        f"n = {candidate.geometry.n}, b = {candidate.geometry.b} with {ensemble}: "
-        f"error {candidate.error:.3g} for {counted(candidate.points, 'point')}"
-    )
-
-
-def _reasons(advice: Advice) -> Iterator[str]:
-    """One line for each candidate, in their order."""
-    period = "every period" if len(advice.periods) > 1 else "the period"
-    best_for: dict[int, Candidate] = {}
-    for candidate in advice.candidates:
-        n = candidate.geometry.n
-        best = best_for.setdefault(n, candidate)
-        if candidate.is_exact:
-            yield f"exact at every order: {period} divides n - b"
-        elif advice.periods and all(
-            candidate.geometry.kind(K) != "generic" for K in advice.periods
-        ):
-            divided = "2b + 1 or n - b" if len(advice.periods) > 1 else "2b + 1"
-            yield f"exact in D2 only: {period} divides {divided}"
-        elif candidate.worst:
-            yield f"at worst {candidate.worst[1]:.3g}, when K = {candidate.worst[0]}"
-        elif candidate is best:
-            yield f"the best buffer for n = {n}"
-        elif candidate.error == best.error:
-            yield f"the same error as b = {best.geometry.b}"
-        else:
-            yield f"b = {best.geometry.b} is better for this n"
-
-
-def _wrapped(text: str) -> str:
-    return textwrap.fill(text, 100, break_on_hyphens=False)
+def _table(advice: Advice, top: int) -> list[str]:
+    shown, total = advice.listed[:top], len(advice.listed)
+    with_edges = not all(kind.has_buffers for kind in advice.search.couplings)
+    shape = ["coupling", "width", "n", "b"] if with_edges else ["n", "b"]
+    parts = [key for key in ("bias", "scatter") if key in shown[0].more]
+    rows = [
+        [
+            *("-" if (cell := c.geometry.columns[key]) is None else cell for key in shape),
+            c.ensemble,
+            *(f"{value:.3g}" for value in (c.error, *map(c.more.__getitem__, parts))),
+            f"{c.points:,}",
+            reason,
+        ]
+        for c, reason in zip(shown, reasons(advice, shown), strict=True)
+    ]
+    header = [*shape, "ensemble", "error", *parts, "points", "why"]
+    sides = "".join("<" if key in ("coupling", "ensemble", "why") else ">" for key in header)
+    legend = f"Columns: error = {advice.measure}; points = lattice points for each patch."
+    order = "best" if advice.search.tolerance is None else "cheapest"
+    if len(shown) < total:
+        legend += f" These are the {order} {len(shown):,} of {total:,}; --top shows more."
+    return [aligned([header, *rows], sides), wrapped([legend])]

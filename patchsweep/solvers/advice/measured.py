@@ -1,7 +1,9 @@
 """Measured diffusivities, taken as one period, and the true error of D2 at their contrast."""
 
-from collections.abc import Callable
-from itertools import takewhile
+from bisect import bisect_left
+from dataclasses import replace
+from functools import partial
+from math import isqrt
 
 import numpy as np
 from flint import fmpq
@@ -9,61 +11,87 @@ from flint import fmpq
 from patchsweep.errors import InputError
 from patchsweep.inputs.numbers import to_float, to_floats
 from patchsweep.model.closure import closure, terms_needed
+from patchsweep.model.couplings import COUPLINGS
 from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.couplings.edge import EdgeCoupled
+from patchsweep.model.geometry import Geometry
 from patchsweep.model.lattice import lattice_equation, period_trace
 from patchsweep.model.medium import PeriodicMedium
 from patchsweep.solvers.advice.closed_form import Floats, relative_errors
-from patchsweep.solvers.advice.ranking import Advice, Prediction, half_widths, rank
-from patchsweep.solvers.advice.repeats import least_period, near_period
+from patchsweep.solvers.advice.ranking import (
+    PROBE_LIMIT,
+    Advice,
+    Prediction,
+    Predictors,
+    needed_n,
+    rank,
+)
+from patchsweep.solvers.advice.repeats import least_period, near_period_remark
+from patchsweep.solvers.advice.search import Search
 from patchsweep.solvers.symbolic.limits import common_digits, number_seconds
 from patchsweep.solvers.symbolic.request import Request
 
 #: The period times the sum of n^2 over the half-widths tried; about half a minute's work.
 MAX_WORK = 5 * 10**10
 _EXACT_SECONDS = 10  # By an estimate that allows nothing for what geometries share.
+_NOT_A_PERIOD = (
+    "This holds only if the values are one period. If they are a stretch of a medium that does not "
+    "repeat, give them with --sample."
+)
 
 
-def advise_measured(kappa: tuple[fmpq, ...], max_n: int) -> Advice:
+def advise_measured(kappa: tuple[fmpq, ...], search: Search) -> Advice:
     if len(kappa) < 2:
-        raise InputError("--kappa: one value is not a sample; give two or more")
+        raise InputError("--kappa: one value is not a period; give two or more")
     K = least_period(kappa)
-    widths = half_widths(max_n, (K,))
-    _check_work(K, widths)
+    _check_work(K, search)
     period = kappa[:K]
     floats = np.array(to_floats(period, "--kappa"))
-    exact = _is_small(period, widths)
-    candidates = rank(widths, (K,), _exactly(period) if exact else _in_floating_point(1 / floats))
+    rounded = _in_floating_point(1 / floats)
+    is_exact = _is_small(period, search.half_widths((K,)))
     return Advice(
         f"a sample of {len(kappa):,} values",
         (K,),
         "|Delta D2|",
-        "exact" if exact else "float",
-        candidates,
+        "exact" if is_exact else "float",
+        rank(search, (K,), _exactly(period) if is_exact else rounded),
+        search,
+        lambda: needed_n(search, rounded, limit=min(isqrt(MAX_WORK // (200 * K)), PROBE_LIMIT)),
         _remarks(floats, len(kappa)),
+        _NOT_A_PERIOD if len(kappa) == K else "",
+        floats,
     )
 
 
-def _exactly(kappa: tuple[fmpq, ...]) -> Callable[[int], list[Prediction]]:
+def _exactly(kappa: tuple[fmpq, ...]) -> Predictors:
     medium, K = PeriodicMedium([1 / value for value in kappa], terms_needed(2)), len(kappa)
     lattice = closure(lattice_equation(period_trace(medium, K), K), 2)[2]
 
-    def error(geometry: Buffered) -> float:
-        patch = closure(geometry.equation(medium, Ensemble.FULL), 2)[2]
-        return to_float(abs(1 - patch / lattice))
+    def predict(kind: type[Geometry], width: int) -> list[Prediction]:
+        geometries = (kind.of(width, b) for b in kind.buffers(width))
+        patches = (closure(g.equation(medium, g.period_ensemble), 2)[2] for g in geometries)
+        return [Prediction(to_float(abs(1 - patch / lattice))) for patch in patches]
 
-    return lambda n: [Prediction(error(Buffered(n, b))) for b in range(n)]
+    return {kind: partial(predict, kind) for kind in COUPLINGS.values()}
 
 
-def _in_floating_point(rho: Floats) -> Callable[[int], list[Prediction]]:
-    def predict(n: int) -> list[Prediction]:
-        # Where whole periods make D2 exact, rounding must not decide the order.
+def _in_floating_point(rho: Floats) -> Predictors:
+    """Where whole periods make D2 exact, rounding must not decide the order."""
+    K, lattice = len(rho), rho.mean()
+
+    def buffers(width: int) -> list[Prediction]:
+        n = width // 2
         return [
-            Prediction(error if Buffered(n, b).kind(len(rho)) == "generic" else 0.0)
+            Prediction(error if Buffered(n, b).kind(K) == "generic" else 0.0)
             for b, error in enumerate(relative_errors(rho, n).tolist())
         ]
 
-    return predict
+    def edges(width: int) -> list[Prediction]:
+        s = width - 2
+        ring = rho.take(range(s), mode="wrap").mean()
+        return [Prediction(float(abs(1 - lattice / ring)) if s % K else 0.0)]
+
+    return {Buffered: buffers, EdgeCoupled: edges}
 
 
 def _is_small(kappa: tuple[fmpq, ...], widths: list[int]) -> bool:
@@ -74,15 +102,16 @@ def _is_small(kappa: tuple[fmpq, ...], widths: list[int]) -> bool:
     return number_seconds(widest, common_digits(kappa)) <= allowance
 
 
-def _check_work(K: int, widths: list[int]) -> None:
-    def is_affordable(tried: list[int]) -> bool:
+def _check_work(K: int, search: Search) -> None:
+    def is_affordable(max_n: int) -> bool:
+        tried = replace(search, max_n=max_n).half_widths((K,))
         return K * sum(n * n for n in tried) <= MAX_WORK
 
-    if not is_affordable(widths):
-        *_, widest = takewhile(lambda n: is_affordable(half_widths(n, (K,))), range(1, widths[-1]))
+    if Buffered in search.couplings and not is_affordable(search.max_n):
+        widest = bisect_left(range(1, search.max_n), True, key=lambda n: not is_affordable(n))
         raise InputError(
-            f"--max-n: {widths[-1]:,} is past the limit of {widest:,} for a sample of {K:,} "
-            "values; lower it, or use a shorter sample"
+            f"--max-n: {search.max_n:,} is past the limit of {widest:,} for a period of {K:,} "
+            "values; lower it, or give them with --sample if they do not repeat"
         )
 
 
@@ -92,11 +121,7 @@ def _remarks(period: Floats, count: int) -> list[str]:
         return ["The values are all the same, so every geometry is exact."]
     if count > K:
         return [f"The sample repeats exactly, so its least period is used: K = {K:,}."]
-    remarks = [f"The whole sample is taken as one period, K = {K:,}."]
-    if near := near_period(period):
-        remarks.append(
-            f"It nearly repeats every {near.period:,} values (autocorrelation "
-            f"{near.correlation:.2f}). If that is the material's period and the rest is scatter, "
-            f"ask again with -K {near.period}."
-        )
-    return remarks
+    return [
+        f"All the values are taken as one period, K = {K:,}, which --sample does not assume.",
+        *near_period_remark(period),
+    ]

@@ -5,36 +5,58 @@ from math import lcm
 
 import numpy as np
 
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.couplings.edge import EdgeCoupled
 from patchsweep.solvers.advice.closed_form import error_kernels
-from patchsweep.solvers.advice.ranking import Advice, Prediction, half_widths, rank
+from patchsweep.solvers.advice.ranking import Advice, Prediction, Predictors, needed_n, rank
+from patchsweep.solvers.advice.search import Search
 
 
-def advise_periodic(periods: tuple[int, ...], max_n: int) -> Advice:
-    """Ranks by the mean of |Delta d_0| over the periods, which are in rising order.
-
-    Delta d_0 is the error kernel summed over the lags that K divides, times K/(K - 1).
-    """
-    widths = half_widths(max_n, periods)
+def advise_periodic(periods: tuple[int, ...], search: Search) -> Advice:
+    """Ranks by the mean of |Delta d_0| over the periods, which are in rising order."""
     common = lcm(*(K - 1 for K in periods))
-    factors = [K * (common // (K - 1)) for K in periods]
+    factors = [common // (K - 1) for K in periods]
 
-    def predict(n: int) -> list[Prediction]:
-        kernels, denominators = error_kernels(n)
+    def buffers(width: int) -> list[Prediction]:
+        """Delta d_0 is the error kernel summed over the lags that K divides, times K/(K - 1)."""
+        kernels, denominators = error_kernels(width // 2)
         # No lag reaches a period of 2n or more, so the first such period stands for them all.
-        distinct = periods[: bisect_left(periods, 2 * n) + 1]
+        distinct = periods[: bisect_left(periods, width - 1) + 1]
         last = len(distinct) - 1
-        weights = np.array([*factors[:last], sum(factors[last:])], dtype=object)
+        weights = [K * factor for K, factor in zip(periods, factors, strict=True)]
+        pooled = np.array([*weights[:last], sum(weights[last:])], dtype=object)
         folds = abs(np.array([kernels[:, 0] + 2 * kernels[:, K::K].sum(axis=1) for K in distinct]))
         largest = (folds.T * [K / (K - 1) for K in distinct]).argmax(axis=1)
-        predictions = []
-        for fold, i, denominator in zip(folds.T, largest, denominators, strict=True):
-            mean = (fold @ weights) / (denominator * common * len(periods))
-            worst = periods[i], int(fold[i]) * factors[i] / (denominator * common)
-            predictions.append(Prediction(mean, worst if len(periods) > 1 else None))
-        return predictions
+        return [
+            averaged(fold @ pooled, periods[i], int(fold[i]) * weights[i], denominator)
+            for fold, i, denominator in zip(folds.T, largest, denominators, strict=True)
+        ]
 
-    candidates = rank(widths, periods, predict)
+    def edges(width: int) -> list[Prediction]:
+        """Delta d_0 is r (K - r) / ((K - 1) s^2), where r = s mod K."""
+        s = width - 2
+        errors = [s % K * (K - s % K) * factor for K, factor in zip(periods, factors, strict=True)]
+        worst = max(errors)
+        return [averaged(sum(errors), periods[errors.index(worst)], worst, s * s)]
+
+    def averaged(total: int, worst_K: int, worst: int, denominator: int) -> Prediction:
+        more = {"worst_K": worst_K, "worst_error": worst / (denominator * common)}
+        mean = total / (denominator * common * len(periods))
+        return Prediction(mean, more if len(periods) > 1 else {})
+
+    predictors: Predictors = {Buffered: buffers, EdgeCoupled: edges}
     if len(periods) == 1:
-        return Advice(f"period {periods[0]:,}", periods, "|Delta d_0|", "exact", candidates)
-    material = f"{len(periods):,} possible periods from {periods[0]:,} to {periods[-1]:,}"
-    return Advice(material, periods, "mean |Delta d_0|", "exact", candidates)
+        material, measure = f"period {periods[0]:,}", "|Delta d_0|"
+    else:
+        material = f"{len(periods):,} possible periods from {periods[0]:,} to {periods[-1]:,}"
+        measure = "mean |Delta d_0|"
+    candidates = rank(search, periods, predictors)
+    return Advice(
+        material,
+        periods,
+        measure,
+        "exact",
+        candidates,
+        search,
+        lambda: needed_n(search, predictors),
+    )

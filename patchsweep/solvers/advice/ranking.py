@@ -1,79 +1,146 @@
-"""Which geometries are tried, what each costs, and the order in which they are offered."""
+"""The advice for a material, and how it is built from a prediction of each geometry's error."""
 
-from collections.abc import Callable, Sequence
-from math import lcm
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, lcm, pow
+from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
-from patchsweep.errors import InputError
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import MAX_N
+from patchsweep.model.geometry import Geometry
+from patchsweep.progress import progress
+from patchsweep.solvers.advice.closed_form import Floats
+from patchsweep.solvers.advice.search import Candidate, Search, best_first, widths_of
 
-#: Every half-width up to this one is tried, which makes 8,256 geometries.
-SEARCH_LIMIT = 128
+#: Up to this half-width, the patch that a tolerance needs is found by trying wider ones.
+PROBE_LIMIT = 400
 
 
 class Prediction(NamedTuple):
-    """Where the period is uncertain, `worst` is the period with the largest error, and that."""
-
     error: float
-    worst: tuple[int, float] | None = None
+    more: dict[str, float] = {}  # noqa: RUF012 (never changed)
 
 
-class Candidate(NamedTuple):
-    geometry: Buffered
-    ensemble: Ensemble
-    points: int
-    error: float
-    worst: tuple[int, float] | None
-
-    @property
-    def is_exact(self) -> bool:
-        """At every order, which is when one configuration is enough."""
-        return self.ensemble is Ensemble.SINGLE
+#: For each coupling, from a width to a prediction for each of its buffers.
+Predictors: TypeAlias = Mapping[type[Geometry], Callable[[int], Sequence[Prediction]]]
 
 
-class Advice(NamedTuple):
-    """Candidates, best first. `measure` names their error; a random medium has no `periods`."""
+@dataclass(frozen=True)
+class Advice:
+    """All the candidates, best first. `measure` names their error."""
 
     material: str
+    #: Empty for a medium that does not repeat.
     periods: tuple[int, ...]
     measure: str
     arithmetic: Literal["exact", "float"]
     candidates: list[Candidate]
+    search: Search
+    #: About the least n that would meet the tolerance. It may be slow, and so is asked for late.
+    needed_n: Callable[[], int]
     remarks: Sequence[str] = ()
+    #: What the choice must not be read without.
+    caveat: str = ""
+    #: One period, where its values are known.
+    kappa: Floats | None = None
+
+    #: What the error of a `runnable` candidate is called.
+    runnable_measure: ClassVar[str] = "error"
+
+    @cached_property
+    def listed(self) -> list[Candidate]:
+        return self.search.select(self.candidates)
 
     @property
-    def rule_of_thumb(self) -> Candidate:
+    def runnable(self) -> list[Candidate]:
+        """The candidates as they would be run, best first."""
+        return self.candidates
+
+    @cached_property
+    def choice(self) -> Candidate | None:
+        """The patch to use."""
+        return next(iter(self.search.select(self.runnable)), None)
+
+    @cached_property
+    def rule_of_thumb(self) -> Candidate | None:
         """The paper's choice when no ideal geometry is known: the widest patch, and b = n/2."""
-        n = max(candidate.geometry.n for candidate in self.candidates)
-        return next(c for c in self.candidates if c.geometry == Buffered(n, n // 2))
+        return self._by_rule(self.candidates)
+
+    @property
+    def rule_as_run(self) -> Candidate | None:
+        return self._by_rule(self.runnable)
+
+    def _by_rule(self, candidates: list[Candidate]) -> Candidate | None:
+        rule = Buffered(self.search.max_n, self.search.max_n // 2)
+        return next((c for c in candidates if c.geometry == rule), None)
 
 
-def half_widths(max_n: int, periods: tuple[int, ...]) -> list[int]:
-    """Past the search limit: the widest, and the narrowest with K | n - b or with K | 2b + 1.
+def rank(search: Search, periods: tuple[int, ...], predictors: Predictors) -> list[Candidate]:
+    """Each geometry with its coupling's usual ensemble, or alone where that is exact.
 
-    >>> half_widths(500, (301,))[SEARCH_LIMIT - 1 :]
-    [128, 151, 301, 500]
+    An ensemble is costed for the longest period, and as one configuration if there is none.
     """
-    if not 1 <= max_n <= MAX_N:
-        raise InputError(f"--max-n: {max_n:,} is out of range; choose from 1 to {MAX_N:,}")
-    K = lcm(*periods)
-    tried = {*range(1, SEARCH_LIMIT + 1), max_n, K, (K + 1) // 2 if K % 2 else K}
-    return sorted(n for n in tried if n <= max_n)
+    common, half_widths = lcm(*periods), search.half_widths(periods)
+
+    def costed(geometry: Geometry, prediction: Prediction) -> Candidate:
+        is_ideal = bool(periods) and geometry.is_ideal(common)
+        ensemble = Ensemble.SINGLE if is_ideal else geometry.period_ensemble
+        points = geometry.points(ensemble, max(periods)) if periods else geometry.width
+        return Candidate(geometry, ensemble, points, prediction.error, is_ideal, prediction.more)
+
+    candidates: list[Candidate] = []
+    with progress("Ranking", sum(n * n for n in half_widths), "steps") as advance:
+        for n in half_widths:
+            candidates += (costed(*found) for found in _predictions(search, predictors, n))
+            advance(n * n)
+    return best_first([*candidates, *_whole_lattices(search, periods, candidates)])
 
 
-def rank(
-    widths: list[int], periods: tuple[int, ...], predict: Callable[[int], Sequence[Prediction]]
-) -> list[Candidate]:
-    """`predict(n)` answers for b = 0..n - 1. An ensemble is costed for the longest period."""
-    common = lcm(*periods)
-    configurations = Ensemble.FULL.size(max(periods)) if periods else 1
+def needed_n(
+    search: Search,
+    predictors: Predictors,
+    error: Callable[[Prediction], float] = lambda prediction: prediction.error,
+    power: float = 1,
+    limit: int = PROBE_LIMIT,
+) -> int:
+    """Tries wider patches up to `limit`, and past it takes the error to fall as n^-power."""
+    n = search.max_n
+    while True:
+        least = min(error(prediction) for _, prediction in _predictions(search, predictors, n))
+        if search.tolerates(least):
+            return n
+        if n >= limit:
+            return extrapolated(n, least, search, power)
+        n = ceil(1.05 * n)
 
-    def costed(geometry: Buffered, prediction: Prediction) -> Candidate:
-        if periods and geometry.is_ideal(common):
-            return Candidate(geometry, Ensemble.SINGLE, geometry.width, *prediction)
-        return Candidate(geometry, Ensemble.FULL, geometry.width * configurations, *prediction)
 
-    candidates = [costed(Buffered(n, b), p) for n in widths for b, p in enumerate(predict(n))]
-    return sorted(candidates, key=lambda c: (not c.is_exact, c.error, c.points, c.geometry))
+def extrapolated(n: float, error: float, search: Search, power: float) -> int:
+    """The n at which an error that falls as n^-power meets the tolerance."""
+    return ceil(n * pow(min(error / max(search.tolerance or 0, 1e-300), 1e9), 1 / power))
+
+
+def _predictions(
+    search: Search, predictors: Predictors, n: int
+) -> Iterator[tuple[Geometry, Prediction]]:
+    for kind in search.couplings:
+        for width in widths_of(n):
+            if geometries := [kind.of(width, b) for b in kind.buffers(width)]:
+                yield from zip(geometries, predictors[kind](width), strict=True)
+
+
+def _whole_lattices(
+    search: Search, periods: tuple[int, ...], candidates: list[Candidate]
+) -> Iterator[Candidate]:
+    """An ensemble that is exact at any width, where no single patch of its coupling is.
+
+    Only the narrowest is offered: a wider one costs more, and interpolates worse.
+    """
+    ensemble = Ensemble.TRANSLATIONS
+    for kind in search.couplings if periods else ():
+        own = [c for c in candidates if type(c.geometry) is kind]
+        geometry = own[0].geometry
+        if geometry.is_lattice(ensemble) and not any(c.is_exact for c in own):
+            worst = {"worst_K": periods[0], "worst_error": 0.0} if len(periods) > 1 else {}
+            points = geometry.points(ensemble, max(periods))
+            yield Candidate(geometry, ensemble, points, 0.0, True, worst)

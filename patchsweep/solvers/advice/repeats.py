@@ -63,6 +63,17 @@ def near_period(values: Floats) -> NearPeriod | None:
     return NearPeriod(period, float(r[period]))
 
 
+def near_period_remark(values: Floats) -> list[str]:
+    near = near_period(values)
+    if near is None:
+        return []
+    return [
+        f"It nearly repeats every {near.period:,} values (autocorrelation "
+        f"{near.correlation:.2f}). If that is the material's period and the rest is error of "
+        f"measurement, ask again with -K {near.period}."
+    ]
+
+
 def _autocorrelation(signal: Floats) -> Floats | None:
     """By lag, once a straight line is taken away; None if that leaves only rounding."""
     position = np.arange(len(signal))

@@ -16,7 +16,8 @@ from patchsweep.model.medium import PeriodicMedium
 from patchsweep.solvers.advice import measured
 from patchsweep.solvers.advice.measured import advise_measured
 from patchsweep.solvers.advice.periodic import advise_periodic
-from patchsweep.solvers.advice.random_medium import advise_correlated, advise_uncorrelated
+from patchsweep.solvers.advice.random_medium import advise_random
+from patchsweep.solvers.advice.search import Search
 from patchsweep.solvers.linearised.kernel import Kernel, linearised_closure
 
 
@@ -71,14 +72,14 @@ def test_periods(periods):
     def mean_error(geometry):
         return sum(delta_d0(geometry, K) for K in periods) / len(periods)
 
-    assert_same(advise_periodic(periods, 9), search(9, periods, mean_error))
+    assert_same(advise_periodic(periods, Search(9)), search(9, periods, mean_error))
 
 
 def test_the_worst_period_is_the_one_with_the_largest_error():
     periods = (3, 4, 7, 11, 30, 31)
-    for candidate in advise_periodic(periods, 7).candidates:
+    for candidate in advise_periodic(periods, Search(7)).candidates:
         errors = {K: delta_d0(candidate.geometry, K) for K in periods}
-        K, error = candidate.worst
+        K, error = candidate.more["worst_K"], candidate.more["worst_error"]
         assert error == float(errors[K]) == float(max(errors.values()))
 
 
@@ -87,7 +88,7 @@ def test_uncorrelated_medium():
         kernel = diffusion_kernel(geometry)
         return abs(1 + Fraction(kernel.lags[0], kernel.denominator))
 
-    assert_same(advise_uncorrelated(10), search(10, (), error))
+    assert_same(advise_random(None, Search(10)), search(10, (), error))
 
 
 @pytest.mark.parametrize("length", [0.4, 3, 50])
@@ -97,7 +98,7 @@ def test_correlated_medium(length):
         terms = (c * exp(-lag / length) for lag, c in enumerate(kernel.lags))
         return abs(1 + fsum(terms) / kernel.denominator)
 
-    assert_same(advise_correlated(length, 10), search(10, (), error), tolerance=1e-12)
+    assert_same(advise_random(length, Search(10)), search(10, (), error), tolerance=1e-12)
 
 
 def rough(count, seed):
@@ -116,12 +117,12 @@ SAMPLES = {
 @pytest.mark.parametrize("kappa", SAMPLES.values(), ids=SAMPLES)
 def test_sample_in_both_arithmetics(kappa, monkeypatch):
     expected = search(7, (len(kappa),), lambda geometry: delta_D2(geometry, kappa))
-    exact = advise_measured(tuple(kappa), 7)
+    exact = advise_measured(tuple(kappa), Search(7))
     assert exact.arithmetic == "exact"
     assert_same(exact, expected)
 
     monkeypatch.setattr(measured, "_EXACT_SECONDS", 0)
-    rounded = advise_measured(tuple(kappa), 7)
+    rounded = advise_measured(tuple(kappa), Search(7))
     assert rounded.arithmetic == "float"
     errors = {(c.geometry.n, c.geometry.b): c.error for c in rounded.candidates}
     assert errors == pytest.approx({row[:2]: row[4] for row in expected}, rel=1e-11, abs=0)
@@ -129,4 +130,7 @@ def test_sample_in_both_arithmetics(kappa, monkeypatch):
 
 def test_a_sample_that_repeats_is_ranked_by_its_least_period():
     period = tuple(SAMPLES["laminate"])
-    assert advise_measured((period * 4)[:-1], 5).candidates == advise_measured(period, 5).candidates
+    assert (
+        advise_measured((period * 4)[:-1], Search(5)).candidates
+        == advise_measured(period, Search(5)).candidates
+    )

@@ -7,11 +7,12 @@ from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.solvers.advice import measured
 from patchsweep.solvers.advice.closed_form import relative_errors
 from patchsweep.solvers.advice.periodic import advise_periodic
+from patchsweep.solvers.advice.search import Search
 
 
 def test_exact_geometries_are_found_past_the_search_limit():
-    assert advise_periodic((301,), 310).candidates[0].geometry == Buffered(301, 0)
-    best = advise_periodic((301,), 200).candidates[0]
+    assert advise_periodic((301,), Search(310)).candidates[0].geometry == Buffered(301, 0)
+    best = advise_periodic((301,), Search(200)).candidates[0]
     assert (best.geometry, best.error) == (Buffered(151, 150), 0)
 
 
@@ -26,6 +27,6 @@ def test_a_long_sample_is_summed_over_all_its_blocks(barrier):
 def test_too_much_work_is_refused_with_the_widest_patch_that_is_not(monkeypatch):
     kappa = tuple(map(fmpq, range(1, 11)))
     monkeypatch.setattr(measured, "MAX_WORK", 10 * (1 + 4 + 9))
-    with pytest.raises(InputError, match="--max-n: 9 is past the limit of 3 for a sample of 10"):
-        measured.advise_measured(kappa, 9)
-    assert len(measured.advise_measured(kappa, 3).candidates) == 6
+    with pytest.raises(InputError, match="--max-n: 9 is past the limit of 3 for a period of 10"):
+        measured.advise_measured(kappa, Search(9))
+    assert len(measured.advise_measured(kappa, Search(3)).candidates) == 6

@@ -5,7 +5,8 @@ import pytest
 from scipy.signal import lfilter
 
 from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.solvers.advice.random_medium import advise_correlated, advise_uncorrelated
+from patchsweep.solvers.advice.random_medium import advise_random
+from patchsweep.solvers.advice.search import Search
 
 
 def errors_of(advice):
@@ -13,7 +14,7 @@ def errors_of(advice):
 
 
 def test_the_widest_buffer_is_best_without_correlation():
-    advice = advise_uncorrelated(200)
+    advice = advise_random(None, Search(200))
     assert advice.candidates[0].geometry == Buffered(200, 199)
     errors = errors_of(advice)
     for n in (*range(1, 129), 200):
@@ -22,11 +23,11 @@ def test_the_widest_buffer_is_best_without_correlation():
 
 
 def test_a_vanishing_correlation_length_is_no_correlation():
-    assert errors_of(advise_correlated(5e-324, 6)) == errors_of(advise_uncorrelated(6))
+    assert errors_of(advise_random(5e-324, Search(6))) == errors_of(advise_random(None, Search(6)))
 
 
 def test_the_error_falls_as_the_reciprocal_of_a_long_correlation_length():
-    long, longer = (errors_of(advise_correlated(length, 6)) for length in (1e14, 1e15))
+    long, longer = (errors_of(advise_random(length, Search(6))) for length in (1e14, 1e15))
     assert {g: 10 * error for g, error in longer.items()} == pytest.approx(long, rel=1e-9, abs=0)
 
 
@@ -55,6 +56,6 @@ def test_against_monte_carlo(length, n, b):
     eta = sigma * lfilter([sqrt(1 - memory**2)], [1, -memory], noise)
     measured = (patch_diffusivity(1 + eta, n, b) - 1 / np.mean(1 / (1 + eta))) / sigma**2
 
-    advice = advise_correlated(length, n) if length else advise_uncorrelated(n)
+    advice = advise_random(length, Search(n))
     # The standard error is about sqrt(2n / 200,000), or 0.8 %, and the quartic terms add 0.3 %.
     assert measured == pytest.approx(errors_of(advice)[Buffered(n, b)], rel=0.025)

@@ -1,0 +1,37 @@
+"""Where --plot puts the figure: in a file that it names, or as PNG and PDF in a folder."""
+
+import os
+from pathlib import Path
+
+from patchsweep.errors import InputError
+from patchsweep.report.folder import OutputFolder, figure_marks
+from patchsweep.solvers.advice.ranking import Advice
+
+_STEM = "error_against_cost"
+_NOT_DRAWN = (".svg", ".eps", ".ps", ".jpg", ".jpeg", ".tif", ".tiff", ".gif", ".bmp", ".webp")
+
+
+class Plot:
+    """Refuses, when it is made, a place that cannot take the figure."""
+
+    def __init__(self, path: Path) -> None:
+        suffix = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112 (never raises)
+        if suffix in _NOT_DRAWN:
+            raise InputError(f"--plot: cannot draw {suffix}; end the name in .png or .pdf")
+        marks = figure_marks(_STEM)
+        #: The name that each of the two files is kept under, if it is kept.
+        self._names = {name: name for name in marks}
+        if _STEM + suffix in marks:
+            self._names, path = {_STEM + suffix: path.name}, path.parent
+        kept = {name: marks[drawn] for drawn, name in self._names.items()}
+        self._folder = OutputFolder(path, kept, "--plot")
+        self._folder.check(kept)
+
+    def __str__(self) -> str:
+        return " and ".join(str(self._folder.path / name) for name in self._names.values())
+
+    def draw(self, advice: Advice) -> None:
+        from patchsweep.report.advice.figure import draw_advice
+
+        with self._folder.replacing() as stage:
+            draw_advice(advice, lambda name: stage(self._names.get(name, name)), _STEM)
