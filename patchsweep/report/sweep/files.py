@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from patchsweep.report.folder import Marks, figure_marks, table_mark
-from patchsweep.report.sweep.averages import AVERAGE_COLUMNS
-from patchsweep.report.sweep.case_tables import CASE_COLUMNS, ERROR_COLUMNS
-from patchsweep.report.sweep.material_table import MATERIAL_COLUMNS
+from patchsweep.report.sweep.tables.averages import AVERAGE_COLUMNS
+from patchsweep.report.sweep.tables.cases import CASE_COLUMNS, ERROR_COLUMNS
+from patchsweep.report.sweep.tables.materials import MATERIAL_COLUMNS
 
 PANELS_PER_PAGE = 9
 

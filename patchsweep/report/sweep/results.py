@@ -11,7 +11,6 @@ from typing import IO, Any
 from patchsweep import __version__
 from patchsweep.errors import RunError, reason
 from patchsweep.report.folder import OutputFolder, figure_marks
-from patchsweep.report.sweep.averages import Average
 from patchsweep.report.sweep.files import (
     CASE_FIGURES,
     CASE_TABLES,
@@ -20,9 +19,10 @@ from patchsweep.report.sweep.files import (
     figure_files,
     material_pages,
 )
-from patchsweep.report.sweep.material_table import MaterialRow
 from patchsweep.report.sweep.summary import best_buffers, best_geometries, file_lines, paragraphs
-from patchsweep.report.sweep.tables import write_case_tables, write_material_tables
+from patchsweep.report.sweep.tables.averages import Average
+from patchsweep.report.sweep.tables.materials import MaterialRow
+from patchsweep.report.sweep.tables.periods import write_case_tables, write_material_tables
 from patchsweep.solvers.revisions import revision
 from patchsweep.studies.definition import Sweep
 from patchsweep.sweep.execute.runner import Resources

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from patchsweep.inputs.ranges import format_range
-from patchsweep.report.sweep.averages import Average
-from patchsweep.report.sweep.material_table import MaterialRow
+from patchsweep.report.sweep.tables.averages import Average
+from patchsweep.report.sweep.tables.materials import MaterialRow
 from patchsweep.report.terminal import aligned
 
 _MOST_LINES = 16

@@ -12,8 +12,8 @@ from patchsweep.report.spreadsheet import unguarded
 from patchsweep.report.style import drawing
 from patchsweep.report.sweep.figures.curves import Curves, Point, draw_curves
 from patchsweep.report.sweep.figures.error_map import Cell, draw_error_map
-from patchsweep.report.sweep.figures.saved_table import finite, number, one_of, read_rows, whole
 from patchsweep.report.sweep.files import PANELS_PER_PAGE, figure_files, material_pages
+from patchsweep.report.sweep.saved_table import finite, number, one_of, read_rows, whole
 
 _ENSEMBLE = one_of(list(Ensemble))
 _INCOMPLETE = "INCOMPLETE SWEEP: some cases are missing"

@@ -6,9 +6,9 @@ from contextlib import closing
 from patchsweep.progress import progress
 from patchsweep.report.folder import Stage
 from patchsweep.report.spreadsheet import warn_if_too_long, with_decimal_commas, write_table
-from patchsweep.report.sweep.averages import AVERAGE_COLUMNS, Average, Averages
-from patchsweep.report.sweep.case_tables import CASE_COLUMNS, ERROR_COLUMNS, case_rows
-from patchsweep.report.sweep.material_table import (
+from patchsweep.report.sweep.tables.averages import AVERAGE_COLUMNS, Average, Averages
+from patchsweep.report.sweep.tables.cases import CASE_COLUMNS, ERROR_COLUMNS, case_rows
+from patchsweep.report.sweep.tables.materials import (
     MATERIAL_COLUMNS,
     MaterialRow,
     material_row,

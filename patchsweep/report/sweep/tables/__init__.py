@@ -1,0 +1,1 @@
+"""The tables of each kind of study, written from its solved cases."""
