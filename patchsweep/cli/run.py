@@ -1,13 +1,18 @@
 """patchsweep run"""
 
+from __future__ import annotations
+
 import re
 import sys
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from patchsweep.cli.sweep_options import RANGES, Selection, output_options, sweep_options
 from patchsweep.errors import InputError, counted, quoted
+
+if TYPE_CHECKING:
+    from patchsweep.report.sweep.output import Output
 
 
 @click.command(epilog=RANGES)
@@ -25,9 +30,7 @@ from patchsweep.errors import InputError, counted, quoted
 @click.option("--dask", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
 def run(
     selection: Selection,
-    out: Path | None,
-    no_plots: bool,
-    decimal_comma: bool,
+    output: Output,
     no_cache: bool,
     jobs: int | None,
     shard: str | None,
@@ -36,8 +39,14 @@ def run(
     """Solve a grid of cases; write error tables and figures.
 
     With no file and no options, this is the paper's sweep of 847 cases.
+
+    \b
+    For example:
+      patchsweep run -K 2..20 -n 4..16:4
+      patchsweep run --kappa 1,7,0.3 --coupling buffer,edge
+      patchsweep run --sample well.las --column PERM -n 2..24
     """
-    from patchsweep.report.sweep.results import Results
+    from patchsweep.api.sweep import run_into
     from patchsweep.report.sweep.summary import failure_lines, paragraphs
     from patchsweep.sweep.execute.runner import Resources, solve_sweep
     from patchsweep.sweep.store.cache import Cache
@@ -46,17 +55,15 @@ def run(
     share = None if shard is None else _parse_shard(shard, no_cache)
     sweep = selection.load()
     cache = None if no_cache else Cache(selection.cache, required=share is not None)
-    resources = Resources(cache, jobs, dask, show_progress=True)
+    resources = Resources(cache, jobs, dask)
     try:
         if share and cache:
             cache.check_writable()
-            ledgers, tally = solve_sweep(sweep, resources, shard=share)
+            ledgers, tally = solve_sweep(sweep.studies, resources, shard=share)
             report = f"When every shard has ended: {selection.command('collect')}"
         else:
-            results = Results(sweep, out or selection.default_out, not no_plots, decimal_comma)
-            with results.spool() as spool:
-                ledgers, tally = solve_sweep(sweep, resources, spool)
-                report = results.write(ledgers, resources)
+            results, ledgers, tally = run_into(output, sweep, resources)
+            report = results.summary()
     except KeyboardInterrupt as stop:
         if cache and cache.is_writable:
             stop.add_note("Finished cases are in the cache; run the same command to resume.")

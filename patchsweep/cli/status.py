@@ -10,7 +10,12 @@ from patchsweep.cli.sweep_options import RANGES, Selection, sweep_options
 @sweep_options
 @format_option("text", "json")
 def status(selection: Selection, output_format: str) -> None:
-    """Say what is done, failed and missing, without solving."""
+    """Say what is done, failed and missing, without solving.
+
+    \b
+    For example:
+      patchsweep status sweeps/paper.toml --format json
+    """
     import json
 
     from patchsweep.report.sweep.outstanding import describe
@@ -19,7 +24,7 @@ def status(selection: Selection, output_format: str) -> None:
     from patchsweep.sweep.store.ledger import Counts, failures
 
     cache = Cache(selection.cache)
-    ledgers = survey(selection.load(), cache)
+    ledgers = survey(selection.load().studies, cache)
     counts = Counts.of(ledgers)
     if output_format == "json":
         details = {"failures": failures(ledgers)} if counts.failed else {}

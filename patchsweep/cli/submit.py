@@ -1,11 +1,23 @@
 """patchsweep submit"""
 
-from pathlib import Path
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
 
 import click
 
-from patchsweep.cli.sweep_options import RANGES, Selection, output_options, sweep_options
+from patchsweep.cli.sweep_options import (
+    RANGES,
+    Selection,
+    output_flags,
+    output_options,
+    sweep_options,
+)
 from patchsweep.errors import counted
+
+if TYPE_CHECKING:
+    from patchsweep.report.sweep.output import Output
 
 _COUNT = click.IntRange(min=1)
 
@@ -32,9 +44,7 @@ _COUNT = click.IntRange(min=1)
 )
 def submit(
     selection: Selection,
-    out: Path | None,
-    no_plots: bool,
-    decimal_comma: bool,
+    output: Output,
     shards: int,
     dry_run: bool,
     throttle: int | None,
@@ -46,20 +56,22 @@ def submit(
     Submitting again does only what is missing. The cache and the results must be on a file system
     that the nodes share.
     """
-    from patchsweep.report.sweep.results import Results
+    from patchsweep.studies.file import write_sweep
+    from patchsweep.studies.results import Results
     from patchsweep.sweep.slurm.commands import check_sbatch
     from patchsweep.sweep.slurm.submission import JobOptions, Submission
     from patchsweep.sweep.store.cache import Cache
 
     given = {k.replace("_", "-"): v for k, v in sorted(resources.items()) if v is not None}
-    flags = ["--no-plots"] * no_plots + ["--decimal-comma"] * decimal_comma
-    options = JobOptions(given, extra, throttle, flags)
+    options = JobOptions(given, extra, throttle, output_flags(output))
     sweep, cache = selection.load(), Cache(selection.cache)
-    results = Results(sweep, out or selection.default_out, not no_plots, decimal_comma)
+    results = Results(sweep, output, cache.folder)
     if not dry_run:
         check_sbatch()
         cache.check_writable()
-    submission = Submission(sweep, cache, results.path, shards, options)
+    submission = Submission(
+        sweep.studies, partial(write_sweep, sweep), cache, results.path, shards, options
+    )
     if dry_run:
         click.echo(submission.preview())
         return

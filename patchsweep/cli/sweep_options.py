@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
+from patchsweep.cli.medium_options import as_options, reading_options
 from patchsweep.cli.options import out_option, table_options, together
+from patchsweep.errors import InputError
+from patchsweep.inputs.reading import Reading
 
 if TYPE_CHECKING:
+    from patchsweep.report.sweep.output import Output
     from patchsweep.studies.definition import Sweep
+    from patchsweep.studies.settings import Medium
 
 RANGES = "Values are 5, 2..12, 2..40:2 or a list such as 2,3,8..10. Options override the file."
 _PATH = click.Path(path_type=Path, readable=False)
@@ -23,29 +28,51 @@ _options = together(
     click.argument("file", metavar="[SWEEP.toml]", required=False, type=_PATH),
     click.option("-K", "K", metavar="VALUES", help="Periods.  [default: 2..12]"),
     click.option("-n", metavar="VALUES", help="Patch half-widths.  [default: 2..12]"),
+    click.option("--width", metavar="VALUES", help="Points across a patch, in place of -n."),
     click.option(
         "-b",
         metavar="VALUES",
         help="Buffer half-widths; or all, half (n // 2) or ideal (K divides n - b).  "
         "[default: all]",
     ),
-    click.option("--solver", metavar="NAME", help="linearised or symbolic.  [default: linearised]"),
+    click.option(
+        "--coupling",
+        metavar="NAMES",
+        multiple=True,
+        help="One or both of buffer,edge.  [default: buffer]",
+    ),
     click.option(
         "--ensemble",
         metavar="NAMES",
         multiple=True,
-        help="One or more of full,translations,single.  [default: full]",
+        help="One or more of full,translations,mirror,single.  "
+        "[default: full; mirror for a sample; single for edges]",
     ),
+    click.option("--solver", metavar="NAME", help="linearised or symbolic.  [default: linearised]"),
+    click.option(
+        "--kappa",
+        metavar="VALUES",
+        multiple=True,
+        help="A material: one period, as numbers such as 1,7,0.3 or a file. Repeatable.",
+    ),
+    click.option(
+        "--sample",
+        metavar="FILE",
+        multiple=True,
+        help="A stretch or a field of a medium that need not repeat. Repeatable.",
+    ),
+    click.option(
+        "--placements",
+        metavar="COUNT|all",
+        help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field]",
+    ),
+    reading_options,
     click.option(
         "--cache",
         type=_PATH,
         metavar="DIR",
         help="Where solved cases are kept.  [default: $PATCHSWEEP_CACHE, or your cache folder]",
     ),
-)
-
-output_options = together(
-    out_option("results/ and then paper, the sweep file's name, or sweep"), table_options
 )
 
 
@@ -55,38 +82,97 @@ class Selection:
 
     file: Path | None
     overrides: dict[str, str]
+    kappas: Sequence[str]
+    samples: Sequence[str]
+    reading: dict[str, str]
     cache: Path | None
 
     def load(self) -> Sweep:
         from patchsweep.studies.file import load_sweep
 
-        return load_sweep(self.file, self.overrides)
+        if self.reading and not (self.kappas or self.samples):
+            raise InputError(
+                f"{as_options(self.reading).split()[0]} says how to read --kappa or --sample; in "
+                'a sweep file, write it beside the file, as in { file = "core.csv", column = 2 }'
+            )
+        materials = self._media(self.kappas, "kappa")
+        media = {"materials": materials, "samples": self._media(self.samples, "sample")}
+        return load_sweep(self.file, self.overrides, media)
 
     @property
     def default_out(self) -> Path:
-        unnamed = "sweep" if self.overrides else "paper"
+        unnamed = "sweep" if self.overrides or self.kappas or self.samples else "paper"
         return Path("results", self.file.stem if self.file else unnamed)
 
     def command(self, name: str, *more: str) -> str:
         """Another command on the same sweep, ready to paste into a shell."""
-        from patchsweep.studies.definition import option_name
+        options: list[Mapping[str, object]] = [
+            self.overrides,
+            *({"kappa": kappa} for kappa in self.kappas),
+            *({"sample": sample} for sample in self.samples),
+            self.reading | {"cache": self.cache},
+        ]
+        start = shlex.join(["patchsweep", name, *([str(self.file)] if self.file else [])])
+        return " ".join(filter(None, [start, *map(as_options, options), shlex.join(more)]))
 
-        words = [str(self.file)] if self.file else []
-        for key, value in self.overrides.items():
-            words += [option_name(key), value]
-        words += ["--cache", str(self.cache)] if self.cache else []
-        return shlex.join(["patchsweep", name, *words, *more])
+    def _media(self, given: Sequence[str], option: str) -> list[Medium]:
+        """Each is named after its file, or else after the option."""
+        from patchsweep.studies.file import names_a_file
+        from patchsweep.studies.settings import Medium
+
+        stems = [Path(text).stem if names_a_file(text) else option for text in given]
+        any_file = any(map(names_a_file, [*self.kappas, *self.samples]))
+        return [
+            Medium(
+                stem if stems.count(stem) == 1 and stem.strip() else text,
+                text,
+                cast(Reading, self.reading if names_a_file(text) or not any_file else {}),
+                f"--{option}",
+            )
+            for stem, text in zip(stems, given, strict=True)
+        ]
 
 
 def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options, and passes them to the command as one Selection."""
 
     @wraps(command)
-    def with_selection(file: Path | None, cache: Path | None, **options: Any) -> None:
-        given = {key: options.pop(key) for key in ("K", "n", "b", "solver")}
-        ensembles = options.pop("ensemble")
-        given["ensemble"] = ",".join(ensembles) if ensembles else None
-        overrides = {key: value for key, value in given.items() if value is not None}
-        command(Selection(file, overrides, cache), **options)
+    def with_selection(
+        file: Path | None,
+        kappa: tuple[str, ...],
+        sample: tuple[str, ...],
+        cache: Path | None,
+        **options: Any,
+    ) -> None:
+        def taken(*keys: str) -> dict[str, str]:
+            return {key: value for key in keys if (value := options.pop(key)) is not None}
+
+        for key in ("ensemble", "coupling"):
+            options[key] = ",".join(options[key]) if options[key] else None
+        grid = taken("K", "n", "width", "b", "solver", "ensemble", "coupling", "placements")
+        reading = taken(*Reading.__annotations__)
+        command(Selection(file, grid, kappa, sample, reading, cache), **options)
 
     return _options(with_selection)
+
+
+def output_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Goes below `sweep_options`, and passes the command one Output after its Selection."""
+
+    @out_option("results/ and then paper, the sweep file's name, or sweep")
+    @table_options
+    @wraps(command)
+    def with_output(
+        selection: Selection, out: Path | None, no_plots: bool, decimal_comma: bool, **options: Any
+    ) -> None:
+        from patchsweep.report.sweep.output import Output
+
+        output = Output(out or selection.default_out, not no_plots, decimal_comma)
+        command(selection, output, **options)
+
+    return with_output
+
+
+def output_flags(output: Output) -> list[str]:
+    """The options that give this Output again, apart from its folder."""
+    return ["--no-plots"] * (not output.plots) + ["--decimal-comma"] * output.decimal_comma

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import TYPE_CHECKING, ClassVar, Self
 
@@ -43,7 +43,7 @@ class Geometry(ABC):
 
     @classmethod
     @abstractmethod
-    def buffers(cls, width: int) -> Iterable[int | None]:
+    def buffers(cls, width: int) -> Sequence[int | None]:
         """Each b that a patch of this width can have."""
 
     @classmethod

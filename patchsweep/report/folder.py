@@ -34,7 +34,7 @@ def figure_marks(*stems: str) -> Marks:
 
 
 class OutputFolder:
-    """`marks` lists every file that the command can write, in the order that they are put in place.
+    """`marks` lists every file that the command may replace, in the order they are put in place.
 
     The last is removed first, so that its presence shows the set to be whole.
     """
@@ -98,7 +98,8 @@ class OutputFolder:
             ) from None
 
     def _commit(self, staged: dict[str, Path], keep: Collection[str]) -> None:
-        names = [name for name in self._marks if name in staged]
+        names = [name for name in staged if name not in self._marks]
+        names += [name for name in self._marks if name in staged]
         for name in names:
             with staged[name].open("rb+") as file:
                 os.fsync(file.fileno())  # A network file system may report a full disk only now.

@@ -47,13 +47,15 @@ def unguarded(cell: str) -> str:
 def write_table(
     path: Path,
     columns: str,
-    rows: Iterable[Sequence[str | int | float]],
+    rows: Iterable[Sequence[str | float | None]],
     decimal_comma: bool = False,
     accented: bool = False,
 ) -> None:
     """`accented` text needs a byte-order mark, without which Excel does not read UTF-8."""
 
-    def cell(value: str | int | float) -> str:
+    def cell(value: str | float | None) -> str:
+        if value is None:
+            return ""
         if not isinstance(value, str):
             return number_text(value).replace(".", "," if decimal_comma else ".")
         text = guarded(value)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from patchsweep.inputs.ranges import format_range
+
 
 def aligned(rows: Iterable[Sequence[object]], alignment: str) -> str:
     """Columns, each to the left (<) or to the right (>).
@@ -14,3 +16,8 @@ def aligned(rows: Iterable[Sequence[object]], alignment: str) -> str:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     formats = [f"{side}{width}" for side, width in zip(alignment, widths, strict=True)]
     return "\n".join("  ".join(map(format, row, formats)).rstrip() for row in cells)
+
+
+def short_range(values: Iterable[int], width: int) -> str:
+    text = format_range(values) or "-"
+    return text if len(text) <= width else text[: text.rindex(",", 0, width - 3)] + ",..."

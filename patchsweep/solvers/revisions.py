@@ -19,15 +19,32 @@ class Pin(NamedTuple):
 
 
 PINS = {
-    "linearised": Pin(1, "cc34b1c05995", ("linearised/*.py",)),
-    "symbolic": Pin(1, "17683a2d9213", ("symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "24c9a22a88bd", ("material.py",)),
+    "linearised": Pin(1, "fc3a48a1dbeb", ("linearised/*.py",)),
+    "symbolic": Pin(1, "1cabf2ea0199", ("symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "a0395b079040", ("material.py",)),
+    "line": Pin(
+        1, "96a9279033c3", ("placed/line.py", "placed/closed_forms.py", "placed/sample.py")
+    ),
+    "field": Pin(
+        1,
+        "18c59848e4e3",
+        (
+            "placed/field.py",
+            "placed/sample.py",
+            "plane/couplings/*.py",
+            *(
+                f"plane/{name}.py"
+                for name in ("dissection", "network", "patch", "tensor", "units", "window")
+            ),
+        ),
+    ),
+    "tables": Pin(1, "c184b432df8b", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
 }
 
 
 def fingerprint(name: str) -> str:
     here, digest = Path(__file__).parent, sha256()
-    for pattern in ("../model/**/*.py", "records.py", *PINS[name].sources):
+    for pattern in ("../model/**/*.py", *PINS[name].sources):
         for path in sorted(here.glob(pattern)):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]

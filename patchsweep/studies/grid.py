@@ -1,79 +1,95 @@
-"""The cases of a sweep, which can be counted without being listed."""
+"""The patches that a study tries, which can be counted without being listed."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
+from patchsweep.model.couplings import COUPLINGS
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.records import Case
+from patchsweep.model.geometry import MAX_N, Geometry
+from patchsweep.report.terminal import short_range
 
 BUFFER_RULES = ("all", "half", "ideal")
+
+_KINDS, _ENSEMBLES = list(COUPLINGS.values()), sorted(Ensemble)
+#: A patch's code is its width times this, plus a number that is less.
+CODES_PER_WIDTH = len(_KINDS) * MAX_N * len(_ENSEMBLES)
+
+
+class Patch(NamedTuple):
+    geometry: Geometry
+    ensemble: Ensemble
+
+    @property
+    def code(self) -> int:
+        """The patch as one number, which sorts as the rows of the tables do."""
+        geometry = self.geometry
+        return _code(geometry.width, type(geometry), geometry.b, self.ensemble)
+
+    @property
+    def fields(self) -> dict[str, object]:
+        """The keys that name it in a record."""
+        n, b, coupling, width = self.geometry.columns.values()
+        return {"n": n, "b": b, "ensemble": self.ensemble, "coupling": coupling, "width": width}
+
+
+@lru_cache(2**14)
+def patch_of(code: int) -> Patch:
+    code, ensemble = divmod(code, len(_ENSEMBLES))
+    code, b = divmod(code, MAX_N)
+    width, index = divmod(code, len(_KINDS))
+    kind = _KINDS[index]
+    return Patch(kind.of(width, b if kind.has_buffers else None), _ENSEMBLES[ensemble])
+
+
+def _code(width: int, kind: type[Geometry], b: int | None, ensemble: Ensemble) -> int:
+    geometry = (width * len(_KINDS) + _KINDS.index(kind)) * MAX_N + (b or 0)
+    return geometry * len(_ENSEMBLES) + _ENSEMBLES.index(ensemble)
+
+
+def described(patches: Sequence[Patch]) -> str:
+    """Patches that differ only in b."""
+    geometry, ensemble = patches[0]
+    if not geometry.has_buffers:
+        return f"{geometry}, {ensemble}"
+    buffers = short_range([patch.geometry.b or 0 for patch in patches], 40)
+    return f"n = {geometry.n}, b = {buffers}, {ensemble}"
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Sorted, distinct values. `b` may instead be one of the buffer rules."""
+    """Sorted, distinct values. `b` may instead be a rule; "ideal" is here the same as "all"."""
 
-    K: tuple[int, ...]
-    n: tuple[int, ...]
+    widths: tuple[int, ...]
     b: tuple[int, ...] | str
-    ensembles: tuple[Ensemble, ...]
+    #: Each coupling with each ensemble that it runs.
+    schemes: tuple[tuple[type[Geometry], Ensemble], ...]
 
     def __len__(self) -> int:
-        if self.b == "ideal":
-            up_to_reach = list(accumulate(map(len, self._divisors)))
-            return len(self.ensembles) * sum(up_to_reach[n] for n in self.n)
-        return len(self.ensembles) * len(self.K) * sum(len(self._buffers(n)) for n in self.n)
+        return sum(len(self.buffers(kind, w)) for w in self.widths for kind, _ in self.schemes)
 
-    def __contains__(self, case: Case) -> bool:
-        K, n, b, ensemble = case
-        if not (K in self.position and n in self._widths and ensemble in self.ensembles):
-            return False
-        if self.b == "ideal":
-            return (n - b) % K == 0
-        return b == n // 2 if self.b == "half" else self.b == "all" or b in self._listed_buffers
+    def __contains__(self, patch: Patch) -> bool:
+        geometry, kind = patch.geometry, type(patch.geometry)
+        return (
+            geometry.width in self._widths
+            and (kind, patch.ensemble) in self.schemes
+            and geometry.b in self.buffers(kind, geometry.width)
+        )
 
-    def periods_by_buffer(self, n: int) -> dict[int, tuple[int, ...]]:
-        """
-        >>> Grid((2, 3), (7,), "ideal", (Ensemble.FULL,)).periods_by_buffer(7)
-        {1: (2, 3), 3: (2,), 4: (3,), 5: (2,)}
-        """
-        if self.b == "ideal":
-            return {b: self._divisors[n - b] for b in range(n) if self._divisors[n - b]}
-        return dict.fromkeys(self._buffers(n), self.K)
-
-    def geometries(self) -> Iterator[tuple[int, int, Ensemble, tuple[int, ...]]]:
-        """n, b, the ensemble and its periods; widest first, as these take longest."""
-        for n in reversed(self.n):
-            periods = self.periods_by_buffer(n)
-            for ensemble in self.ensembles:
-                yield from ((n, b, ensemble, Ks) for b, Ks in periods.items())
-
-    @cached_property
-    def position(self) -> dict[int, int]:
-        """The index of each K."""
-        return {K: index for index, K in enumerate(self.K)}
-
-    def _buffers(self, n: int) -> range | tuple[int, ...]:
+    def buffers(self, kind: type[Geometry], width: int) -> Sequence[int | None]:
+        possible = kind.buffers(width)
+        if not (kind.has_buffers and possible) or self.b in ("all", "ideal"):
+            return possible
         if isinstance(self.b, str):
-            return (n // 2,) if self.b == "half" else range(n)
-        return self.b[: bisect_left(self.b, n)]
+            return (len(possible) // 2,)
+        return self.b[: bisect_left(self.b, len(possible))]
+
+    def codes(self, width: int) -> Iterator[int]:
+        for kind, ensemble in self.schemes:
+            yield from (_code(width, kind, b, ensemble) for b in self.buffers(kind, width))
 
     @cached_property
     def _widths(self) -> frozenset[int]:
-        return frozenset(self.n)
-
-    @cached_property
-    def _listed_buffers(self) -> frozenset[object]:
-        return frozenset(self.b)
-
-    @cached_property
-    def _divisors(self) -> list[tuple[int, ...]]:
-        """For each reach n - b, the grid's periods that divide it."""
-        divisors: list[tuple[int, ...]] = [()] * (self.n[-1] + 1)
-        for K in self.K:
-            for reach in range(K, len(divisors), K):
-                divisors[reach] += (K,)
-        return divisors
+        return frozenset(self.widths)

@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 from patchsweep import solve_case
-from tests.sweeps import ROOT, papers_tables, rows, start, tables
+from tests.sweeps import ROOT, papers_tables, rows, start, tables, with_fault
 
 SMALL = ("-K", "2..5", "-n", "1..5", "--no-plots")
 
@@ -51,12 +51,12 @@ def test_tables_hold_the_nearest_doubles_in_order(patchsweep, tmp_path):
         exact = solve_case(*case)
         d, f, D, F = exact.d[lag], exact.f[lag], exact.d_lattice[lag], exact.f_lattice[lag]
         expected = [*map(text, (D, d, 1 - d / D, F, f)), text(1 - f / F) if F else "", text(F - f)]
-        assert list(row.values())[5:] == expected
+        assert list(row.values())[5:] == [*expected, "buffer", str(2 * case[1] + 1)]
     for row in rows(out / "cases.csv"):
         K, n, b = (int(row[key]) for key in "Knb")
         exact = solve_case(K, n, b, row["ensemble"])
         kind = "ideal" if (n - b) % K == 0 else "generic" if (2 * b + 1) % K else "whole-periods"
-        assert list(row.values())[4:] == [
+        assert list(row.values())[4:9] == [
             text(Fraction(b, max(n - 1, 1))),
             kind,
             text(max(abs(1 - d / D) for d, D in zip(exact.d, exact.d_lattice, strict=True))),
@@ -90,8 +90,12 @@ def test_example_sweeps(patchsweep, tmp_path, example):
 def test_a_terminal_gets_a_bar_and_a_log_gets_plain_lines(patchsweep, tmp_path):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
-    start("run", *SMALL, "--no-cache", cwd=tmp_path, stderr=terminal).communicate()
-    assert b"0/60" in os.read(screen, 10_000)
+    slow = start("run", *SMALL, "--no-cache", cwd=tmp_path, stderr=terminal, env=with_fault("hang"))
+    shown = b""
+    while b"0/60" not in shown:
+        shown += os.read(screen, 10_000)
+    slow.kill()
+    slow.communicate()
     logged = start(
         "run", *SMALL, cwd=tmp_path, text=False, stdout=subprocess.DEVNULL
     ).communicate()[1]

@@ -5,14 +5,14 @@ import signal
 import time
 from pathlib import Path
 
-from patchsweep.solvers.registry import CoefficientSolver
+from patchsweep.studies.periods import CoefficientSolver
 
 FAULT = os.environ["FAULT"]
-sound_prepare = CoefficientSolver.prepare
+sound_values = CoefficientSolver.values
 
 
-def prepare(self, geometry, ensemble):
-    solve = sound_prepare(self, geometry, ensemble)
+def values(self, patch):
+    solve, geometry = sound_values(self, patch), patch.geometry
 
     def faulty(K):
         is_chosen = (K, geometry.n, geometry.b) == (3, 5, 1)
@@ -32,4 +32,4 @@ def prepare(self, geometry, ensemble):
     return faulty
 
 
-CoefficientSolver.prepare = prepare
+CoefficientSolver.values = values

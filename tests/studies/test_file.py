@@ -1,11 +1,9 @@
 import pytest
-from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
 from patchsweep.errors import InputError
-from patchsweep.studies.definition import Material, resolve
-from patchsweep.studies.file import load_sweep, sweep_text
+from patchsweep.studies.file import load_sweep, medium_of, write_sweep
 
 CLEAN = (
     'K = "2..4"\nn = [3, "5..6"]\nb = 1\nsolver = "symbolic"\n\n[materials]\n"grès" = [1, 0.3]\n'
@@ -24,8 +22,9 @@ def load(tmp_path):
 
 def test_values_are_read_exactly_and_options_override_them(load):
     sweep = load(CLEAN, n="7")
-    assert (sweep.grid.K, sweep.grid.n, sweep.grid.b) == ((2, 3, 4), (7,), (1,))
-    assert sweep.materials[0][:2] == ("grès", (fmpq(1), fmpq(3, 10)))
+    periods, material = sweep.studies
+    assert (periods.K, periods.grid.widths, periods.grid.b) == ((2, 3, 4), (15,), (1,))
+    assert (material.name, material.kappa) == ("grès", ("1", "3/10"))
 
 
 @pytest.mark.parametrize(
@@ -45,8 +44,8 @@ def test_however_it_was_saved(load, saved):
 
 def test_materials_alone_when_there_is_no_period(load):
     text = "[materials]\nlaminate = [1, 2]"
-    assert [part.material for part in load(text).parts] == ["laminate"]
-    assert [part.material for part in load(text, K="3").parts] == [None, "laminate"]
+    assert [study.subject for study in load(text).studies] == [{"material": "laminate"}]
+    assert [study.subject for study in load(text, K="3").studies] == [{}, {"material": "laminate"}]
 
 
 @pytest.mark.parametrize(
@@ -59,7 +58,7 @@ def test_materials_alone_when_there_is_no_period(load):
 )
 def test_material_file_is_relative_to_the_sweep_file(load, tmp_path, text):
     (tmp_path / "core.csv").write_text("dry,wet\n1,3\n2,4\n")
-    assert load(text).materials[0].kappa == (3, 4)
+    assert load(text).studies[0].kappa == ("3", "4")
 
 
 def test_a_setting_below_the_materials_heading_is_pointed_out(load, caplog):
@@ -95,15 +94,15 @@ def test_mistakes_are_named(load, text, message):
 
 @given(st.text(min_size=1).filter(str.strip))
 def test_a_frozen_sweep_reads_back(tmp_path_factory, name):
-    sweep = resolve({}, [Material(name, (fmpq(1, 3), fmpq(10) ** 5000), "")])
+    sweep = load_sweep(None, {}, {"materials": [medium_of(name, ["1/3", "1e5000"], "")]})
     path = tmp_path_factory.mktemp("frozen") / "sweep.toml"
-    path.write_text(sweep_text(sweep), encoding="utf-8")
-    assert load_sweep(path, {}).parts == sweep.parts
+    write_sweep(sweep, path)
+    assert load_sweep(path, {}) == sweep
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_only_a_guessed_code_page_is_warned_of(tmp_path, caplog, encoding):
     path = tmp_path / "sweep.toml"
     path.write_text('[materials]\n"grès" = [1, 2]', encoding=encoding)
-    assert load_sweep(path, {}).materials[0].name == "grès"
+    assert load_sweep(path, {}).studies[0].name == "grès"
     assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")

@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 from itertools import product
 
@@ -5,63 +6,79 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.couplings.edge import EdgeCoupled
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.records import Case
-from patchsweep.solvers.registry import SOLVERS
-from patchsweep.studies.definition import Part
 from patchsweep.studies.file import load_sweep
-from patchsweep.studies.grid import BUFFER_RULES, Grid
-from patchsweep.sweep.plan.work import batches, deal, units_of
+from patchsweep.studies.grid import BUFFER_RULES, Grid, Patch, patch_of
+from patchsweep.studies.periods import Periods
+from patchsweep.sweep.plan.work import batches, deal
 
 
 def some(values):
-    return st.sets(values, min_size=1, max_size=5).map(lambda chosen: tuple(sorted(chosen)))
+    return st.lists(values, min_size=1, max_size=4, unique=True).map(tuple)
 
 
-buffers = st.sampled_from(BUFFER_RULES) | some(st.integers(0, 9))
-grids = st.builds(
-    Grid, some(st.integers(2, 9)), some(st.integers(1, 9)), buffers, some(st.sampled_from(Ensemble))
-)
-EVERYTHING = [
-    Case(K, n, b, e) for K, n, e in product(range(2, 10), range(1, 10), Ensemble) for b in range(n)
-]
+def rising(low, high):
+    return some(st.integers(low, high)).map(lambda values: tuple(sorted(values)))
 
 
-def listed(grid):
+schemes = some(st.tuples(st.sampled_from([Buffered, EdgeCoupled]), st.sampled_from(Ensemble)))
+grids = st.builds(Grid, rising(3, 13), st.sampled_from(BUFFER_RULES) | rising(0, 6), schemes)
+studies = st.builds(Periods, grids, rising(2, 6), st.just("symbolic"))
+GEOMETRIES = [Buffered(n, b) for n in range(1, 7) for b in range(n)]
+GEOMETRIES += map(EdgeCoupled, range(3, 14))
+EVERYTHING = [(Patch(g, e), K) for g, e, K in product(GEOMETRIES, Ensemble, range(2, 7))]
+
+
+def listed(study):
+    grid = study.grid
+
     def has_buffer(K, n, b):
+        if b is None:
+            return True
         rules = {"all": True, "half": b == n // 2, "ideal": (n - b) % K == 0}
         return rules[grid.b] if isinstance(grid.b, str) else b in grid.b
 
     return sorted(
-        c
-        for c in EVERYTHING
-        if c.K in grid.K and c.n in grid.n and c.ensemble in grid.ensembles and has_buffer(*c[:3])
+        (Patch(g, e).code, K)
+        for (g, e), K in EVERYTHING
+        if K in study.K and g.width in grid.widths and (type(g), e) in grid.schemes
+        if has_buffer(K, g.n, g.b)
     )
 
 
-@given(grids)
-def test_counting_and_membership_agree_with_a_plain_list(grid):
-    assert len(grid) == len(listed(grid))
-    assert sorted(case for case in EVERYTHING if case in grid) == listed(grid)
+def test_codes_read_back_and_sort_as_the_rows_do():
+    patches = sorted({patch for patch, _ in EVERYTHING}, key=lambda patch: patch.code)
+    assert [patch_of(patch.code) for patch in patches] == patches
+    rows = [(g.n, g.coupling, g.b or 0, e) for g, e in patches]
+    assert rows == sorted(rows)
 
 
-@given(grids, st.integers(1, 40), st.integers(1, 10_000))
-def test_shards_and_batches_hold_each_case_once(grid, shards, target):
-    part = Part(SOLVERS["symbolic"], grid)
-    dealt = list(deal([part], shards))
-    assert sorted(case for _, _, unit in dealt for case in unit.cases()) == listed(grid)
+@given(studies)
+def test_counting_and_membership_agree_with_a_plain_list(study):
+    assert len(study) == len(listed(study))
+    assert study.size().rows == sum(K // 2 + 1 for _, K in listed(study))
+    records = (json.dumps({"K": K, **patch.fields}).encode() for patch, K in EVERYTHING)
+    assert sorted(filter(None, map(study.locate, records))) == listed(study)
+
+
+@given(studies, st.integers(1, 40), st.integers(1, 10_000))
+def test_shards_and_batches_hold_each_case_once(study, shards, target):
+    dealt = list(deal([study], shards))
+    assert sorted(case for _, _, unit in dealt for case in unit.cases()) == listed(study)
     assert all(0 <= shard < shards for shard, _, _ in dealt)
-    batched = batches(part.solver, units_of(part), target)
-    assert sorted(case for batch in batched for case in batch.cases()) == listed(grid)
+    batched = batches(study.solver, study.units(), target)
+    assert sorted(case for batch in batched for case in batch.cases()) == listed(study)
 
 
 @pytest.mark.parametrize(
     "options", [{}, {"n": "2..200", "K": 5}, {"K": "2..60", "n": 9, "b": 2, "solver": "symbolic"}]
 )
 def test_shards_are_balanced_in_cost(options):
-    [part] = load_sweep(None, options).parts
+    [study] = load_sweep(None, options).studies
     loads = Counter()
-    for shard, _, unit in deal([part], 5):
-        loads[shard] += unit.cost(part.solver)
+    for shard, _, unit in deal([study], 5):
+        loads[shard] += study.solver.cost(unit)
     assert len(loads) == 5
     assert max(loads.values()) < 1.2 * min(loads.values())

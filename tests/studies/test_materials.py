@@ -19,7 +19,7 @@ def test_reference_closures(patchsweep, tmp_path):
         key = f"m{i}", str(len(row["kappa"])), str(row["n"]), str(row["b"]), row["ensemble"]
         L, P = ({p: Fraction(v) for p, v in row[side].items()} for side in ("lattice", "patch"))
         expected = P["1"], L["2"], P["2"], 1 - P["2"] / L["2"], L["4"], P["4"], L["4"] - P["4"]
-        assert list(map(float, list(found[key].values())[5:])) == list(map(float, expected))
+        assert list(map(float, list(found[key].values())[5:12])) == list(map(float, expected))
 
 
 def test_the_example_shows_that_order_matters(patchsweep, tmp_path):

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from patchsweep.errors import InputError, quoted, reason
+from patchsweep.model.couplings import COUPLINGS
+from patchsweep.model.ensemble import Ensemble
 
 
 def read_rows(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
@@ -20,12 +22,17 @@ def read_rows(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any
             file.seek(0)
             reader = csv.reader(file, delimiter=delimiter)
             header = [name.strip().lower() for name in next(reader, [])]
+            is_first_release = "coupling" not in header and "n" in header
+            header += ["coupling", "width"] * is_first_release
             if absent := [name for name in columns if name.lower() not in header]:
                 raise ValueError(f"there is no column {absent[0]}")
             places = [(header.index(name.lower()), read) for name, read in columns.items()]
             for row in reader:
                 line = reader.line_num
-                if len(row) >= len(header) and any(row):
+                if len(row) >= len(header) - 2 * is_first_release and any(row):
+                    if is_first_release:  # It knew only buffers.
+                        width = 2 * whole(row[header.index("n")]) + 1
+                        row[len(header) - 2 :] = "buffer", str(width)
                     yield [read(row[place]) for place, read in places]
                 elif "".join(row).strip():
                     raise ValueError("the row is cut short")
@@ -58,6 +65,11 @@ def whole(cell: str) -> int:
     return int(value)
 
 
+def optional(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    """An empty cell is None."""
+    return lambda cell: read(cell) if cell.strip() else None
+
+
 def one_of(words: Collection[str]) -> Callable[[str], str]:
     def read(cell: str) -> str:
         if (word := cell.strip().lower()) not in words:
@@ -65,3 +77,18 @@ def one_of(words: Collection[str]) -> Callable[[str], str]:
         return word
 
     return read
+
+
+def read_patches(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
+    """Each row's Geometry and Ensemble, and then the named columns."""
+    naming = {"coupling": one_of(COUPLINGS), "width": whole, "b": optional(whole)}
+    for coupling, width, b, ensemble, *cells in read_rows(
+        table, **naming, ensemble=one_of(list(Ensemble)), **columns
+    ):
+        try:
+            yield [COUPLINGS[coupling].of(width, b), Ensemble(ensemble), *cells]
+        except InputError:
+            raise InputError(
+                f"{table}: no patch has {coupling} coupling, width {width} and b = {b}; "
+                "run the sweep again"
+            ) from None

@@ -1,20 +1,21 @@
 """Takes what the cache has, and solves the rest."""
 
-import sys
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
 from itertools import chain
 from typing import IO, NamedTuple
 
 from patchsweep.errors import counted
-from patchsweep.progress import progress
-from patchsweep.studies.definition import Sweep
+from patchsweep.progress import duration, note, progress
 from patchsweep.sweep.execute.pool import Pool, available_workers, local_pool
 from patchsweep.sweep.execute.solving import solve_all
-from patchsweep.sweep.plan.work import SECOND, Unit, batch_cost, batches, deal, units_of
+from patchsweep.sweep.plan.work import batch_cost, batches, deal
 from patchsweep.sweep.store.cache import Cache
 from patchsweep.sweep.store.ledger import Ledger
+from patchsweep.sweep.study import SECOND, Study, Unit
 
+_WORTH_AN_ESTIMATE = 10 * SECOND
 _WORTH_STARTING_WORKERS = SECOND
 
 
@@ -25,7 +26,6 @@ class Resources:
     cache: Cache | None
     jobs: int | None = None
     dask: str | None = None
-    show_progress: bool = False
 
     def workers(self, cost: int) -> int:
         repaid = 2 * (cost // _WORTH_STARTING_WORKERS)
@@ -40,31 +40,31 @@ class Tally(NamedTuple):
     failed: int
 
 
-def survey(sweep: Sweep, cache: Cache, spool: IO[bytes] | None = None) -> list[Ledger]:
-    """What the cache holds of each part of the sweep."""
-    ledgers = [Ledger(part, spool) for part in sweep.parts]
-    for ledger in ledgers:
-        ledger.add(cache.read(ledger.part.solver.key, ledger.part.grid))
+def survey(studies: Sequence[Study], cache: Cache, spool: IO[bytes] | None = None) -> list[Ledger]:
+    """What the cache holds of each study."""
+    ledgers = [Ledger(study, spool) for study in studies]
+    with progress("Reading the cache"):
+        for ledger in ledgers:
+            ledger.add(cache.read(ledger.study.solver, list(ledger.study.units())))
     return ledgers
 
 
 def solve_sweep(
-    sweep: Sweep,
+    studies: Sequence[Study],
     resources: Resources,
     spool: IO[bytes] | None = None,
     shard: tuple[int, int] | None = None,
 ) -> tuple[list[Ledger], Tally]:
-    """Solve all that is not cached of the sweep, or of shard I of N. Failed cases are retried."""
-    ledgers = [Ledger(part, spool) for part in sweep.parts]
+    """Solve all that is not cached of the studies, or of shard I of N. Failures are retried."""
+    ledgers = [Ledger(study, spool) for study in studies]
     wanted, todo = 0, []
-    for ledger, share in zip(ledgers, _shares(sweep, shard), strict=True):
-        if resources.cache and share:
-            geometries = {(unit.n, unit.b) for unit in share} if shard else None
-            key, grid = ledger.part.solver.key, ledger.part.grid
-            ledger.add(resources.cache.read(key, grid, geometries, repair=True))
-        ledger.failures.clear()
-        wanted += _count(share)
-        todo.append(list(ledger.unsolved(share)))
+    with progress("Planning"):
+        for ledger, share in zip(ledgers, _shares(studies, shard), strict=True):
+            if resources.cache:
+                ledger.add(resources.cache.read(ledger.study.solver, share, repair=True))
+            ledger.failures.clear()
+            wanted += _count(share)
+            todo.append(list(ledger.unsolved(share)))
     new = sum(map(_count, todo))
     if new:
         _solve(ledgers, todo, resources)
@@ -72,25 +72,26 @@ def solve_sweep(
     return ledgers, Tally(wanted - new, new - failed, failed)
 
 
-def _shares(sweep: Sweep, shard: tuple[int, int] | None) -> list[list[Unit]]:
+def _shares(studies: Sequence[Study], shard: tuple[int, int] | None) -> list[list[Unit]]:
     if shard is None:
-        return [list(units_of(part)) for part in sweep.parts]
-    shares: list[list[Unit]] = [[] for _ in sweep.parts]
-    for owner, index, unit in deal(sweep.parts, shard[1]):
+        return [list(study.units()) for study in studies]
+    shares: list[list[Unit]] = [[] for _ in studies]
+    for owner, index, unit in deal(studies, shard[1]):
         if owner == shard[0]:
             shares[index].append(unit)
     return shares
 
 
 def _solve(ledgers: list[Ledger], todo: list[list[Unit]], resources: Resources) -> None:
-    work = [(ledger.part.solver, units) for ledger, units in zip(ledgers, todo, strict=True)]
+    work = [(ledger.study.solver, units) for ledger, units in zip(ledgers, todo, strict=True)]
     cases = sum(map(_count, todo))
-    cost = sum(unit.cost(solver) for solver, units in work for unit in units)
-    # Materials with equal values have equal solvers, but each has its own ledger.
-    ledger_of = {id(ledger.part.solver): ledger for ledger in ledgers}
+    cost = sum(solver.cost(unit) for solver, units in work for unit in units)
+    # Studies of equal values have equal solvers, but each has its own ledger.
+    ledger_of = {id(ledger.study.solver): ledger for ledger in ledgers}
     with _solving_pool(resources, cost, cases) as pool:
-        if resources.show_progress:
-            print(f"Solving {counted(cases, 'case')} {pool}.", file=sys.stderr, flush=True)
+        wait = cost // pool.workers
+        estimate = f", for roughly {duration(wait / SECOND)}" * (wait > _WORTH_AN_ESTIMATE)
+        note(f"Solving {counted(cases, 'case')} {pool}{estimate}.")
         target = batch_cost(cost, pool.workers)
         queue = chain.from_iterable(batches(*job, target) for job in work)
         with (
@@ -113,4 +114,4 @@ def _solving_pool(resources: Resources, cost: int, cases: int) -> AbstractContex
 
 
 def _count(units: list[Unit]) -> int:
-    return sum(len(unit.Ks) for unit in units)
+    return sum(len(unit.members) for unit in units)

@@ -5,9 +5,9 @@ from contextlib import closing
 from itertools import count
 
 from patchsweep.errors import RunError, log
-from patchsweep.solvers.records import failure, record
 from patchsweep.sweep.execute.pool import Pool
 from patchsweep.sweep.plan.work import Batch
+from patchsweep.sweep.store.ledger import failure
 
 # Each halving in search of a fatal case restarts the workers, so the search is bounded.
 _MOST_HALVINGS = 40
@@ -20,10 +20,10 @@ def solve_batch(batch: Batch) -> list[bytes]:
         solve = None
         for case in unit.cases():
             try:
-                solve = solve or batch.solver.prepare(case.geometry, case.ensemble)
-                records.append(record(case, solve(case.K)))
+                solve = solve or batch.solver.prepare(unit)
+                records.append(solve(case[1]))
             except Exception as error:
-                records.append(failure(case, f"{type(error).__name__}: {error}"))
+                records.append(failure(batch.solver, case, f"{type(error).__name__}: {error}"))
     return records
 
 
@@ -51,7 +51,7 @@ def solve_all(
                     alone += batch.halves()
                 else:
                     cause = "its worker died, perhaps for lack of memory"
-                    yield batch, [failure(case, cause) for case in batch.cases()]
+                    yield batch, [failure(batch.solver, case, cause) for case in batch.cases()]
 
 
 def _attempt(

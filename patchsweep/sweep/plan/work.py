@@ -6,35 +6,10 @@ import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.records import Case
-from patchsweep.solvers.registry import Solver
-from patchsweep.studies.definition import Part
+from patchsweep.sweep.study import SECOND, Case, Solver, Study, Unit
 
-SECOND = 1_000_000
-# Bounds a batch's answer to a few megabytes.
-_BATCH_ROWS = 50_000
-
-
-class Unit(NamedTuple):
-    """Cases that share a geometry, and so most of their work."""
-
-    n: int
-    b: int
-    ensemble: Ensemble
-    Ks: tuple[int, ...]
-
-    def cases(self) -> list[Case]:
-        return [Case(K, self.n, self.b, self.ensemble) for K in self.Ks]
-
-    def cost(self, solver: Solver) -> int:
-        cost = solver.geometry_cost(self.n) + sum(solver.case_cost(K, self.n) for K in self.Ks)
-        return cost if self.ensemble is Ensemble.FULL else 3 * cost  # Drift needs more terms.
-
-    def split(self, pieces: int) -> list[Unit]:
-        """Periods are dealt out in turn, so that the pieces cost alike."""
-        pieces = max(1, min(pieces, len(self.Ks)))
-        return [self._replace(Ks=self.Ks[i::pieces]) for i in range(pieces)]
+# Bounds the memory that answers take on their way to the disk.
+_BATCH_BYTES = 2**21
 
 
 class Batch(NamedTuple):
@@ -52,23 +27,19 @@ class Batch(NamedTuple):
         return [Batch(self.solver, half) for half in (units[::2], units[1::2]) if half]
 
 
-def units_of(part: Part) -> Iterator[Unit]:
-    return (Unit(*geometry) for geometry in part.grid.geometries())
-
-
-def deal(parts: Sequence[Part], shards: int) -> Iterator[tuple[int, int, Unit]]:
-    """Each unit with its shard and the index of its part. The least loaded shard takes the next.
+def deal(studies: Sequence[Study], shards: int) -> Iterator[tuple[int, int, Unit]]:
+    """Each unit with its shard and the index of its study. The least loaded shard takes the next.
 
     Only the sweep decides this, never the cache, so that shards agree whenever they start.
     """
-    costs = [[unit.cost(part.solver) for unit in units_of(part)] for part in parts]
+    costs = [list(map(study.solver.cost, study.units())) for study in studies]
     grain = sum(map(sum, costs)) // (8 * shards) + 1
-    loads = [(0, shard) for shard in range(min(shards, sum(len(part.grid) for part in parts)))]
-    for index, part in enumerate(parts):
-        for unit, cost in zip(units_of(part), costs[index], strict=True):
-            for piece in _within(unit, cost, grain, part.solver):
+    loads = [(0, shard) for shard in range(min(shards, sum(map(len, studies))))]
+    for index, study in enumerate(studies):
+        for unit, cost in zip(study.units(), costs[index], strict=True):
+            for piece in _within(unit, cost, grain, study.solver):
                 load, shard = loads[0]
-                heapq.heapreplace(loads, (load + piece.cost(part.solver), shard))
+                heapq.heapreplace(loads, (load + study.solver.cost(piece), shard))
                 yield shard, index, piece
 
 
@@ -80,23 +51,19 @@ def batch_cost(total: int, workers: int) -> int:
 
 def batches(solver: Solver, units: Iterable[Unit], target: int) -> Iterator[Batch]:
     held: list[Unit] = []
-    cost = rows = 0
+    cost = size = 0
     for whole in units:
-        for unit in whole.split(1 + _rows(whole) // _BATCH_ROWS):
-            for piece in _within(unit, unit.cost(solver), target, solver):
+        for unit in whole.split(1 + solver.size(whole) // _BATCH_BYTES):
+            for piece in _within(unit, solver.cost(unit), target, solver):
                 held.append(piece)
-                cost, rows = cost + piece.cost(solver), rows + _rows(piece)
-                if cost >= target or rows >= _BATCH_ROWS:
+                cost, size = cost + solver.cost(piece), size + solver.size(piece)
+                if cost >= target or size >= _BATCH_BYTES:
                     yield Batch(solver, tuple(held))
-                    held, cost, rows = [], 0, 0
+                    held, cost, size = [], 0, 0
     if held:
         yield Batch(solver, tuple(held))
 
 
 def _within(unit: Unit, cost: int, target: int, solver: Solver) -> list[Unit]:
     """Pieces of about the target cost, unless repeating their shared work would dominate."""
-    return unit.split(-(-cost // max(target, 4 * solver.geometry_cost(unit.n))))
-
-
-def _rows(unit: Unit) -> int:
-    return sum(unit.Ks) // 2
+    return unit.split(-(-cost // max(target, 4 * solver.shared_cost(unit.group))))

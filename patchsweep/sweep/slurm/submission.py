@@ -6,19 +6,18 @@ import shutil
 import sys
 import time
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from patchsweep.errors import InputError, RunError, log, quoted, reason
 from patchsweep.inputs.ranges import format_range
-from patchsweep.studies.definition import Sweep
-from patchsweep.studies.file import sweep_text
 from patchsweep.sweep.execute.runner import survey
 from patchsweep.sweep.plan.work import deal
 from patchsweep.sweep.slurm import commands as slurm
 from patchsweep.sweep.store.cache import Cache
 from patchsweep.sweep.store.ledger import Counts
+from patchsweep.sweep.study import Study
 
 
 @dataclass(frozen=True)
@@ -46,18 +45,26 @@ class JobOptions:
 
 
 class Submission:
+    """`freeze` writes the sweep as a sweep file at the path given, with all the data it needs."""
+
     def __init__(
-        self, sweep: Sweep, cache: Cache, out: Path, shards: int, options: JobOptions
+        self,
+        studies: Sequence[Study],
+        freeze: Callable[[Path], None],
+        cache: Cache,
+        out: Path,
+        shards: int,
+        options: JobOptions,
     ) -> None:
-        self._sweep, self._options = sweep, options
+        self._freeze, self._options = freeze, options
         self._cache, self._out = cache.folder.absolute(), out.absolute()
         stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:4]}"
         self.folder = self._out / "slurm" / stamp
-        ledgers = survey(sweep, cache)
+        ledgers = survey(studies, cache)
         self.counts = Counts.of(ledgers)
         self.shards = _within_site_limit(shards)
-        dealt = deal(sweep.parts, self.shards)
-        self.tasks = sorted({s for s, part, unit in dealt if any(ledgers[part].unsolved([unit]))})
+        dealt = deal(studies, self.shards)
+        self.tasks = sorted({s for s, i, unit in dealt if any(ledgers[i].unsolved([unit]))})
 
     def preview(self) -> str:
         texts = []
@@ -72,7 +79,7 @@ class Submission:
         scripts = self._scripts()
         try:
             self.folder.mkdir(parents=True)
-            (self.folder / "sweep.toml").write_text(sweep_text(self._sweep), encoding="utf-8")
+            self._freeze(self.folder / "sweep.toml")
             for name, script in scripts.items():
                 path = self.folder / f"{name}.sbatch"
                 path.write_text(script, encoding="utf-8", errors="surrogateescape")

@@ -9,18 +9,36 @@ import os
 import re
 import tempfile
 import uuid
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Container, Iterator, Sequence
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
+from typing import NamedTuple
 
 from patchsweep.errors import InputError, RunError, counted, log, reason
-from patchsweep.studies.grid import Grid
 from patchsweep.sweep.plan.work import Batch
+from patchsweep.sweep.study import Solver, Unit
 
 FORMAT = 1
 
-_NAME = re.compile(r"K(\d+)-(\d+)_n(\d+)-(\d+)_[0-9a-f]+\.jsonl")
+# The range of the members, then of the first tags. Release 1.0 wrote the form with K and n, and
+# does not see the other, which may hold cases that it could not read.
+_NAME = re.compile(r"K?(\d+)-(\d+)_n?(\d+)-(\d+)_[0-9a-f]+\.jsonl")
+
+
+class _Extent(NamedTuple):
+    first_member: int
+    last_member: int
+    first_tag: int
+    last_tag: int
+
+    def meets(self, other: "_Extent") -> bool:
+        return all(self[i] <= other[i + 1] and other[i] <= self[i + 1] for i in (0, 2))
+
+
+def _extent(units: Sequence[Unit], tags: Collection[tuple[int, int]]) -> _Extent:
+    first, last = min(u.members[0] for u in units), max(u.members[-1] for u in units)
+    return _Extent(first, last, min(tags)[0], max(tags)[0])
 
 
 class Cache:
@@ -41,21 +59,15 @@ class Cache:
                 "work there, so choose another folder"
             ) from None
 
-    def read(
-        self,
-        key: str,
-        grid: Grid,
-        geometries: Container[tuple[int, int]] | None = None,
-        repair: bool = False,
-    ) -> Iterator[bytes]:
-        """The records of the entries that may concern the grid, or only some of its (n, b).
-
-        To `repair` is to delete damaged entries.
+    def read(self, solver: Solver, units: Sequence[Unit], repair: bool = False) -> Iterator[bytes]:
+        """The records of the entries that may hold these units. To `repair` is to delete any that
+        are damaged.
         """
+        key, tags = solver.key, {solver.tag(unit.group) for unit in units}
         damaged = []
-        for path in self._entries(key, grid):
+        for path in self._entries(key, _extent(units, tags)) if units else ():
             try:
-                yield from _records(path, key, geometries)
+                yield from _records(path, key, tags)
             except FileNotFoundError:
                 continue  # Another process has just removed it.
             except (OSError, ValueError, LookupError, TypeError) as error:
@@ -73,10 +85,8 @@ class Cache:
         if not self.is_writable:
             return
         key, body = batch.solver.key, b"".join(records)
-        geometries = sorted({(unit.n, unit.b) for unit in batch.units})
-        header = _header(key, geometries, body)
-        low, high = min(u.Ks[0] for u in batch.units), max(u.Ks[-1] for u in batch.units)
-        name = f"K{low}-{high}_n{geometries[0][0]}-{geometries[-1][0]}"
+        tags = sorted({batch.solver.tag(unit.group) for unit in batch.units})
+        header, name = _header(key, tags, body), "{}-{}_{}-{}".format(*_extent(batch.units, tags))
         path = self._shelf(key) / f"{name}_{sha256(header).hexdigest()[:24]}.jsonl"
         aside = path.with_name(f".{uuid.uuid4().hex}.part")
         try:
@@ -96,7 +106,7 @@ class Cache:
     def _shelf(self, key: str) -> Path:
         return self.folder / f"v{FORMAT}" / key
 
-    def _entries(self, key: str, grid: Grid) -> Iterator[Path]:
+    def _entries(self, key: str, extent: _Extent) -> Iterator[Path]:
         try:
             paths = sorted(self._shelf(key).iterdir())
         except (FileNotFoundError, NotADirectoryError):
@@ -105,11 +115,9 @@ class Cache:
             log.warning(f"cannot read the cache {self.folder}: {reason(error)}")
             return
         for path in paths:
-            if name := _NAME.fullmatch(path.name):
-                K_low, K_high, n_low, n_high = map(int, name.groups())
-                shares_K = K_low <= grid.K[-1] and grid.K[0] <= K_high
-                if shares_K and n_low <= grid.n[-1] and grid.n[0] <= n_high:
-                    yield path
+            name = _NAME.fullmatch(path.name)
+            if name and extent.meets(_Extent(*map(int, name.groups()))):
+                yield path
 
 
 def _default_folder() -> Path:
@@ -120,20 +128,20 @@ def _default_folder() -> Path:
     return user_cache_path("patchsweep", appauthor=False)
 
 
-def _header(key: str, geometries: list[tuple[int, int]], body: bytes) -> bytes:
-    fields = {"format": FORMAT, "key": key, "geometries": geometries}
+def _header(key: str, tags: list[tuple[int, int]], body: bytes) -> bytes:
+    fields = {"format": FORMAT, "key": key, "geometries": tags}
     checksum = sha256(json.dumps(fields).encode() + body).hexdigest()
     return json.dumps(fields | {"sha256": checksum}).encode() + b"\n"
 
 
-def _records(path: Path, key: str, wanted: Container[tuple[int, int]] | None) -> list[bytes]:
+def _records(path: Path, key: str, wanted: Container[tuple[int, int]]) -> list[bytes]:
     with path.open("rb") as file:
         header = file.readline()
-        geometries = [(n, b) for n, b in json.loads(header)["geometries"]]
+        tags = [(first, second) for first, second in json.loads(header)["geometries"]]
         # Spares each of hundreds of shards from reading all the others' work.
-        if wanted is not None and not any(geometry in wanted for geometry in geometries):
+        if not any(tag in wanted for tag in tags):
             return []
         body = file.read()
-    if header != _header(key, geometries, body):
+    if header != _header(key, tags, body):
         raise ValueError("the checksum does not match")
     return body.splitlines(keepends=True)

@@ -1,68 +1,70 @@
 """Which cases are done, failed and missing. Answers wait on disk, so memory stays flat."""
 
+import json
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from os import SEEK_END
 from typing import IO, NamedTuple
 
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import MAX_N
-from patchsweep.solvers.records import Case, identify
-from patchsweep.studies.definition import Part
-from patchsweep.sweep.plan.work import Unit, units_of
+from patchsweep.sweep.study import Case, Solver, Study, Unit
 
-_RANK = {ensemble: rank for rank, ensemble in enumerate(sorted(Ensemble))}
+
+def failure(solver: Solver, case: Case, error: str) -> bytes:
+    """The record of a case that could not be solved."""
+    return json.dumps({**solver.name(case), "error": error[:500]}).encode() + b"\n"
 
 
 class Ledger:
-    """One part of a sweep. Given a `spool`, a temporary file, it also keeps the records."""
+    """One study of a sweep. Given a `spool`, a temporary file, it also keeps the records."""
 
-    def __init__(self, part: Part, spool: IO[bytes] | None = None) -> None:
-        self.part = part
+    def __init__(self, study: Study, spool: IO[bytes] | None = None) -> None:
+        self.study = study
         self.done = 0
         self.failures: dict[Case, str] = {}
         self._spool = spool
-        # For each geometry, one bit per period.
+        # For each group, one bit per member.
         self._solved: dict[int, int] = defaultdict(int)
-        # For each period, pairs of a geometry and where its record starts.
+        self._bits: dict[int, int] = defaultdict(lambda: 1 << len(self._bits))
+        # For each member, pairs of a group and where its record starts.
         self._places: dict[int, array[int]] = defaultdict(lambda: array("q"))
 
     def add(self, records: Iterable[bytes]) -> None:
-        """Note records in any order. Repeats and cases outside the grid are passed over."""
-        grid, spool = self.part.grid, self._spool
+        """Note records in any order. Repeats and cases outside the study are passed over."""
+        locate, spool = self.study.locate, self._spool
         end = spool.seek(0, SEEK_END) if spool else 0
         for record in records:
-            case, error = identify(record)
-            if case not in grid:
+            if (case := locate(record)) is None:
                 continue
-            geometry, bit = _code(*case[1:]), 1 << grid.position[case.K]
-            if self._solved[geometry] & bit:
+            group, member = case
+            bit = self._bits[member]
+            if self._solved[group] & bit:
                 continue
-            if error is not None:
-                self.failures[case] = error
+            if b'"error": ' in record:
+                self.failures[case] = json.loads(record)["error"]
                 continue
-            self.failures.pop(case, None)
-            self._solved[geometry] |= bit
+            if self.failures:
+                self.failures.pop(case, None)
+            self._solved[group] |= bit
             self.done += 1
             if spool:
-                self._places[case.K].extend((geometry, end))
+                self._places[member].extend((group, end))
                 end += spool.write(record)
 
     def unsolved(self, units: Iterable[Unit] | None = None) -> Iterator[Unit]:
-        """What is left of these units, or of the whole part. Failed cases count as unsolved."""
-        position = self.part.grid.position
-        for unit in units_of(self.part) if units is None else units:
-            if solved := self._solved.get(_code(*unit[:3])):
-                unit = unit._replace(Ks=tuple(K for K in unit.Ks if not solved >> position[K] & 1))
-            if unit.Ks:
-                yield unit
+        """What is left of these units, or of the whole study. Failed cases count as unsolved."""
+        bits = self._bits
+        for group, members in self.study.units() if units is None else units:
+            if solved := self._solved.get(group):
+                members = tuple(member for member in members if not solved & bits[member])
+            if members:
+                yield Unit(group, members)
 
-    def done_by_period(self) -> dict[int, int]:
-        return {K: len(places) // 2 for K, places in self._places.items()}
+    def done_by_member(self) -> dict[int, int]:
+        return {member: len(places) // 2 for member, places in self._places.items()}
 
     def records(self) -> Iterator[bytes]:
-        """The solved cases, in the order of the tables."""
+        """The solved cases, by member and then by group."""
         assert self._spool is not None
         for _, places in sorted(self._places.items()):
             for _, start in sorted(zip(places[::2], places[1::2], strict=True)):
@@ -77,23 +79,16 @@ class Counts(NamedTuple):
     missing: int
 
     @classmethod
-    def of(cls, ledgers: list[Ledger]) -> "Counts":
-        cases = sum(len(ledger.part.grid) for ledger in ledgers)
+    def of(cls, ledgers: Sequence[Ledger]) -> "Counts":
+        cases = sum(len(ledger.study) for ledger in ledgers)
         done = sum(ledger.done for ledger in ledgers)
         failed = sum(len(ledger.failures) for ledger in ledgers)
         return cls(cases, done, failed, cases - done - failed)
 
 
-def failures(ledgers: list[Ledger]) -> list[dict[str, object]]:
+def failures(ledgers: Sequence[Ledger]) -> list[dict[str, object]]:
     return [
-        ({} if ledger.part.material is None else {"material": ledger.part.material})
-        | case._asdict()
-        | {"error": error}
+        {**ledger.study.subject, **ledger.study.solver.name(case), "error": ledger.failures[case]}
         for ledger in ledgers
-        for case, error in sorted(ledger.failures.items())
+        for case in sorted(ledger.failures, key=lambda case: case[::-1])
     ]
-
-
-def _code(n: int, b: int, ensemble: Ensemble) -> int:
-    """A geometry as one number, which sorts as the rows do."""
-    return (n * MAX_N + b) * len(_RANK) + _RANK[ensemble]

@@ -78,4 +78,8 @@ def test_files_of_format_1_still_open(patchsweep, tmp_path):
     stored = tables(tmp_path / "out")
     patchsweep("plot", "out")
     patchsweep(*COLLECT, "sweep.toml")
-    assert tables(tmp_path / "out") == stored
+    assert not list(tmp_path.glob("out/*edited*"))
+    for name, table in tables(tmp_path / "out").items():
+        for now, then in zip(table.splitlines(), stored.pop(name).splitlines(), strict=True):
+            assert now.startswith(then.removesuffix(b"}") + b",")  # Columns are only added.
+    assert not stored

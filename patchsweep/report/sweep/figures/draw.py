@@ -12,8 +12,10 @@ from patchsweep.report.spreadsheet import unguarded
 from patchsweep.report.style import drawing
 from patchsweep.report.sweep.figures.curves import Curves, Point, draw_curves
 from patchsweep.report.sweep.figures.error_map import Cell, draw_error_map
-from patchsweep.report.sweep.files import PANELS_PER_PAGE, figure_files, material_pages
+from patchsweep.report.sweep.figures.names import figure_files, page_name
 from patchsweep.report.sweep.saved_table import finite, number, one_of, read_rows, whole
+
+PANELS_PER_PAGE = 9
 
 _ENSEMBLE = one_of(list(Ensemble))
 _INCOMPLETE = "INCOMPLETE SWEEP: some cases are missing"
@@ -43,12 +45,12 @@ def redraw(folder: Path, map_n: int | None = None) -> list[str]:
     tables = {name: folder / name for name in listed if (folder / name).is_file()}
     if not tables:
         raise InputError(f"{folder} holds no tables of a sweep; give the --out folder of a run")
-    panels = len(_material_curves(tables["materials.csv"])) if "materials.csv" in tables else 0
-    output = OutputFolder(folder, figure_files(folder, panels), source="DIR")
+    earlier = figure_files(folder)
+    output = OutputFolder(folder, earlier, source="DIR")
     output.check([])
     drawn: list[str] = []
 
-    with output.replacing(keep=figure_files(folder, panels)) as stage:
+    with output.replacing(keep=earlier) as stage:
 
         def checked(name: str) -> Path:
             output.check([name])
@@ -123,11 +125,11 @@ def _material_curves(table: Path) -> dict[tuple[str, int, str], Curves]:
 
 def _draw_materials(stage: Stage, table: Path, note: str) -> None:
     panels = list(_material_curves(table).items())
-    for page, stem in enumerate(material_pages(len(panels))):
+    for page in range(-(-len(panels) // PANELS_PER_PAGE)):
         shown = {}
         for (material, K, ensemble), curves in panels[page * PANELS_PER_PAGE :][:PANELS_PER_PAGE]:
             shown[f"{material}\nK = {K}, {ensemble} ensemble"] = curves
         width, height = 2 + 3.2 * min(len(shown), 3), 1.2 + 2.8 * -(-len(shown) // 3)
-        with drawing(stage, stem, width, height) as figure:
+        with drawing(stage, page_name("materials", page), width, height) as figure:
             labels = "buffer half-width  b", "|ΔD₂|"
             draw_curves(figure, shown, "Relative error of the diffusivity", *labels, note)

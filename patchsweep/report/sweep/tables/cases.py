@@ -9,8 +9,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from patchsweep.model.coefficients import lattice_coefficients
-from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.solvers.records import Case
+from patchsweep.model.couplings import COUPLINGS
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.scatter import scatter
+from patchsweep.report.sweep.tables.averages import Key
+from patchsweep.report.sweep.tables.records import completed
 
 ERROR_COLUMNS = "K,n,b,ensemble,lag,d_lattice,d_patch,delta_d,f_lattice,f_patch,delta_f,f_error"
 CASE_COLUMNS = "K,n,b,ensemble,scaled_buffer,geometry,max_abs_delta_d,max_abs_f_error,drift"
@@ -22,14 +25,15 @@ class Rows(NamedTuple):
     errors: bytes
     cases: bytes
     exact: bytes
-    delta_d0: list[tuple[Case, int, int]]
+    delta_d0: list[tuple[int, Key, int, int]]
 
 
 def case_rows(records: Sequence[bytes]) -> Rows:
     errors, cases, delta_d0 = [], [], []
+    records = list(map(completed, records))
     for record in records:
-        K, n, b, ensemble, d, f, drift = json.loads(record).values()
-        head = f"{K},{n},{b},{ensemble},"
+        K, n, b, ensemble, d, f, drift, coupling, width = json.loads(record).values()
+        head, tail = f"{K},{n},{'' if b is None else b},{ensemble},", f",{coupling},{width}\n"
         worst_d = worst_f = 0.0
         # The lattice's values are A/B for d and C/D for f; the patch's are p/q and r/s.
         lattice, B, D = _lattice(K)
@@ -41,18 +45,19 @@ def case_rows(records: Sequence[bytes]) -> Rows:
             f_error = f_gap / (D * s)
             delta_f = repr(f_gap / (C * s) + 0.0) if C else ""  # Adding 0 turns -0 into 0.
             errors.append(
-                f"{head}{d_label}{p / q!r},{delta_d!r}{f_label}{r / s!r},{delta_f},{f_error!r}\n"
+                f"{head}{d_label}{p / q},{delta_d}{f_label}{r / s},{delta_f},{f_error}{tail}"
             )
             if abs(delta_d) > worst_d:
                 worst_d = abs(delta_d)
             if abs(f_error) > worst_f:
                 worst_f = abs(f_error)
 
-        geometry, (p, q) = Buffered(n, b), _fraction(drift)
-        kind = geometry.kind(K)
-        cases.append(f"{head}{geometry.scaled_buffer},{kind},{worst_d},{worst_f},{p / q}\n")
+        geometry, (p, q) = COUPLINGS[coupling].of(width, b), _fraction(drift)
+        scaled = "" if geometry.scaled_buffer is None else geometry.scaled_buffer
+        sizes = f"{worst_d},{worst_f},{p / q},{scatter(geometry, Ensemble(ensemble), K)}"
+        cases.append(f"{head}{scaled},{geometry.kind(K)},{sizes}{tail}")
         A, (p, q) = lattice[0][1], _fraction(d[0])
-        delta_d0.append((Case(K, n, b, ensemble), abs(A * q - p * B), A * q))
+        delta_d0.append((K, (ensemble, width, coupling, b), abs(A * q - p * B), A * q))
     return Rows(_shortest(errors), _shortest(cases), b"".join(records), delta_d0)
 
 
@@ -70,4 +75,4 @@ def _fraction(text: str) -> tuple[int, int]:
 
 
 def _shortest(rows: list[str]) -> bytes:
-    return "".join(rows).encode().replace(b".0,", b",").replace(b".0\n", b"\n")
+    return "".join(rows).encode().replace(b".0,", b",")

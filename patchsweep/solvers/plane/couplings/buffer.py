@@ -7,20 +7,18 @@ rounds of perturbation about the uniform field, each of which solves
     rate(u) - lambda = sources,    buffers(u) - cores(u) = targets.
 """
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from patchsweep.errors import RunError
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.field import CellField
 from patchsweep.model.geometry import Geometry
 from patchsweep.solvers.plane.couplings.coupling import Closure, Coupling
 from patchsweep.solvers.plane.network import Floats
 from patchsweep.solvers.plane.patch import Bonds, Patch
-from patchsweep.solvers.plane.units import in_own_units, out_of_reach
+from patchsweep.solvers.plane.units import in_own_units
 
 #: For each side and direction, the way that the side lies from the centre.
 _OUTWARD = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])

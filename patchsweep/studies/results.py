@@ -1,0 +1,138 @@
+"""A sweep's output folder: tables, figures, and last of all run.json, which vouches for them."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
+
+from patchsweep import __version__
+from patchsweep.errors import RunError, reason
+from patchsweep.progress import note, progress
+from patchsweep.report.folder import OutputFolder, Stage
+from patchsweep.report.sweep.edits import checksums, set_aside
+from patchsweep.report.sweep.figures.names import figure_files
+from patchsweep.report.sweep.output import Output, Writer
+from patchsweep.report.sweep.summary import file_lines, paragraphs
+from patchsweep.solvers.revisions import revision
+from patchsweep.studies.definition import KINDS, Sweep
+from patchsweep.studies.room import check_room
+from patchsweep.sweep.execute.runner import Resources
+from patchsweep.sweep.store.ledger import Counts, Ledger, failures
+
+FORMAT = 1
+_MANIFEST = "run.json"
+_ALL_TABLES = {name: mark for kind in KINDS for name, mark in kind.tables.items()}
+_SPOOLED_IN_MEMORY = 2**23
+
+
+class Results:
+    """Checks the folder when made, so that a bad one is refused before any solving."""
+
+    def __init__(self, sweep: Sweep, output: Output, cache: Path | None = None) -> None:
+        self._sweep, self._output, self.path = sweep, output, output.path
+        self._tables = list({name: None for study in sweep.studies for name in study.tables})
+        folder, listed = self._folder(), self._earlier_manifest().get("tables", ())
+        # A table that the last run.json lists is ours even if it has since been changed.
+        unlisted = [n for n in self._tables if n not in listed or not (self.path / n).is_file()]
+        figures = figure_files(self.path, self._tables if output.plots else ())
+        folder.check([*unlisted, *figures, _MANIFEST])
+        check_room(sweep, self.path, cache)
+
+    @contextmanager
+    def spool(self) -> Iterator[IO[bytes]]:
+        """A nameless file beside the results, since a cluster's /tmp is often small."""
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            with SpooledTemporaryFile(_SPOOLED_IN_MEMORY, dir=str(self.path)) as spool:
+                yield spool
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise RunError(
+                f"cannot write to {self.path}: {reason(error)}; make room or choose another "
+                "folder, and run the command again"
+            ) from None
+
+    def write(self, ledgers: Sequence[Ledger], resources: Resources) -> None:
+        """Replace the folder's results with the ledgers'. What is already right is left alone."""
+        folder, earlier, manifest = (
+            self._folder(),
+            self._earlier_manifest(),
+            self._manifest(ledgers),
+        )
+        vouched = earlier.pop("tables", {})
+        ours = [name for name in _ALL_TABLES if name in vouched or folder.holds(name)]
+        present = checksums({name: self.path / name for name in ours})
+        is_current = manifest["complete"] and earlier == manifest and present == vouched
+        old_figures = list(filter(folder.holds, figure_files(self.path)))
+        kept = list(present) if is_current else []
+        with folder.replacing(kept) as stage:
+            if not is_current:
+                self._write_tables(stage, ledgers, resources)
+            tables = {n: self.path / n if is_current else stage(n) for n in self._tables}
+            sums = present if is_current else checksums(tables)
+            # Figures of the very same tables stay: their bytes vary with matplotlib's version.
+            is_same = earlier == manifest and sums == vouched
+            if is_same and (old_figures or not self._output.plots):
+                kept += old_figures
+            elif self._output.plots:
+                from patchsweep.report.sweep.figures.draw import draw_figures
+
+                with progress("Drawing"):
+                    draw_figures(stage, tables, manifest["complete"])
+            text = json.dumps(manifest | {"tables": sums}, indent=2)
+            stage(_MANIFEST).write_bytes(text.encode() + b"\n")
+            for name, found in present.items():
+                if found not in (vouched.get(name), sums.get(name)):
+                    set_aside(self.path / name)
+        if gone := {Path(name).stem for name in old_figures if not (self.path / name).exists()}:
+            redraw = "" if self._output.plots else "; `patchsweep plot` draws this one's"
+            note(f"Removed the figures of the earlier sweep ({', '.join(sorted(gone))}){redraw}.")
+
+    def summary(self) -> str:
+        """What the written tables show, and where they are."""
+        one_of_each = {type(study): study for study in self._sweep.studies}
+        with progress("Summarising"):
+            findings = [study.summary(self.path) for study in one_of_each.values()]
+        figures = list(figure_files(self.path, self._tables)) if self._output.plots else []
+        return paragraphs(*findings, file_lines(self.path, [*self._tables, _MANIFEST], figures))
+
+    def _folder(self) -> OutputFolder:
+        ours = {_MANIFEST: rb'\A\{\s*"program": "patchsweep"'}
+        return OutputFolder(self.path, {**_ALL_TABLES, **figure_files(self.path), **ours})
+
+    def _write_tables(self, stage: Stage, ledgers: Sequence[Ledger], resources: Resources) -> None:
+        writer = Writer(stage, self._output.decimal_comma, resources)
+        for kind in KINDS:
+            if own := [ledger for ledger in ledgers if isinstance(ledger.study, kind)]:
+                kind.write_tables(own, writer)
+
+    def _manifest(self, ledgers: Sequence[Ledger]) -> dict[str, Any]:
+        """Holds no time, path or state of the cache, so that equal sweeps give equal folders."""
+        sweep, counts = self._sweep, Counts.of(ledgers)
+        solvers = [*(study.solver_name for study in sweep.studies), "tables"]
+        return {
+            "program": "patchsweep",
+            "format": FORMAT,
+            "sweep": {
+                **sweep.settings,
+                "ensemble": sweep.ensembles,
+                "materials": {},
+                **sweep.media(),
+            },
+            "solver": sweep.settings["solver"],
+            "versions": {"patchsweep": __version__} | {name: revision(name) for name in solvers},
+            "complete": counts.done == counts.cases,
+            "counts": counts._asdict(),
+            "failures": failures(ledgers),
+            "decimal_comma": self._output.decimal_comma,
+        }
+
+    def _earlier_manifest(self) -> dict[str, Any]:
+        try:
+            ours = self._folder().holds(_MANIFEST)
+            return json.loads((self.path / _MANIFEST).read_bytes()) if ours else {}
+        except (OSError, ValueError):
+            return {}

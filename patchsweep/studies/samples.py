@@ -1,0 +1,264 @@
+"""A sample: a stretch or a field of a medium that need not repeat, with a patch at many places.
+
+A case is one patch over one block of placements; most samples need only one block. A group is a
+width and a block, and a member is the rest of a patch's code. The whole sample's D2 is a case of
+its own, where it takes long.
+"""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from patchsweep.errors import InputError, quoted
+from patchsweep.inputs.medium import read_sample
+from patchsweep.model.couplings import COUPLINGS
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.report.sweep import summary
+from patchsweep.report.sweep.output import Writer
+from patchsweep.report.sweep.tables.samples import (
+    TABLES,
+    SampleRow,
+    sample_rows,
+    write_sample_tables,
+)
+from patchsweep.solvers.revisions import revision
+from patchsweep.studies.grid import CODES_PER_WIDTH, Grid, Patch, described, patch_of
+from patchsweep.studies.kind import KindOfStudy, Size
+from patchsweep.studies.settings import Medium, Settings
+from patchsweep.sweep.store.ledger import Ledger
+from patchsweep.sweep.study import SECOND, Case, Unit
+
+if TYPE_CHECKING:  # These load numpy, which a sweep of periods does without.
+    from patchsweep.solvers.placed.sample import Moments, Sample
+
+_BLOCKS = 2**32
+_WHOLE = Unit(0, (0,))
+_RECORD_BYTES = 200
+
+
+@dataclass(frozen=True)
+class SampleSolver:
+    sample: Sample
+    #: The most placements to take; None for all.
+    wanted: int | None
+
+    @property
+    def key(self) -> str:
+        return f"{self.sample.solver}-{revision(self.sample.solver)}/{self.digest[:32]}"
+
+    @cached_property
+    def digest(self) -> str:
+        values = self.sample.values
+        digest = sha256(repr((values.shape, self.sample.cell_size)).encode())
+        digest.update(values.astype("<f8", order="C", copy=False).data)
+        return digest.hexdigest()
+
+    def count(self, width: int) -> int:
+        positions = self.sample.positions(width)
+        return min(positions, self.wanted or positions)
+
+    def blocks(self, width: int) -> int:
+        return -(-self.count(width) // self.sample.block(width))
+
+    def tag(self, group: int) -> tuple[int, int]:
+        return divmod(group, _BLOCKS)
+
+    def shared_cost(self, group: int) -> int:
+        return self.cost(Unit(group, ()))
+
+    def cost(self, unit: Unit) -> int:
+        if unit.group == _WHOLE.group:
+            return self.sample.whole_cost()
+        width, chosen = self.tag(unit.group)[0], self._chosen(unit.group)
+        return sum(self.sample.costs(width, self.patches(unit), len(chosen)))
+
+    def size(self, unit: Unit) -> int:
+        return _RECORD_BYTES * len(self.sample.components) * len(unit.members)
+
+    def name(self, case: Case) -> dict[str, object]:
+        group, member = case
+        if group == _WHOLE.group:
+            return {"part": "whole"}
+        [patch], chosen = self.patches(Unit(group, (member,))), self._chosen(group)
+        share = f"{chosen.start + 1}..{chosen.stop} of {self.count(patch.geometry.width)}"
+        return {**patch.fields, "block": group % _BLOCKS, "placements": share}
+
+    def prepare(self, unit: Unit) -> Callable[[int], bytes]:
+        if unit.group == _WHOLE.group:
+            answers: Sequence[object] = [self.whole()]
+        else:
+            count = self.count(self.tag(unit.group)[0])
+            with _one_thread():
+                answers = self.sample.measure(self.patches(unit), self._chosen(unit.group), count)
+        D2 = dict(zip(unit.members, answers, strict=True))
+
+        def record(member: int) -> bytes:
+            fields = self.name((unit.group, member)) | {"D2": D2[member]}
+            return json.dumps(fields, allow_nan=False).encode() + b"\n"
+
+        return record
+
+    def whole(self) -> tuple[float, ...]:
+        with _one_thread():
+            return self.sample.whole()
+
+    def patches(self, unit: Unit) -> list[Patch]:
+        first = self.tag(unit.group)[0] * CODES_PER_WIDTH
+        return [patch_of(first + member) for member in unit.members]
+
+    def _chosen(self, group: int) -> range:
+        width, block = self.tag(group)
+        size = self.sample.block(width)
+        return range(self.count(width))[block * size :][:size]
+
+
+def _one_thread() -> Any:
+    """BLAS rounds differently with more threads, and the tables must not depend on the workers."""
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
+
+
+@dataclass(frozen=True, eq=False)
+class SampleStudy(KindOfStudy):
+    name: str
+    grid: Grid
+    sample: Sample
+    placements: int | None
+
+    tables = TABLES
+
+    @classmethod
+    def of(cls, medium: Medium, settings: Settings) -> Self:
+        from patchsweep.solvers.placed.kinds import as_sample
+
+        settings.grid(is_sample=True)  # Bad settings are refused before a long file is read.
+        values = read_sample(medium.values, medium.reading, medium.source, medium.folder)
+        return cls.on(as_sample(values), medium.name, medium.source, settings)
+
+    @classmethod
+    def on(cls, sample: Sample, name: str, source: str, settings: Settings) -> Self:
+        grid = settings.grid(is_sample=True)
+        if grid.widths[-1] > (widest := sample.widest):
+            mend = f"-n up to {(widest - 1) // 2} or --width up to {widest}"
+            raise InputError(
+                f"{source}: {sample.why_not(grid.widths[-1])}; "
+                + (f"choose {mend}" if widest >= 3 else "give a larger sample")
+            )
+        return cls(name, grid, sample, settings.placements(sample.usual_placements))
+
+    @cached_property
+    def solver(self) -> SampleSolver:
+        return SampleSolver(self.sample, self.placements)
+
+    @property
+    def solver_name(self) -> str:
+        return self.sample.solver
+
+    @property
+    def subject(self) -> Mapping[str, str]:
+        return {"sample": self.name}
+
+    def __len__(self) -> int:
+        grid = self.grid
+        return self._solves_whole + sum(
+            self.solver.blocks(width) * len(grid.buffers(kind, width))
+            for width in grid.widths
+            for kind, _ in grid.schemes
+        )
+
+    def units(self) -> Iterator[Unit]:
+        yield from [_WHOLE] * self._solves_whole
+        for width in reversed(self.grid.widths):
+            if members := tuple(sorted(code % CODES_PER_WIDTH for code in self.grid.codes(width))):
+                blocks = range(self.solver.blocks(width))
+                yield from (Unit(width * _BLOCKS + block, members) for block in blocks)
+
+    def locate(self, record: bytes) -> Case | None:
+        fields = json.loads(record)
+        if "part" in fields:
+            return _WHOLE.cases()[0] if self._solves_whole else None
+        patch = _patch(fields)
+        case = fields["width"] * _BLOCKS + fields["block"], patch.code % CODES_PER_WIDTH
+        is_ours = patch in self.grid and self.solver.name(case).items() <= fields.items()
+        return case if is_ours else None
+
+    def family(self, group: int) -> Hashable:
+        return group // _BLOCKS
+
+    def describe(self, units: Sequence[Unit]) -> str:
+        if units[0] == _WHOLE:
+            return f"sample {quoted(self.name)}, the whole of it"
+        patches = sorted(self.solver.patches(units[0]), key=_scheme)
+        lists = [described(list(alike)) for _, alike in groupby(patches, key=_scheme)]
+        blocks = f" ({len(units):,} blocks of placements)" * (len(units) > 1)
+        return f"sample {quoted(self.name)}, {'; '.join(lists)}{blocks}"
+
+    def size(self) -> Size:
+        components = len(self.sample.components)
+        rows = len(self.grid) * components
+        return Size(rows, 170 * rows, _RECORD_BYTES * components * len(self))
+
+    def entry(self, data: Path | None) -> dict[str, dict[str, Any]]:
+        values, size = self.sample.values, list(self.sample.cell_size)
+        fields: dict[str, Any]
+        if data is None:
+            fields = {"shape": list(values.shape[::-1]), "sha256": self.solver.digest}
+        else:
+            from numpy import save
+
+            save(data.with_suffix(".npy"), values)
+            fields = {"file": data.with_suffix(".npy").name}
+        return {"samples": {self.name: fields | ({"cell_size": size} if size else {})}}
+
+    def rows(self, ledger: Ledger) -> list[SampleRow]:
+        """Of the patches whose every block is done."""
+        from patchsweep.solvers.placed.sample import Moments
+
+        whole = None if self._solves_whole else self.solver.whole()
+        blocks: dict[int, list[list[Moments]]] = defaultdict(list)
+        for fields in map(json.loads, ledger.records()):
+            if "part" in fields:
+                whole = fields["D2"]
+            else:
+                blocks[_patch(fields).code].append([Moments(*part) for part in fields["D2"]])
+        rows: list[SampleRow] = []
+        for code, parts in sorted(blocks.items()):
+            patch = patch_of(code)
+            if whole and len(parts) == self.solver.blocks(patch.geometry.width):
+                pooled = [Moments.pooled(part) for part in zip(*parts, strict=True)]
+                rows += sample_rows(self.name, self.sample, whole, *patch, pooled)
+        return rows
+
+    @classmethod
+    def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
+        rows, samples = [], {}
+        for ledger in ledgers:
+            assert isinstance(ledger.study, SampleStudy)
+            rows += ledger.study.rows(ledger)
+            samples[ledger.study.name] = ledger.study.sample
+        write_sample_tables(rows, samples, writer)
+
+    def summary(self, folder: Path) -> str:
+        return summary.of_samples(folder / "samples.csv")
+
+    @property
+    def _solves_whole(self) -> bool:
+        return self.sample.whole_cost() > SECOND
+
+
+def _patch(fields: Mapping[str, Any]) -> Patch:
+    geometry = COUPLINGS[fields["coupling"]].of(fields["width"], fields["b"])
+    return Patch(geometry, Ensemble(fields["ensemble"]))
+
+
+def _scheme(patch: Patch) -> tuple[str, Ensemble]:
+    return patch.geometry.coupling, patch.ensemble

@@ -1,0 +1,158 @@
+"""A sweep's settings, from defaults, a sweep file and options; each is checked as it is used."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from patchsweep.errors import InputError, log, one_of, quoted
+from patchsweep.inputs.ranges import format_range, parse_range
+from patchsweep.inputs.reading import Reading, Values
+from patchsweep.model.couplings import COUPLINGS, choose_ensemble
+from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import MAX_K, MAX_N, MAX_WIDTH, Geometry
+from patchsweep.studies.grid import BUFFER_RULES, Grid
+
+#: None stands for a default that depends on the rest of the sweep.
+DEFAULTS = {
+    "K": "2..12",
+    "n": "2..12",
+    "b": "all",
+    "solver": "linearised",
+    "ensemble": None,
+    "coupling": "buffer",
+    "width": None,
+    "placements": None,
+}
+
+
+class Given(NamedTuple):
+    """A value as the user gave it, and the option or key to name in a message."""
+
+    value: object
+    source: str
+
+
+class Medium(NamedTuple):
+    """A material or a sample that is yet to be read. `folder` is that of its sweep file."""
+
+    name: str
+    values: Values
+    reading: Reading
+    source: str
+    folder: Path | None = None
+
+
+class Settings:
+    def __init__(self, from_file: Mapping[str, Given], options: Mapping[str, object]) -> None:
+        typed = {k: Given(v, option_name(k)) for k, v in options.items() if v is not None}
+        sizes = {"n", "width"}
+        for level in (from_file, typed):
+            if sizes <= level.keys():
+                raise InputError(
+                    f"{level['width'].source}: n and width both give the size of a patch, as "
+                    "W = 2n + 1; keep one"
+                )
+        overridden = sizes if sizes & typed.keys() else ()
+        self.given = {k: v for k, v in from_file.items() if k not in overridden} | typed
+        # An option may take buffers out of a file's sweep without contradicting the file's b.
+        self._is_b_overridden = "coupling" in typed and "b" not in typed
+
+    def __getitem__(self, key: str) -> Given:
+        return self.given.get(key) or Given(DEFAULTS[key], option_name(key))
+
+    @cached_property
+    def K(self) -> tuple[int, ...]:
+        return parse_range(*self["K"], 2, MAX_K)
+
+    @cached_property
+    def couplings(self) -> list[type[Geometry]]:
+        value, source = self["coupling"]
+        chosen = {one_of(word, source, COUPLINGS) for word in _words(value)}
+        return [kind for name, kind in COUPLINGS.items() if name in chosen]
+
+    @cached_property
+    def widths(self) -> tuple[int, ...]:
+        if "width" not in self.given:
+            return tuple(2 * n + 1 for n in parse_range(*self["n"], 1, MAX_N))
+        widths, source = parse_range(*self["width"], 3, MAX_WIDTH), self["width"].source
+        usable = tuple(w for w in widths if any(kind.buffers(w) for kind in self.couplings))
+        cause = "buffers need a centre point, and so an odd width"
+        if not usable:
+            raise InputError(f"{source}: {cause}; choose {widths[0] + 1}, or --coupling edge")
+        if usable != widths:
+            log.warning(f"{source}: {cause}; the even ones are left out")
+        return usable
+
+    @cached_property
+    def b(self) -> tuple[int, ...] | str:
+        value, source = self["b"]
+        if isinstance(value, list) and len(value) == 1:
+            value = value[0]
+        b: tuple[int, ...] | str
+        if isinstance(value, str) and value.strip().isalpha():
+            b = one_of(value, source, BUFFER_RULES)
+        else:
+            b = parse_range(value, source, 0, MAX_N - 1, clip=True)
+        if b == "all" or any(kind.has_buffers for kind in self.couplings):
+            return b
+        problem = f"{source}: {self.couplings[0].coupling} coupling has no buffers"
+        if not self._is_b_overridden:
+            raise InputError(f"{problem}; leave b out, or compare with --coupling buffer,edge")
+        log.warning(f"{problem}, so this is not used")
+        return "all"
+
+    def grid(self, is_sample: bool) -> Grid:
+        value, source = self["ensemble"]
+        words: Iterable[str | None] = [None] if value is None else _words(value)
+        schemes = [
+            (kind, ensemble)
+            for kind in self.couplings
+            for ensemble in sorted({choose_ensemble(kind, w, is_sample, source) for w in words})
+        ]
+        if is_sample and self.b == "ideal":
+            raise InputError(
+                f"{self['b'].source}: ideal needs a period, and a sample has none; choose all, "
+                "half or numbers"
+            )
+        return Grid(self.widths, self.b, tuple(schemes))
+
+    def placements(self, usual: int | None) -> int | None:
+        """None means all."""
+        value, source = self["placements"]
+        text = str(value).strip().lower()
+        if value is None or text == "all":
+            return usual if value is None else None
+        if not (text.isdecimal() and len(text) < 19 and int(text)):
+            raise InputError(f"{source}: {quoted(value)} is not a count; give 1 or more, or all")
+        return int(text)
+
+    def texts(self, has_periods: bool) -> dict[str, str]:
+        """The settings, as a sweep file would give them."""
+        sizes = {"width": format_range(self.widths)}
+        if "width" not in self.given:
+            sizes = {"n": format_range(width // 2 for width in self.widths)}
+        texts = ({"K": format_range(self.K)} if has_periods else {}) | sizes
+        texts["b"] = self.b if isinstance(self.b, str) else format_range(self.b) or str(MAX_N)
+        texts["solver"] = self.solver
+        if "ensemble" in self.given:
+            value, source = self["ensemble"]
+            chosen = {one_of(word, source, list(Ensemble)) for word in _words(value)}
+            texts["ensemble"] = ",".join(sorted(chosen))
+        texts["coupling"] = ",".join(kind.coupling for kind in self.couplings)
+        if "placements" in self.given:
+            texts["placements"] = str(self.placements(None) or "all")
+        return texts
+
+    @property
+    def solver(self) -> str:
+        return one_of(*self["solver"], ("linearised", "symbolic"))
+
+
+def option_name(key: str) -> str:
+    return f"-{key}" if len(key) == 1 else f"--{key}"
+
+
+def _words(value: object) -> list[str]:
+    entries = value if isinstance(value, list | tuple) else [value]
+    return ",".join(map(str, entries)).split(",")
