@@ -1,12 +1,14 @@
 """A Cholesky factor of a periodic field's Laplacian, by nested dissection.
 
 The nodes are the faces between cells, and a cell is a star of four half bonds. Boxes of cells are
-joined in pairs, all those of one shape at once. Up to the size of a tile only the reduced
-networks are kept; from there on the factor is kept too.
+joined in pairs, all those of one shape at once. Tiles are the largest boxes that do not meet
+their own periodic images. Below them nothing is kept; the factor is that of their networks.
 """
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
@@ -17,25 +19,24 @@ from patchsweep.solvers.plane.network import Elimination, Floats, Integers, Netw
 
 Shape: TypeAlias = tuple[int, int]
 
-_TILE = 256
-#: Tiles are reduced about this many cells at a time, which stay in the processor's cache.
-_BATCH = 2**16
-#: A cell's faces: left, right, bottom and top.
-_FACES = np.array([[0, 1], [2, 1], [1, 0], [1, 2]])
+#: About this many cells are reduced, or bonds summed, at a time, to stay in the processor's cache.
+_BATCH = 2**15
+#: A cell's faces: left, top, right and bottom.
+_FACES = np.array([[0, 1], [1, 2], [2, 1], [1, 0]])
 
 
 class Dissection:
-    """The field has at least two cells each way. `advance` is told of twice its cells in all."""
+    """The field has at least two cells each way. `advance` is told of each per cent done."""
 
     def __init__(self, field: CellField, advance: Advance) -> None:
         self._field, self._advance = field, advance
+        self._work, self._done = microseconds(field.shape), 0
         self._period = 2 * np.array(field.shape)
-        self.tiles: list[Networks] = []
+        self._tiles: list[Networks] = []
         self._factor: list[Elimination] = []
         self._reduce(
-            {field.shape: np.zeros((1, 2), np.int64)}, self._is_tile, self._tiles, self._factor
+            {field.shape: np.zeros((1, 2), np.int64)}, self._is_tile, self._keep_tiles, self._factor
         )
-        advance(field.cells.size)
         self._labels = np.sort(np.concatenate([step.gone.ravel() for step in self._factor]))
         self._factor = [
             step._replace(gone=self._index(step.gone), kept=self._index(step.kept))
@@ -43,12 +44,24 @@ class Dissection:
         ]
         self.size = len(self._labels)
 
-    def unknowns(self, tiles: Networks) -> Integers:
-        """The place of each [tile, node] in the vectors of `solve`."""
-        return self._index(tiles.labels(self._period))
+    def imbalance(self, corrector: Floats) -> tuple[Floats, Floats]:
+        energy, currents = np.zeros((2, 2)), np.zeros_like(corrector)
+        for tiles in self._tiles:
+            unknowns = self._index(tiles.labels(self._period))
+            potentials = np.moveaxis(
+                corrector[unknowns] + tiles.nodes / 2 * self._field.cell_size, 2, 0
+            ).copy()
+            rim = len(tiles.nodes)
+            count, height = max(_BATCH // rim**2, 1), max(_BATCH // rim, 1)
+            for start, row in product(range(0, len(unknowns), count), range(0, rim, height)):
+                batch, rows = slice(start, start + count), slice(row, row + height)
+                drops = potentials[:, batch, None, :] - potentials[:, batch, rows, None]
+                flows = tiles.conductances[batch, rows] * drops
+                energy += [[np.vdot(flow, drop) / 2 for drop in drops] for flow in flows]
+                np.add.at(currents, unknowns[batch, rows], np.moveaxis(flows.sum(axis=3), 0, 2))
+        return energy, currents
 
     def solve(self, currents: Floats) -> tuple[Floats, Floats]:
-        """The potentials that currents [node, case] set up, and their energy [case, case]."""
         values = currents.copy()
         for gone, kept, root, links in self._factor:
             values[gone] = root @ values[gone]
@@ -77,30 +90,52 @@ class Dissection:
         for shape, place in places.items():
             first, *second = (below[half].part(rows) for half, rows in place)
             joined[shape] = join(first, second[0], self._period, record) if second else first
+            self._tell(len(first.corners) * _last_join(shape) * len(second))
         return joined
 
-    def _is_tile(self, shape: Shape) -> bool:
-        """A tile must not meet its own periodic image."""
-        return all(
-            side <= min(_TILE, whole - 1)
-            for side, whole in zip(shape, self._field.shape, strict=True)
-        )
+    def _tell(self, work: int) -> None:
+        before, self._done = self._done, min(self._done + work, self._work)
+        self._advance(100 * self._done // self._work - 100 * before // self._work)
 
-    def _tiles(self, shape: Shape, corners: Integers) -> Networks:
+    def _is_tile(self, shape: Shape) -> bool:
+        return shape[0] < self._field.shape[0] and shape[1] < self._field.shape[1]
+
+    def _keep_tiles(self, shape: Shape, corners: Integers) -> Networks:
+        self._tiles.append(self._in_batches(shape, corners))
+        return self._tiles[-1]
+
+    def _in_batches(self, shape: Shape, corners: Integers) -> Networks:
+        """Depth first, so that little is held at once."""
         cells, rim = shape[0] * shape[1], 2 * sum(shape)
         conductances, count = np.empty((len(corners), rim, rim)), max(_BATCH // cells, 1)
         for start in range(0, len(corners), count):
-            batch = corners[start : start + count]
-            reduced = self._reduce({shape: batch}, lambda box: box == (1, 1), self._cells, None)
-            conductances[start : start + count] = reduced[shape].conductances
-            self._advance(cells * len(batch))
-        self.tiles.append(Networks(corners, reduced[shape].nodes, conductances))
-        return self.tiles[-1]
+            batch = {shape: corners[start : start + count]}
+            if cells > _BATCH:
+                boxes = self._reduce(batch, lambda box: box != shape, self._in_batches, None)[shape]
+            else:
+                boxes = self._reduce(batch, lambda box: box == (1, 1), self._cells, None)[shape]
+            conductances[start : start + count] = boxes.conductances
+        return Networks(corners, boxes.nodes, conductances)
 
     def _cells(self, _: Shape, corners: Integers) -> Networks:
-        arms = 2 / np.repeat(self._field.cell_size, 2) ** 2
+        arms = 2 / np.tile(self._field.cell_size, 2) ** 2
         kappa = self._field.cells[corners[:, 1] // 2, corners[:, 0] // 2]
         return Networks(corners, _FACES, kappa[:, None, None] * np.outer(arms, arms / arms.sum()))
+
+
+@lru_cache(1024)
+def microseconds(shape: Shape) -> int:
+    """A rough cost of the arithmetic."""
+    short, long = sorted(shape)
+    if long == 1:
+        return 0
+    halves = (short, long // 2), (short, long - long // 2)
+    return _last_join(shape) + sum(map(microseconds, halves))
+
+
+def _last_join(shape: Shape) -> int:
+    cells = shape[0] * shape[1]
+    return cells * (1000 + 2 * min(shape)) // 5000 + 1
 
 
 def _halve(

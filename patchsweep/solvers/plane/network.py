@@ -5,6 +5,7 @@ node, as in the algorithm of Grassmann, Taksar and Heyman. So every conductance 
 network has a small relative error, whatever the contrast.
 """
 
+from itertools import pairwise, product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -43,23 +44,30 @@ def join(a: Networks, b: Networks, period: Integers, record: list[Elimination] |
     """Each box of `a` joined to its neighbour in `b`, with the nodes that they share eliminated."""
     labels = [half.part(slice(1)).labels(period)[0] for half in (a, b)]
     _, a_gone, b_gone = np.intersect1d(*labels, assume_unique=True, return_indices=True)
-    a_kept, b_kept = (
-        np.delete(np.arange(len(a.nodes)), a_gone),
-        np.delete(np.arange(len(b.nodes)), b_gone),
-    )
-    a_rows, b_rows = a.conductances.take(a_gone, 1), b.conductances.take(b_gone, 1)
-    outward = np.concatenate([a_rows.take(a_kept, 2), b_rows.take(b_kept, 2)], axis=2)
-    inward = a_rows.take(a_gone, 2) + b_rows.take(b_gone, 2)
+    kept = [
+        np.delete(np.arange(len(half.nodes)), gone) for half, gone in ((a, a_gone), (b, b_gone))
+    ]
+    nodes = np.concatenate([a.nodes[kept[0]], b.nodes[kept[1]] + b.corners[0] - a.corners[0]])
+    # In order round the rim, each half's nodes fall into a few runs, which are copied as blocks.
+    order = np.arctan2(*(nodes - nodes.max(axis=0, initial=0) / 2).T).argsort(kind="stable")
+    runs = list(map(_runs, kept, np.split(order.argsort(), [len(kept[0])])))
+    inward = np.zeros((len(a.corners), len(a_gone), len(a_gone)))
+    outward = np.empty((len(a.corners), len(a_gone), len(nodes)))
+    for half, gone, blocks in zip((a, b), (a_gone, b_gone), runs, strict=True):
+        rows = half.conductances.take(gone, 1)
+        inward += rows.take(gone, 2)
+        for old, new in blocks:
+            outward[:, :, new] = rows[:, :, old]
     leaks = _row_sums(outward)
     if not outward.size:  # The last nodes of all: earth one, which fixes the free constant.
         leaks[:, 0] = _row_sums(inward)[:, 0]
     root = inverse_root(inward, leaks)
     links = root @ outward
-    joined, split = links.swapaxes(1, 2) @ links, len(a_kept)
-    joined[:, :split, :split] += a.conductances.take(a_kept, 1).take(a_kept, 2)
-    joined[:, split:, split:] += b.conductances.take(b_kept, 1).take(b_kept, 2)
-    nodes = np.concatenate([a.nodes[a_kept], b.nodes[b_kept] + b.corners[0] - a.corners[0]])
-    boxes = Networks(a.corners, nodes, joined)
+    joined = _gram(links)
+    for half, blocks in zip((a, b), runs, strict=True):
+        for (old_rows, new_rows), (old, new) in product(blocks, repeat=2):
+            joined[:, new_rows, new] += half.conductances[:, old_rows, old]
+    boxes = Networks(a.corners, nodes[order], joined)
     if record is not None:
         record.append(Elimination(a.labels(period)[:, a_gone], boxes.labels(period), root, links))
     return boxes
@@ -81,7 +89,7 @@ def inverse_root(conductances: Floats, leaks: Floats) -> Floats:
     links = first @ across
     back = links.swapaxes(1, 2)
     second = inverse_root(
-        conductances[:, half:, half:] + back @ links,
+        conductances[:, half:, half:] + _gram(links),
         leaks[:, half:] + back @ (first @ leaks[:, :half]),
     )
     root[:, :half, :half], root[:, half:, half:] = first, second
@@ -91,3 +99,15 @@ def inverse_root(conductances: Floats, leaks: Floats) -> Floats:
 
 def _row_sums(matrices: Floats) -> Floats:
     return np.asarray(np.einsum("bij->bi", matrices)[..., None])
+
+
+def _gram(links: Floats) -> Floats:
+    """Given one array twice, numpy does half the work and mirrors it, which pays only if deep."""
+    return links.swapaxes(1, 2) @ (links if links.shape[1] > 128 else links.copy())
+
+
+def _runs(old: Integers, new: Integers) -> list[tuple[slice, slice]]:
+    """Two lists of places, as the stretches over which both rise by one."""
+    breaks = np.flatnonzero((np.diff(old) != 1) | (np.diff(new) != 1)) + 1
+    ends = pairwise([0, *breaks, len(old)] if len(old) else [])
+    return [(slice(old[i], old[j - 1] + 1), slice(new[i], new[j - 1] + 1)) for i, j in ends]

@@ -5,13 +5,16 @@ the edges are [member, side, along, case], and the sides are left, right, bottom
 """
 
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from patchsweep.model.field import CellField
 from patchsweep.solvers.plane.network import Floats
+
+#: Real or complex.
+Values: TypeAlias = NDArray[Any]
 
 
 class Bonds(NamedTuple):
@@ -29,6 +32,10 @@ class Bonds(NamedTuple):
             2 / (resistance + np.roll(resistance, -1, axis=0)) / dy**2,
         )
 
+    @property
+    def contrast(self) -> float:
+        return float(max(self.x.max(), self.y.max()) / min(self.x.min(), self.y.min()))
+
 
 class Patch:
     """Bonds x [member, s, s + 1] along the interior rows, and y [member, s + 1, s]."""
@@ -36,6 +43,7 @@ class Patch:
     def __init__(self, bonds: Bonds) -> None:
         self.bonds = bonds
         self.members, self.s = bonds.x.shape[:2]
+        self.contrast = bonds.contrast
 
     @classmethod
     def on(cls, period: Bonds, width: int, is_translated: bool = False) -> Self:
@@ -46,7 +54,7 @@ class Patch:
         y, x = (y0 + points[:, None]) % Ky, (x0 + points) % Kx
         return cls(Bonds(period.x[y, x][:, 1:], period.y[y, x][:, :, 1:]))
 
-    def rate(self, u: NDArray[Any], edges: NDArray[Any]) -> NDArray[Any]:
+    def rate(self, u: Values, edges: Values) -> Values:
         """du/dt. Differences come first, so that a strong bond adds no rounding of its own."""
         left, right, bottom, top = edges.swapaxes(0, 1)
         rows = np.concatenate([left[:, :, None], u, right[:, :, None]], axis=2)

@@ -5,19 +5,36 @@ and its error is the square of the potential's, so contrast costs it no digits.
 """
 
 from math import isqrt
+from typing import Protocol
 
 import numpy as np
 
 from patchsweep.errors import RunError
 from patchsweep.model.field import CellField
-from patchsweep.progress import progress
-from patchsweep.solvers.plane.dissection import Dissection
+from patchsweep.progress import Advance, progress
+from patchsweep.solvers.plane import dissection
+from patchsweep.solvers.plane.banded import Banded
 from patchsweep.solvers.plane.network import Floats
+from patchsweep.solvers.plane.patch import Bonds
 from patchsweep.solvers.plane.units import in_own_units, out_of_reach
 
 #: The energy must be shown to lie this close to its least.
 _TOLERANCE = 1e-11
 _MAX_ROUNDS = 12
+#: Up to this many cells a banded factor is the quicker, and up to this condition it is safe.
+_SMALL, _WELL_CONDITIONED = 100**2, 1e13
+
+
+class Factor(Protocol):
+    """A factorised Laplacian. Vectors are [node, 2], for mean gradients along x and along y."""
+
+    size: int
+
+    def imbalance(self, corrector: Floats) -> tuple[Floats, Floats]:
+        """For the potentials x and y plus their correctors: the energy, and the net inflows."""
+
+    def solve(self, currents: Floats) -> tuple[Floats, Floats]:
+        """The potentials that these inflows set up, and their energy."""
 
 
 def field_tensor(field: CellField) -> Floats:
@@ -26,15 +43,15 @@ def field_tensor(field: CellField) -> Floats:
     >>> field_tensor(CellField(np.array([[1.0, 3.0]]))).round(12).diagonal().tolist()
     [1.5, 2.0]
     """
-    scaled, unit = in_own_units(field)
-    cells = np.tile(scaled.cells, [2 if side == 1 else 1 for side in scaled.cells.shape])
-    with progress("Solving the field", 2 * cells.size) as advance, np.errstate(all="ignore"):
-        dissection = Dissection(CellField(cells, scaled.cell_size), advance)
-        corrector = np.zeros((dissection.size, 2))
+    with progress("Solving the field", 100, "parts") as advance, np.errstate(all="ignore"):
+        scaled, unit = in_own_units(field)
+        cells = np.tile(scaled.cells, [2 if side == 1 else 1 for side in scaled.cells.shape])
+        factor = _factorised(CellField(cells, scaled.cell_size), advance)
+        corrector = np.zeros((factor.size, 2))
         for _ in range(_MAX_ROUNDS):
-            energy, currents = _energy(dissection, corrector, scaled.cell_size)
-            step, excess = dissection.solve(currents)
-            if (excess.diagonal() < _TOLERANCE * energy.diagonal()).all():
+            energy, currents = factor.imbalance(corrector)
+            step, excess = factor.solve(currents)
+            if (abs(excess) < _TOLERANCE * energy).diagonal().all():
                 least = energy - excess
                 return np.asarray((least + least.T) / (2 * cells.size) * unit)
             corrector += step
@@ -43,23 +60,14 @@ def field_tensor(field: CellField) -> Floats:
 
 def tensor_microseconds(nx: int, ny: int) -> int:
     """A rough cost."""
-    cells = nx * ny
-    return 2000 + 300 * isqrt(cells) + cells * (1500 + min(nx, ny)) // 700
+    if nx * ny <= _SMALL:
+        return 400 + nx * ny * (30 + min(nx, ny)) // 50
+    return 400 * isqrt(nx * ny) + dissection.microseconds((nx, ny))
 
 
-def _energy(
-    dissection: Dissection, corrector: Floats, cell_size: tuple[float, float]
-) -> tuple[Floats, Floats]:
-    """For the potentials x and y plus their correctors: the energy, and each node's net inflow."""
-    energy, currents = np.zeros((2, 2)), np.zeros_like(corrector)
-    for tiles in dissection.tiles:
-        unknowns = dissection.unknowns(tiles)
-        potentials = np.moveaxis(corrector[unknowns] + tiles.nodes / 2 * cell_size, 2, 0).copy()
-        count = max(2**18 // len(tiles.nodes) ** 2, 1)
-        for start in range(0, len(unknowns), count):
-            batch = slice(start, start + count)
-            drops = potentials[:, batch, None, :] - potentials[:, batch, :, None]
-            flows = tiles.conductances[batch] * drops
-            energy += [[np.vdot(flow, drop) / 2 for drop in drops] for flow in flows]
-            np.add.at(currents, unknowns[batch], np.moveaxis(flows.sum(axis=3), 0, 2))
-    return energy, currents
+def _factorised(field: CellField, advance: Advance) -> Factor:
+    if field.cells.size <= _SMALL:
+        bonds = Bonds.of(field)
+        if bonds.contrast * max(field.shape) ** 2 < _WELL_CONDITIONED:
+            return Banded(bonds, field.cell_size)
+    return dissection.Dissection(field, advance)

@@ -1,29 +1,38 @@
 """Buffers, row by row and column by column.
 
 In each interior row, either buffer's average is that row's core average interpolated along x, and
-likewise in each column. Core averages are means over the members. The closure follows from two
-rounds of perturbation about the uniform field, each of which solves
+likewise in each column. Core averages are means over the members. Windows are summed, not
+averaged; their width cancels.
+
+The closure follows from two rounds of perturbation about the uniform field. Each solves
 
     rate(u) - lambda = sources,    buffers(u) - cores(u) = targets.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from patchsweep.errors import RunError
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.field import CellField
 from patchsweep.model.geometry import Geometry
+from patchsweep.progress import progress
 from patchsweep.solvers.plane.couplings.coupling import Closure, Coupling
 from patchsweep.solvers.plane.network import Floats
-from patchsweep.solvers.plane.patch import Bonds, Patch
-from patchsweep.solvers.plane.units import in_own_units
+from patchsweep.solvers.plane.patch import Bonds, Patch, Values
+from patchsweep.solvers.plane.units import in_own_units, out_of_reach
 
-#: For each side and direction, the way that the side lies from the centre.
+#: The way that each side lies from the centre.
 _OUTWARD = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])
-#: The directions of xx, yy and xy.
+#: The two directions of xx, yy and xy.
 _FIRST, _SECOND = [0, 1, 0], [0, 1, 1]
+#: A first solution loses about as many digits as the bonds' contrast has. Past the first of these
+#: it is refined, and past the second a refinement that has stalled would pass for converged.
+_MILD_CONTRAST, _HOPELESS_CONTRAST = 1e4, 1e20
+#: Of xx and yy themselves, and of the largest coefficient for the others, which may be zero.
+_TOLERANCE = 1e-9
+_MAX_REFINEMENTS = 12
 
 
 class BufferCoupling(Coupling):
@@ -32,26 +41,114 @@ class BufferCoupling(Coupling):
         self._scaled, self._unit = in_own_units(field)
         self._patches: dict[tuple[int, bool], Patch] = {}
 
+    @staticmethod
+    def edges(u: Values, geometry: Geometry, shifts: tuple[int, int]) -> tuple[Values, Values]:
+        buffers, cores = _window_sums(u, geometry)
+        return -buffers, cores.mean(axis=0, keepdims=True).repeat(2, axis=1)
+
     def closure(self, geometry: Geometry, ensemble: Ensemble) -> Closure:
         key = geometry.width, ensemble.is_translated
-        if key not in self._patches:
-            self._patches[key] = Patch.on(Bonds.of(self._scaled), *key)
-        rounds = Perturbation(self._patches[key], geometry, ensemble.is_mirrored)
         shifts = (_OUTWARD * self._scaled.cell_size * geometry.reach)[:, None]
-        u, cores, D1 = rounds.solve(1, None, shifts)
-        targets = _products(shifts, cores + shifts / 2)
-        xx, yy, xy = rounds.solve(2, _products(D1, u) if D1.any() else None, targets)[2]
+        try:
+            with progress("Solving the patch"), np.errstate(all="ignore"):
+                if key not in self._patches:
+                    self._patches[key] = Patch.on(Bonds.of(self._scaled), *key)
+                rounds = _Perturbation(self._patches[key], geometry, ensemble.is_mirrored)
+                D1, (xx, yy, xy) = rounds.converged(shifts)
+        except np.linalg.LinAlgError:
+            raise RunError(out_of_reach(f"the closure for {geometry}", self.field)) from None
         D2 = np.array([[xx, xy], [xy, yy]])
         return Closure(D1 * self._unit / self.field.cell_size[0], D2 * self._unit)
 
 
-def _products(a: Floats, b: Floats) -> Floats:
-    """The symmetric part of the outer product of two vectors, as xx, yy and xy."""
-    return (a[..., _FIRST] * b[..., _SECOND] + a[..., _SECOND] * b[..., _FIRST]) / 2
+class _Term(NamedTuple):
+    """One order of the expansion of the field, and of its growth rate."""
+
+    u: Floats
+    edges: Floats
+    rate: Floats
 
 
-def window_sums(u: NDArray[Any], geometry: Geometry) -> tuple[NDArray[Any], NDArray[Any]]:
-    """For each side, the sums over its buffer's interior points, and over the core."""
+class _Perturbation:
+    """Mirror images are not solved for: a term's is the term turned about, times its parity."""
+
+    def __init__(self, patch: Patch, geometry: Geometry, is_mirrored: bool) -> None:
+        self._patch, self._geometry, self._is_mirrored = patch, geometry, is_mirrored
+        self._window, s = geometry.width - 2 * geometry.reach, patch.s
+        buffers, cores = map(_flat, _window_sums(patch.responses, geometry))
+        # What sums wanted of the buffers make of each member's edges, and of its cores.
+        self._to_edges = np.linalg.inv(buffers[..., :-1] + np.eye(4 * s))
+        self._to_cores = cores[..., :-1] @ self._to_edges
+        self._rate_to_buffers = buffers[..., -1:]
+        # What the cores and the rate, through both sides' buffers, make of the cores.
+        both_sides = self._to_cores.mean(axis=0).reshape(2 * s, 2, 2, s).sum(axis=2)
+        by_rate = (self._to_cores @ self._rate_to_buffers - cores[..., -1:]).mean(axis=0)
+        self._feedback = np.hstack([both_sides.reshape(2 * s, 2 * s), by_rate]).reshape(2, s, -1)
+
+    def converged(self, shifts: Floats) -> tuple[Floats, Floats]:
+        """D1, and D2 as xx, yy and xy. `shifts` leads from the core to each side's buffer."""
+        contrast = self._patch.contrast
+        first = second = None
+        before = np.full(5, np.nan)
+        for _ in range(_MAX_REFINEMENTS if contrast < _HOPELESS_CONTRAST else 0):
+            first = self._improved(first, 1, None, self._window * shifts)
+            cores = self._mean_cores(_window_sums(first.u, self._geometry)[1], 1).repeat(2, axis=0)
+            sources = None if self._is_mirrored else _products(first.rate, first.u)
+            targets = _products(shifts, cores + self._window * shifts / 2)
+            second = self._improved(second, 2, sources, targets)
+            now = np.append(first.rate * abs(shifts).max(axis=(0, 1)), second.rate)
+            allowed = _TOLERANCE * np.where([0, 0, 1, 1, 0], abs(now), abs(now).max())
+            if contrast < _MILD_CONTRAST or (abs(now - before) < allowed).all():
+                return first.rate.astype(float), second.rate.astype(float)
+            before = now
+        raise np.linalg.LinAlgError
+
+    def _improved(
+        self, term: _Term | None, order: int, sources: Floats | None, targets: Floats
+    ) -> _Term:
+        """A first solution, or a step of refinement, summed in the widest floats at hand."""
+        if term is None:
+            return self._solve(order, sources, targets)
+        buffers, cores = _window_sums(term.u, self._geometry)
+        missed = targets + self._mean_cores(cores, order).repeat(2, axis=0) - buffers - term.edges
+        excess = self._patch.rate(term.u, term.edges) - term.rate
+        step = self._solve(order, -excess if sources is None else sources - excess, missed)
+        return _Term(*(np.add(*both, dtype=np.longdouble) for both in zip(term, step, strict=True)))
+
+    def _solve(self, order: int, sources: Floats | None, targets: Floats) -> _Term:
+        patch, cases = self._patch, targets.shape[-1]
+        sides, targets = (patch.members, 4, patch.s, cases), targets.astype(float)
+        wanted, forced, cores = _flat(np.broadcast_to(targets, sides)), np.zeros(1), np.zeros(1)
+        if sources is not None:
+            forced = patch.steady(-sources.astype(float))
+            buffers, cores = map(_flat, _window_sums(forced, self._geometry))
+            wanted = wanted - buffers
+        known = (cores + self._to_cores @ wanted).reshape(patch.members, 2, patch.s, cases)
+        cores, rate = self._balance(order, self._mean_cores(known, order))
+        wanted = wanted + cores.repeat(2, axis=0).reshape(-1, cases) + self._rate_to_buffers * rate
+        edges = self._to_edges @ wanted
+        weights = np.concatenate([edges, np.broadcast_to(-rate, (patch.members, 1, cases))], axis=1)
+        u = (_flat(patch.responses) @ weights).reshape(patch.members, patch.s, patch.s, cases)
+        return _Term(forced + u, edges.reshape(sides), rate)
+
+    def _balance(self, order: int, known: Floats) -> tuple[Floats, Floats]:
+        """The cores, which sum to zero, and the rate, such that cores = known + feedback."""
+        size, cases = 2 * self._patch.s, known.shape[-1]
+        feedback = self._mean_cores(self._feedback[None], order).reshape(size, -1)
+        matrix, known = np.eye(size, size + 1) - feedback, known.reshape(size, cases)
+        if self._is_mirrored and order % 2:  # By symmetry the rate is zero.
+            return np.linalg.solve(matrix[:, :-1], known).reshape(2, -1, cases), np.zeros(cases)
+        bordered = np.vstack([matrix, np.append(np.ones(size), 0)])
+        found = np.linalg.solve(bordered, np.vstack([known, np.zeros(cases)]))
+        return found[:-1].reshape(2, -1, cases), found[-1]
+
+    def _mean_cores(self, cores: Floats, order: int) -> Floats:
+        mean: Floats = cores.mean(axis=0)
+        return (mean + (-1) ** order * mean[:, ::-1]) / 2 if self._is_mirrored else mean
+
+
+def _window_sums(u: Values, geometry: Geometry) -> tuple[Values, Values]:
+    """Sums over the interior points of each side's buffer, and over the rows' and columns' cores."""
     m, points = geometry.reach, np.arange(1, geometry.width - 1)
     first = np.array([[0], [2 * m], [m]])
     windows = ((first <= points) & (points < first + geometry.width - 2 * m)).astype(float)
@@ -63,47 +160,9 @@ def window_sums(u: NDArray[Any], geometry: Geometry) -> tuple[NDArray[Any], NDAr
     )
 
 
-class Perturbation:
-    """Solves one round. Mirror images are not solved for: they follow from its parity."""
-
-    def __init__(self, patch: Patch, geometry: Geometry, is_mirrored: bool) -> None:
-        self._patch, self._geometry, self._is_mirrored = patch, geometry, is_mirrored
-        self._window = geometry.width - 2 * geometry.reach
-        buffers, cores = map(_flat, window_sums(patch.responses, geometry))
-        self._edges = np.linalg.inv(buffers[..., :-1] + np.eye(4 * patch.s))
-        self._gain = cores[..., :-1] @ self._edges
-        self._source_buffers = buffers[..., -1:]
-        self._source_cores = (cores[..., -1:] - self._gain @ buffers[..., -1:]).mean(axis=0)
-
-    def solve(
-        self, order: int, sources: Floats | None, targets: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        patch, s = self._patch, self._patch.s
-        cases = targets.shape[-1]
-        wanted = _flat(np.broadcast_to(self._window * targets, (patch.members, 4, s, cases)))
-        u, known = 0.0, 0.0
-        if sources is not None:
-            u = patch.steady(-sources)
-            buffers, known = map(_flat, window_sums(u, self._geometry))
-            wanted = wanted - buffers
-        known = (known + self._gain @ wanted).mean(axis=0)
-        gain = self._gain.mean(axis=0).reshape(2 * s, 2, 2, s).sum(axis=2).reshape(2 * s, 2 * s)
-        system = np.column_stack([gain, -self._source_cores, known])
-        if self._is_mirrored:
-            system = (
-                system + (-1) ** order * system.reshape(2, s, -1)[:, ::-1].reshape(2 * s, -1)
-            ) / 2
-        matrix = np.eye(2 * s, 2 * s + 1) - system[:, : 2 * s + 1]
-        is_odd = self._is_mirrored and order % 2
-        last = np.eye(2 * s + 1)[-1] if is_odd else np.append(np.ones(2 * s), 0)
-        found = np.linalg.solve(
-            np.vstack([matrix, last]), np.vstack([system[:, 2 * s + 1 :], np.zeros(cases)])
-        )
-        rate = np.zeros(cases) if is_odd else found[-1]
-        cores = found[:-1].reshape(2, s, cases).repeat(2, axis=0)
-        edges = self._edges @ (wanted + cores.reshape(4 * s, cases) + self._source_buffers * rate)
-        weights = np.concatenate([edges, np.broadcast_to(-rate, (patch.members, 1, cases))], axis=1)
-        return u + patch.responses @ weights[:, None], cores / self._window, rate
+def _products(a: Floats, b: Floats) -> Floats:
+    """The symmetric part of the outer product of two vectors, as xx, yy and xy."""
+    return (a[..., _FIRST] * b[..., _SECOND] + a[..., _SECOND] * b[..., _FIRST]) / 2
 
 
 def _flat(values: Floats) -> Floats:
