@@ -2,6 +2,7 @@ from flint import fmpq
 from hypothesis import strategies as st
 
 from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.couplings.edge import EdgeCoupled
 from patchsweep.model.ensemble import Ensemble
 
 ensembles = st.sampled_from(Ensemble)
@@ -16,3 +17,11 @@ def geometries(widest=6):
     return st.integers(1, widest).flatmap(
         lambda n: st.builds(Buffered, st.just(n), st.integers(0, n - 1))
     )
+
+
+def edge_geometries(widest=6):
+    return st.builds(EdgeCoupled, st.integers(3, 2 * widest + 1))
+
+
+def any_geometries(widest=6):
+    return geometries(widest) | edge_geometries(widest)

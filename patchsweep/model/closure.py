@@ -24,25 +24,30 @@ def terms_needed(order: int, drifts: bool = False) -> int:
 
 
 def slow_eigenvalue(equation: Equation, coupling: Interpolation) -> Series:
-    """The root lambda that vanishes with the coupling's small parameter.
+    """The root lambda of S + A odd/even = 1/even that vanishes with the coupling's parameter."""
+    return series_root(equation.S, coupling.inverse_even, [(coupling.odd_over_even, equation.A)])
 
-    In S + A odd/even = 1/even, the newest coefficient of lambda appears only in S_1 lambda, so
-    each order follows from the earlier ones by one division.
+
+def series_root(S: Series, target: Series, corrections: list[tuple[Series, Series]]) -> Series:
+    """lambda(t) with S(lambda) + sum of weight(t) A(lambda) = target(t), over each (weight, A).
+
+    Each weight vanishes at t = 0, as lambda does. So the newest coefficient of lambda appears only
+    in S_1 lambda, and each order follows from the earlier ones by one division.
     """
-    S, A = equation.S, equation.A
     inverse_slope = reciprocal(S[1])
     root: list[Scalar] = [0]
     powers: list[list[Scalar]] = [[1], root, *([0] for _ in range(2, len(S)))]
-    A_of_root = [A[0]]
-    for p in range(1, len(coupling.even)):
+    at_root = [[A[0]] for _, A in corrections]
+    for p in range(1, len(target)):
         powers[0].append(0)
         for k in range(2, len(S)):
             powers[k].append(dot(root[1:], powers[k - 1][p - 1 :: -1]))
-        known = dot((power[p] for power in powers[2:]), S.coefficients[2:])
-        drift = dot(coupling.odd_over_even.coefficients[p:0:-1], A_of_root)
-        residual = coupling.inverse_even[p] - known - drift
+        residual = target[p] - dot((power[p] for power in powers[2:]), S.coefficients[2:])
+        for (weight, _), values in zip(corrections, at_root, strict=True):
+            residual = residual - dot(weight.coefficients[p:0:-1], values)
         root.append(0 if is_absent(residual) else residual * inverse_slope)
-        A_of_root.append(dot((power[p] for power in powers), A.coefficients))
+        for (_, A), values in zip(corrections, at_root, strict=True):
+            values.append(dot((power[p] for power in powers), A.coefficients))
     return Series(root)
 
 

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import StrEnum
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 from patchsweep.errors import InputError
 from patchsweep.model.ensemble import Ensemble
 
 if TYPE_CHECKING:  # These load FLINT, which --help does without.
     from patchsweep.model.closure import Equation
+    from patchsweep.model.interpolation import Interpolation
+    from patchsweep.model.manifold import PointField
     from patchsweep.model.medium import Medium
+    from patchsweep.model.series import Series
 
 MAX_K = 10_000
 MAX_N = 2_000
@@ -27,6 +30,13 @@ class Kind(StrEnum):
     GENERIC = "generic"
 
 
+class Stage(NamedTuple):
+    """Series in lambda that a large formula is written in terms of, and what they stand for."""
+
+    stems: list[str]
+    meaning: str
+
+
 class Geometry(ABC):
     """A patch of `width` points, edges included. Each coupling is a subclass in `couplings/`."""
 
@@ -35,6 +45,8 @@ class Geometry(ABC):
     period_ensemble: ClassVar[Ensemble]
     sample_ensemble: ClassVar[Ensemble]
     has_buffers: ClassVar[bool]
+    #: The reach, as a formula for people to read.
+    reach_formula: ClassVar[str]
 
     @classmethod
     @abstractmethod
@@ -109,6 +121,28 @@ class Geometry(ABC):
     @abstractmethod
     def linear_weights(self) -> list[int]:
         """In one configuration, D2 is to first order the mean of kappa with these weights."""
+
+    @abstractmethod
+    def stages(self, cutoff: int) -> list[Stage]:
+        """What `equation` and `macroscale` pass to `Medium.named`."""
+
+    def check_macroscale(self, ensemble: Ensemble, K: int) -> None:
+        """Raises InputError unless U has an evolution of its own under inexact interpolation."""
+        return
+
+    @abstractmethod
+    def macroscale(
+        self, medium: Medium, ensemble: Ensemble, equation: Equation, coupling: Interpolation
+    ) -> Series:
+        """The slow eigenvalue as a series in gamma, given the scheme's `equation`."""
+
+    @abstractmethod
+    def factors(self, coupling: Interpolation) -> tuple[Series, Series]:
+        """The two series through which the fields depend on the interpolation."""
+
+    @abstractmethod
+    def fields(self, medium: Medium, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
+        """Every point of every member, for exact interpolation and to gamma^cutoff."""
 
 
 def check_period(K: int, source: str = "-K") -> None:

@@ -7,7 +7,7 @@ from patchsweep.model.series import Series
 
 def period_trace(medium: Medium, K: int) -> Series:
     """The trace as a series in lambda. Its coefficient q > 0 is the paper's c_q / kappa_g^K."""
-    period = medium.stretch(0, K)
+    period = medium.transfer(K)
     return period.field.a + period.flux.b
 
 

@@ -78,6 +78,14 @@ class Medium(ABC):
     def mean(self, quantity: Callable[[int], Series]) -> Series:
         """The mean over translations of `quantity(start)`, taken on a patch from bond `start`."""
 
+    def transfer(self, length: int) -> Stretch:
+        """The first bonds' transfer matrix, in any basis: only its trace is wanted."""
+        return self.stretch(0, length)
+
+    def named(self, stem: str, series: Series) -> Series:
+        """Marks a stage of a derivation. A medium that writes formulas may give back its name."""
+        return series
+
     def _stretch(self, start: int, length: int) -> Stretch:
         if length <= 1:
             rho = self.resistance(start)

@@ -102,6 +102,13 @@ class Series:
             quotient.append(0 if is_absent(remainder) else remainder * inverse)
         return Series(quotient)
 
+    def power(self, exponent: int) -> Series:
+        """By squaring, for an exponent of 1 or more."""
+        if exponent == 1:
+            return self
+        half = self.power(exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
     def map(self, function: Callable[[Scalar], Scalar]) -> Series:
         """Apply a linear function to each coefficient."""
         return Series([0 if is_absent(c) else function(c) for c in self.coefficients])

@@ -6,18 +6,18 @@ from math import prod
 import pytest
 import sympy
 from flint import fmpq
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
-from patchsweep.errors import InputError
 from patchsweep.model.coefficients import lattice_coefficients
 from patchsweep.model.couplings.buffer import Buffered
+from patchsweep.model.couplings.edge import EdgeCoupled
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.symbolic.request import Request
 from patchsweep.solvers.symbolic.solve import solve
 from tests.formulas import evaluate
 from tests.oracle import exact, patch_closure, reference
-from tests.strategies import diffusivity, ensembles, geometries, kappas
+from tests.strategies import any_geometries, diffusivity, ensembles, geometries, kappas
 
 SAMPLE = tuple(
     map(exact, ["3", "1/2", "7", "11/3", "2", "5/7", "13", "1", "4/9", "6", "8", "17/5"])
@@ -54,25 +54,34 @@ def test_reference_values_as_numbers_and_as_formulas(row):
             assert evaluate(general[side, int(power)].expanded, kappa=kappa) == exact(value)
 
 
-@settings(max_examples=25)
-@given(kappas(4), geometries(4), ensembles)
+@given(kappas(4), any_geometries(4), ensembles)
 def test_numbers_agree_with_a_plain_solver(kappa, geometry, ensemble):
-    [plain] = patch_closure(kappa, geometry.n, geometry.b, ensemble, 7)
+    [plain] = patch_closure(kappa, geometry, ensemble, 7)
     assert numbers(kappa, geometry, ensemble, 7) == plain[1:]
 
 
 def test_extreme_contrast():
     kappa = (exact("1e-6"), exact("1e6"), exact("1"))
-    [plain] = patch_closure(kappa, 4, 2, "full", 4)
+    [plain] = patch_closure(kappa, Buffered(4, 2), "full", 4)
     assert numbers(kappa, Buffered(4, 2)) == plain[1:]
 
 
 @pytest.mark.parametrize(
-    ("K", "n", "b", "ensemble"),
-    [(12, 12, 5, "full"), (12, 12, 0, "full"), (7, 5, 3, "translations"), (9, 3, 1, "single")],
+    ("K", "geometry", "ensemble"),
+    [
+        (12, Buffered(12, 5), "full"),
+        (12, Buffered(12, 0), "full"),
+        (12, Buffered(12, 5), "mirror"),
+        (7, Buffered(5, 3), "translations"),
+        (9, Buffered(3, 1), "single"),
+        (12, EdgeCoupled(31), "single"),
+        (12, EdgeCoupled(10), "single"),
+        (12, EdgeCoupled(10), "translations"),
+    ],
+    ids=str,
 )
-def test_large_formulas_give_the_numbers(K, n, b, ensemble):
-    case = Buffered(n, b), Ensemble(ensemble)
+def test_large_formulas_give_the_numbers(K, geometry, ensemble):
+    case = geometry, Ensemble(ensemble)
     formulas = solve(Request(K, None, *case))
     for path, number in solve(Request(K, SAMPLE[:K], *case)).items():
         assert evaluate(formulas[path].expanded, kappa=SAMPLE) == number.number
@@ -80,7 +89,7 @@ def test_large_formulas_give_the_numbers(K, n, b, ensemble):
 
 def test_stages_survive_polynomials_longer_than_any_fraction_may_be(monkeypatch):
     monkeypatch.setattr("patchsweep.solvers.symbolic.general._LIMIT", 1)
-    test_large_formulas_give_the_numbers(7, 7, 2, "translations")
+    test_large_formulas_give_the_numbers(7, Buffered(7, 2), "translations")
 
 
 @pytest.mark.parametrize("K", range(2, 7))
@@ -120,10 +129,11 @@ def test_whole_periods_give_the_exact_diffusivity_at_any_contrast():
 
 
 @pytest.mark.parametrize("ensemble", Ensemble)
-def test_series_in_eta_agree_with_a_plain_solver_to_fourth_degree(ensemble):
+@pytest.mark.parametrize("geometry", [Buffered(4, 1), EdgeCoupled(7), EdgeCoupled(8)], ids=str)
+def test_series_in_eta_agree_with_a_plain_solver_to_fourth_degree(geometry, ensemble):
     direction, t = [3, -1, 5, 2], sympy.Symbol("t")
-    formulas = solve(Request(4, None, Buffered(4, 1), ensemble, eta_order=4))
-    plain = patch_closure([1] * 4, 4, 1, ensemble, 4, direction, degree=4)
+    formulas = solve(Request(4, None, geometry, ensemble, eta_order=4))
+    plain = patch_closure([1] * 4, geometry, ensemble, 4, direction, degree=4)
     along = {f"eta_{i}": t * step for i, step in enumerate(direction, 1)}
     for p in range(1, 5):
         found = sympy.Poly(sympy.sympify(formulas["patch", p].text, along), t)
@@ -151,7 +161,7 @@ def test_lattice_coefficients_expand_the_lattice_closure(K):
     assert evaluate(formulas["lattice", 4].text, eta=SAMPLE) == sum(map(fmpq.__mul__, f, sums))
 
 
-@given(kappas(), geometries(), ensembles, diffusivity)
+@given(kappas(), any_geometries(), ensembles, diffusivity)
 def test_scaling_the_diffusivities_scales_the_closure(kappa, geometry, ensemble, factor):
     scaled = numbers([factor * k for k in kappa], geometry, ensemble, 6)
     assert scaled == [factor * value for value in numbers(kappa, geometry, ensemble, 6)]
@@ -171,22 +181,3 @@ def test_reflection_negates_the_odd_terms_only(kappa, geometry, ensemble):
         (-1) ** p * value for p, value in enumerate(numbers(kappa, geometry, ensemble, 6), 1)
     ]
     assert numbers(mirrored, geometry, ensemble, 6) == expected
-
-
-@pytest.mark.parametrize(
-    ("request_", "alternative"),
-    [
-        (Request(5000), "--kappa"),
-        (Request(12, order=60), "--kappa"),
-        (Request(100, None, Buffered(100, 3), order=20), "--eta-order"),
-        (Request(12, None, Buffered(2000, 5), cutoff=8), "lower --cutoff"),
-        (Request(40, None, Buffered(9, 3), eta_order=12), "lower --eta-order"),
-        (
-            Request(9000, tuple(fmpq(10**15 + i) for i in range(9000)), Buffered(900, 1)),
-            "recommend",
-        ),
-    ],
-)
-def test_too_much_work_is_refused_with_an_alternative(request_, alternative):
-    with pytest.raises(InputError, match=alternative):
-        solve(request_)

@@ -12,9 +12,15 @@ from hypothesis import strategies as st
 from patchsweep import solve_case
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.scatter import scatter
+from patchsweep.solvers.linearised import kernel
 from patchsweep.solvers.linearised.kernel import Kernel, linearised_closure
-from tests.oracle import exact, patch_closure, reference
-from tests.strategies import ensembles, geometries
+from patchsweep.solvers.symbolic import eta
+from patchsweep.solvers.symbolic.request import Request
+from patchsweep.solvers.symbolic.solve import solve
+from tests.formulas import evaluate
+from tests.oracle import patch_closure, reference
+from tests.strategies import any_geometries, ensembles
 
 
 @pytest.mark.parametrize("solver", ["linearised", "symbolic"])
@@ -28,34 +34,43 @@ def test_reference_values(row, solver):
     assert str(found.drift) == row["drift"]
 
 
-@settings(max_examples=40)
-@given(st.lists(st.integers(-20, 20), min_size=2, max_size=7), geometries(5), ensembles)
+@given(st.lists(st.integers(-20, 20), min_size=2, max_size=7), any_geometries(5), ensembles)
 def test_fast_solver_agrees_with_a_plain_one_along_any_eta(direction, geometry, ensemble):
-    K, n, b = len(direction), geometry.n, geometry.b
-    found = solve_case(K, n, b, ensemble)
-    shifts = range(K if ensemble == "single" else 1)
+    K = len(direction)
+    found = kernel.solver_for(geometry, ensemble)(K)
+    d, f = (list(map(fmpq, by_lag.texts())) for by_lag in (found.d, found.f))
     plain = [
-        patch_closure([1] * K, n, b, ensemble, 4, direction[s:] + direction[:s], degree=2)[2]
-        for s in shifts
+        patch_closure([1] * K, geometry, ensemble, 4, direction[s:] + direction[:s], degree=2)[2]
+        for s in range(1 if ensemble.is_translated else K)
     ]
     sums = [sum(direction[i] * direction[(i + k) % K] for i in range(K)) for k in range(K // 2 + 1)]
-    for power, coefficients in ((2, [-found.d[0], *found.d[1:]]), (4, found.f)):
+    for power, coefficients in ((2, [-d[0], *d[1:]]), (4, f)):
         quadratic = sum(c * total for c, total in zip(coefficients, sums, strict=True))
-        assert exact(quadratic) == sum(closure[power] for closure in plain) / len(plain)
+        assert quadratic == sum(closure[power] for closure in plain) / len(plain)
 
 
-@settings(max_examples=25)
-@given(st.integers(2, 6), geometries(5), ensembles)
-def test_drift_is_the_largest_slope_of_the_odd_term(K, geometry, ensemble):
+@settings(max_examples=30)
+@given(st.integers(2, 6), any_geometries(5), ensembles)
+def test_drift_and_scatter_are_those_of_the_plain_slopes(K, geometry, ensemble):
     axes = ([int(i == j) for j in range(K)] for i in range(K))
-    slopes = [patch_closure([1] * K, geometry.n, geometry.b, ensemble, 1, a, 1)[1][1] for a in axes]
-    assert exact(solve_case(K, geometry.n, geometry.b, ensemble).drift) == max(map(abs, slopes))
+    slopes = [patch_closure([1] * K, geometry, ensemble, 2, axis, 1)[1] for axis in axes]
+    assert kernel.solver_for(geometry, ensemble)(K).drift == max(abs(D[1]) for D in slopes)
+    variance = sum((D[2] - fmpq(1, K)) ** 2 for D in slopes)
+    assert scatter(geometry, ensemble, K) ** 2 == pytest.approx(float(variance), rel=1e-14, abs=0)
 
 
-@given(st.integers(2, 20), geometries(40), ensembles)
+@given(st.integers(2, 12), any_geometries(30), ensembles)
+def test_scatter_is_that_of_the_linear_part_of_the_series_in_eta(K, geometry, ensemble):
+    D2 = solve(Request(K, None, geometry, ensemble, order=2, eta_order=1))["patch", 2].text
+    slopes = [evaluate(D2, eta=[fmpq(i == j) for j in range(K)]) - 1 for i in range(K)]
+    variance = sum((slope - fmpq(1, K)) ** 2 for slope in slopes)
+    assert scatter(geometry, ensemble, K) ** 2 == pytest.approx(float(variance), rel=1e-14, abs=0)
+
+
+@given(st.integers(2, 20), any_geometries(40), ensembles)
 def test_the_two_solvers_agree(K, geometry, ensemble):
-    case = K, geometry.n, geometry.b, ensemble
-    assert solve_case(*case, solver="linearised") == solve_case(*case, solver="symbolic")
+    fast, symbolic = (solver.solver_for(geometry, ensemble)(K) for solver in (kernel, eta))
+    assert fast.texts() == symbolic.texts()
 
 
 def test_a_large_ideal_patch_is_exact_and_its_neighbour_is_not():

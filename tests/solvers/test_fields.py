@@ -65,7 +65,7 @@ def test_fields_satisfy_the_patch_coupling_and_amplitude_equations(K, n, b, ense
 @pytest.mark.parametrize(("K", "n", "b"), CASES)
 def test_macroscale_form_converts_back(K, n, b, ensemble, cutoff):
     # Drift is of first order in gamma and in delta, so with it each gamma settles only one power.
-    order = 2 * cutoff if ensemble is Ensemble.FULL else cutoff
+    order = 2 * cutoff if ensemble.is_mirrored else cutoff
     values = solved(K, n, b, ensemble, order=order, cutoff=cutoff, fields=True)
     macro = at_full_coupling(values, ("macro",), order)
     assert convert(macro, SPACING)[1:] == [values["patch", p] for p in range(1, order + 1)]
@@ -84,7 +84,12 @@ def test_stencil_is_the_macroscale_form_at_full_coupling(ensemble):
 
 @pytest.mark.parametrize(
     ("K", "n", "b", "ensemble"),
-    [(2, 3, 0, Ensemble.TRANSLATIONS), (4, 3, 1, Ensemble.FULL), (4, 3, 1, Ensemble.SINGLE)],
+    [
+        (2, 3, 0, Ensemble.TRANSLATIONS),
+        (4, 3, 1, Ensemble.FULL),
+        (4, 3, 1, Ensemble.SINGLE),
+        (4, 3, 1, Ensemble.MIRROR),
+    ],
 )
 def test_general_formulas_give_the_numbers(K, n, b, ensemble):
     general, given = (solved(K, n, b, ensemble, g, cutoff=2, fields=True) for g in (True, False))

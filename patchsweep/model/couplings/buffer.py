@@ -8,15 +8,18 @@ Any other quantity X of the same configuration is then, by Cramer's rule,
 The amplitude condition says that X = U for the core average, on average over the ensemble.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 from flint import fmpq
 
 from patchsweep.errors import InputError
-from patchsweep.model.closure import Equation
+from patchsweep.model.closure import Equation, slow_eigenvalue
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import Geometry, Kind
+from patchsweep.model.geometry import Geometry, Kind, Stage
+from patchsweep.model.interpolation import Interpolation
+from patchsweep.model.manifold import CONSTANT, PointField
 from patchsweep.model.medium import Form, Medium
 from patchsweep.model.series import Series
 
@@ -31,6 +34,7 @@ class Buffered(Geometry):
     coupling = "buffer"
     period_ensemble, sample_ensemble = Ensemble.FULL, Ensemble.MIRROR
     has_buffers = True
+    reach_formula = "n - b"
 
     def __post_init__(self) -> None:
         if not 0 <= self.b < self.n:
@@ -99,17 +103,18 @@ class Buffered(Geometry):
     def equation(self, medium: Medium, ensemble: Ensemble) -> Equation:
         def S(start: int) -> Series:
             patch = Configuration(medium, self, start)
-            return patch.even_numerator(patch.core) / patch.denominator
+            Q = medium.named("Q", patch.denominator)
+            return medium.named("P", patch.even_numerator(patch.core)) / Q
 
         def A(start: int) -> Series:
             if ensemble.is_mirrored:  # A reflection swaps L and R: it keeps S and negates A.
                 return Series.of([], medium.terms)
             patch = Configuration(medium, self, start)
-            return patch.odd_numerator(patch.core) / patch.denominator
+            Q = medium.named("Q", patch.denominator)
+            return medium.named("M", patch.odd_numerator(patch.core)) / Q
 
-        if ensemble.is_translated:
-            return Equation(medium.mean(S), medium.mean(A), self.reach)
-        return Equation(S(0), A(0), self.reach)
+        even, odd = (medium.mean(part) if ensemble.is_translated else part(0) for part in (S, A))
+        return Equation(medium.named("S", even), medium.named("A", odd), self.reach)
 
     def linear_weights(self) -> list[int]:
         """2 z (p - q), for a bond at z that enters R - C p times and C - L q times.
@@ -127,6 +132,30 @@ class Buffered(Geometry):
             (2 * (j - self.n) + 1) * (beyond(2 * m, j) - 2 * beyond(m, j) + beyond(0, j))
             for j in range(2 * self.n)
         ]
+
+    def stages(self, cutoff: int) -> list[Stage]:
+        return [
+            Stage(["S"], "S_k: the mean over the ensemble of P/Q"),
+            Stage(["A"], "A_k: the mean over the ensemble of M/Q"),
+            Stage(["P", "M", "Q"], "P_k, M_k, Q_k: one configuration's determinants"),
+        ]
+
+    def macroscale(
+        self, medium: Medium, ensemble: Ensemble, equation: Equation, coupling: Interpolation
+    ) -> Series:
+        return slow_eigenvalue(equation, coupling)
+
+    def factors(self, coupling: Interpolation) -> tuple[Series, Series]:
+        return coupling.even, coupling.odd
+
+    def fields(self, medium: Medium, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
+        for e, member in enumerate(ensemble.members(medium.K), start=1):
+            patch = Configuration(medium, self, member.start)
+            sign = -1 if member.mirrored else 1
+            for i in range(-self.n, self.n + 1):
+                point = patch.point(sign * i)
+                even, odd = patch.even_numerator(point), patch.odd_numerator(point).scaled(sign)
+                yield PointField(e, i, {(1, 0): even, (0, 1): odd}, {CONSTANT: patch.denominator})
 
 
 class Configuration:

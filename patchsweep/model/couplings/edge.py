@@ -4,15 +4,21 @@ A patch has s interior points. Each edge value is the far interior point, interp
 points. With the leftmost bond repeated on the right, the patch is a ring of s bonds.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from math import gcd
 from typing import Self
 
 from patchsweep.errors import InputError
 from patchsweep.model.closure import Equation
+from patchsweep.model.couplings.edge_ring import Ring, edge_factors
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import Geometry
+from patchsweep.model.geometry import MAX_WIDTH, Geometry, Stage
+from patchsweep.model.interpolation import Interpolation
 from patchsweep.model.lattice import lattice_equation, period_trace
+from patchsweep.model.manifold import PointField
 from patchsweep.model.medium import Medium
+from patchsweep.model.series import Series
 
 
 @dataclass(frozen=True, order=True)
@@ -24,6 +30,7 @@ class EdgeCoupled(Geometry):
     coupling = "edge"
     period_ensemble = sample_ensemble = Ensemble.SINGLE
     has_buffers = False
+    reach_formula = "W - 2"
 
     @classmethod
     def of(cls, width: int, b: int | None) -> Self:
@@ -72,10 +79,57 @@ class EdgeCoupled(Geometry):
 
     def equation(self, medium: Medium, ensemble: Ensemble) -> Equation:
         ring = self._ring(ensemble, medium.K)
-        return lattice_equation(period_trace(medium, ring), ring)
+        return lattice_equation(medium.named("R", period_trace(medium, ring)), ring)
 
     def linear_weights(self) -> list[int]:
         return [1] * self.reach
+
+    def stages(self, cutoff: int) -> list[Stage]:
+        return [
+            Stage(["R"], "R_k: the trace of the transfer matrix around the ring of bonds"),
+            Stage(
+                [f"N{j}" for j in range(1, cutoff + 1)],
+                "Nj_k: what power j of the interpolation's mismatch adds to that trace",
+            ),
+        ]
+
+    def check_macroscale(self, ensemble: Ensemble, K: int) -> None:
+        if (count := len(self._groups(ensemble, K))) > 1:
+            coprime = (width for width in range(3, MAX_WIDTH + 1) if gcd(K, width - 2) == 1)
+            nearest = min(coprime, key=lambda width: abs(width - self.width))
+            raise InputError(
+                f"--macro: at width {self.width} the {K} translations fall into {count} groups "
+                "that do not interact and evolve differently, so their mean U has no evolution of "
+                f"its own; choose --ensemble single, or --width {nearest}, where they are one group"
+            )
+
+    def macroscale(
+        self, medium: Medium, ensemble: Ensemble, equation: Equation, coupling: Interpolation
+    ) -> Series:
+        [starts] = self._groups(ensemble, medium.K)
+        return Ring(medium, self.reach, starts, len(coupling.even) - 1).eigenvalue(coupling)
+
+    def factors(self, coupling: Interpolation) -> tuple[Series, Series]:
+        return edge_factors(coupling)
+
+    def fields(self, medium: Medium, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
+        """Each group of members has the mean U."""
+        places: dict[int, tuple[Ring, int]] = {}
+        for starts in self._groups(ensemble, medium.K):
+            ring = Ring(medium, self.reach, starts, cutoff)
+            places |= {start: (ring, member) for member, start in enumerate(starts)}
+        for start, (ring, member) in sorted(places.items()):
+            for i in range(self.width):
+                yield PointField(start + 1, i, ring.field(member, i), ring.mean)
+
+    def _groups(self, ensemble: Ensemble, K: int) -> list[list[int]]:
+        """The members that take edges from each other, by leftmost bond and from left to right."""
+        shifts = ensemble.shifts(K)
+        count = gcd(shifts, self.reach)
+        return [
+            [(first + k * self.reach) % shifts for k in range(shifts // count)]
+            for first in range(count)
+        ]
 
     def _ring(self, ensemble: Ensemble, K: int) -> int:
         """The number of bonds after which the scheme's medium repeats."""

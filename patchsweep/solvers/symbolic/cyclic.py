@@ -18,7 +18,9 @@ def numbered(stem: str, K: int) -> list[str]:
 
 
 def terms_of(polynomial: fmpq_mpoly) -> list[Term]:
-    return [(tuple(map(int, powers)), c) for powers, c in polynomial.terms()]
+    # One at a time: FLINT's own list holds an object for every exponent, and cannot be interrupted.
+    monomials = map(polynomial.monomial, range(len(polynomial)))
+    return [(tuple(map(int, m)), c) for m, c in zip(monomials, polynomial.coeffs(), strict=True)]
 
 
 def rotated(polynomial: fmpq_mpoly, shift: int) -> fmpq_mpoly:

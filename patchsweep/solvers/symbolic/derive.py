@@ -10,14 +10,14 @@ Results are flat maps from a path to a value:
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from patchsweep.model.closure import Equation, closure, slow_eigenvalue
-from patchsweep.model.couplings.buffer import Buffered, Configuration
+from patchsweep.model.closure import closure, slow_eigenvalue
+from patchsweep.model.geometry import Geometry
 from patchsweep.model.interpolation import exact_shift, macroscale_shift
 from patchsweep.model.lattice import lattice_equation, period_trace
-from patchsweep.model.manifold import SlowManifold
+from patchsweep.model.manifold import SlowManifold, Weights
 from patchsweep.model.medium import Medium
 from patchsweep.model.operators import as_operator, stencil, to_basis
 from patchsweep.model.series import Scalar, Series
@@ -30,64 +30,62 @@ MediumFactory: TypeAlias = Callable[[int], Medium]
 
 
 def derive(request: Request, medium_with: MediumFactory) -> Values:
-    trace = period_trace(medium_with(request.lattice_terms), request.K)
-    values = closure_values("lattice", lattice_equation(trace, request.K), request.order)
-    if request.geometry is None:
+    values = lattice_values(request, medium_with(request.lattice_terms))
+    if (geometry := request.geometry) is None:
         return values
     medium = medium_with(request.patch_terms)
-    equation = request.geometry.equation(medium, request.ensemble)
-    values |= evolution_values(request, equation)
+    patch = Patch(request, geometry, medium)
+    values |= patch.evolution()
     for p in range(1, request.order + 1):
         values["difference", p] = values["lattice", p] - values["patch", p]
     if request.fields:
-        field_values = field_solver(request, equation)
-        for e, i, even, odd, denominator in field_weights(request, request.geometry, medium):
-            for (kind, *powers), value in field_values(
-                even / denominator, odd / denominator
-            ).items():
+        for e, i, above, below in geometry.fields(medium, request.ensemble, request.cutoff or 0):
+            for (kind, *powers), value in patch.field(above, below).items():
                 values[kind, e, i, *powers] = value
     return values
 
 
-def closure_values(name: str, equation: Equation, order: int) -> Values:
-    return {(name, p): value for p, value in enumerate(closure(equation, order)) if p}
+def lattice_values(request: Request, medium: Medium) -> Values:
+    trace = medium.named("T", period_trace(medium, request.K))
+    return _by_power("lattice", closure(lattice_equation(trace, request.K), request.order), 1)
 
 
-def evolution_values(request: Request, equation: Equation) -> Values:
-    values = closure_values("patch", equation, request.order)
-    if request.cutoff is None:
-        return values
-    macro = _by_powers("macro", slow_eigenvalue(equation, macroscale_shift(request.cutoff)))
-    weights: Values = defaultdict(int)
-    for (_, _, p, j), value in macro.items():
-        for offset, weight in stencil(p).items():
-            weights["stencil", offset, j] += value * weight
-    return values | macro | dict(sorted(weights.items()))
+class Patch:
+    """The scheme's slow manifold: with exact interpolation, and as a series in gamma if asked."""
+
+    def __init__(self, request: Request, geometry: Geometry, medium: Medium) -> None:
+        equation = geometry.equation(medium, request.ensemble)
+        self._in_delta = slow_eigenvalue(equation, exact_shift(equation.reach, request.order))
+        self._in_gamma = self._macro = None
+        if request.fields:
+            factors = geometry.factors(exact_shift(geometry.reach, request.order))
+            self._micro = SlowManifold(self._in_delta, factors)
+        if request.cutoff:
+            coupling = macroscale_shift(request.cutoff)
+            self._in_gamma = geometry.macroscale(medium, request.ensemble, equation, coupling)
+            self._macro = SlowManifold(self._in_gamma, geometry.factors(coupling))
+
+    def evolution(self) -> Values:
+        values = _by_power("patch", to_basis(self._in_delta), 1)
+        if self._in_gamma is None:
+            return values
+        macro = _by_powers("macro", self._in_gamma)
+        weights: Values = defaultdict(int)
+        for (_, _, p, j), value in macro.items():
+            for offset, weight in stencil(p).items():
+                weights["stencil", offset, j] += value * weight
+        return values | macro | dict(sorted(weights.items()))
+
+    def field(self, numerator: Weights, denominator: Weights) -> Values:
+        """The coefficients of one point's field."""
+        values = _by_power("fields", to_basis(self._micro.field(numerator, denominator)), 0)
+        if self._macro is None:
+            return values
+        return values | _by_powers("macro_fields", self._macro.field(numerator, denominator))
 
 
-def field_weights(
-    request: Request, geometry: Buffered, medium: Medium
-) -> Iterator[tuple[int, int, Series, Series, Series]]:
-    """Member e, point i, the numerators of its even and odd weights, and their denominator."""
-    for e, member in enumerate(request.ensemble.members(request.K), start=1):
-        patch = Configuration(medium, geometry, member.start)
-        sign = -1 if member.mirrored else 1
-        for i in range(-geometry.n, geometry.n + 1):
-            point = patch.point(sign * i)
-            odd = patch.odd_numerator(point).scaled(sign)
-            yield e, i, patch.even_numerator(point), odd, patch.denominator
-
-
-def field_solver(request: Request, equation: Equation) -> Callable[[Series, Series], Values]:
-    """Turns one point's even and odd weights into its field's coefficients."""
-    micro = SlowManifold(equation, exact_shift(equation.reach, request.order))
-    macro = request.cutoff and SlowManifold(equation, macroscale_shift(request.cutoff))
-
-    def solve(even: Series, odd: Series) -> Values:
-        values: Values = {("fields", p): c for p, c in enumerate(to_basis(micro.field(even, odd)))}
-        return values | (_by_powers("macro_fields", macro.field(even, odd)) if macro else {})
-
-    return solve
+def _by_power(name: str, coefficients: list[Scalar], lowest: int) -> Values:
+    return {(name, p): value for p, value in enumerate(coefficients) if p >= lowest}
 
 
 def _by_powers(name: str, in_gamma: Series) -> Values:

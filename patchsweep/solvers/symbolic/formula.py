@@ -33,10 +33,14 @@ class Formula:
     def is_zero(self) -> bool:
         return self.text == "0"
 
+    @property
+    def words(self) -> list[str]:
+        """The variables and names in the text, once for each appearance."""
+        return _NAME.findall(self.text)
+
     @cached_property
     def used_names(self) -> list[str]:
-        """The names in the text, once for each appearance."""
-        return [name for name in _NAME.findall(self.text) if name in self.names]
+        return [name for name in self.words if name in self.names] if self.names else []
 
     @cached_property
     def size(self) -> int:

@@ -1,43 +1,48 @@
 """Formulas in general diffusivities kappa_1..kappa_K.
 
 A result is first sought as one fraction in lowest terms. A mean of K unlike fractions has millions
-of terms in that form at K = 12, so a result that outgrows it is written in stages instead:
-
-    T_k             the lattice's trace                     polynomials in 1/kappa
-    P_k, M_k, Q_k   one configuration's determinants        polynomials in 1/kappa
-    S_k, A_k        the means of P/Q and M/Q                sums of K fractions
-
-Index k is the power of lambda. Both forms come from the same model code.
+of terms in that form at K = 12, so a result that outgrows it is written in stages instead. The
+geometry says what its stages are, and both forms come from the same model code.
 """
 
+from collections.abc import Callable
 from functools import cache
 
-from patchsweep.model.closure import Equation
-from patchsweep.model.couplings.buffer import Buffered, Configuration
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.lattice import lattice_equation, period_trace
-from patchsweep.model.medium import Medium
+from patchsweep.model.geometry import Kind, Stage
+from patchsweep.model.manifold import PointField, Weights
+from patchsweep.model.medium import Form, PeriodicMedium, Stretch
 from patchsweep.model.series import Scalar, Series, is_absent
 from patchsweep.solvers.symbolic.cyclic import CyclicMedium, numbered
-from patchsweep.solvers.symbolic.derive import (
-    Path,
-    closure_values,
-    derive,
-    evolution_values,
-    field_solver,
-    field_weights,
-)
+from patchsweep.solvers.symbolic.derive import Patch, Path, Values, derive, lattice_values
 from patchsweep.solvers.symbolic.formula import Formula, substitute
 from patchsweep.solvers.symbolic.ratio import UNWIELDY, Ratio
 from patchsweep.solvers.symbolic.request import Request
 
 _READABLE_TERMS = 40
-# Where K divides n - b or 2b + 1 fractions cancel, and it is worth following them much further.
+# Where the geometry fits the period fractions cancel, and it is worth following them much further.
 _LIMIT, _LIMIT_WHERE_CANCELLING = 600, 20_000
 
 
-def general_medium(K: int, terms: int, limit: int = _LIMIT) -> CyclicMedium:
-    return CyclicMedium(Ratio.variables(numbered("rho", K), limit), terms)
+class GeneralMedium(CyclicMedium):
+    def __init__(self, K: int, terms: int, limit: int = _LIMIT) -> None:
+        super().__init__(Ratio.variables(numbered("rho", K), limit), terms)
+        self._balanced = _BalancedMedium(self.resistances, terms)
+
+    def transfer(self, length: int) -> Stretch:
+        return self._balanced.stretch(0, length)
+
+
+class _BalancedMedium(PeriodicMedium):
+    """Marches u and q / lambda, and keeps no totals. Each power of lambda then comes with one
+    resistance and none more, which saves a factor of about K in time and memory.
+    """
+
+    def _stretch(self, start: int, length: int) -> Stretch:
+        if length != 1:
+            return super()._stretch(start, length)
+        rho, one, zero = self.resistance(start), self._series(1), self._series()
+        field, flux = Form(one, self._series(0, rho)), Form(one, self._series(1, rho))
+        return Stretch(field, flux, Form(zero, zero))
 
 
 def closed_formula(value: Scalar, K: int) -> Formula:
@@ -50,31 +55,35 @@ def closed_formula(value: Scalar, K: int) -> Formula:
     return Formula(forms[-1] if K <= 3 else min(forms, key=len))
 
 
+def stages(request: Request) -> list[Stage]:
+    lattice = Stage(["T"], "T_k: the trace of the lattice's transfer matrix, by powers k of lambda")
+    return [lattice, *(request.geometry.stages(request.cutoff or 0) if request.geometry else [])]
+
+
 def general_formulas(request: Request) -> dict[Path, Formula]:
     K, geometry = request.K, request.geometry
-    cancelling = geometry and geometry.kind(K) != "generic" and not request.fields
+    cancelling = geometry and geometry.kind(K) is not Kind.GENERIC and not request.fields
     limit = _LIMIT_WHERE_CANCELLING if cancelling else _LIMIT
-    medium_with = cache(lambda terms: general_medium(K, terms, limit))
+    medium_with = cache(lambda terms: GeneralMedium(K, terms, limit))
     values = derive(request, medium_with)
     formulas = {path: closed_formula(v, K) for path, v in values.items() if _is_readable(v)}
     if len(formulas) == len(values):
         return formulas
 
-    stages = _Stages(request)
-    staged = stages.lattice(medium_with(request.lattice_terms))
-    if geometry:
-        staged |= stages.patch(medium_with(request.patch_terms), geometry)
+    staged = _staged_formulas(request, medium_with)
     for path in values:
         if path in formulas:
             continue
         kind, p = path[:2]
         if kind == "patch" and is_absent(values["difference", p]):
             formulas[path] = formulas["lattice", p]
-        elif kind == "difference":
+        elif kind != "difference":
+            formulas[path] = staged.get(path, Formula.of_number(0))
+        elif staged["lattice", p].text == staged["patch", p].text:
+            formulas[path] = Formula.of_number(0)
+        else:
             parts = {f"{side}_D{p}": formulas[side, p] for side in ("lattice", "patch")}
             formulas[path] = Formula(" - ".join(parts), parts)
-        else:
-            formulas[path] = staged.get(path, Formula.of_number(0))
     return {path: formulas[path] for path in values}
 
 
@@ -82,76 +91,115 @@ def _is_readable(value: Scalar) -> bool:
     if not isinstance(value, Ratio):
         return value is not UNWIELDY
     # With two diffusivities the closed form is the shorter one at any order.
-    return len(value) <= _READABLE_TERMS or value.numerator.context().nvars() == 2
+    return len(value) <= _READABLE_TERMS or len(value.names) == 2
 
 
-class _Stages:
-    """Runs the model on names, and records what each name stands for."""
+def _staged_formulas(
+    request: Request, medium_with: Callable[[int], PeriodicMedium]
+) -> dict[Path, Formula]:
+    """Runs the model on names."""
+    geometry, terms = request.geometry, request.patch_terms
+    points = []
+    if geometry and request.fields:
+        points = list(geometry.fields(medium_with(terms), request.ensemble, request.cutoff or 0))
+    stems = [stem for stage in stages(request) for stem in stage.stems]
+    names = _Names([*stems, *(_parts(points[0]) if points else [])], terms, request.K)
+    lattice = _NamingMedium(medium_with(request.lattice_terms), names)
+    formulas = names.formulas(lattice_values(request, lattice))
+    if geometry is None:
+        return formulas
+    patch = Patch(request, geometry, _NamingMedium(medium_with(terms), names))
+    return formulas | names.formulas(patch.evolution()) | _staged_fields(patch, points, names)
 
-    def __init__(self, request: Request) -> None:
-        self._request = request
-        count = request.patch_terms
-        self._names = [f"{stem}_{k}" for stem in "SATPMFGQ" for k in range(count)]
-        self._symbols = dict(zip(self._names, Ratio.variables(self._names), strict=True))
+
+def _staged_fields(patch: Patch, points: list[PointField], names: "_Names") -> dict[Path, Formula]:
+    """Every point's field has the same form in its own numerator and denominator."""
+    if not points:
+        return {}
+
+    def in_names(letter: str, weights: Weights) -> Weights:
+        return {key: names.symbols(f"{letter}{index}") for index, key in enumerate(weights)}
+
+    _, _, numerator, denominator = points[0]
+    forms = names.formulas(patch.field(in_names("F", numerator), in_names("G", denominator)))
+    used = {name for form in forms.values() for name in form.words}
+    text_of = cache(lambda series, k: closed_formula(series[k], names.K).text)
+    formulas = {}
+    for point in points:
+        texts = {
+            f"{stem}_{k}": text_of(series, k)
+            for stem, series in _parts(point).items()
+            for k in range(len(series))
+            if f"{stem}_{k}" in used
+        }
+        for (kind, *powers), form in forms.items():
+            path = kind, point.member, point.point, *powers
+            formulas[path] = Formula(substitute(form.text, texts), form.names)
+    return formulas
+
+
+def _parts(point: PointField) -> dict[str, Series]:
+    return {
+        f"{letter}{index}": series
+        for letter, weights in (("F", point.numerator), ("G", point.denominator))
+        for index, series in enumerate(weights.values())
+    }
+
+
+class _Mean(Series):
+    """One configuration's series, standing for its mean over the translations."""
+
+
+class _Names:
+    """A symbol stem_k for each stem and power of lambda, and what those in use stand for."""
+
+    def __init__(self, stems: list[str], terms: int, K: int) -> None:
+        self.K, self._terms = K, terms
+        self._names = tuple(f"{stem}_{k}" for stem in stems for k in range(terms))
+        self._symbols = dict(zip(self._names, Ratio.variables(list(self._names)), strict=True))
         self._definitions: dict[str, Formula] = {}
+        self._defined: list[tuple[int, Ratio, str]] = []
 
-    def lattice(self, medium: Medium) -> dict[Path, Formula]:
-        trace = self._define("T", period_trace(medium, self._request.K))
-        equation = lattice_equation(Series([2, *trace.coefficients[1:]]), self._request.K)
-        return self._formulas(closure_values("lattice", equation, self._request.order))
+    def symbols(self, stem: str) -> Series:
+        return Series([self._symbols[f"{stem}_{k}"] for k in range(self._terms)])
 
-    def patch(self, medium: Medium, geometry: Buffered) -> dict[Path, Formula]:
-        request = self._request
-        patch = Configuration(medium, geometry)
-        Q = self._define("Q", patch.denominator)
-        P = Series([Q[0], *self._define("P", patch.even_numerator(patch.core)).coefficients[1:]])
-        A = Series.of([], len(Q))
-        if request.ensemble is not Ensemble.FULL:
-            A = self._define_mean("A", self._define("M", patch.odd_numerator(patch.core)) / Q)
-        S = Series([1, *self._define_mean("S", P / Q).coefficients[1:]])
-        equation = Equation(S, A, geometry.reach)
-        formulas = self._formulas(evolution_values(request, equation))
-        if request.fields:
-            formulas |= self._fields(medium, geometry, equation)
-        return formulas
+    def define(self, stem: str, series: Series) -> Series:
+        shifts = self.K if isinstance(series, _Mean) else 1
+        return Series([self._define(stem, k, series[k], shifts) for k in range(len(series))])
 
-    def _fields(
-        self, medium: Medium, geometry: Buffered, equation: Equation
-    ) -> dict[Path, Formula]:
-        """Every point's field has the same form in its own determinants F, G and Q."""
-        F, G, Q = (
-            Series([self._symbols[f"{stem}_{k}"] for k in range(medium.terms)]) for stem in "FGQ"
-        )
-        forms = self._formulas(field_solver(self._request, equation)(F / Q, G / Q))
-        formulas = {}
-        for e, i, *determinants in field_weights(self._request, geometry, medium):
-            parts = {
-                f"{stem}_{k}": closed_formula(value, self._request.K).text
-                for stem, series in zip("FGQ", determinants, strict=True)
-                for k, value in enumerate(series.coefficients)
-            }
-            for (kind, *powers), form in forms.items():
-                formulas[kind, e, i, *powers] = Formula(substitute(form.text, parts), form.names)
-        return formulas
+    def formulas(self, values: Values) -> dict[Path, Formula]:
+        return {path: self._formula(value) for path, value in values.items()}
 
-    def _define(self, stem: str, polynomials: Series) -> Series:
-        return self._name(
-            stem, [closed_formula(c, self._request.K) for c in polynomials.coefficients]
-        )
-
-    def _define_mean(self, stem: str, quotient: Series) -> Series:
-        shifts = 1 if self._request.ensemble is Ensemble.SINGLE else self._request.K
-        return self._name(stem, [self._formula(c, shifts) for c in quotient.coefficients])
-
-    def _name(self, stem: str, formulas: list[Formula]) -> Series:
-        named = {f"{stem}_{k}": formula for k, formula in enumerate(formulas)}
-        self._definitions |= named
-        return Series([0 if f.is_zero else self._symbols[name] for name, f in named.items()])
+    def _define(self, stem: str, k: int, value: Scalar, shifts: int) -> Scalar:
+        """A constant needs no name, and a value that has one keeps it, so that they can cancel."""
+        if not isinstance(value, Ratio):
+            return value
+        if value.constant is not None:
+            return value.constant
+        for power, known, name in self._defined:
+            if power == k and known.equals(value):
+                return self._symbols[name]
+        name = f"{stem}_{k}"
+        self._defined.append((k, value, name))
+        self._definitions[name] = self._formula(value, shifts)
+        return self._symbols[name]
 
     def _formula(self, value: Scalar, translations: int = 1) -> Formula:
-        if not isinstance(value, Ratio):
-            return Formula.of_number(value)
-        return Formula(value.text(self._names), self._definitions, translations)
+        if isinstance(value, Ratio) and value.names == self._names:
+            return Formula(value.text(self._names), self._definitions, translations)
+        return closed_formula(value, self.K)
 
-    def _formulas(self, values: dict[Path, Scalar]) -> dict[Path, Formula]:
-        return {path: self._formula(value) for path, value in values.items()}
+
+class _NamingMedium(PeriodicMedium):
+    def __init__(self, medium: PeriodicMedium, names: _Names) -> None:
+        super().__init__(medium.resistances, medium.terms)
+        self.stretch, self._medium, self._names = medium.stretch, medium, names
+
+    def transfer(self, length: int) -> Stretch:
+        return self._medium.transfer(length)
+
+    def mean(self, quantity: Callable[[int], Series]) -> Series:
+        return _Mean(quantity(0).coefficients)
+
+    def named(self, stem: str, series: Series) -> Series:
+        return self._names.define(stem, series)

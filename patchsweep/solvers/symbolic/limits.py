@@ -1,48 +1,32 @@
-"""Refuses, before any work, a request that would not finish in reasonable time.
+"""The time and memory that a request will take, estimated before any work.
 
-The estimates are in seconds, fitted to timings like those in docs/speed.md.
+Each estimate counts the terms or digits that the work handles. The factors are fitted to runs like
+those in docs/speed.md.
 """
 
 from collections.abc import Sequence
 from math import comb, log2, log10
+from typing import NamedTuple
 
 from flint import fmpq, fmpz, fmpz_poly
 
-from patchsweep.errors import InputError
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import check_period
 from patchsweep.solvers.symbolic.request import Request
 
 MAX_SECONDS = 60
-MAX_SYMBOLIC_K = 200
-MAX_ORDER = 200
-MAX_FORMULA_ORDER, MAX_FORMULA_ORDER_WITH_DRIFT = 40, 16
-MAX_ETA_ORDER = 100
-MAX_CUTOFF, MAX_FORMULA_CUTOFF = 16, 8
-_EXACT_NUMBERS = "give the diffusivities with --kappa for exact numbers"
-_NUMBERS_OR_SWEEP = f"{_EXACT_NUMBERS}, or use `patchsweep run` for d_k and f_k"
+MAX_BYTES = 2e9
 
 
-def check_request(request: Request) -> None:
-    _check_ranges(request)
+class Cost(NamedTuple):
+    seconds: float
+    bytes: float
+
+
+def estimate(request: Request) -> Cost:
     if request.kappa is not None:
-        seconds = number_seconds(request, common_digits(request.kappa))
-        instead = (
-            "round the values to fewer digits, lower --order, or use `patchsweep recommend`, "
-            "which works in floating point"
-        )
-    elif request.eta_order is not None:
-        seconds = _eta_seconds(request, request.eta_order)
-        instead = f"lower --eta-order or --order, {_NUMBERS_OR_SWEEP}"
-    else:
-        seconds = _formula_seconds(request)
-        instead = f"lower --order, expand with --eta-order 2, {_NUMBERS_OR_SWEEP}"
-    if seconds > MAX_SECONDS:
-        extras = "leave out --fields, " * request.fields + "lower --cutoff, " * bool(request.cutoff)
-        raise InputError(
-            f"K = {request.K:,} at --order {request.order} is past the symbolic solver's limit of "
-            f"about {MAX_SECONDS} seconds' work: {extras}{instead}"
-        )
+        return Cost(number_seconds(request, common_digits(request.kappa)), 0)
+    if request.eta_order is not None:
+        return Cost(_eta_seconds(request, request.eta_order), 0)
+    return Cost(_formula_seconds(request), 0)
 
 
 def characteristic_degree(request: Request) -> int:
@@ -74,7 +58,7 @@ def number_seconds(request: Request, digits: float) -> float:
     if request.geometry is None:
         return seconds
     terms, points = request.patch_terms, request.geometry.width
-    configurations = 1 if request.ensemble is Ensemble.SINGLE else request.K
+    configurations = request.ensemble.shifts(request.K)
     each = digits * min(1, 4 * points / request.K) + log10(points)
     marching = 24 * log2(points) * terms**2 * configurations * _product_seconds(each)
     fields = _field_count(request) * terms * _product_seconds(2 * terms * configurations * each)
@@ -87,7 +71,7 @@ def _formula_seconds(request: Request) -> float:
     seconds = comb(K + request.lattice_terms - 1, request.lattice_terms) * K * 3e-6
     if request.geometry is None:
         return seconds
-    degree, bonds = request.patch_terms, 2 * request.geometry.n
+    degree, bonds = request.patch_terms, request.geometry.width - 1
     # A march doubles its stretches, and each join multiplies every pair of their terms.
     pairs = sum(_monomials(K, bonds >> j, degree, factors=2) for j in range(1, bonds.bit_length()))
     determinant = _monomials(K, bonds, degree) * (K + 20) * 2e-6
@@ -122,37 +106,4 @@ def _field_count(request: Request) -> int:
 
 
 def _macro_factor(request: Request) -> int:
-    return int((request.cutoff or 0) ** (4 if _drifts(request) else 3))
-
-
-def _drifts(request: Request) -> bool:
-    return request.geometry is not None and request.ensemble is not Ensemble.FULL
-
-
-def _check_ranges(request: Request) -> None:
-    """The narrowest limits come first, so that a message names the one that applies."""
-    if request.kappa is not None:
-        check_period(request.K, "--kappa")
-        if request.eta_order is not None:
-            raise InputError(
-                "--eta-order expands general diffusivities: use it with -K, not --kappa"
-            )
-    else:
-        _check_range("-K", request.K, MAX_SYMBOLIC_K, _NUMBERS_OR_SWEEP, lowest=2)
-        _check_range("--eta-order", request.eta_order, MAX_ETA_ORDER, _EXACT_NUMBERS)
-        if request.eta_order is None:
-            highest = MAX_FORMULA_ORDER_WITH_DRIFT if _drifts(request) else MAX_FORMULA_ORDER
-            _check_range("--order", request.order, highest, _EXACT_NUMBERS)
-            _check_range("--cutoff", request.cutoff, MAX_FORMULA_CUTOFF, _EXACT_NUMBERS)
-    _check_range("--order", request.order, MAX_ORDER)
-    _check_range("--cutoff", request.cutoff, MAX_CUTOFF)
-
-
-def _check_range(
-    option: str, value: int | None, highest: int, instead: str = "", lowest: int = 1
-) -> None:
-    if value is not None and not lowest <= value <= highest:
-        mend = f"; {instead}" if instead and value > highest else ""
-        raise InputError(
-            f"{option}: {value:,} is outside the limits of {lowest} to {highest}{mend}"
-        )
+    return int((request.cutoff or 0) ** (4 if request.drifts else 3))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import compress, count
 from typing import TypeAlias
 
 from flint import fmpq
@@ -36,10 +37,13 @@ def sum_text(terms: Iterable[str]) -> str:
 def polynomial_text(terms: Sequence[Term], names: Sequence[str]) -> str:
     """A short sum is written flat, and a long one grouped by its variables."""
     if len(terms) <= _LONGEST_FLAT_SUM or len(names) == 1:
-        return sum_text(product_text(c, zip(names, powers, strict=True)) for powers, c in terms)
+        return sum_text(
+            product_text(c, zip(compress(names, powers), filter(None, powers), strict=True))
+            for powers, c in terms
+        )
     groups: dict[tuple[int, int], list[Term]] = defaultdict(list)
     for powers, c in terms:
-        first = next((i for i, power in enumerate(powers) if power), len(powers) - 1)
+        first = next(compress(count(), powers), len(powers) - 1)
         groups[first, powers[first]].append((powers[first + 1 :], c))
     return sum_text(
         product_text(

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import neg
 
 from flint import fmpq, fmpq_mpoly
 
@@ -11,6 +13,8 @@ from patchsweep.solvers.symbolic.cyclic import rotated, terms_of, variables
 from patchsweep.solvers.symbolic.printing import Term, polynomial_text, product_text
 
 _LONGEST_FACTORISED = 200
+# In terms times variables. Past this, seeking repeated factors takes gigabytes in one long call.
+_LARGEST_SEARCHED = 30_000
 
 
 class Unwieldy(Arithmetic):
@@ -26,13 +30,18 @@ UNWIELDY = Unwieldy()
 
 
 class Ratio(Arithmetic):
-    """numerator / denominator, the latter monic. A true fraction has at most `limit` terms."""
+    """numerator / denominator, the latter monic. A true fraction has at most `limit` terms.
+
+    One whose denominator is a single term is never given up: staged formulas are built from those.
+    """
 
     __slots__ = ("denominator", "limit", "numerator")
 
     def __init__(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly, limit: float) -> None:
         lead = denominator.leading_coefficient()
-        self.numerator, self.denominator, self.limit = numerator / lead, denominator / lead, limit
+        if lead != 1:
+            numerator, denominator = numerator / lead, denominator / lead
+        self.numerator, self.denominator, self.limit = numerator, denominator, limit
 
     @classmethod
     def variables(cls, names: list[str], limit: float = float("inf")) -> list[Ratio]:
@@ -49,7 +58,7 @@ class Ratio(Arithmetic):
             return self._checked(self.numerator + other.numerator, self.denominator)
         shared = self.denominator.gcd(other.denominator)
         mine, theirs = self.denominator / shared, other.denominator / shared
-        if self._too_costly((self.numerator, theirs), (other.numerator, mine)):
+        if self._too_costly(other, (self.numerator, theirs), (other.numerator, mine)):
             return UNWIELDY
         numerator = self.numerator * theirs + other.numerator * mine
         common = numerator.gcd(shared)
@@ -65,7 +74,7 @@ class Ratio(Arithmetic):
         first, second = self.numerator.gcd(other.denominator), other.numerator.gcd(self.denominator)
         above = self.numerator / first, other.numerator / second
         below = self.denominator / second, other.denominator / first
-        if self._too_costly(above, below):
+        if self._too_costly(other, above, below):
             return UNWIELDY
         return self._checked(above[0] * above[1], below[0] * below[1])
 
@@ -78,6 +87,20 @@ class Ratio(Arithmetic):
     def __len__(self) -> int:
         return len(self.numerator) + len(self.denominator)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.numerator.context().names())
+
+    @property
+    def constant(self) -> fmpq | None:
+        is_constant = self._is_polynomial and self.numerator.is_constant()
+        return self.numerator.leading_coefficient() if is_constant else None
+
+    def equals(self, other: Ratio) -> bool:
+        return self.names == other.names and bool(
+            self.numerator == other.numerator and self.denominator == other.denominator
+        )
+
     def text(self, names: Sequence[str], inverted: bool = False, cleared: bool = False) -> str:
         """A product of factors. If `inverted`, the variables are the reciprocals of the names;
         `cleared` then multiplies each factor through, so that it has no fractions inside.
@@ -85,13 +108,12 @@ class Ratio(Arithmetic):
         coefficient, outside = fmpq(1), [0] * len(names)
         factors = []
         for polynomial, sign in ((self.numerator, 1), (self.denominator, -1)):
-            small = len(polynomial) <= _LONGEST_FACTORISED
-            content, parts = polynomial.factor() if small else polynomial.factor_squarefree()
+            content, parts = _factors(polynomial)
             coefficient *= content**sign
             for part, power in parts:
                 terms = terms_of(part)
                 if inverted:
-                    terms = [(tuple(-p for p in powers), c) for powers, c in terms]
+                    terms = [(tuple(map(neg, powers)), c) for powers, c in terms]
                 if cleared or len(terms) == 1:
                     lowest, terms = _without_common_monomial(terms)
                     outside = [
@@ -110,18 +132,29 @@ class Ratio(Arithmetic):
 
     @property
     def _is_polynomial(self) -> bool:
-        """A polynomial is never given up: the staged formulas are built from polynomials."""
         return bool(self.denominator.is_one())
 
-    def _too_costly(self, *products: tuple[fmpq_mpoly, fmpq_mpoly]) -> bool:
+    def _too_costly(self, other: Ratio, *products: tuple[fmpq_mpoly, fmpq_mpoly]) -> bool:
+        if len(self.denominator) == len(other.denominator) == 1:
+            return False
         return any(len(x) * len(y) > 200 * self.limit for x, y in products)
 
     def _checked(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> Scalar:
         if numerator.is_zero():
             return 0
-        if len(numerator) + len(denominator) > self.limit and not denominator.is_constant():
+        if len(numerator) + len(denominator) > self.limit and len(denominator) > 1:
             return UNWIELDY
         return Ratio(numerator, denominator, self.limit)
+
+
+def _factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """A number, and factors with their powers: as many as can be found cheaply."""
+    if len(polynomial) * polynomial.context().nvars() > _LARGEST_SEARCHED:
+        content = reduce(fmpq.gcd, polynomial.coeffs())
+        return content, [(polynomial / content, 1)]
+    small = len(polynomial) <= _LONGEST_FACTORISED
+    content, parts = polynomial.factor() if small else polynomial.factor_squarefree()
+    return content, parts
 
 
 def _without_common_monomial(terms: list[Term]) -> tuple[list[int], list[Term]]:

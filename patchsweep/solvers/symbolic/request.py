@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from patchsweep.model.closure import terms_needed
-from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import Geometry
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Request:
 
     K: int
     kappa: tuple[fmpq, ...] | None = None
-    geometry: Buffered | None = None
+    geometry: Geometry | None = None
     ensemble: Ensemble = Ensemble.FULL
     order: int = 4
     eta_order: int | None = None
@@ -26,9 +26,12 @@ class Request:
     fields: bool = False
 
     @property
+    def drifts(self) -> bool:
+        return self.geometry is not None and self.geometry.drifts(self.ensemble)
+
+    @property
     def patch_terms(self) -> int:
-        drifts = self.geometry is not None and self.geometry.drifts(self.ensemble)
-        return max(terms_needed(self.order, drifts), (self.cutoff or 0) + 1)
+        return max(terms_needed(self.order, self.drifts), (self.cutoff or 0) + 1)
 
     @property
     def lattice_terms(self) -> int:

@@ -12,8 +12,9 @@ from patchsweep.model.series import Scalar, reciprocal
 from patchsweep.solvers.symbolic.derive import Path, derive
 from patchsweep.solvers.symbolic.eta import eta_formula, eta_medium
 from patchsweep.solvers.symbolic.formula import Formula
-from patchsweep.solvers.symbolic.general import closed_formula, general_formulas, general_medium
-from patchsweep.solvers.symbolic.limits import characteristic_degree, check_request
+from patchsweep.solvers.symbolic.general import GeneralMedium, closed_formula, general_formulas
+from patchsweep.solvers.symbolic.limits import characteristic_degree
+from patchsweep.solvers.symbolic.refusal import check_request
 from patchsweep.solvers.symbolic.request import Request
 
 
@@ -29,7 +30,7 @@ def solve(request: Request) -> dict[Path, Formula]:
     elif request.eta_order is not None:
         medium_with, write = partial(eta_medium, K, request.eta_order), partial(eta_formula, K=K)
     else:
-        medium_with, write = partial(general_medium, K, limit=10**9), partial(closed_formula, K=K)
+        medium_with, write = partial(GeneralMedium, K, limit=10**9), partial(closed_formula, K=K)
 
     if request.kappa is None and request.eta_order is None:
         formulas = general_formulas(request)
