@@ -1,1 +1,1 @@
-"""Closures as text, LaTeX and JSON."""
+"""Closures as text, LaTeX, JSON and sympy expressions."""

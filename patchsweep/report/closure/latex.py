@@ -1,11 +1,11 @@
-"""A closure as a LaTeX document that needs only amsmath."""
+"""A closure in LaTeX: a whole document, equations to paste, or a display for a notebook."""
 
 import re
-
-import sympy
-from sympy.core.parameters import distribute
+from collections.abc import Iterator
+from math import inf
 
 from patchsweep.report.closure.sections import Section
+from patchsweep.report.closure.symbols import symbol
 from patchsweep.report.closure.text import (
     LONGEST_FORMULA,
     decimal,
@@ -13,11 +13,12 @@ from patchsweep.report.closure.text import (
     shown_entries,
     stand_in,
 )
+from patchsweep.report.closure.typesetting import LINE, Typesetter
 from patchsweep.solvers.symbolic.formula import Formula
 
-# A built-up fraction cannot break across lines, and TeX's memory bounds a paragraph.
-_LONGEST_BUILT_UP, _LONGEST_IN_TEX = 230, 100_000
-_NAME = re.compile(r"[A-Za-z]\w*(?:\{i\+\d+\})?")
+# TeX's memory bounds a paragraph, and its largest dimension bounds a fraction.
+_LONGEST_IN_TEX, _WIDEST_IN_TEX = 100_000, 2_000
+_NOTEBOOK_ROWS = 40
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
 \setlength{\parindent}{0pt}
@@ -28,7 +29,8 @@ _PREAMBLE = r"""\documentclass{article}
 \raggedright"""
 
 
-def closure_latex(heading: str, sections: list[Section], full: bool) -> str:
+def latex_document(heading: str, sections: list[Section], full: bool) -> str:
+    """It needs only amsmath, and nothing in it is wider than the page."""
     paragraphs = [_PREAMBLE, rf"\section*{{{_prose(heading)}}}"]
     for section in sections:
         paragraphs.append(rf"\subsubsection*{{{_prose(section.title)}}}")
@@ -36,53 +38,67 @@ def closure_latex(heading: str, sections: list[Section], full: bool) -> str:
             paragraphs.append(f"${section.form.latex}$")
         shown = list(shown_entries(section, full))
         for label, formula in shown:
-            value = _value(formula, _LONGEST_IN_TEX if full else LONGEST_FORMULA)
+            lines = _value(formula, _LONGEST_IN_TEX if full else LONGEST_FORMULA, 1.3 * LINE)
+            value = "\\allowbreak\n".join(lines)
             paragraphs.append(rf"\hangindent=2em $\displaystyle {label.latex} = {value}$")
         if hidden := len(section.entries) - len(shown):
             paragraphs.append(rf"\dots\ and {hidden:,} more, which \texttt{{-{{}}-full}} gives.")
     return "\n\n".join([*paragraphs, r"\end{document}"])
 
 
-def _value(formula: Formula, longest: int) -> str:
+def latex_fragment(heading: str, sections: list[Section], full: bool) -> str:
+    """An align* of amsmath for each section, under its title as a comment."""
+    blocks = [f"% {heading}"]
+    for section in sections:
+        rows = " \\\\\n".join(row for entry in _entries(section, full) for row in entry)
+        form = f"\\[ {section.form.latex} \\]\n" if section.form else ""
+        blocks.append(f"% {section.title}\n{form}\\begin{{align*}}\n{rows}\n\\end{{align*}}")
+    if not full and any(r"\text{(" in block or r"\text{about" in block for block in blocks):
+        blocks.append("% Long results are left out here: --full gives them whole.")
+    return "\n".join(blocks)
+
+
+def latex_display(heading: str, sections: list[Section]) -> str:
+    """One piece of mathematics, of about a screen at most."""
+    rows = [f"& {_in_mathematics(heading)}"]
+    for section in sections:
+        title = [f"& {_in_mathematics(section.title)}"]
+        title += [f"& {section.form.latex}"] if section.form else []
+        for index, entry in enumerate(_entries(section, full=False)):
+            if len(rows) + len(entry) > _NOTEBOOK_ROWS:
+                return _display([*rows, r"& \text{(the rest is in this object's attributes)}"])
+            rows += entry if index else title + entry
+    return _display(rows)
+
+
+def _display(rows: list[str]) -> str:
+    return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"
+
+
+def _entries(section: Section, full: bool) -> Iterator[list[str]]:
+    """The rows of each entry, aligned at &."""
+    shown = list(shown_entries(section, full))
+    for label, formula in shown:
+        first, *others = _value(formula, inf if full else LONGEST_FORMULA, _WIDEST_IN_TEX)
+        # A bracket that follows \\ would be read as its argument.
+        name = f"{{{label.latex}}}" if label.latex.startswith("[") else label.latex
+        yield [f"{name} &= {first}", *(rf"&\quad {line}" for line in others)]
+    if hidden := len(section.entries) - len(shown):
+        yield [rf"& \text{{(and {hidden:,} more)}}"]
+
+
+def _value(formula: Formula, longest: float, widest: float) -> list[str]:
     text = readable(formula)
     if len(text) > longest:
-        return rf"\text{{{stand_in(formula)}}}"
-    is_short = len(text) <= _LONGEST_BUILT_UP and not re.search(r"\d{60}", text)
-    value = _built_up(text) if is_short else _in_line(text)
+        return [rf"\text{{{stand_in(formula)}}}"]
+    lines = Typesetter(widest).lines(text)
     if formula.number is not None and formula.number.q != 1:
-        value += r" \approx " + re.sub(r"e\+?(.*)", r" \\times 10^{\1}", decimal(formula.number))
+        rounded = re.sub(r"e\+?(.*)", r" \\times 10^{\1}", decimal(formula.number))
+        lines[-1] += rf" \approx {rounded}"
     if formula.translations > 1:
-        return rf"\operatorname*{{mean}}_{{\text{{shifts of }}\kappa}} \Bigl( {value} \Bigr)"
-    return value
-
-
-def _built_up(text: str) -> str:
-    """Only formulas that the solver wrote come here, never users' text."""
-    names = [name for name in dict.fromkeys(_NAME.findall(text)) if name not in ("sqrt", "sum_i")]
-    symbols = {name: sympy.Symbol(f"x{index:03d}") for index, name in enumerate(sorted(names))}
-    renamed = _NAME.sub(lambda name: str(symbols.get(name[0], name[0])), text)
-    with distribute(False):  # Keeps 2*(x + y) as it was written.
-        expression = sympy.sympify(renamed)
-        written = sympy.latex(expression, symbol_names={s: _symbol(n) for n, s in symbols.items()})
-    return str(written).replace(r"\operatorname{sum}_{i}", r"\sum_i")
-
-
-def _in_line(text: str) -> str:
-    text = _NAME.sub(lambda name: _symbol(name[0]), text)
-    text = re.sub(r"\*\*(\d+|\(1/\d+\))", r"^{\1}", text).replace("*", r"\,")
-    text = re.sub(r"(\d{20})", "\\1\\\\allowbreak\n", text).replace("/", r"/\allowbreak ")
-    return text.replace(" + ", "\n+ ").replace(" - ", "\n- ").replace("\n\n", "\n")
-
-
-def _symbol(name: str) -> str:
-    """
-    >>> print(*map(_symbol, ["kappa_12", "eta_{i+1}", "patch_D4", "S_1", "sum_i"]))
-    \\kappa_{12} \\eta_{i+1} D_{4,\\mathrm{patch}} S_{1} \\sum_{i}
-    """
-    stem, _, index = name.partition("_")
-    if index.startswith("D"):
-        return rf"D_{{{index[1:]},\mathrm{{{stem}}}}}"
-    return ("\\" if len(stem) > 1 else "") + stem + (f"_{{{index.strip('{}')}}}" if index else "")
+        lines[0] = r"\operatorname*{mean}_{\text{shifts of }\kappa} \biggl( " + lines[0]
+        lines[-1] += r" \biggr)"
+    return lines
 
 
 def _prose(text: str) -> str:
@@ -90,6 +106,11 @@ def _prose(text: str) -> str:
 
     def as_mathematics(match: re.Match[str]) -> str:
         name, _, power = match[0].partition("^")
-        return f"${_symbol(name)}" + (f"^{{{power}}}$" if power else "$")
+        return f"${symbol(name)}" + (f"^{{{power}}}$" if power else "$")
 
     return re.sub(symbols, as_mathematics, text)
+
+
+def _in_mathematics(text: str) -> str:
+    parts = enumerate(_prose(text).split("$"))
+    return "".join(part if index % 2 else rf"\text{{{part}}}" for index, part in parts if part)

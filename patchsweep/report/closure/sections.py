@@ -2,22 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from patchsweep.model.ensemble import Ensemble
+from patchsweep.report.closure.symbols import symbol
 from patchsweep.solvers.symbolic.derive import Path
 from patchsweep.solvers.symbolic.formula import Formula
+from patchsweep.solvers.symbolic.general import stages
 from patchsweep.solvers.symbolic.printing import product_text, sum_text
 from patchsweep.solvers.symbolic.request import Request
 
-_STAGES = {
-    "T": "T_k: the trace of the lattice's transfer matrix, by powers k of lambda",
-    "S": "S_k: the mean over the ensemble of P/Q",
-    "A": "A_k: the mean over the ensemble of M/Q",
-    "Q": "P_k, M_k, Q_k: one configuration's determinants",
-}
+#: Formulas by the first word of their path, and then by the rest of it.
+Kinds: TypeAlias = dict[str, dict[Path, Formula]]
 
 
 class Label(NamedTuple):
@@ -35,7 +32,7 @@ class Section(NamedTuple):
 
 def describe(request: Request) -> str:
     geometry = request.geometry
-    patch = f", n = {geometry.n}, b = {geometry.b}, {request.ensemble} ensemble" if geometry else ""
+    patch = f", {geometry}, {request.ensemble} ensemble" if geometry else ""
     expansion = f", to order {request.eta_order} in eta" if request.eta_order else ""
     return f"K = {request.K}{patch}{expansion}; lattice spacing h = 1"
 
@@ -50,27 +47,31 @@ def in_powers_of_r(formulas: Mapping[Path, Formula]) -> dict[Path, Formula]:
     return gathered | {path: _polynomial(terms) for path, terms in polynomials.items()}
 
 
-def sections(request: Request, formulas: Mapping[Path, Formula]) -> list[Section]:
-    by_kind: dict[str, dict[Path, Formula]] = defaultdict(dict)
+def by_kind(formulas: Mapping[Path, Formula]) -> Kinds:
+    kinds: Kinds = defaultdict(dict)
     for (kind, *rest), formula in in_powers_of_r(formulas).items():
-        by_kind[kind][tuple(rest)] = formula
-    found = [*_closures(request, by_kind), *_lattice_alone(request, by_kind)]
-    found += [*_macroscale(request, by_kind), *_fields(request, by_kind)]
-    return found + list(_definitions(found))
+        kinds[kind][tuple(rest)] = formula
+    return kinds
 
 
-def _closures(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterator[Section]:
+def sections(request: Request, kinds: Kinds) -> list[Section]:
+    found = [*_closures(request, kinds), *_lattice_alone(request, kinds)]
+    found += [*_macroscale(request, kinds), *_fields(request, kinds)]
+    return found + list(_definitions(request, found))
+
+
+def _closures(request: Request, kinds: Kinds) -> Iterator[Section]:
     form = Label(
         "dU/dt = (D1 mu delta + D2 delta^2 + D3 mu delta^3 + D4 delta^4 + ...) U",
         r"dU/dt = (D_1 \mu\delta + D_2 \delta^2 + D_3 \mu\delta^3 + D_4 \delta^4 + \cdots) U",
     )
-    drifts = any(not f.is_zero for (p,), f in by_kind["patch"].items() if p % 2)
+    drifts = any(not f.is_zero for (p,), f in kinds["patch"].items() if p % 2)
     titles = {"lattice": "Lattice", "patch": "Patch scheme", "difference": "Lattice minus patch"}
     for kind, title in titles.items():
         odd = (drifts and kind != "lattice") or request.order == 1
         entries = [
             (Label(f"D{p}", f"D_{{{p}}}"), formula)
-            for (p,), formula in by_kind[kind].items()
+            for (p,), formula in kinds[kind].items()
             if odd or p % 2 == 0
         ]
         if entries:
@@ -78,8 +79,8 @@ def _closures(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iter
             yield Section(title, entries, form if kind == "lattice" else None)
 
 
-def _lattice_alone(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterator[Section]:
-    if not (c := by_kind["characteristic"]):
+def _lattice_alone(request: Request, kinds: Kinds) -> Iterator[Section]:
+    if not (c := kinds["characteristic"]):
         return
     rest = "" if len(c) > request.K else f" (c_3 to c_{request.K} are too large to write)"
     yield Section(
@@ -88,41 +89,42 @@ def _lattice_alone(request: Request, by_kind: dict[str, dict[Path, Formula]]) ->
         Label("c_0 + c_1 lambda + ... + c_K lambda^K = 0", r"\textstyle\sum_q c_q \lambda^q = 0"),
     )
     means = [
-        (Label(f"{name} mean", rf"\text{{{name} mean}}"), by_kind[f"{name}_mean"][()])
+        (Label(f"{name} mean", rf"\text{{{name} mean}}"), kinds[f"{name}_mean"][()])
         for name in ("harmonic", "geometric")
     ]
     yield Section("Means of the diffusivities", means)
-    root = Formula(by_kind["quadratic_truncation"][()].text)
+    root = Formula(kinds["quadratic_truncation"][()].text)
     yield Section("Slow root of the quadratic truncation", [(Label("lambda", r"\lambda"), root)])
 
 
-def _macroscale(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterator[Section]:
-    if request.cutoff is None:
+def _macroscale(request: Request, kinds: Kinds) -> Iterator[Section]:
+    if request.cutoff is None or request.geometry is None:
         return
+    reach = request.geometry.reach_formula
     yield Section(
-        f"Macroscale evolution to gamma^{request.cutoff}, with r = (n - b) h/H",
-        [(_term(p, k), f) for (k, p), f in by_kind["macro"].items() if not f.is_zero],
+        f"Macroscale evolution to gamma^{request.cutoff}, with r = ({reach}) h/H",
+        [(_term(p, k), f) for (k, p), f in kinds["macro"].items() if not f.is_zero],
         Label(
             "g_j = sum of coefficient * [term] U_j; Mu and Delta step from patch to patch",
             r"g_j = \textstyle\sum \text{coefficient} \times [\text{term}]\, U_j",
         ),
     )
-    offsets = {f"j{s:+d}" if s else "j": formula for (s,), formula in by_kind["stencil"].items()}
+    offsets = {f"j{s:+d}" if s else "j": formula for (s,), formula in kinds["stencil"].items()}
     entries = [(Label(f"[U_({j})]", f"[U_{{{j}}}]"), formula) for j, formula in offsets.items()]
     yield Section("Stencil of the evolution at gamma = 1", entries)
 
 
-def _fields(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterator[Section]:
+def _fields(request: Request, kinds: Kinds) -> Iterator[Section]:
     form = Label(
         "u(i, e) = sum of coefficient * [term] U_j, at point i of configuration e",
         r"u_{j,i,e} = \textstyle\sum \text{coefficient} \times [\text{term}]\, U_j",
     )
     layout = "configuration e has kappa_e on its leftmost bond"
-    if request.ensemble is Ensemble.FULL:
-        layout += f", and e + {request.K} is its mirror image"
+    if request.ensemble.is_mirrored:
+        layout += f", and e + {request.ensemble.shifts(request.K)} is its mirror image"
     for kind, scale in (("fields", "microscale"), ("macro_fields", "macroscale")):
         entries = []
-        for (e, i, *powers), formula in by_kind[kind].items():
+        for (e, i, *powers), formula in kinds[kind].items():
             term = _term(*reversed(powers))
             if not formula.is_zero:
                 label = Label(f"u({i}, {e}) {term.text}", rf"u_{{j,{i},{e}}}\,{term.latex}")
@@ -131,7 +133,7 @@ def _fields(request: Request, by_kind: dict[str, dict[Path, Formula]]) -> Iterat
             yield Section(f"Fields in {scale} operators; {layout}", entries, form)
 
 
-def _definitions(found: list[Section]) -> Iterator[Section]:
+def _definitions(request: Request, found: list[Section]) -> Iterator[Section]:
     """The stages that the formulas name, and those that the stages name in turn."""
     used: dict[str, Formula] = {}
     waiting = [f for section in found for _, f in section.entries]
@@ -140,12 +142,12 @@ def _definitions(found: list[Section]) -> Iterator[Section]:
         fresh = {name: formula.names[name] for name in formula.used_names if name not in used}
         used |= fresh
         waiting += fresh.values()
-    for stem, title in _STAGES.items():
-        stems = "PMQ" if stem == "Q" else stem
-        names = sorted((n for n in used if n[0] in stems), key=lambda n: (n[0], int(n[2:])))
+    for stems, meaning in stages(request):
+        parts = (name.split("_") for name in used)
+        names = sorted((stem, int(k)) for stem, k in parts if stem in stems)
         if names:
-            entries = [(Label(name, f"{name[0]}_{{{name[2:]}}}"), used[name]) for name in names]
-            yield Section(f"Where {title}", entries)
+            labels = (f"{stem}_{k}" for stem, k in names)
+            yield Section(f"Where {meaning}", [(Label(x, symbol(x)), used[x]) for x in labels])
 
 
 def _term(power: int, gamma_power: int | None = None) -> Label:

@@ -14,7 +14,10 @@ _SECTION_BUDGET = 3_000
 _WIDTH = 100
 
 
-def closure_text(heading: str, sections: list[Section], full: bool) -> str:
+def closure_text(
+    heading: str, sections: list[Section], full: bool, whole: str = "--full or --format json"
+) -> str:
+    """`whole` is how the reader can get what is left out."""
     blocks, is_cut = [heading], False
     for section in sections:
         lines = [f"{section.title}:", *([f"  {section.form.text}"] if section.form else [])]
@@ -33,7 +36,7 @@ def closure_text(heading: str, sections: list[Section], full: bool) -> str:
             is_cut = True
         blocks.append("\n".join(lines))
     if is_cut:
-        blocks.append("Long results are left out here: --full or --format json gives them whole.")
+        blocks.append(f"Long results are left out here: {whole} gives them whole.")
     return "\n\n".join(blocks)
 
 

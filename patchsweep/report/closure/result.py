@@ -1,0 +1,124 @@
+"""A solved closure, as Python and the command receive it. Sympy is loaded only when it is used."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from patchsweep.report.closure.document import closure_json
+from patchsweep.report.closure.sections import Section, by_kind, describe, sections
+from patchsweep.report.closure.text import closure_text
+from patchsweep.solvers.symbolic.derive import Path
+from patchsweep.solvers.symbolic.formula import Formula
+from patchsweep.solvers.symbolic.request import Request
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+    from patchsweep.report.closure.expressions import Expressions
+
+_LONGEST_IN_REPR = 500
+
+
+class Terms(Mapping[Any, "Expr"]):
+    """Sympy expressions, each of which is built when it is first looked up."""
+
+    def __init__(self, formulas: dict[Any, Formula], build: Callable[[Formula], Expr]) -> None:
+        self._formulas, self._build = formulas, build
+
+    def __getitem__(self, key: Any) -> Expr:
+        return self._build(self._formulas[key])
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._formulas
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._formulas)
+
+    def __len__(self) -> int:
+        return len(self._formulas)
+
+    def __repr__(self) -> str:
+        def shown(formula: Formula) -> str:
+            return formula.expanded if formula.size <= _LONGEST_IN_REPR else "<a long formula>"
+
+        return f"{{{', '.join(f'{key}: {shown(f)}' for key, f in self._formulas.items())}}}"
+
+
+class Closure:
+    """dU/dt = (D_1 mu delta + D_2 delta^2 + D_3 mu delta^3 + ...) U, and what goes with it.
+
+    These map a key to a sympy expression, and are empty if they were not asked for:
+
+        lattice, patch, difference   p               D_p
+        macro                        (k, p)          of gamma^k and macroscale operator p, in r
+        stencil                      s               the weight of U_(j+s) at gamma = 1, in r
+        fields                       (e, i, p)       of operator p at point i of configuration e
+        macro_fields                 (e, i, k, p)    the same field in the form of `macro`
+        characteristic               q               c_q, for the lattice alone
+    """
+
+    def __init__(self, request: Request, formulas: Mapping[Path, Formula]) -> None:
+        self._request, self._formulas = request, formulas
+        self._kinds = by_kind(formulas)
+        self.lattice = self._terms("lattice")
+        self.patch = self._terms("patch")
+        self.difference = self._terms("difference")
+        self.macro = self._terms("macro")
+        self.stencil = self._terms("stencil")
+        self.fields = self._terms("fields")
+        self.macro_fields = self._terms("macro_fields")
+        self.characteristic = self._terms("characteristic")
+
+    @property
+    def harmonic_mean(self) -> Expr | None:
+        """For the lattice alone, as are the next two."""
+        return self._terms("harmonic_mean").get(())
+
+    @property
+    def geometric_mean(self) -> Expr | None:
+        return self._terms("geometric_mean").get(())
+
+    @property
+    def quadratic_truncation(self) -> Expr | None:
+        return self._terms("quadratic_truncation").get(())
+
+    def to_text(self, full: bool = False) -> str:
+        """Without `full`, long results are left out."""
+        return closure_text(*self._arranged, full)
+
+    def to_json(self) -> str:
+        return closure_json(self._request, self._kinds)
+
+    def to_latex(self, full: bool = False, *, document: bool = False) -> str:
+        """Equations to paste, or a whole document."""
+        from patchsweep.report.closure.latex import latex_document, latex_fragment
+
+        return (latex_document if document else latex_fragment)(*self._arranged, full)
+
+    def __repr__(self) -> str:
+        return closure_text(*self._arranged, full=False, whole="to_text(full=True)")
+
+    def _repr_latex_(self) -> str:
+        from patchsweep.report.closure.latex import latex_display
+
+        return latex_display(*self._arranged)
+
+    def __reduce__(self) -> tuple[type[Closure], tuple[Request, Mapping[Path, Formula]]]:
+        """A worker process can hand a closure back, without what has been built from it."""
+        return Closure, (self._request, self._formulas)
+
+    @property
+    def _arranged(self) -> tuple[str, list[Section]]:
+        return describe(self._request), sections(self._request, self._kinds)
+
+    @cached_property
+    def _expressions(self) -> Expressions:
+        from patchsweep.report.closure.expressions import Expressions
+
+        return Expressions(self._request.K)
+
+    def _terms(self, kind: str) -> Terms:
+        formulas = {key[0] if len(key) == 1 else key: f for key, f in self._kinds[kind].items()}
+        return Terms(formulas, lambda formula: self._expressions.of(formula))
