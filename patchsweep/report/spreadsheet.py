@@ -18,13 +18,30 @@ _NOT_TAKEN_AS_TEXT = re.compile(
 )
 
 
-def number_text(value: float) -> str:
-    """The shortest text that reads back as this double. NaN, a missing value, is empty.
+def number_text(value: float | None) -> str:
+    """The shortest text that reads back as this double. A missing value is empty.
 
     >>> [number_text(value) for value in (0.1, -0.0, 3.0, 1e-7, float("nan"))]
     ['0.1', '0', '3', '1e-07', '']
     """
-    return "" if value != value else repr(float(value) + 0.0).removesuffix(".0")
+    return "" if value is None or value != value else repr(float(value) + 0.0).removesuffix(".0")
+
+
+def number_cells(values: list[float]) -> list[bytes]:
+    """`number_text` of each of many values, several times faster.
+
+    orjson finds the same digits as Python does, but has rules of its own for exponents.
+
+    >>> number_cells([0.1, -0.0, 3.0, 1e-7, float("nan")])
+    [b'0.1', b'0', b'3', b'1e-07', b'']
+    """
+    from orjson import dumps
+
+    cells = (dumps(values)[1:-1] + b",").replace(b".0,", b",").split(b",")
+    return [
+        cell if 1e-4 <= abs(value) < 1e15 else number_text(value).encode() if value else b"0"
+        for cell, value in zip(cells, values, strict=False)
+    ]
 
 
 def with_decimal_commas(rows: bytes) -> bytes:
@@ -54,8 +71,6 @@ def write_table(
     """`accented` text needs a byte-order mark, without which Excel does not read UTF-8."""
 
     def cell(value: str | float | None) -> str:
-        if value is None:
-            return ""
         if not isinstance(value, str):
             return number_text(value).replace(".", "," if decimal_comma else ".")
         text = guarded(value)

@@ -19,15 +19,15 @@ class Pin(NamedTuple):
 
 
 PINS = {
-    "linearised": Pin(1, "be6126559985", ("linearised/*.py",)),
-    "symbolic": Pin(1, "89719cf2a9db", ("symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "93230ac56f4f", ("material.py",)),
+    "linearised": Pin(1, "4fecb483f735", ("linearised/*.py",)),
+    "symbolic": Pin(1, "1cabf2ea0199", ("symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "a0395b079040", ("material.py",)),
     "line": Pin(
-        1, "b0a6ffc191c4", ("placed/line.py", "placed/closed_forms.py", "placed/sample.py")
+        1, "96a9279033c3", ("placed/line.py", "placed/closed_forms.py", "placed/sample.py")
     ),
     "field": Pin(
         1,
-        "bfc741b4fc71",
+        "18c59848e4e3",
         (
             "placed/field.py",
             "placed/sample.py",
@@ -38,7 +38,7 @@ PINS = {
             ),
         ),
     ),
-    "tables": Pin(1, "86e73f941b69", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
+    "tables": Pin(1, "35624a536a26", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
 }
 
 

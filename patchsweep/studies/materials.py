@@ -8,15 +8,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from patchsweep.errors import InputError, quoted
-from patchsweep.inputs.medium import read_period
 from patchsweep.model.geometry import check_period
 from patchsweep.report.sweep import summary
 from patchsweep.report.sweep.output import Writer
 from patchsweep.report.sweep.tables.materials import TABLES, write_material_tables
 from patchsweep.solvers.material import material_closures
 from patchsweep.solvers.revisions import revision
-from patchsweep.solvers.symbolic.limits import MAX_SECONDS, common_digits, number_seconds
-from patchsweep.solvers.symbolic.request import Request
 from patchsweep.studies.grid import Patch
 from patchsweep.studies.kind import Size
 from patchsweep.studies.periodic import ExactSolver, PeriodicStudy
@@ -63,6 +60,10 @@ class Material(PeriodicStudy):
 
     @classmethod
     def of(cls, medium: Medium, settings: Settings) -> Self:
+        from patchsweep.inputs.medium import read_period
+        from patchsweep.solvers.symbolic.limits import MAX_SECONDS, common_digits, number_seconds
+        from patchsweep.solvers.symbolic.request import Request
+
         source, grid = medium.source, settings.grid(is_sample=False)
         kappa = read_period(medium.values, medium.reading, source, medium.folder)
         as_sample = "run them as a sample (--sample), which is in floating point"

@@ -20,7 +20,7 @@ from patchsweep.sweep.store.ledger import Ledger
 from patchsweep.sweep.study import Unit
 
 # Bytes for each case and for each lag: of its record, and of its rows in the CSV files.
-_RECORD_BYTES, _CSV_BYTES = (100, 30), (80, 100)
+_RECORD_BYTES, _CSV_BYTES = (110, 38), (90, 130)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from patchsweep.errors import InputError, quoted
-from patchsweep.inputs.medium import read_sample
 from patchsweep.model.couplings import COUPLINGS
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.report.sweep import summary
@@ -138,6 +137,7 @@ class SampleStudy(KindOfStudy):
 
     @classmethod
     def of(cls, medium: Medium, settings: Settings) -> Self:
+        from patchsweep.inputs.medium import read_sample
         from patchsweep.solvers.placed.kinds import as_sample
 
         settings.grid(is_sample=True)  # Bad settings are refused before a long file is read.

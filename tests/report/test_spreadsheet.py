@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from patchsweep import run_sweep
 from patchsweep.report import spreadsheet
-from patchsweep.report.spreadsheet import guarded, number_text, unguarded, write_table
+from patchsweep.report.spreadsheet import guarded, number_cells, number_text, unguarded, write_table
 from tests.sweeps import rows
 
 
@@ -38,3 +38,8 @@ def test_a_run_warns_of_its_long_table(monkeypatch, caplog):
     monkeypatch.setattr(spreadsheet, "SPREADSHEET_ROWS", 12)
     run_sweep(K=8, n=3, cache=False)
     assert [message.split(" below")[0] for message in caplog.messages] == ["errors.csv has 15 rows"]
+
+
+@given(st.lists(st.floats() | st.floats(1e-6, 1e-3) | st.integers(-(10**17), 10**17).map(float)))
+def test_many_numbers_are_written_as_one_is(values):
+    assert number_cells(values) == [number_text(value).encode() for value in values]

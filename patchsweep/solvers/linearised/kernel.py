@@ -64,14 +64,15 @@ class Kernel(NamedTuple):
 
     def folded(self, K: int) -> ByLag:
         """The coefficients of sum eta_i eta_(i+k) when eta has period K."""
-        by_residue = self.lags[:K] + [0] * (K - len(self.lags))
-        for first in range(K, len(self.lags), K):
-            further = self.lags[first : first + K]
-            by_residue[: len(further)] = map(add, by_residue, further)
-        one_way = [K * total + self.uniform for total in by_residue]
+        lags, uniform = self.lags, self.uniform
+        by_residue = lags[:K] + [0] * (K - len(lags))
+        for first in range(K, len(lags), K):
+            by_residue[: len(lags) - first] = map(add, by_residue, lags[first : first + K])
         # The lags k and K - k give the same sum, and are the same lag only at 0 and K/2.
-        both_ways = one_way[: K // 2 + 1]
-        both_ways[1 : (K + 1) // 2] = map(add, one_way[1:], one_way[: K // 2 : -1])
+        pairs = map(add, by_residue[1:], by_residue[: K // 2 : -1])
+        both_ways = [K * by_residue[0] + uniform, *[K * total + 2 * uniform for total in pairs]]
+        if K % 2 == 0:
+            both_ways.append(K * by_residue[K // 2] + uniform)
         return ByLag(both_ways, self.denominator * K * K)
 
 

@@ -12,7 +12,7 @@ from patchsweep.model.geometry import MAX_WIDTH
 from patchsweep.solvers.placed.closed_forms import CLOSED_FORMS
 from patchsweep.solvers.placed.sample import Floats, Moments, Sample, Scheme, spread_evenly
 
-_CHUNK = 2**16  # Numbers handled at a time, few enough to stay in the processor's cache.
+_CHUNK = 2**18  # Numbers handled at a time, few enough to stay in the processor's cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,23 +48,29 @@ class Line(Sample):
         return len(self.values) // 20
 
     def costs(self, width: int, schemes: Sequence[Scheme], placements: int) -> tuple[int, int]:
-        each = sum(20 * width if g.drifts(ensemble) else 5 + width // 4 for g, ensemble in schemes)
+        each = sum(25 * width if g.drifts(ensemble) else 8 + width // 4 for g, ensemble in schemes)
         return 100 + placements * width // 2000, 100 * len(schemes) + placements * each // 1000
 
     def measure(self, schemes: Sequence[Scheme], chosen: range, count: int) -> list[list[Moments]]:
-        forms = [CLOSED_FORMS[g.coupling](g, ensemble) for g, ensemble in schemes]
-        parts: list[list[Moments]] = [[] for _ in schemes]
+        parts: dict[Scheme, list[Moments]] = {}
+        batches = []
+        for geometry, ensemble in schemes:
+            if (geometry, ensemble) not in parts:
+                batches.append(CLOSED_FORMS[geometry.coupling](geometry, ensemble))
+                parts |= {scheme: [] for scheme in batches[-1].schemes}
         for rho in self._windows(schemes[0][0].width, chosen, count):
-            for form, found in zip(forms, parts, strict=True):
-                found.append(Moments.of(*form(rho)))
-        return [[Moments.pooled(found)] for found in parts]
+            for together, solve in batches:
+                for scheme, closure in zip(together, solve(rho), strict=True):
+                    parts[scheme].append(Moments.of(*closure))
+        return [[Moments.pooled(parts[scheme])] for scheme in schemes]
 
     def _windows(self, width: int, chosen: range, count: int) -> Iterator[Floats]:
         """Resistances [bond, placement], a few placements at a time."""
         windows = sliding_window_view(1 / self.values, width - 1).T
-        positions, step = self.positions(width), max(_CHUNK // width, 256)
+        positions, step = self.positions(width), min(max(_CHUNK // width, 256), 2**13)
         for first in range(chosen.start, chosen.stop, step):
             last = min(first + step, chosen.stop)
-            spread = spread_evenly(np.arange(first, last), count, positions)
-            taken = windows[:, first:last] if count == positions else windows[:, spread]
+            taken = windows[:, first:last]
+            if count < positions:
+                taken = windows[:, spread_evenly(np.arange(first, last), count, positions)]
             yield np.ascontiguousarray(taken)

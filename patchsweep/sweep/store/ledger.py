@@ -40,7 +40,7 @@ class Ledger:
             bit = self._bits[member]
             if self._solved[group] & bit:
                 continue
-            if b'"error": ' in record:
+            if record.endswith(b'"}\n') and b'"error": ' in record:
                 self.failures[case] = json.loads(record)["error"]
                 continue
             if self.failures:

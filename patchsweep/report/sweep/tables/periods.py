@@ -21,7 +21,7 @@ TABLES: Marks = {
 }
 
 _CHUNK_BYTES = 2**19
-_MICROSECONDS_PER_ROW = 4
+_MICROSECONDS_PER_ROW = 3
 
 
 def write_period_tables(ledger: Ledger, averages: Averages, writer: Writer) -> None:
