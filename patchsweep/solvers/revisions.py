@@ -23,11 +23,11 @@ PINS = {
     "symbolic": Pin(1, "1cabf2ea0199", ("symbolic/eta.py", "symbolic/cyclic.py")),
     "material": Pin(1, "a0395b079040", ("material.py",)),
     "line": Pin(
-        1, "96a9279033c3", ("placed/line.py", "placed/closed_forms.py", "placed/sample.py")
+        1, "163755b02434", ("placed/line.py", "placed/closed_forms.py", "placed/sample.py")
     ),
     "field": Pin(
         1,
-        "18c59848e4e3",
+        "facb895b46e6",
         (
             "placed/field.py",
             "placed/sample.py",

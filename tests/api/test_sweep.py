@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import patchsweep as package
@@ -38,3 +40,28 @@ def test_help_loads_no_heavy_library():
     loaded = {line.rpartition("|")[2].strip() for line in shown.stderr.splitlines()}
     assert "click" in loaded
     assert not loaded & {"flint", "joblib", "matplotlib", "numpy", "pandas", "scipy", "sympy"}
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: solve_case(K=2.0, n=3, b=0), "^K: the float 2.0 is not a whole number"),
+        (lambda: solve_case(K=2, n=3, b=3), "^b: "),
+        (lambda: run_sweep(K=500, solver="symbolic"), "^K: .*solver='linearised'"),
+        (lambda: run_sweep(jobs=0), "^jobs: "),
+        (lambda: run_sweep(materials=[1, 2]), "^materials: give each a name"),
+        (lambda: run_sweep(materials={"a": [1, -2]}), r"^materials\['a'\].*value 2"),
+    ],
+)
+def test_errors_speak_of_keywords(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_a_material_is_a_list_an_array_a_series_or_a_path(tmp_path):
+    values = [1, 7, 0.3]
+    (tmp_path / "core.csv").write_text("kappa\n1\n7\n0.3\n")
+    forms = [values, np.array(values), pd.Series(values), tmp_path / "core.csv", "1,7,3/10"]
+    table = run_sweep(n=np.int64(4), b=[0], materials=dict(enumerate(forms)))["materials"]
+    assert table.D2_lattice.tolist() == [63 / 94] * 5
+    assert table.b.dtype == table.n.dtype == np.int64

@@ -43,7 +43,9 @@ class Plain:
         def cell(member, point):
             if b is None and not shifted:
                 return [(p - 1) % (width - 2) + 1 for p in point]
-            return [o + (p if member[2] > 0 else last - p) for o, p in zip(member, point, strict=False)]
+            return [
+                o + (p if member[2] > 0 else last - p) for o, p in zip(member, point, strict=False)
+            ]
 
         for e, x, y, (sx, sy) in product(members, inner, inner, STEPS):
             here, there = (x, y), (x + sx, y + sy)

@@ -1,0 +1,29 @@
+"""The rules of docs/contributing.md that a program can check."""
+
+import ast
+
+import pytest
+
+from tests.sweeps import ROOT
+
+PACKAGE = ROOT / "patchsweep"
+LAYERS = ["cli", "api", "studies", "report", "sweep", "solvers", "inputs", "model"]
+
+
+def layers_imported_by(layer):
+    names = (
+        node.module.split(".")
+        for path in (PACKAGE / layer).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.ImportFrom)
+    )
+    return {parts[1] for parts in names if parts[0] == "patchsweep" and parts[1:]} & set(LAYERS)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_down(layer):
+    assert layers_imported_by(layer) <= set(LAYERS[LAYERS.index(layer) :])
+
+
+def test_a_sweep_knows_nothing_of_what_a_case_is():
+    assert not layers_imported_by("sweep") & {"solvers", "model"}
