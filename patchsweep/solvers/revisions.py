@@ -19,15 +19,15 @@ class Pin(NamedTuple):
 
 
 PINS = {
-    "linearised": Pin(1, "4fecb483f735", ("linearised/*.py",)),
-    "symbolic": Pin(1, "1cabf2ea0199", ("symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "a0395b079040", ("material.py",)),
+    "linearised": Pin(1, "e216f244350a", ("linearised/*.py",)),
+    "symbolic": Pin(1, "89719cf2a9db", ("symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "93230ac56f4f", ("material.py",)),
     "line": Pin(
-        1, "163755b02434", ("placed/line.py", "placed/closed_forms.py", "placed/sample.py")
+        1, "8793b210abd8", ("placed/line.py", "placed/closed_forms.py", "placed/sample.py")
     ),
     "field": Pin(
         1,
-        "facb895b46e6",
+        "bfc741b4fc71",
         (
             "placed/field.py",
             "placed/sample.py",
@@ -38,7 +38,7 @@ PINS = {
             ),
         ),
     ),
-    "tables": Pin(1, "35624a536a26", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
+    "tables": Pin(1, "1c8dbb550c7c", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
 }
 
 
