@@ -18,27 +18,21 @@ class Pin(NamedTuple):
     sources: tuple[str, ...]
 
 
+# Each solver's answers are also shaped by the study that writes them down.
+_EXACT = ("../studies/periodic.py",)
+_PLACED = ("../studies/samples.py", "placed/sample.py")
+_PLANE = ("dissection", "network", "patch", "tensor", "units", "window", "couplings/*")
+
 PINS = {
-    "linearised": Pin(1, "e216f244350a", ("linearised/*.py",)),
-    "symbolic": Pin(1, "89719cf2a9db", ("symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "93230ac56f4f", ("material.py",)),
-    "line": Pin(
-        1, "8793b210abd8", ("placed/line.py", "placed/closed_forms.py", "placed/sample.py")
-    ),
+    "linearised": Pin(1, "a00000000000", (*_EXACT, "linearised/*.py")),
+    "symbolic": Pin(1, "b00000000000", (*_EXACT, "symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "c00000000000", (*_EXACT, "material.py")),
+    "line": Pin(1, "d00000000000", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
     "field": Pin(
-        1,
-        "bfc741b4fc71",
-        (
-            "placed/field.py",
-            "placed/sample.py",
-            "plane/couplings/*.py",
-            *(
-                f"plane/{name}.py"
-                for name in ("dissection", "network", "patch", "tensor", "units", "window")
-            ),
-        ),
+        1, "e00000000000", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
     ),
-    "tables": Pin(1, "1c8dbb550c7c", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
+    # Not a solver: a folder of results that has this revision need not be written again.
+    "tables": Pin(1, "f00000000000", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
 }
 
 
