@@ -24,15 +24,15 @@ _PLACED = ("../studies/samples.py", "placed/sample.py")
 _PLANE = ("dissection", "network", "patch", "tensor", "units", "window", "couplings/*")
 
 PINS = {
-    "linearised": Pin(1, "a00000000000", (*_EXACT, "linearised/*.py")),
-    "symbolic": Pin(1, "b00000000000", (*_EXACT, "symbolic/eta.py", "symbolic/cyclic.py")),
-    "material": Pin(1, "c00000000000", (*_EXACT, "material.py")),
-    "line": Pin(1, "d00000000000", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
+    "linearised": Pin(1, "5b784d5d35f3", (*_EXACT, "linearised/*.py")),
+    "symbolic": Pin(1, "8f92d6ff5fb7", (*_EXACT, "symbolic/eta.py", "symbolic/cyclic.py")),
+    "material": Pin(1, "5586545a8808", (*_EXACT, "material.py")),
+    "line": Pin(1, "09adc1614b40", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
     "field": Pin(
-        1, "e00000000000", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
+        1, "66a15ebf21be", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
     ),
     # Not a solver: a folder of results that has this revision need not be written again.
-    "tables": Pin(1, "f00000000000", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
+    "tables": Pin(1, "1c8dbb550c7c", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
 }
 
 
