@@ -38,8 +38,10 @@ def drawing(stage: Stage, stem: str, width: float = 6.0, height: float = 4.0) ->
         matplotlib.rcParams.update(_STYLE)
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)
+        figure.set_layout_engine(None)  # With any engine, even "none", each save draws twice.
         figure.savefig(stage(f"{stem}.png"), format="png", metadata={"Software": "patchsweep"})
-        figure.set_layout_engine("none")  # The layout is the slow part, and is now done.
         metadata = {"Creator": "patchsweep", "CreationDate": None}
         figure.savefig(stage(f"{stem}.pdf"), format="pdf", metadata=metadata)
 

@@ -12,7 +12,9 @@ from patchsweep.errors import RunError, reason
 from patchsweep.progress import note, progress
 from patchsweep.report.folder import OutputFolder, Stage
 from patchsweep.report.sweep.edits import checksums, set_aside
-from patchsweep.report.sweep.figures.names import figure_files
+from patchsweep.report.sweep.figures.draw import draw_figures
+from patchsweep.report.sweep.figures.registry import figure_files, lacks_figures
+from patchsweep.report.sweep.figures.saved import Saved
 from patchsweep.report.sweep.output import Output, Writer
 from patchsweep.report.sweep.summary import file_lines, paragraphs
 from patchsweep.solvers.revisions import revision
@@ -75,13 +77,11 @@ class Results:
             sums = present if is_current else checksums(tables)
             # Figures of the very same tables stay: their bytes vary with matplotlib's version.
             is_same = earlier == manifest and sums == vouched
-            if is_same and (old_figures or not self._output.plots):
+            saved = Saved(tables, manifest["complete"])
+            if is_same and not (self._output.plots and lacks_figures(saved, old_figures)):
                 kept += old_figures
             elif self._output.plots:
-                from patchsweep.report.sweep.figures.draw import draw_figures
-
-                with progress("Drawing"):
-                    draw_figures(stage, tables, manifest["complete"])
+                draw_figures(stage, saved)
             text = json.dumps(manifest | {"tables": sums}, indent=2)
             stage(_MANIFEST).write_bytes(text.encode() + b"\n")
             for name, found in present.items():

@@ -3,12 +3,14 @@
 import csv
 import math
 from collections.abc import Callable, Collection, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from patchsweep.errors import InputError, quoted, reason
 from patchsweep.model.couplings import COUPLINGS
 from patchsweep.model.ensemble import Ensemble
+from patchsweep.model.geometry import Geometry
 
 
 def read_rows(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
@@ -86,9 +88,14 @@ def read_patches(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[
         table, **naming, ensemble=one_of(list(Ensemble)), **columns
     ):
         try:
-            yield [COUPLINGS[coupling].of(width, b), Ensemble(ensemble), *cells]
+            yield [*_patch(coupling, width, b, ensemble), *cells]
         except InputError:
             raise InputError(
                 f"{table}: no patch has {coupling} coupling, width {width} and b = {b}; "
                 "run the sweep again"
             ) from None
+
+
+@lru_cache(2**14)
+def _patch(coupling: str, width: int, b: int | None, ensemble: str) -> tuple[Geometry, Ensemble]:
+    return COUPLINGS[coupling].of(width, b), Ensemble(ensemble)

@@ -1,80 +1,164 @@
-"""The largest |Delta d_k| over K and b at one n, with the exact geometries picked out."""
+"""error_map: the largest |Delta d_k| of each case, with the exact geometries picked out."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from patchsweep.report.style import COLOURS, decade_label, headline
+from patchsweep.model.geometry import Geometry, Kind
+from patchsweep.report.style import COLOURS, decade_label
+from patchsweep.report.sweep.figures.panels import words
+from patchsweep.report.sweep.figures.panels.scale import Scale
+from patchsweep.report.sweep.figures.saved import Patch, Saved, Scheme, grouped
 
 # An exact zero is drawn below the scale.
 _SHADES = colormaps["viridis_r"].with_extremes(under="white")
-_EXACT: dict[str, tuple[str, dict[str, Any]]] = {
-    "ideal": ("K divides n − b: exact at every order", {"marker": "o", "color": "black"}),
-    "whole-periods": ("K divides 2b + 1: d exact", {"marker": "x", "color": COLOURS[1]}),
+_NO_CASE = "0.85"
+_MARKS: dict[Kind, dict[str, Any]] = {
+    Kind.IDEAL: {"marker": "o", "color": "black", "ls": ""},
+    Kind.WHOLE_PERIODS: {"marker": "x", "color": COLOURS[1], "ls": ""},
 }
+#: Along a side: past the first, cells are too small for a value, and past the second for a mark.
+_MOST_VALUES, _MOST_MARKS = 4, 150
 
 
-class Cell(NamedTuple):
-    K: int
-    b: int
-    error: float
-    geometry: str
+class Side(NamedTuple):
+    noun: str
+    label: str
+    value: Callable[[Geometry, int], int]
 
 
-def draw_error_map(figure: Figure, panels: Mapping[str, list[Cell]], n: int, note: str) -> None:
-    headline(figure, f"Error over period and buffer at n = {n}", note, is_empty=not panels)
-    if not panels:
-        return
-    everything = [cell for cells in panels.values() for cell in cells]
-    column = {K: i for i, K in enumerate(sorted({cell.K for cell in everything}))}
-    row = {b: i for i, b in enumerate(sorted({cell.b for cell in everything}))}
-    logs = [math.log10(cell.error) for cell in everything if cell.error > 0]
-    low = math.floor(min(logs, default=-1))
-    high = max(math.ceil(max(logs, default=0)), low + 1)
-    size = min(6, max(1, 150 / max(len(column), len(row))))
+_PERIOD = Side("period", "period  K", lambda geometry, K: K)
+_BUFFER = Side("buffer", "buffer half-width  b", lambda geometry, K: geometry.b or 0)
 
-    for index, (name, cells) in enumerate(panels.items()):
-        axes = figure.add_subplot(1, len(panels), index + 1, facecolor="0.85")
-        errors = np.full((len(row), len(column)), np.nan)
-        for cell in cells:
-            errors[row[cell.b], column[cell.K]] = cell.error
-        heights = np.where(errors == 0, low - 1, np.log10(np.where(errors > 0, errors, np.nan)))
-        layout: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-        image = axes.imshow(heights, cmap=_SHADES, norm=Normalize(low, high), **layout)
-        for kind, (_, style) in _EXACT.items():
-            exact = [cell for cell in cells if cell.geometry == kind and cell.error == 0]
-            xs, ys = [column[cell.K] for cell in exact], [row[cell.b] for cell in exact]
-            axes.plot(xs, ys, linestyle="", markersize=size, markeredgewidth=size / 5, **style)
-        _label(axes.xaxis, list(column))
-        _label(axes.yaxis, list(row))
-        axes.set(xlabel="period  K", ylabel="" if index else "buffer half-width  b")
-        axes.set_title(name, fontsize=9)
-        axes.spines[:].set_visible(True)
 
-    if logs:
-        bar = figure.colorbar(image, ax=figure.axes, label="largest |Δd| over lags")
-        decades = range(low, high + 1, (high - low) // 9 + 1)
+class Map(NamedTuple):
+    """One scheme's cases, as geometry, period and error."""
+
+    scheme: Scheme
+    across: Side
+    up: Side
+    cases: list[tuple[Geometry, int, float]]
+    #: The one n that it shows, where no side tells.
+    n: float | None
+    is_slice: bool
+
+
+def draw(figure: Figure, saved: Saved, _: None) -> None:
+    patches = sorted(saved.cases, key=lambda patch: (patch[0].coupling, patch[1]))
+    schemes = grouped(patches, lambda patch: Scheme(type(patch[0]), patch[1]))
+    maps = [found for item in schemes.items() if (found := _map(saved, *item)).cases]
+    columns = 2 if len(maps) == 4 else min(len(maps), 3)
+    rows = -(-len(maps) // columns)
+    figure.set_size_inches(2.2 + 3.6 * columns, 0.65 + 3.5 * rows)
+    decades = Scale([error for found in maps for *_, error in found.cases]).decades
+    shades = ScalarMappable(
+        Normalize(decades.start, max(decades.stop - 1, 1 + decades.start)), _SHADES
+    )
+    subjects = [_subject(found) for found in maps]
+    is_alike = len(set(subjects)) == 1
+    keys: dict[str, Artist] = {}
+    for index, (found, subject) in enumerate(zip(maps, subjects, strict=True)):
+        axes = figure.add_subplot(rows, columns, index + 1, facecolor=_NO_CASE)
+        keys |= _draw_map(axes, found, shades)
+        title = words.scheme_label(found.scheme) + f",\nover {subject}" * (not is_alike)
+        axes.set_title(title, fontsize=9)
+        is_repeat = index % columns and is_alike
+        axes.set(xlabel=found.across.label, ylabel="" if is_repeat else found.up.label)
+    if decades:
+        bar = figure.colorbar(shades, ax=figure.axes, label="largest |Δd| over lags")
         bar.set_ticks(list(decades), labels=[decade_label(decade) for decade in decades])
-    marked = {cell.geometry for cell in everything if cell.error == 0}
-    if keys := [key for kind, key in _EXACT.items() if kind in marked]:
-        handles = [Line2D([], [], linestyle="", label=text, **style) for text, style in keys]
-        figure.legend(handles=handles, loc="outside lower center", ncols=2)
+    if keys:
+        figure.legend(keys.values(), keys, loc="outside lower center", ncols=2)
+    others = "`plot --map-n` shows another n." * any(found.is_slice for found in maps)
+    title = f"Error over {subjects[0]}" if is_alike else "Error of each case"
+    words.head(figure, saved, title, [others, words.first_order_note(patches)])
+
+
+def _map(saved: Saved, scheme: Scheme, patches: list[Patch]) -> Map:
+    """A map has two sides, so where K, n and b all vary it shows one n."""
+    geometries = [geometry for geometry, _ in patches]
+    sizes, has_one_K = {geometry.n for geometry in geometries}, len(saved.periods) == 1
+    size = Side("size", words.size_label(geometries), lambda geometry, K: words.size_of(geometry))
+    has_one_b = len(sizes) == len(geometries)
+    across, up, n = _PERIOD, _BUFFER, None
+    if not scheme.kind.has_buffers or (has_one_b and len(sizes) > 1 and not saved.map_n):
+        across, up = (size, _PERIOD) if has_one_K else (_PERIOD, size)
+    elif has_one_K and len(sizes) > 1 and not saved.map_n:
+        across = size
+    else:
+        n = saved.map_n or max(sizes)
+    cases = [
+        (patch[0], K, error)
+        for patch in patches
+        if n in (None, patch[0].n)
+        for K, error in zip(*saved.cases[patch], strict=True)
+    ]
+    return Map(scheme, across, up, cases, n, n is not None and len(sizes) > 1)
+
+
+def _subject(found: Map) -> str:
+    sides = f"{found.across.noun} and {found.up.noun}"
+    if _PERIOD not in (found.across, found.up):
+        return f"{sides} at K = {found.cases[0][1]}"
+    return sides + f" at n = {found.n}" * (found.n is not None)
+
+
+def _draw_map(axes: Axes, found: Map, shades: ScalarMappable) -> dict[str, Artist]:
+    """Returns what the legend must explain."""
+    (columns, xs), (rows, ys) = (
+        np.unique([side.value(geometry, K) for geometry, K, _ in found.cases], return_inverse=True)
+        for side in (found.across, found.up)
+    )
+    errors = np.array([error for *_, error in found.cases])
+    heights = np.full((len(rows), len(columns)), np.nan)
+    heights[ys, xs] = np.log10(errors, where=errors > 0, out=np.full(len(errors), -400.0))
+    layout: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+    axes.imshow(heights, cmap=_SHADES, norm=shades.norm, **layout)
+    _label(axes.xaxis, columns.tolist())
+    _label(axes.yaxis, rows.tolist())
+    axes.spines[:].set_visible(True)
+
+    side = max(heights.shape)
+    if side <= _MOST_VALUES:
+        for x, y, error in zip(xs, ys, errors, strict=True):
+            if error:
+                colour = "white" if shades.norm(heights[y, x]) > 0.5 else "black"
+                axes.text(x, y, f"{error:.3g}", ha="center", va="center", color=colour)
+    exact = grouped(
+        np.flatnonzero(errors == 0),
+        lambda i: found.cases[i][0].kind(found.cases[i][1]) if side <= _MOST_MARKS else None,
+    )
+    keys: dict[str, Artist] = {}
+    size, reach = min(6, _MOST_MARKS / side), "n − b" if found.scheme.kind.has_buffers else "W − 2"
+    texts = f"K divides {reach}: exact at every order", "K divides 2b + 1: d exact"
+    for (kind, look), text in zip(_MARKS.items(), texts, strict=True):
+        if marked := exact.pop(kind, None):
+            axes.plot(xs[marked], ys[marked], markersize=size, markeredgewidth=size / 5, **look)
+            keys[text] = Line2D([], [], **look)
+    if exact:
+        keys["d exact"] = Rectangle((0, 0), 1, 1, facecolor="white", edgecolor="0.5")
+    if len(errors) < heights.size:
+        keys["no such case in the sweep"] = Rectangle((0, 0), 1, 1, facecolor=_NO_CASE)
+    return keys
 
 
 def _label(axis: Axis, values: list[int]) -> None:
     """Cells are evenly spaced whatever the values, so the ticks name them."""
     places = list(range(len(values)))
-    if len(values) > 13:
+    if len(values) > 13 or len(values) * len(str(values[-1])) > 30:
         wanted = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(values[0], values[-1])
         is_even = values[-1] - values[0] == len(values) - 1
         round_places = [place for place in places if values[place] in wanted]
-        places = round_places if is_even else places[:: len(values) // 7]
+        places = round_places if is_even else places[:: -(-len(values) // 7)]
     axis.set_ticks(places, [str(values[place]) for place in places])

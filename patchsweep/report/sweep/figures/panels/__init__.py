@@ -1,0 +1,1 @@
+"""The kinds of panel, and the wording, that several figures share."""
