@@ -7,6 +7,8 @@ from flint import fmpq, fmpz
 from patchsweep.errors import InputError, quoted
 
 MAX_EXPONENT = 10_000
+FLOAT_RANGE = (1e-60, 1e60)
+OUT_OF_RANGE = "is outside 1e-60 to 1e60, the range for floating point; change the units"
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[ed]([+-]?\d+))?", re.A | re.I)
 _NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan|oo|∞)", re.I)
@@ -48,11 +50,8 @@ def to_floats(values: tuple[fmpq, ...], where: str) -> list[float]:
     """Diffusivities as doubles, far enough from overflow that their products are safe."""
     floats = [to_float(value) for value in values]
     for position, value in enumerate(floats, start=1):
-        if not 1e-60 <= value <= 1e60:
-            raise InputError(
-                f"{where}: value {position} is outside 1e-60 to 1e60, the range for floating "
-                "point; change the units"
-            )
+        if not FLOAT_RANGE[0] <= value <= FLOAT_RANGE[1]:
+            raise InputError(f"{where}: value {position} {OUT_OF_RANGE}")
     return floats
 
 

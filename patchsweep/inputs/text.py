@@ -1,15 +1,19 @@
 """Text from a file, whichever way it was saved."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 from typing import NamedTuple
 
 from patchsweep.errors import InputError, reason
 
-MAX_BYTES = 64 * 2**20
+MAX_BYTES = 256 * 2**20
+#: For what takes many times its size to parse: workbooks, JSON, and irregular tables.
+MAX_PARSED_BYTES = 64 * 2**20
 
-_LINE_END = re.compile(r"\r{1,2}\n|[\r\x85\u2028\u2029]")  # Python's csv on Windows doubles \r.
+_LINE_ENDS = ("\r\r\n", "\r\n", *"\r\x85\u2028\u2029")  # Python's csv on Windows doubles \r.
+_CONTROLS = "".join(map(chr, [*range(9), *range(14, 32)]))
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,14 +34,24 @@ class Decoded(NamedTuple):
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            check_size(os.fstat(file.fileno()).st_size, str(path))
+            data = file.read(MAX_BYTES + 1)  # A pipe does not tell its size.
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"cannot read {path}: {reason(error)}; check the path") from None
     except ValueError:
         raise InputError(f"{str(path)!r} is not a valid path") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path} is past the limit of {MAX_BYTES >> 20} MB; use a smaller file")
+    check_size(len(data), str(path))
     return data
+
+
+def check_size(size: int, what: str, is_parsed: bool = False) -> None:
+    limit = MAX_PARSED_BYTES if is_parsed else MAX_BYTES
+    if size > limit:
+        raise InputError(
+            f"{what} is past the limit of {limit >> 20} MB; save only the values, as .npy or CSV"
+        )
 
 
 def decode(data: bytes, path: Path) -> Decoded:
@@ -46,8 +60,12 @@ def decode(data: bytes, path: Path) -> Decoded:
             text = data.decode(encoding).rstrip("\x1a")  # DOS marks the end of a file.
         except UnicodeDecodeError:
             continue
-        text = _LINE_END.sub("\n", re.sub("[\ufeff\u200b]", "", text))
-        if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        text = text.replace("\ufeff", "").replace("\u200b", "")
+        for end in _LINE_ENDS:
+            text = text.replace(end, "\n") if end[0] in text else text
+        if any(mark in text for mark in _CONTROLS) and (
+            control := re.search(f"[{_CONTROLS}]", text)
+        ):
             line = text.count("\n", 0, control.start()) + 1
             raise InputError(
                 f"{path} is not a text file: line {line} has the control character "

@@ -120,8 +120,8 @@ def _mend_of_value(value: str) -> str | None:
         return _SINGLE_QUOTES
     if re.search(r"\d\s*\.\.\s*\d", value):
         return 'put a range in quotes, as in K = "2..12"'
-    if fraction := re.search(r"[\d.]{1,20} */ *[\d.]{1,20}", value):
-        return f'put a fraction in quotes, as in "{fraction[0]}"'
+    if ratio := re.search(r"[\d.]{1,20} */ *[\d.]{1,20}", value):
+        return f'put a fraction in quotes, as in "{ratio[0]}"'
     if re.search(r"(?:[\d\"][\s;]+|;\s*)[-+.\d\"]", value) and "[" in value:
         return "put a comma between the values, as in [2, 9, 0.4]"
     if value[0] not in "[{" and re.search(r"[\d\"]\s*[,\s]\s*[\d\"]", value):

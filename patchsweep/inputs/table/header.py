@@ -6,7 +6,15 @@ from statistics import mode
 from typing import NamedTuple
 
 from patchsweep.errors import InputError, log, quoted
-from patchsweep.inputs.table.cells import has_numeral, is_number, is_unit, is_word, resembles_number
+from patchsweep.inputs.table.cells import (
+    has_numeral,
+    is_number,
+    is_scale,
+    is_unit,
+    is_word,
+    names_a_unit,
+    resembles_number,
+)
 from patchsweep.inputs.table.sheet import Choice, Row, Sheet
 
 _ROWS_EXAMINED = 1000
@@ -16,6 +24,10 @@ class Table(NamedTuple):
     header: Row | None
     body: list[Row]
 
+    @property
+    def names(self) -> list[str]:
+        return self.header.cells if self.header else []
+
 
 class _Shape(NamedTuple):
     """What a typical row of data is like: its length, where its numbers are, how many words."""
@@ -23,12 +35,14 @@ class _Shape(NamedTuple):
     width: int
     numeric: tuple[int, ...]
     words: int
+    widest: int = 0
 
     @classmethod
     def of(cls, rows: list[Row]) -> "_Shape":
         some = list(islice((r for r in rows if any(map(is_number, r.cells))), _ROWS_EXAMINED))
         pure = [row for row in some if not any(map(is_word, row.cells))] or some
-        return mode(cls._of_row(row.cells) for row in reversed(pure))  # Ties go against titles.
+        usual = mode(cls._of_row(row.cells) for row in reversed(pure))  # Ties go against titles.
+        return usual._replace(widest=max(len(row.cells) for row in some))
 
     @classmethod
     def _of_row(cls, cells: list[str]) -> "_Shape":
@@ -43,22 +57,41 @@ class _Shape(NamedTuple):
             return not is_word(row.cells[0])
         if row.cells[:2] == ["", "0"] and self.numeric[:2] == (0, 1):
             return False  # The header that pandas gives to columns with no names.
+        if self.has_every_number(row):
+            return True  # Whatever remark stands beside them.
         has_value = any(row.cell(i) and not is_word(row.cell(i)) for i in self.numeric)
         is_alike = len(self.numeric) == 1 and len(row.cells) == self.width
         return has_value and (is_alike or sum(map(is_word, row.cells)) <= self.words)
 
+    def has_every_number(self, row: Row) -> bool:
+        """Labels may stand before the numbers where they usually do, and remarks after them."""
+        before = sum(map(is_word, row.cells[: self.numeric[-1]]))
+        is_whole = all(is_number(row.cell(i)) for i in self.numeric) and before <= self.words
+        return is_whole and (len(self.numeric) > 1 or self.numeric == (0,))
+
     def can_be_header(self, row: Row) -> bool:
         last = row.cell(self.numeric[-1])
         is_name = bool(last) and not is_unit(last) and not _is_rule(row)
-        return is_name and len(row.cells) == self.width
+        return is_name and len(row.cells) in (self.width, self.widest)
 
     def holds_units(self, row: Row) -> bool:
         cells = [row.cell(i) for i in self.numeric]
         # A dash is "no unit" only where a missing value would have left another number in the row.
-        is_unit_row = any(map(is_unit, cells)) or (
+        is_unit_row = any(map(names_a_unit, cells)) or (
             len(cells) > 1 and any(is_word(cell) or cell == "-" for cell in cells)
         )
-        return _is_rule(row) or (is_unit_row and not any(map(resembles_number, row.cells)))
+        is_plain = is_unit_row and not any(map(resembles_number, row.cells))
+        return _is_rule(row) or is_plain or self.holds_scale(row)
+
+    def holds_scale(self, row: Row) -> bool:
+        """A power of ten among units, as in "m, 1e-6", or one that is not written as a number."""
+        cells = [row.cell(i) for i in self.numeric]
+        scales = [cell for cell in cells if is_scale(cell)]
+        units = [cell for cell in cells if cell not in scales]
+        if not scales or not all(names_a_unit(cell) or cell in ("", "-") for cell in units):
+            return False
+        is_power = any("e" in cell.lower() for cell in scales) and bool(units)
+        return is_power or any(map(names_a_unit, units)) or not any(map(is_number, scales))
 
 
 def find_table(sheet: Sheet, choice: Choice) -> Table:
@@ -74,6 +107,13 @@ def find_table(sheet: Sheet, choice: Choice) -> Table:
     else:
         _check_above(sheet, header)
     units = list(takewhile(shape.holds_units, below))
+    for row in filter(shape.holds_scale, units):
+        log.warning(
+            f"{sheet.at(row.line)}: reading {quoted(' '.join(row.filled))} as units and a scale, "
+            "not as values; the scale is not applied"
+        )
+    if len(units) == len(below):
+        raise InputError(f"{sheet.name}: there are no numbers below the header")
     return Table(header, below[len(units) :])
 
 
@@ -100,7 +140,7 @@ def _named_header(rows: list[Row], choice: Choice) -> Row | None:
 def _is_title(sheet: Sheet, named: Row, below: list[Row], shape: _Shape) -> bool:
     """Whether a row that holds the column's name, such as "Diffusivity", heads no column."""
     if sheet.delimiter == " ":
-        return len(named.cells) != shape.width
+        return len(named.cells) not in (shape.width, shape.widest)
     if len(named.filled) > 1 or len(shape.numeric) + shape.words == 1:
         return False
     preamble = takewhile(lambda row: not shape.is_data(row), below)
@@ -113,7 +153,11 @@ def _table_without_name(sheet: Sheet, rows: list[Row], shape: _Shape, choice: Ch
     titles = list(takewhile(lambda row: not shape.is_data(row), rows))
     start = rows[len(titles)].line
     comments = [row for row in sheet.comments if row.line < start and choice.columns_in(row)]
-    header = max(filter(shape.can_be_header, titles[-3:] + comments), default=None)
+    headers = list(filter(shape.can_be_header, titles[-3:] + comments))
+    # Names such as D and mD may be units, if there is another row to be the header.
+    header = max(
+        [x for x in headers if not all(map(names_a_unit, x.filled))] or headers, default=None
+    )
     if header in titles:
         titles = titles[: titles.index(header) + 1]
     if titles:

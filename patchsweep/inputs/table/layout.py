@@ -1,34 +1,77 @@
-"""Finds the one sequence of values in a sheet: a column, a row, or a named column of a table."""
+"""Finds the values in a sheet: a column, a row, a named column of a table, or a matrix."""
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from patchsweep.errors import InputError, counted, log, quoted
-from patchsweep.inputs.table.cells import has_numeral, is_number, is_word, resembles_number
+import numpy as np
+
+from patchsweep.errors import InputError, log
+from patchsweep.inputs.request import Request
+from patchsweep.inputs.table.cells import UNCOMPUTED, has_numeral, is_formula, is_number, is_word
+from patchsweep.inputs.table.column import checked_column, chosen_column, names_of, places_beside
+from patchsweep.inputs.table.delimited import split_text
 from patchsweep.inputs.table.header import Table, find_table, warn_of_title
+from patchsweep.inputs.table.matrix import (
+    Matrix,
+    arranged,
+    find_matrix,
+    warn_if_wrapped,
+    without_numbered_header,
+    without_sizes,
+)
+from patchsweep.inputs.table.notation import decimal_marks, with_decimal_points
 from patchsweep.inputs.table.sheet import Choice, Row, Sheet
+from patchsweep.inputs.table.summary import (
+    find_summaries,
+    is_summary,
+    summary_flaw,
+    warn_of_extra_values,
+)
+from patchsweep.inputs.values.found import Array, Chunk, Found, from_text
+from patchsweep.inputs.values.places import is_place
 
-_SUMMARY = re.compile(r"(grand )?(total|sum|summe|mean|average|mittelwert):?", re.I)
+
+def read_table(text: str, origin: str, request: Request) -> Found:
+    is_whole_period = request.is_exact and not (request.rows or request.shape)
+    # Before the slow part; half leaves room for empty lines.
+    request.check_count(text.count("\n") // 2, origin, is_whole_period)
+    return read_sheet(split_text(text, origin, request.choice), request)
 
 
-class Found(NamedTuple):
-    """The cells of the sequence, each with its line, and the rows that they came from."""
+def read_sheet(sheet: Sheet, request: Request) -> Found:
+    _check_has_numbers(sheet)
+    if request.column is not None and request.layout in ("list", "field"):
+        raise request.unusable("column", f"{request.option('layout', request.layout)} takes all")
+    found = _find(sheet, request)
+    if found.values.size == 0:
+        raise InputError(f"{sheet.name}: the chosen column holds no values")
+    if request.shape is None and not request.phases:
+        warn_of_extra_values(found, request)
+    return found
 
-    cells: list[tuple[int, str]]
-    rows: list[Row]
+
+def _check_has_numbers(sheet: Sheet) -> None:
+    if any(is_number(cell) for row in sheet.rows for cell in row.cells):
+        return
+    if row := next((row for row in sheet.rows if any(map(is_formula, row.cells))), None):
+        raise InputError(f"{sheet.at(row.line)}: there are no numbers, only a {UNCOMPUTED}")
+    raise InputError(f"{sheet.name} holds no numbers; give one value per line")
 
 
-def find_sequence(sheet: Sheet, choice: Choice) -> Found:
-    if not any(is_number(cell) for row in sheet.rows for cell in row.cells):
-        raise InputError(f"{sheet.name} holds no numbers; give one value per line")
+def _find(sheet: Sheet, request: Request) -> Found:
+    choice = request.choice
     if labelled := _labelled_row(sheet, choice):
-        return _along_row(sheet, labelled)
-    table = find_table(sheet, choice)
+        return _along_row(sheet, labelled, None, request)
+    table = without_numbered_header(sheet, find_table(sheet, choice), request)
     if len(table.body) == 1 and not _is_table_of_one_row(table, choice):
-        return _along_row(sheet, table.body[0])
-    return _down_column(sheet, table, _chosen_column(sheet, table, choice))
+        return _along_row(sheet, table.body[0], table.header, request)
+    matrix = find_matrix(sheet, table, request)
+    if matrix and request.column is None and request.layout != "table":
+        return _all_of(without_sizes(matrix), request)
+    if matrix and request.column is not None:
+        warn_if_wrapped(matrix, request)
+    return _down_column(sheet, table, chosen_column(sheet, table, choice), request)
 
 
 def _labelled_row(sheet: Sheet, choice: Choice) -> Row | None:
@@ -55,110 +98,108 @@ def _is_table_of_one_row(table: Table, choice: Choice) -> bool:
     return choice.column is not None
 
 
-def _chosen_column(sheet: Sheet, table: Table, choice: Choice) -> int:
-    header = table.header or Row(table.body[0].line, [])
-    columns = range(max(len(row.cells) for row in table.body))
-    candidates = choice.columns_in(header)
-    if choice.column is not None:
-        candidates = [
-            i for i, name in enumerate(header.cells) if name == choice.column
-        ] or candidates
-        candidates = candidates or [i for i in columns if str(i + 1) == choice.column]
-        if not candidates:
-            raise InputError(
-                f"{sheet.at(header.line)}: there is no column {quoted(choice.column)}; "
-                f"choose from {_listed(columns, header)}"
-            )
-    if not candidates:
-        candidates = [i for i in columns if any(resembles_number(r.cell(i)) for r in table.body)]
-        is_nameless = header.cells[:1] == [""] and len(candidates) > 1
-        if is_nameless and all(row.cells[0].isdigit() for row in table.body):
-            del candidates[0]  # The row numbers that pandas and R write.
-    if len(candidates) != 1:
-        raise InputError(
-            f"{sheet.at(header.line)}: more than one column could hold the values "
-            f"({_listed(candidates, header)}); choose one with {choice.option}, "
-            "or give one value per line"
+def _down_column(sheet: Sheet, table: Table, column: int, request: Request) -> Found:
+    flaws = checked_column(sheet, table, column) | find_summaries(sheet, table.body, column)
+    chunks = (
+        (
+            sheet.column(row, column),
+            np.arange(row.line, row.line + row.height) if row.more else row.line,
         )
-    name = header.cell(candidates[0])
-    if choice.column is None and is_word(name) and not choice.is_mentioned_in(name):
-        log.warning(
-            "%s: no column is called %s; reading %s, the only one with numbers",
-            *(sheet.at(header.line), choice.usual_names[0], quoted(name)),
-        )
-    return candidates[0]
+        for row in table.body
+    )
+    own = [row.cell(column) for row in table.body]
+    found = _converted(sheet, chunks, own, table.body, request)
+    if found.texts is not None and found.lines is not None:
+        for line, flaw in flaws.items():
+            index = np.searchsorted(found.lines, line)
+            if line in found.lines[index:][:1]:
+                found.values[index], found.texts[index] = np.nan, flaw
+    names = names_of(sheet, table)
+    name = names[column] if column < len(names) and is_word(names[column]) else ""
+    name = name or (str(column + 1) if len(table.body[0].cells) > 1 else "")
+    places = places_beside(sheet, table, column)
+    return _without_empty_tail(replace(found, name=name, places=places))
 
 
-def _listed(columns: Sequence[int], header: Row) -> str:
-    labels = [quoted(header.cell(i)) if header.cell(i) else str(i + 1) for i in columns[:8]]
-    return ", ".join(labels + ["..."] * (len(columns) > 8))
+def _all_of(matrix: Matrix, request: Request) -> Found:
+    for row in matrix.rows[-50:]:
+        if is_summary(row.cells[0]):
+            raise InputError(f"{matrix.sheet.at(row.line)}: {summary_flaw(row.cells[0])}")
+    own = (cell for row in matrix.rows for cell in row.cells)
+    return arranged(matrix, _converted(matrix.sheet, matrix.chunks(), own, [], request), request)
 
 
-def _down_column(sheet: Sheet, table: Table, column: int) -> Found:
-    width = len((table.header or table.body[0]).cells)
-    for row in table.body:
-        is_long = sheet.delimiter is not None and any(row.cells[width:])
-        if is_long or (sheet.delimiter == " " and len(row.cells) < width):
-            raise InputError(
-                f"{sheet.at(row.line)}: found {counted(len(row.cells), 'cell')} where the table "
-                f"has {width}; a value is missing, or a separator is out of place"
-            )
-        if _SUMMARY.fullmatch(row.cells[0]):
-            raise InputError(
-                f"{sheet.at(row.line)}: {quoted(row.cells[0])} looks like a summary, "
-                "not a measurement; delete the row or start it with #"
-            )
-    _warn_of_skipped_lines(sheet, table, column)
-    cells = [(row.line, row.cell(column)) for row in table.body]
-    return Found(_without_empty_tail(sheet, cells), table.body)
-
-
-def _along_row(sheet: Sheet, row: Row) -> Found:
+def _along_row(sheet: Sheet, row: Row, header: Row | None, request: Request) -> Found:
     # Separators at the end of a row stand for values only where another row goes on.
-    end = max(i for other in sheet.rows for i, cell in enumerate(other.cells) if is_number(cell))
+    end = max(_last_number(other) for other in sheet.rows)
     cells = [row.cell(i) for i in range(max(end + 1, len(row.cells)))]
     while len(cells) > end + 1 and not cells[-1]:
         cells.pop()
-    start = next((i for i, cell in enumerate(cells) if cell), 0)
-    if assigned := re.fullmatch(r"[^\W\d][^=:]*[=:]\s*(\S*\d\S*)", cells[start]):
-        cells = [assigned[1], *cells[start + 1 :]]
+    start, name = next((i for i, cell in enumerate(cells) if cell), 0), ""
+    if assigned := re.fullmatch(r"([^\W\d][^=:]*)[=:]\s*(\S*\d\S*)", cells[start]):
+        name, cells[start] = assigned[1].strip(), assigned[2]
     elif is_word(cells[start]) and not re.search(r"\d[.,]\d+$", cells[start]):
         if has_numeral(cells[start]):
             warn_of_title(sheet, row.line, cells[start])
-        cells = cells[start + 1 + (row.cell(start + 1) == "=") :]
-    elif sheet.delimiter is None:
-        cells = cells[start:]
-    return Found(_without_empty_tail(sheet, [(row.line, cell) for cell in cells]), [row])
-
-
-def _without_empty_tail(sheet: Sheet, cells: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """Samples of different lengths may share a table."""
-    count = next((i + 1 for i in reversed(range(len(cells))) if cells[i][1]), 0)
-    if 0 < count < len(cells):
-        log.warning(
-            "%s: the values end here, after %d, though the table goes on; if one is missing, "
-            "fill it in",
-            *(sheet.at(cells[count][0]), count),
+        name, start = cells[start], start + 1 + (row.cell(start + 1) == "=")
+    elif header and not header.cell(start) and len(header.filled) > 1:
+        start += 1  # The name that R or pandas gives the row.
+    elif sheet.delimiter is not None:
+        start = 0
+    others = [other for other in sheet.rows[:100] if other is not row]
+    for index, title in (item for other in others[:1] for item in enumerate(other.cells)):
+        if start <= index < len(cells) and len(others[0].cells) == len(cells) and is_summary(title):
+            cells[index] = summary_flaw(title, "delete that column")
+    found = _converted(sheet, [(cells[start:], row.line)], cells[start:], [row], request)
+    places: dict[str, Array] = {
+        other.filled[0]: np.array(
+            [other.cell(i).replace(",", ".") for i in range(start, len(cells))]
         )
-    return cells[:count]
+        for other in others
+        if name and other.filled and is_place(other.filled[0])
+    }
+    return _without_empty_tail(replace(found, name=name, noun="row", places=places))
 
 
-def _warn_of_skipped_lines(sheet: Sheet, table: Table, column: int) -> None:
-    """A comment may be a row whose label is like #3, or a spreadsheet's ##### or #N/A in another
-    language. An empty line may be a lone missing value.
-    """
-    start = (table.header or table.body[0]).line
-    for row in sheet.comments:
-        cell = row.cell(column)
-        is_error_mark = column == 0 and (not cell or (cell.isupper() and " " not in cell))
-        if row.line > start and (is_number(cell) or is_error_mark):
-            log.warning("%s: skipping a comment that looks like a value", sheet.at(row.line))
-            break
-    if all(len(row.filled) <= 1 for row in table.body):
-        seen = sorted(row.line for row in sheet.rows + sheet.comments if row.line >= start)
-        gaps = (line + 1 for line, following in pairwise(seen) if following > line + 1)
-        if (gap := next(gaps, None)) and gap < table.body[-1].line:
-            log.warning(
-                "%s: skipping an empty line; if it stands for a missing value, fill it in",
-                sheet.at(gap),
-            )
+def _last_number(row: Row) -> int:
+    return next((i for i in reversed(range(len(row.cells))) if is_number(row.cells[i])), 0)
+
+
+def _converted(
+    sheet: Sheet, chunks: Iterable[Chunk], own: Iterable[str], table: list[Row], request: Request
+) -> Found:
+    """The decimal mark is told from the values' `own` cells, or else from the rest of the table."""
+    marks = decimal_marks(own)
+    if not marks and sheet.delimiter is not None:
+        marks = decimal_marks(cell for row in table for cell in row.cells)
+
+    def pointed(cells: list[str], lines: Array) -> Chunk:
+        return with_decimal_points(cells, marks, lambda i: sheet.at(lines[i])), lines
+
+    return from_text((pointed(*chunk) for chunk in _joined(chunks)), sheet.name, request)
+
+
+def _joined(chunks: Iterable[Chunk]) -> Iterator[tuple[list[str], Array]]:
+    """Fewer and larger, since most stand for a single line."""
+    cells: list[str] = []
+    lines: list[int] = []
+    for more, numbers in chunks:
+        cells += more
+        lines += [numbers] * len(more) if isinstance(numbers, int) else np.asarray(numbers).tolist()
+        if len(cells) > 20_000:
+            yield cells, np.array(lines)
+            cells, lines = [], []
+    yield cells, np.array(lines, int)
+
+
+def _without_empty_tail(found: Found) -> Found:
+    """Samples of different lengths may share a table."""
+    count = total = found.values.size
+    while count and found.written(count - 1) == "":
+        count -= 1
+    if 0 < count < total:
+        log.warning(
+            f"{found.at(count)}: the values end here, after {count}, though the table goes on; "
+            "if one is missing, fill it in"
+        )
+    return found.part(lambda cells: cells[:count])

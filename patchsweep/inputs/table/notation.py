@@ -1,7 +1,7 @@
 """Decides whether a file's decimal mark is the point or the comma, and refuses to guess."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from patchsweep.errors import InputError, quoted
 from patchsweep.inputs.table.cells import GROUPING, is_number
@@ -22,6 +22,16 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
         if proves and cell[last] not in marks and is_number(cell):
             marks.add(cell[last])
     return marks
+
+
+def with_decimal_points(
+    cells: list[str], marks: set[str], where: Callable[[int], str]
+) -> list[str]:
+    joined = "\n".join(cells)
+    decimal, other = ",." if marks == {","} else ".,"
+    if not any(mark in joined for mark in other + GROUPING):
+        return cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
+    return [with_decimal_point(cell, marks, where(i)) for i, cell in enumerate(cells)]
 
 
 def with_decimal_point(cell: str, marks: set[str], where: str) -> str:

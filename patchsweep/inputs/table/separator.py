@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from patchsweep.errors import InputError, log, quoted
-from patchsweep.inputs.table.cells import is_number, is_unit
+from patchsweep.inputs.table.cells import BRACKETS, is_number, is_unit
 from patchsweep.inputs.table.notation import LIKE_THOUSANDS
 from patchsweep.inputs.table.sheet import Choice
 
@@ -15,7 +15,7 @@ Line: TypeAlias = tuple[int, str]
 WHOLE_LINE = "\n"
 
 _QUOTED = r'"((?:[^"]|"")*+)"'
-_SPACED_CELL = re.compile(rf"{_QUOTED}|([^ \t]+(?:[ \t]+(?:\([^()]*\)|\[[^\[\]]*\]))?)")
+_SPACED_CELL = re.compile(rf"{_QUOTED}|([^ \t]+(?:[ \t]+{BRACKETS})?)")
 _DECIMAL_COMMA = re.compile(r"([+-]?\d{1,30}),\d+(?:[ed][+-]?\d+)?", re.I)
 _MIXED_COMMAS = re.compile(r"(?:^|\s)\d+,\d+,?\s+\d|\d,\s+\d+,\d+$")
 _LINES_EXAMINED = 1000

@@ -1,15 +1,24 @@
 """A file once it is split into cells, and which of its columns is wanted."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from patchsweep.inputs.table.cells import bare_name, is_number
 
 
 class Row(NamedTuple):
-    """Trimmed cells, with the line or spreadsheet row that they came from."""
+    """Trimmed cells, with the line or spreadsheet row that they came from.
+
+    In a long file a row stands also for `more`, the lines after it that are just like it.
+    """
 
     line: int
     cells: list[str]
+    more: str = ""
+
+    @property
+    def height(self) -> int:
+        return 1 + self.more.count("\n")
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -29,6 +38,23 @@ class Sheet(NamedTuple):
     rows: list[Row]
     comments: list[Row]
     delimiter: str | None
+    #: By line and column, a workbook's formulas that sum up the cells above them.
+    summaries: Mapping[tuple[int, int], str] = {}
+
+    def all_cells(self, row: Row) -> list[str]:
+        """Those of the row, and then of each line that it stands for."""
+        if not row.more:
+            return row.cells
+        more = row.more.replace('"', "")
+        if self.delimiter is None or self.delimiter == " ":
+            return row.cells + more.split()
+        cells = more[:-1].replace("\n", self.delimiter).split(self.delimiter)
+        return row.cells + ([cell.strip() for cell in cells] if " " in more else cells)
+
+    def column(self, row: Row, index: int) -> list[str]:
+        if index >= len(row.cells):
+            return [""] * row.height
+        return self.all_cells(row)[index :: len(row.cells)]
 
     def at(self, line: int) -> str:
         return f"{self.name}, line {line}"

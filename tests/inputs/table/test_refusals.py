@@ -6,7 +6,7 @@ import pytest
 from flint import fmpq
 
 from patchsweep.errors import InputError
-from patchsweep.inputs import measured, text
+from patchsweep.inputs import request, text
 from patchsweep.inputs.measured import read_diffusivities
 
 REFUSALS = [
@@ -54,7 +54,7 @@ REFUSALS = [
     ('x,kappa,note\n0,1,"\n1,2,"\n2,3,\n', "line 2: a quotation mark is not closed"),
     ("", "holds no numbers"),
     ("5\nkappa\n", "no numbers below the header"),
-    (b"\x89PNG\r\n\x1a\n\0\0\0", "not a text file"),
+    (b"\x7fELF\x02\x01\x01\0\0\0", "not a text file"),
     (b"\xd0\xcf\x11\xe0", "old xls"),
     (b"PK\x03\x04 cut short", "not a readable xlsx"),
 ]
@@ -72,7 +72,7 @@ def test_an_unknown_column_lists_those_there_are(read):
 
 
 def test_size_limits(read, monkeypatch):
-    monkeypatch.setattr(measured, "MAX_VALUES", 3)
+    monkeypatch.setattr(request, "MAX_EXACT", 3)
     monkeypatch.setattr(text, "MAX_BYTES", 20)
     assert read("1 2 3") == (1, 2, 3)
     with pytest.raises(InputError, match="limit of 3 values"):

@@ -1,0 +1,98 @@
+"""Geo-EAS and GSLIB files: a title, a count of variables, their names, and rows of values."""
+
+import math
+import re
+from dataclasses import replace
+
+from patchsweep.errors import InputError, log
+from patchsweep.inputs.request import Request
+from patchsweep.inputs.table.cells import is_missing, is_number
+from patchsweep.inputs.values.found import Found
+from patchsweep.inputs.values.named import PROPERTY, choose
+from patchsweep.inputs.values.places import is_place
+from patchsweep.inputs.values.records import from_records, lines_of
+
+_HEAD = re.compile(r"(?P<title>.*)\n[ \t]*(?P<count>[1-9]\d{0,3})(?P<rest>[ \t,].*)?\n")
+_LENGTH = r"(?<![\w.])([1-9]\d{0,8})"
+_STATED_GRID = re.compile(rf"{_LENGTH} ?[x×] ?(\d{{1,9}})(?: ?[x×] ?(\d{{1,9}}))?(?![\d.])", re.I)
+
+
+def read_gslib(text: str, origin: str, request: Request) -> Found | None:
+    head = _HEAD.match(text)
+    if not head:
+        return None
+    width = int(head["count"])
+    body = re.compile(rf"((?:.*\n){{{width}}})\s*(.*)").match(text, head.end())
+    names = (
+        [" ".join(line.strip(" ,").split()) for line in body[1].split("\n")[:-1]] if body else []
+    )
+    if not body or not _is_gslib(head["title"], names, _cells(body[2]), request):
+        return None
+    chosen = choose(_short(names, request), range(width), origin, "variable", request)
+    lines = lines_of(text, body.end(1), len(text))
+    rows = ((number, cells) for number, line in lines if (cells := _cells(line)))
+    if width == 1:  # Fortran's free format may put several on a line.
+        rows = ((number, [cell]) for number, cells in rows for cell in cells)
+    places = [i for i, name in enumerate(names) if is_place(name)]
+    may_wrap = len(_cells(body[2])) < width
+    found = from_records(rows, names, chosen, places, origin, request, may_wrap)
+    found = replace(found, noun="variable")
+    shape = None if request.shape else _shape(head, found.values.size, origin, request)
+    return found.part(lambda cells: cells.reshape(shape)) if shape else found
+
+
+def _cells(line: str) -> list[str]:
+    if "," in line and ("." in line or not re.search(r"\d\s+[-\d]|^\s*-?\d+,\d+\s*$", line)):
+        return re.split(r"\s*,\s*|\s+", line.strip().rstrip(","))
+    return line.replace(",", ".").split()
+
+
+def _is_gslib(title: str, names: list[str], first_row: list[str], request: Request) -> bool:
+    if any(not re.search(r"[^\W\d_]", x) or is_missing(x) or is_number(x) for x in names):
+        return False
+    if any(all(map(is_number, _cells(name))) or name[0] in "#%!" for name in names):
+        return False
+    if not any(map(is_number, first_row)):
+        return False
+    if len(names) > 1 or PROPERTY.search(names[0]) or request.choice.matches(names[0]):
+        return True
+    # Else this may be a column that starts with 1 and goes on with a word in place of a value.
+    is_heading = len(title.split()) == 1 or request.choice.matches(title.strip())
+    return not (is_heading or is_number(title.strip())) or bool(_STATED_GRID.search(title))
+
+
+def _short(names: list[str], request: Request) -> list[str]:
+    """Geo-EAS puts a unit after the name."""
+    if any(map(request.choice.matches, names)):
+        return names
+    return [x.split()[0] if request.choice.matches(x.split()[0]) else x for x in names]
+
+
+def _shape(head: re.Match[str], count: int, origin: str, request: Request) -> list[int] | None:
+    """As [nz, ny, nx], from after the count of variables or from the title."""
+    beside = re.match(
+        rf"[\s,]+{_LENGTH}[\s,]+(\d{{1,9}})[\s,]+(\d{{1,9}})(?![\d.])", head["rest"] or ""
+    )
+    stated = beside or _STATED_GRID.search(head["title"])
+    if not stated:
+        named = re.findall(rf"\bn[xyz]\s*[=:]?\s*{_LENGTH}", head["title"], re.I)
+        run = re.search(
+            rf"{_LENGTH}(?:(?:[\s,]+|\s+by\s+)\d{{1,9}}(?![\w.])){{1,2}}", head["title"]
+        )
+        lengths = [int(x) for x in named or re.findall(r"\d+", run[0] if run else "")]
+        return lengths[::-1] if math.prod(lengths) == count and len(lengths) > 1 else None
+    lengths = [int(length) for length in stated.groups("1")]
+    cells = math.prod(lengths)
+    if cells == count:
+        return lengths[::-1]
+    fault = f"{origin} holds {count:,} values, but its header gives a grid of {cells:,} cells"
+    if cells and count > cells and count % cells == 0:
+        grid = ",".join(map(str, lengths[:2] if lengths[2] == 1 else lengths))
+        raise InputError(
+            f"{fault}, so it has {count // cells} realisations; take one, as with "
+            f"{request.option('rows', f'1..{cells}')} and {request.option('shape', grid)}"
+        )
+    if stated[3]:
+        raise InputError(f"{fault}; correct the header, or give {request.option('shape')}")
+    log.warning(f"{fault}; reading the values as a line")
+    return None

@@ -1,0 +1,99 @@
+"""JSON lists and tables, in the arrangements that pandas, R and MATLAB write."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from patchsweep.errors import InputError, quoted
+from patchsweep.inputs.request import Request
+from patchsweep.inputs.text import check_size
+from patchsweep.inputs.values.found import Array, Found
+from patchsweep.inputs.values.named import from_array, from_variables
+from patchsweep.inputs.values.objects import as_array
+
+_OBJECT = re.compile(r'[\s\[]*\{\s*["}\']')
+
+
+def read_json(text: str, origin: str, request: Request) -> Found | None:
+    if not (_OBJECT.match(text) or re.match(r'\s*\[[\s\[]*(?:[-\d"\]]|null|NaN)', text)):
+        return None
+    check_size(len(text), origin, is_parsed=True)
+    request.check_count(text.count(","), origin)
+    try:
+        document = _parsed(text, origin)
+        if _is_plain_list(document):
+            return from_array(as_array(document, origin), origin, request)
+        return from_variables(dict(_columns("", document, origin)), origin, "key", request)
+    except json.JSONDecodeError as error:
+        if not _OBJECT.match(text):
+            return None  # Perhaps a list in another language.
+        raise InputError(
+            f"{origin}, line {error.lineno}: this is not valid JSON ({error.msg}); correct it"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{origin} is nested too deeply; give a list of numbers") from None
+
+
+def _parsed(text: str, origin: str) -> Any:
+    """Numbers stay text. Several objects in a row are the records of a table."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        table: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in table:
+                raise InputError(f"{origin}: the key {quoted(key)} is given twice; keep one")
+            table[key] = value
+        return table
+
+    decoder = json.JSONDecoder(
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=without_repeats
+    )
+    if not _OBJECT.match(text):
+        return decoder.decode(text)
+    documents, end, content = [], 0, re.compile(r"\S")
+    while start := content.search(text, end):
+        document, end = decoder.raw_decode(text, start.start())
+        documents.append(document)
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _is_plain_list(value: Any) -> bool:
+    return isinstance(value, list) and dict not in set(map(type, value))
+
+
+def _columns(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array]]:
+    """Every list in the document, named by the keys that lead to it."""
+    if isinstance(value, dict):
+        value = _untangled(value)
+    if isinstance(value, list) and not _is_plain_list(value):
+        records = [record if isinstance(record, dict) else {} for record in value]
+        keys = dict.fromkeys(key for record in records for key in record)
+        value = {key: [record.get(key) for record in records] for key in keys}
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _columns(f"{name}.{key}" if name else key, item, origin)
+    elif not isinstance(value, list):
+        yield name, as_array([value], origin)
+    elif len({len(item) if isinstance(item, list) else None for item in value}) <= 1:
+        yield name, as_array(value, origin)
+    else:
+        yield from _columns(name, {f"[{i}]": item for i, item in enumerate(value, 1)}, origin)
+
+
+def _untangled(table: dict[str, Any]) -> Any:
+    """pandas keeps the names apart from the rows, or keys the rows by their index."""
+    names, rows = table.get("columns"), table.get("data")
+    if isinstance(rows, list) and isinstance(names, list):
+        if all(isinstance(row, list) and len(row) == len(names) for row in rows):
+            return {str(name): [row[i] for row in rows] for i, name in enumerate(names)}
+    elif isinstance(rows, list) and ("schema" in table or "index" in table):
+        is_series = _is_plain_list(rows) and isinstance(table.get("name"), str)
+        return {table["name"]: rows} if is_series else {"data": rows}
+    keys = list(table)
+    if len(keys) > 1 and all(re.fullmatch(r"-?[0-9]{1,30}(?:\.[0-9]+)?", key) for key in keys):
+        # Keys sorted as text put 10 before 2.
+        return [table[key] for key in (sorted(keys, key=float) if keys == sorted(keys) else keys)]
+    return table

@@ -1,0 +1,202 @@
+"""A user's reading options, checked, and how a message should name them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from patchsweep.errors import InputError, one_of, quoted, suggestion
+from patchsweep.inputs.numbers import parse_number, to_float
+from patchsweep.inputs.reading import Reading
+from patchsweep.inputs.table.sheet import Choice
+
+#: The most values in a line that is read exactly, and in any other line or field.
+MAX_EXACT = 1_000_000
+MAX_VALUES = 4096**2
+
+
+class Phase(NamedTuple):
+    """The lowest and highest level, if they were given, and the diffusivity at each."""
+
+    levels: tuple[float, float] | None
+    kappa: tuple[fmpq, fmpq]
+
+
+@dataclass(frozen=True)
+class Request:
+    source: str
+    is_exact: bool
+    is_in_sweep_file: bool = False
+    #: An initial state may be zero or negative, and its only option is this one for its column.
+    state_option: str | None = None
+
+    column: str | None = None
+    rows: tuple[int, int | None] | None = None
+    shape: tuple[int, ...] | None = None
+    cell_size: tuple[float, float] | None = None
+    layout: str | None = None
+    slice: tuple[str, int] | None = None
+    phases: tuple[Phase, ...] | None = None
+    floor: fmpq | None = None
+    log_base: float | None = None
+
+    @property
+    def is_medium(self) -> bool:
+        return self.state_option is None
+
+    @property
+    def is_plain(self) -> bool:
+        return all(getattr(self, key) is None for key in _PARSERS)
+
+    @property
+    def choice(self) -> Choice:
+        names = ("kappa", "diffusivity", "κ") if self.is_medium else ("u", "initial", "field")
+        return Choice(self.column, names, self.option("column"))
+
+    def option(self, key: str, value: object = None) -> str:
+        """
+        >>> [Request("", True, in_file).option("rows", "2..9") for in_file in (False, True)]
+        ['--rows 2..9', 'rows = "2..9"']
+        """
+        if self.is_in_sweep_file:
+            return f"the key {key}" if value is None else f'{key} = "{value}"'
+        name = self.state_option or f"--{key.replace('_', '-')}"
+        return name if value is None else f"{name} {value}"
+
+    def unusable(self, key: str, because: str) -> InputError:
+        return InputError(
+            f"{self.source}: {self.option(key)} has no meaning here, as {because}; leave it out"
+        )
+
+    def check_count(self, count: int, origin: str, is_period: bool = False) -> None:
+        limit = MAX_EXACT if is_period else MAX_VALUES
+        if count > limit:
+            raise InputError(f"{origin} is past the limit of {limit:,} values; use a part of it")
+
+
+def make_request(reading: Reading, source: str, is_exact: bool, is_in_sweep_file: bool) -> Request:
+    bare = Request(source, is_exact, is_in_sweep_file)
+    parsed = {}
+    for key, value in reading.items():
+        if key not in _PARSERS:
+            raise InputError(
+                f"{source}: unknown {'key' if is_in_sweep_file else 'keyword'} {quoted(key)}; "
+                + suggestion(str(key), _PARSERS)
+            )
+        if value is not None:
+            where = f"{source}, key {key}" if is_in_sweep_file else bare.option(key)
+            parsed[key] = _PARSERS[key](value, where)
+    request = Request(source, is_exact, is_in_sweep_file, **parsed)
+    if request.phases and request.log_base:
+        raise request.unusable("log_base", f"{request.option('phases')} gives the values")
+    return request
+
+
+def _parts(given: Any, separator: str) -> list[str]:
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return [str(item).strip() for item in given]
+    return re.split(separator, str(given).strip(" ()[]"))
+
+
+def _rows(given: Any, where: str) -> tuple[int, int | None]:
+    if isinstance(given, range):
+        given = (given.start, given.stop - 1) if given.step == 1 else str(given)
+    parts = _parts(given, r"\s*\.\.\s*")
+    if len(parts) != 2 or not all(re.fullmatch(r"[0-9]{0,18}", part) for part in parts):
+        raise InputError(
+            f"{where}: cannot read {quoted(given)}; give the first and the last, as in 120..2400"
+        )
+    first, last = int(parts[0] or 1), int(parts[1]) if parts[1] else None
+    if first < 1:
+        raise InputError(f"{where}: values are counted from 1; start at 1 or later")
+    if last is not None and last < first:
+        raise InputError(f"{where}: {first}..{last} is reversed; write {last}..{first}")
+    return first, last
+
+
+def _shape(given: Any, where: str) -> tuple[int, ...]:
+    parts = _parts(given, r"\s*[,xX×]\s*|\s+")
+    if not (1 <= len(parts) <= 3 and all(re.fullmatch(r"0*[1-9][0-9]{0,17}", x) for x in parts)):
+        raise InputError(
+            f"{where}: cannot read {quoted(given)}; give the cells along x and along y, "
+            "as in 100,20"
+        )
+    return tuple(map(int, parts))
+
+
+def _cell_size(given: Any, where: str) -> tuple[float, float]:
+    sizes = [to_float(parse_number(x, where)) for x in _parts(given, r"\s*[,xX×]\s*|\s+")]
+    if len(sizes) not in (1, 2) or not all(1e-30 <= size <= 1e30 for size in sizes):
+        raise InputError(
+            f"{where}: cannot use {quoted(given)}; give two positive lengths, from 1e-30 to 1e30, "
+            "as in 25,2.5"
+        )
+    return sizes[0], sizes[-1]
+
+
+def _slice(given: Any, where: str) -> tuple[str, int]:
+    match = re.fullmatch(r"(?:([xyz])\s*[=:]?\s*)?0*([1-9][0-9]{0,17})", str(given).strip().lower())
+    if not match:
+        raise InputError(
+            f"{where}: cannot read {quoted(given)}; give an axis and a plane counted from 1, "
+            "as in z=1"
+        )
+    return match[1] or "z", int(match[2])
+
+
+def _phases(given: Any, where: str) -> tuple[Phase, ...]:
+    if isinstance(given, Mapping):
+        given = [f"{_level_as_text(level)}={kappa}" for level, kappa in given.items()]
+    phases = []
+    for item in _parts(given, r"\s*[,;]\s*"):
+        levels, equals, values = item.replace(":", "=").rpartition("=")
+        kappa = [parse_number(value, where) for value in values.split("..", 1)]
+        ends = [_level(level.strip(), where) for level in levels.split("..", 1) if equals]
+        if min(kappa) < 0:
+            raise InputError(f"{where}: {quoted(item)} is negative; a diffusivity must be positive")
+        if len(kappa) > len(set(ends) or [None]):
+            raise InputError(f"{where}: {quoted(item)} needs a range of levels, as in 0..255=1..9")
+        if ends != sorted(ends):
+            raise InputError(f"{where}: {quoted(item)} is reversed; give the lower level first")
+        phases.append(Phase((ends[0], ends[-1]) if ends else None, (kappa[0], kappa[-1])))
+    if len({phase.levels is None for phase in phases}) != 1:
+        raise InputError(f"{where}: give each level its diffusivity, as in 0=0.001,255=1")
+    return tuple(phases)
+
+
+def _level_as_text(level: object) -> str:
+    return f"{level.start}..{level.stop - 1}" if isinstance(level, range) else str(level)
+
+
+def _level(text: str, where: str) -> float:
+    if re.fullmatch(r"#[0-9a-fA-F]{6}", text):
+        return int(text[1:], 16)
+    return to_float(parse_number({"false": "0", "true": "1"}.get(text.lower(), text), where))
+
+
+def _floor(given: Any, where: str) -> fmpq:
+    floor = parse_number(str(given), where)
+    if floor <= 0:
+        raise InputError(f"{where}: {quoted(given)} is not positive; give a value such as 1e-6")
+    return floor
+
+
+def _log_base(given: Any, where: str) -> float:
+    bases = {"10": 10.0, "e": math.e, "2": 2.0}
+    return bases[one_of("e" if str(given) == str(math.e) else given, where, bases)]
+
+
+_PARSERS: dict[str, Callable[[Any, str], Any]] = {
+    "column": lambda given, where: str(given),
+    "rows": _rows,
+    "shape": _shape,
+    "cell_size": _cell_size,
+    "layout": lambda given, where: one_of(given, where, ("list", "table", "field")),
+    "slice": _slice,
+    "phases": _phases,
+    "floor": _floor,
+    "log_base": _log_base,
+}

@@ -1,0 +1,148 @@
+"""Which column of a table holds the values, and what the others say about them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from patchsweep.errors import InputError, counted, log, quoted
+from patchsweep.inputs.table.cells import is_number, is_word, resembles_number
+from patchsweep.inputs.table.header import Table
+from patchsweep.inputs.table.sheet import Choice, Row, Sheet
+from patchsweep.inputs.values.found import Array, Flaw, to_doubles
+from patchsweep.inputs.values.places import is_place, is_well
+
+
+def chosen_column(sheet: Sheet, table: Table, choice: Choice) -> int:
+    header = table.header or Row(table.body[0].line, [])
+    columns = range(max(len(row.cells) for row in table.body))
+    candidates = choice.columns_in(header)
+    if choice.column is not None:
+        candidates = [
+            i for i, name in enumerate(header.cells) if name == choice.column
+        ] or candidates
+        candidates = candidates or [i for i in columns if str(i + 1) == choice.column]
+        if not candidates:
+            raise InputError(
+                f"{sheet.at(header.line)}: there is no column {quoted(choice.column)}; "
+                f"choose from {_listed(columns, header)}"
+            )
+    if not candidates:
+        candidates = [i for i in columns if any(resembles_number(r.cell(i)) for r in table.body)]
+        is_nameless = header.cells[:1] == [""] and len(candidates) > 1
+        if is_nameless and all(row.cells[0].isdigit() for row in table.body):
+            del candidates[0]  # The row numbers that pandas and R write.
+    if len(candidates) != 1:
+        raise InputError(
+            f"{sheet.at(header.line)}: more than one column could hold the values "
+            f"({_listed(candidates, header)}); choose one with {choice.option}, "
+            "or give one value per line"
+        )
+    name = header.cell(candidates[0])
+    if choice.column is None and is_word(name) and not choice.is_mentioned_in(name):
+        log.warning(
+            "%s: no column is called %s; reading %s, the only one with numbers",
+            *(sheet.at(header.line), choice.usual_names[0], quoted(name)),
+        )
+    return candidates[0]
+
+
+def _listed(columns: Sequence[int], header: Row) -> str:
+    labels = [quoted(header.cell(i)) if header.cell(i) else str(i + 1) for i in columns[:8]]
+    return ", ".join(labels + ["..."] * (len(columns) > 8))
+
+
+def checked_column(sheet: Sheet, table: Table, column: int) -> dict[int, Flaw]:
+    """By line, the rows whose cells do not line up with the table's."""
+    _warn_of_skipped_lines(sheet, table, column)
+    if sheet.delimiter is None:
+        return {}
+    width = len((table.header or table.body[0]).cells)
+    if sheet.delimiter != " ":
+        odd = [row for row in table.body if any(row.cells[width:])]
+    else:  # Between spaces a missing cell leaves no gap, but some rows may end with a remark.
+        numbers = max(map(_before_remark, table.body[:1000]))
+        if column < numbers and any(len(row.cells) > numbers for row in table.body):
+            width = min(width, numbers)
+        odd = [x for x in table.body if len(x.cells) != width and _before_remark(x) != width]
+    return {
+        row.line: Flaw(
+            f"found {counted(len(row.cells), 'cell')} where the table has {width}; a value is "
+            "missing, or a separator is out of place"
+        )
+        for row in odd
+    }
+
+
+def _before_remark(row: Row) -> int:
+    """How many cells there are up to the first word after a number."""
+    start = next((i for i, cell in enumerate(row.cells) if not is_word(cell)), 0)
+    words = (i for i in range(start, len(row.cells)) if is_word(row.cells[i]))
+    return next(words, len(row.cells))
+
+
+def names_of(sheet: Sheet, table: Table) -> list[str]:
+    """The header, or else a comment just above the values that has a word for each column."""
+    first = table.body[0]
+    for row in sheet.comments if table.header is None else ():
+        is_worded = len(row.cells) == len(first.cells) and all(map(is_word, row.cells))
+        if (
+            row.line == first.line - 1
+            and is_worded
+            and (first.cells[1:] or " " not in row.cells[0])
+        ):
+            return row.cells
+    return table.names
+
+
+def places_beside(sheet: Sheet, table: Table, column: int) -> dict[str, Array]:
+    names = dict(enumerate(names_of(sheet, table)))
+    chosen = {i: name for i, name in names.items() if is_place(name) and i != column}
+    if not names and column > 0 and _mostly_rises([row.cells[0] for row in table.body[:1000]]):
+        chosen = {0: "column 1"}
+
+    def read(index: int, name: str) -> Array:
+        singles: list[str] = []
+        parts = []
+        for row in table.body:
+            singles += sheet.column(row, index)
+            if row.more or row is table.body[-1]:
+                parts.append(np.array(singles, object) if is_well(name) else _positions(singles))
+                singles = []
+        return np.concatenate(parts)
+
+    return {name: read(index, name) for index, name in chosen.items()}
+
+
+def _positions(cells: list[str]) -> Array:
+    return to_doubles(
+        "\n".join(cells).replace(",", ".").split("\n") if "," in "".join(cells) else cells
+    )
+
+
+def _mostly_rises(cells: list[str]) -> bool:
+    with np.errstate(all="ignore"):
+        return len(cells) > 5 and bool(np.mean(np.diff(_positions(cells)) > 0) > 0.85)
+
+
+def _warn_of_skipped_lines(sheet: Sheet, table: Table, column: int) -> None:
+    """A comment may be a row whose label is like #3, or a spreadsheet's ##### or #N/A in another
+    language. An empty line may be a lone missing value.
+    """
+    start = (table.header or table.body[0]).line
+    for row in sheet.comments:
+        cell = row.cell(column)
+        is_error_mark = column == 0 and (not cell or (cell.isupper() and " " not in cell))
+        if row.line > start and (is_number(cell) or is_error_mark):
+            log.warning("%s: skipping a comment that looks like a value", sheet.at(row.line))
+            break
+    if all(len(row.filled) <= 1 for row in table.body):
+        seen = sorted(
+            (x.line, x.height) for x in sheet.rows + sheet.comments if x.line >= start > 0
+        )
+        gaps = (line + size for (line, size), (after, _) in pairwise(seen) if after > line + size)
+        if (gap := next(gaps, None)) and gap < table.body[-1].line:
+            log.warning(
+                "%s: skipping an empty line; if it stands for a missing value, fill it in",
+                sheet.at(gap),
+            )

@@ -1,0 +1,118 @@
+"""What every reader hands over: numbers, as yet unchecked, and where each came from."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patchsweep.errors import InputError
+from patchsweep.inputs.numbers import parse_number, to_float
+from patchsweep.inputs.request import MAX_EXACT, Request
+
+Array: TypeAlias = NDArray[Any]
+#: Some cells, and the line of each or of all. A large file comes in many, to spare memory.
+Chunk: TypeAlias = tuple[list[str], Sequence[int] | Array | int]
+
+
+class Flaw(str):
+    """Stands for a cell and says what is wrong with it, to be raised if that cell is used."""
+
+
+@dataclass(frozen=True)
+class Found:
+    origin: str
+    #: With the axes [z, y, x], or fewer. NaN where a cell is missing or is no number.
+    values: Array
+    #: The cells as they were written, where that matters; otherwise None.
+    texts: Array | None = None
+    lines: Array | None = None
+    #: The heading, and what the format calls such a thing.
+    name: str = ""
+    noun: str = "column"
+    #: Other columns that say where each value was measured.
+    places: Mapping[str, Array] = field(default_factory=dict)
+    #: How many values or rows were left out before the first.
+    skipped: int = 0
+    #: The number that the file declares to mean "no value".
+    null: float | None = None
+    is_well_log: bool = False
+    #: "grey level" or "colour", if the values are such and need to be given diffusivities.
+    levels: str | None = None
+    #: The lengths of a cell along the axes of `values`, if the file gives them.
+    spacing: tuple[float, ...] | None = None
+
+    def part(self, take: Callable[[Array], Array], **changes: Any) -> "Found":
+        """The same selection from the values and from all that runs beside them."""
+        return replace(
+            self,
+            values=take(self.values),
+            texts=None if self.texts is None else take(self.texts),
+            lines=None if self.lines is None else take(self.lines),
+            places={name: take(column) for name, column in self.places.items()},
+            **changes,
+        )
+
+    def written(self, index: int) -> str | None:
+        text: str | None = None if self.texts is None else self.texts.flat[index]
+        return text
+
+    def text(self, index: int) -> str:
+        """As written, or else the shortest decimal of the value in its own precision."""
+        written = self.written(index)
+        return str(self.values.flat[index]).removesuffix(".0") if written is None else written
+
+    def place(self, index: int) -> str:
+        """In the file's own counting, from 1."""
+        if self.values.ndim == 1:
+            return f"value {self.skipped + index + 1:,}"
+        y, x = divmod(index, self.values.shape[1])
+        return f"the cell at x = {x + 1}, y = {self.skipped + y + 1}"
+
+    def at(self, index: int) -> str:
+        if self.lines is None:
+            return f"{self.origin}, {self.place(index)}"
+        return f"{self.origin}, line {self.lines.flat[index]}"
+
+
+def from_text(chunks: Iterable[Chunk], origin: str, request: Request) -> Found:
+    """Cells with a decimal point. Their text is kept as long as it may be read exactly."""
+    values, texts, lines = [np.empty(0)], [np.empty(0, object)], [np.empty(0, np.int32)]
+    count = 0
+    for cells, numbers in chunks:
+        count += len(cells)
+        request.check_count(count, origin)
+        values.append(to_doubles(cells))
+        kept = np.full(len(cells), None, object)
+        if request.is_exact and count <= MAX_EXACT:
+            kept[:] = cells
+        else:
+            for i in np.flatnonzero(~np.isfinite(values[-1])).tolist():
+                kept[i] = cells[i]
+        texts.append(kept)
+        lines.append(np.broadcast_to(np.asarray(numbers, np.int32), len(cells)))
+    line_numbers = np.concatenate(lines)
+    has_lines = bool(line_numbers.any())
+    return Found(
+        origin, np.concatenate(values), np.concatenate(texts), line_numbers if has_lines else None
+    )
+
+
+def to_doubles(cells: list[str]) -> Array:
+    joined = "".join(cells)
+    if joined.isascii() and "_" not in joined:  # Python's float takes more than a file may hold.
+        with suppress(ValueError):
+            return np.array(cells, float)
+    return np.array([_to_double(cell) for cell in cells], float)
+
+
+def _to_double(cell: str) -> float:
+    if cell.isascii() and "_" not in cell:
+        with suppress(ValueError):
+            return float(cell.replace("D", "e"))
+    try:
+        return to_float(parse_number(cell, ""))
+    except InputError:
+        return np.nan

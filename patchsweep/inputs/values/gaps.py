@@ -1,0 +1,100 @@
+"""Missing values, however they are marked, and cells that hold no number."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from patchsweep.errors import InputError, counted, log, quoted
+from patchsweep.inputs.numbers import parse_number
+from patchsweep.inputs.request import Request
+from patchsweep.inputs.table.cells import UNCOMPUTED, is_formula, is_missing
+from patchsweep.inputs.values.found import Array, Flaw, Found
+from patchsweep.progress import note
+
+#: What programs write for "no value", with either sign. The nines might also be measured.
+_LOGGERS = (999.25, 9999.25, 99999.25)
+_NINES = (999, 9999, 99999, 999999, 9999999, 999.9, 9999.9, 999.99, 9999.99, 999.999, 9999.999)
+#: Among these are the fill values of netCDF and Surfer, and the largest single and double.
+_HUGE = (1e20, 1e21, *(10.0**power for power in range(30, 39)), 1e99, 9.96921e36, 1.70141e38)
+_HUGE += (3.402823e38, 1.797693e308)
+
+
+def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
+    """A well log loses the nulls at its ends. Any other gap is refused."""
+    gaps = np.isnan(found.values)
+    for index in np.flatnonzero(gaps).tolist() if found.texts is not None else ():
+        _check_is_gap(found, index)
+    gaps |= _nulls(found, request, is_file)
+    if found.is_well_log and found.values.ndim == 1 and not gaps.all():
+        start, stop = int(np.argmin(gaps)), len(gaps) - int(np.argmin(gaps[::-1]))
+        if stop - start < len(gaps):
+            note(
+                f"{found.origin}: trimmed {counted(start, 'null')} from the start of the curve and "
+                f"{len(gaps) - stop:,} from its end"
+            )
+            found = found.part(lambda cells: cells[start:stop])
+            found, gaps = replace(found, skipped=found.skipped + start), gaps[start:stop]
+    if gaps.any():
+        raise InputError(_about_gaps(found, gaps, request))
+    return found
+
+
+def _check_is_gap(found: Found, index: int) -> None:
+    text = found.written(index)
+    if isinstance(text, Flaw):
+        raise InputError(f"{found.at(index)}: {text}")
+    if text is None or is_missing(text):
+        return
+    if is_formula(text):
+        raise InputError(f"{found.at(index)}: {quoted(text)} is not a number but a {UNCOMPUTED}")
+    if text in ("...", "…"):
+        raise InputError(f"{found.at(index)}: '...' stands for values left out; save them all")
+    parse_number(text, found.at(index))
+
+
+def _nulls(found: Found, request: Request, is_file: bool) -> Array:
+    values = found.values
+    nulls = np.zeros(values.shape, bool) if found.null is None else values == found.null
+    if request.phases or found.levels:
+        return nulls
+    # Few values are this large, and the rest need not be looked at.
+    large = np.flatnonzero(((values >= 99) | (values <= -99)) & ~nulls)
+    signed = values.flat[large].astype(float)
+    size = np.abs(signed)
+    is_logger, is_nines = np.isin(size, _LOGGERS), np.isin(size, _NINES)
+    is_huge = np.zeros(size.shape, bool)
+    is_huge[size > 1e19] = np.isclose(size[size > 1e19, None], _HUGE, 1e-5, 0).any(axis=1)
+    is_marker = is_logger | is_nines | is_huge
+    rest = size[~is_marker & np.isfinite(size)].max(initial=99)
+    is_null = (signed < 0) & (is_marker | (size == 99) | (size > 1e19)) & request.is_medium
+    if is_file and is_marker.sum() < values.size:
+        is_null |= (is_logger & (size > rest)) | (is_huge & (size / 1e6 > rest))
+        is_null |= is_nines & (signed <= -9999) & (size > 10 * rest)
+        doubtful = large[~is_null & (is_logger | (is_nines & (size > 10 * rest)))]
+        if doubtful.size:
+            log.warning(
+                f"{found.at(doubtful[0])}: reading {quoted(found.text(doubtful[0]))} as a value, "
+                "though it often marks a missing one"
+            )
+    nulls.flat[large[is_null]] = True
+    return nulls
+
+
+def _about_gaps(found: Found, gaps: Array, request: Request) -> str:
+    first, count = int(np.argmax(gaps)), int(gaps.sum())
+    text = found.text(first)
+    where = found.origin if found.lines is None else found.at(first)
+    fault = f"{where}: {found.place(first)} is missing{f' ({quoted(text)})' if text else ''}"
+    if gaps.ndim == 2:
+        return f"{fault}, making {count:,} of {counted(gaps.size, 'cell')}; give each a value"
+    if count == gaps.size:
+        return f"{fault}, and so is every other; choose values that were measured"
+    fault += f", one of {count:,} that are" if count > 1 else ""
+    edges = np.flatnonzero(np.diff(gaps, prepend=True, append=True)).reshape(-1, 2)
+    start, stop = edges[np.argmax(edges[:, 1] - edges[:, 0])] + found.skipped
+    if not request.is_medium or stop - start < 2:
+        return f"{fault}; fill it in, since leaving it out would shift the rest"
+    return (
+        f"{fault}; fill it in, or take the longest complete stretch, "
+        f"{counted(stop - start, 'value')}, with {request.option('rows', f'{start + 1}..{stop}')}"
+    )
