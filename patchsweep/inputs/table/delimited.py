@@ -146,7 +146,7 @@ def _name_the_row_names(rows: list[Row], lines: list[Line], separator: str, name
     if not rows or separator == WHOLE_LINE:
         return
     if re.fullmatch(r'"1"[^"]+', lines[0][1]):  # There is no header at all.
-        rows.insert(0, Row(0, ["", *(f"V{i}" for i in range(1, len(rows[0].cells)))]))
+        rows.insert(0, Row(rows[0].line, ["", *(f"V{i}" for i in range(1, len(rows[0].cells)))]))
         return
     header, body = rows[0].cells, rows[1 : len(lines)]
     if not body or any(map(is_number, header)) or {len(x.cells) for x in body} != {len(header) + 1}:

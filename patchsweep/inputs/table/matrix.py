@@ -124,7 +124,7 @@ def arranged(matrix: Matrix, found: Found, request: Request) -> Found:
     could_be_list = _could_be_wrapped(matrix) and (width != height or width == _VALUES_BY_R)
     if could_be_list or _could_be_table(field.values) or not request.is_medium:
         raise InputError(_question(matrix, request))
-    if width <= _WRAP_VALUES and not matrix.has_header:
+    if (width <= _WRAP_VALUES or _is_tall(width, height)) and not matrix.has_header:
         log.warning(
             f"{sheet.name}: reading {height} lines of {width} numbers as a field; otherwise give "
             f"{request.option('layout', 'list')} for one wrapped list, or "
@@ -157,7 +157,7 @@ def _is_wrapped(matrix: Matrix) -> bool:
 
 def _could_be_wrapped(matrix: Matrix) -> bool:
     first, last = matrix.rows[0].cells, matrix.rows[-1].cells
-    if matrix.sheet.delimiter is None or matrix.start or _BY_NUMPY.fullmatch(first[0]):
+    if matrix.sheet.delimiter is None or matrix.start or _is_from_python(first):
         return False
     if not first[-1] and last[-1]:  # Each line but the last ends with a separator.
         return True
@@ -165,11 +165,22 @@ def _could_be_wrapped(matrix: Matrix) -> bool:
     return matrix.width <= _WRAP_VALUES if is_spaced else matrix.width == _VALUES_BY_R
 
 
+def _is_from_python(cells: list[str]) -> bool:
+    """numpy.savetxt and repr have their own ways with digits, and are not used to wrap lists."""
+    is_shortest = cells == list(map(repr, to_doubles(cells).tolist()))
+    return bool(_BY_NUMPY.fullmatch(cells[0])) or (is_shortest and max(map(len, cells)) > 16)
+
+
 def _could_be_table(values: Array) -> bool:
     height, width = values.shape
-    is_tall = height > (width if width <= 3 else 2 * width) and width <= _TABLE_COLUMNS
+    are_unlike = values.min(axis=0).max() > values.max(axis=0).min()  # As quantities are.
+    is_tall = height > width if width <= 3 else _is_tall(width, height) and bool(are_unlike)
     is_numbered = values[:2, 0].tolist() in ([0, 1], [1, 2]) and width == 2
     return is_tall or is_numbered or runs_like_a_position(values)
+
+
+def _is_tall(width: int, height: int) -> bool:
+    return width <= _TABLE_COLUMNS and height > 2 * width
 
 
 def _question(matrix: Matrix, request: Request) -> str:
