@@ -1,20 +1,14 @@
 """patchsweep simulate"""
 
-from __future__ import annotations
-
-import os
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
+from patchsweep.api.simulation import simulation
 from patchsweep.cli.options import out_option, table_options
-from patchsweep.cli.scheme_options import scheme_options
-from patchsweep.errors import InputError, quoted
-
-if TYPE_CHECKING:
-    from patchsweep.solvers.assembled.scheme import Scheme
-    from patchsweep.solvers.assembled.stepping.fourier import Field
+from patchsweep.cli.scheme_options import scheme_options, use_one_thread
 
 DEFAULT_OUT = "results/simulate"
 
@@ -39,55 +33,21 @@ DEFAULT_OUT = "results/simulate"
 )
 @out_option(DEFAULT_OUT)
 @table_options
-def simulate(
-    scheme: Scheme,
-    time: float,
-    initial: str,
-    initial_column: str | None,
-    frames: int,
-    lagged: float | None,
-    out: Path | None,
-    no_plots: bool,
-    decimal_comma: bool,
-) -> None:
+def simulate(out: Path | None, no_plots: bool, decimal_comma: bool, **keywords: Any) -> None:
     """The patch scheme in time, beside the full lattice.
+
+    On a sample, each patch keeps its own stretch of the medium.
 
     \b
     For example:
       patchsweep simulate --kappa 1,7,0.3 -n 5 -b 2 --patches 8 --spacing 30 --time 2000
+      patchsweep simulate --sample log.csv -n 8 -b 2 --patches 16 --spacing 200 --time 1e5
     """
-    from patchsweep.report.dynamics.simulation import MARKS, TABLE, summary, write_simulation
-    from patchsweep.report.folder import OutputFolder
-    from patchsweep.solvers.assembled.stepping.schedule import Schedule
-    from patchsweep.solvers.assembled.stepping.simulation import solve_simulation
+    use_one_thread()
+    from patchsweep.report.dynamics.files import SIMULATION, Output
+    from patchsweep.report.dynamics.simulation import draw, summary, write_simulation
 
-    schedule = Schedule(time, frames, lagged)
-    folder = OutputFolder(out or Path(DEFAULT_OUT), MARKS)
-    names = [TABLE] if no_plots else list(MARKS)
-    folder.check(names)
-    result = solve_simulation(scheme, schedule, _initial_field(scheme, initial, initial_column))
-    with folder.replacing() as stage:
-        write_simulation(stage(TABLE), result, decimal_comma)
-        if not no_plots:
-            from patchsweep.report.dynamics.simulation_figure import draw_simulation
-
-            draw_simulation(stage, result)
-    click.echo(f"{summary(result)}\nWrote {', '.join(reversed(names))} in {folder.path}")
-
-
-def _initial_field(scheme: Scheme, name: str, column: str | None) -> Field:
-    from patchsweep.inputs.measured import read_field
-    from patchsweep.inputs.numbers import to_float
-    from patchsweep.solvers.assembled.stepping.initial import SHAPES, given
-
-    if name in SHAPES:
-        if column is not None:
-            raise InputError(f"--initial-column: {name} is not a file; give one with --initial")
-        return SHAPES[name](scheme)
-    if not os.path.exists(name):  # noqa: PTH110 (pathlib's raises on a name that is too long)
-        raise InputError(
-            f"--initial: there is no file {quoted(name, 200)}; check the path, or choose one of "
-            + ", ".join(SHAPES)
-        )
-    values = read_field(Path(name), column, "--initial-column")
-    return given(scheme, [to_float(value) for value in values], name)
+    output = Output(SIMULATION, out or Path(DEFAULT_OUT), no_plots, decimal_comma)
+    run = simulation(**keywords)
+    written = output.write(partial(write_simulation, run), partial(draw, run))
+    click.echo(f"{summary(run)}\n{written}")

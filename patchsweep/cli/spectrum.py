@@ -1,46 +1,46 @@
 """patchsweep spectrum"""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Unpack
 
 import click
 
-from patchsweep.cli.options import out_option, table_options
-from patchsweep.cli.scheme_options import scheme_options
-
-if TYPE_CHECKING:
-    from patchsweep.solvers.assembled.scheme import Scheme
+from patchsweep.api.scheme import SchemeKeywords
+from patchsweep.api.spectrum import spectrum_report
+from patchsweep.cli.options import format_option, out_option, table_options
+from patchsweep.cli.scheme_options import scheme_options, use_one_thread
 
 DEFAULT_OUT = "results/spectrum"
 
 
 @click.command()
 @scheme_options
+@format_option("text", "json")
 @out_option(DEFAULT_OUT)
 @table_options
-def spectrum(scheme: Scheme, out: Path | None, no_plots: bool, decimal_comma: bool) -> None:
+def spectrum(
+    output_format: str,
+    out: Path | None,
+    no_plots: bool,
+    decimal_comma: bool,
+    **keywords: Unpack[SchemeKeywords],
+) -> None:
     """Eigenvalues and stability of the patch scheme.
 
-    Gives each macroscale mode's slow eigenvalue beside the full lattice's, on a periodic domain.
+    Gives the slow eigenvalues beside the full lattice's, on a periodic domain. On a sample, each
+    patch keeps its own stretch of the medium.
 
     \b
     For example:
       patchsweep spectrum --kappa 1,7,0.3 -n 5 -b 1 --patches 8 --spacing 30
+      patchsweep spectrum --sample log.csv --coupling edge --width 12 --patches 16 --spacing 200
     """
-    from patchsweep.report.dynamics.spectrum import MARKS, TABLE, summary, write_spectrum
-    from patchsweep.report.folder import OutputFolder
-    from patchsweep.solvers.assembled.spectrum.periodic import solve_spectrum
+    use_one_thread()
+    from patchsweep.report.dynamics.files import SPECTRUM, Output
 
-    folder = OutputFolder(out or Path(DEFAULT_OUT), MARKS)
-    names = [TABLE] if no_plots else list(MARKS)
-    folder.check(names)
-    result = solve_spectrum(scheme)
-    with folder.replacing() as stage:
-        write_spectrum(stage(TABLE), result, decimal_comma)
-        if not no_plots:
-            from patchsweep.report.dynamics.spectrum_figure import draw_spectrum
-
-            draw_spectrum(stage, result)
-    click.echo(f"{summary(result)}\nWrote {', '.join(reversed(names))} in {folder.path}")
+    output = Output(SPECTRUM, out or Path(DEFAULT_OUT), no_plots, decimal_comma)
+    report = spectrum_report(**keywords)
+    written = output.write(report.write_table, report.draw)
+    is_json = output_format == "json"
+    click.echo(report.json if is_json else report.summary)
+    click.echo(written, err=is_json)

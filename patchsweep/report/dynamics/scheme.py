@@ -1,10 +1,14 @@
-"""A patch scheme in words."""
+"""A patch scheme in words, and as data."""
 
+from typing import Any
+
+from patchsweep.errors import counted
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.scheme import Scheme
 
 _ENSEMBLES = {
     Ensemble.FULL: "full ensemble",
+    Ensemble.MIRROR: "mirror pair",
     Ensemble.TRANSLATIONS: "ensemble of translations",
     Ensemble.SINGLE: "single configuration",
 }
@@ -13,10 +17,41 @@ _ENSEMBLES = {
 def described(scheme: Scheme) -> str:
     """Two lines that head a summary or a figure."""
     equation = "Waves" if scheme.wave else "Diffusion"
+    medium = f"with K = {scheme.K}"
+    if scheme.is_sample:
+        part = f"the first {scheme.length:,} of " if scheme.length < scheme.K else ""
+        medium = f"on {part}{scheme.K:,} values"
     coupling = f"cutoff {scheme.cutoff}" if scheme.cutoff else "spectral interpolation"
     return (
-        f"{equation} with K = {scheme.K}, n = {scheme.geometry.n}, b = {scheme.geometry.b}, "
-        f"{_ENSEMBLES[scheme.ensemble]}\n"
+        f"{equation} {medium}, {scheme.geometry}, {_ENSEMBLES[scheme.ensemble]}\n"
         f"{scheme.patches:,} patches {scheme.spacing:,} points apart, {coupling}, "
         f"gamma = {scheme.gamma:g}"
     )
+
+
+def cost(scheme: Scheme) -> str:
+    members = counted(scheme.ensemble.size(scheme.K), "configuration")
+    percent = float(f"{100 * scheme.points / scheme.length:.3g}")
+    return (
+        f"Cost: {percent:,g}% of the lattice's points ({scheme.points:,} against "
+        f"{scheme.length:,}), with {members} of {scheme.geometry.width:,} points in each patch."
+    )
+
+
+def geometry_columns(scheme: Scheme) -> dict[str, Any]:
+    """The columns that end each table."""
+    return {"coupling": scheme.geometry.coupling, "width": scheme.geometry.width}
+
+
+def scheme_facts(scheme: Scheme) -> dict[str, Any]:
+    return {
+        "K": None if scheme.is_sample else scheme.K,
+        **scheme.geometry.columns,
+        "ensemble": str(scheme.ensemble),
+        "patches": scheme.patches,
+        "spacing": scheme.spacing,
+        "cutoff": scheme.cutoff or "spectral",
+        "gamma": scheme.gamma,
+        "wave": scheme.wave,
+        "points": scheme.points,
+    }

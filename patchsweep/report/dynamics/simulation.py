@@ -1,42 +1,75 @@
 """The table and the summary of a simulation."""
 
 from pathlib import Path
+from typing import Any
 
-from patchsweep.errors import counted
-from patchsweep.report.dynamics.scheme import described
-from patchsweep.report.folder import figure_marks, table_mark
-from patchsweep.report.spreadsheet import write_table
+import numpy as np
+
+from patchsweep.progress import progress
+from patchsweep.report.dynamics.files import SIMULATION
+from patchsweep.report.dynamics.scheme import cost, described, geometry_columns, scheme_facts
+from patchsweep.report.folder import Stage
+from patchsweep.report.spreadsheet import number_text, warn_if_too_long, with_decimal_commas
 from patchsweep.solvers.assembled.stepping.simulation import Simulation
 
-TABLE, FIGURE = "simulation.csv", "simulation"
-COLUMNS = "time,patch,x,U_patch,U_lattice"
-MARKS = {**figure_marks(FIGURE), **table_mark(TABLE, COLUMNS)}
+
+def columns(run: Simulation) -> dict[str, Any]:
+    time, patch = np.meshgrid(run.schedule.times, np.arange(run.scheme.patches), indexing="ij")
+    arrays = time, patch, patch * run.scheme.spacing, run.patch, run.lattice
+    named = zip(SIMULATION.header.split(","), map(np.ravel, arrays), strict=True)
+    return dict(named) | geometry_columns(run.scheme)
 
 
-def write_simulation(path: Path, run: Simulation, decimal_comma: bool) -> None:
-    rows = (
-        (time, j, j * run.scheme.spacing, *U)
-        for time, patch, lattice in zip(run.schedule.times, run.patch, run.lattice, strict=True)
-        for j, U in enumerate(zip(patch.tolist(), lattice.tolist(), strict=True))
-    )
-    write_table(path, COLUMNS, rows, decimal_comma)
+def write_simulation(run: Simulation, path: Path, decimal_comma: bool) -> None:
+    """The table can have millions of rows, so what repeats in them is formatted once."""
+    constants, times = geometry_columns(run.scheme), run.schedule.times
+    places = [f"{j},{j * run.scheme.spacing}" for j in range(run.scheme.patches)]
+    ending = ",".join(map(str, constants.values()))
+    with path.open("wb") as file, progress("Writing", len(times), "frames") as advance:
+
+        def write(text: str) -> None:
+            file.write(with_decimal_commas(text.encode()) if decimal_comma else text.encode())
+
+        write(",".join([SIMULATION.header, *constants]) + "\n")
+        for time, *U in zip(map(number_text, times), run.patch, run.lattice, strict=True):
+            cells = zip(places, *(map(number_text, values.tolist()) for values in U), strict=True)
+            write("".join([f"{time},{place},{u},{v},{ending}\n" for place, u, v in cells]))
+            advance(1)
+    warn_if_too_long(f"{SIMULATION.stem}.csv", run.patch.size)
 
 
-def heading(run: Simulation) -> str:
-    lag = run.schedule.lag
-    return described(run.scheme) + ("" if lag is None else f", lagged by {lag:g}")
+def facts(run: Simulation) -> dict[str, Any]:
+    spectrum = run.method.spectrum
+    return scheme_facts(run.scheme) | {
+        "stable": False if run.growth > 0 else spectrum.is_stable,
+        "growth": run.growth + 0,
+        "examined": spectrum.examined,
+        "error": float(run.error.max()),
+    }
+
+
+def draw(run: Simulation, stage: Stage) -> None:
+    from patchsweep.report.dynamics.simulation_figure import draw_simulation
+
+    draw_simulation(stage, run, _heading(run))
 
 
 def summary(run: Simulation) -> str:
-    scheme, error, size = run.scheme, run.error, abs(run.lattice).max(axis=1)
-    worst, configurations = error.argmax(), scheme.ensemble.size(scheme.K)
+    error, size = run.error, abs(run.lattice).max(axis=1)
+    worst, known = error.argmax(), facts(run)
+    verdict = {True: "Stable", False: "Unstable", None: "Undecided"}[known["stable"]]
     return (
-        f"{heading(run)}\n\n"
+        f"{_heading(run)}\n\n"
         f"Largest error |U_patch - U_lattice|: {error[worst]:.3g}, at time "
         f"{run.schedule.times[worst]:g}, when |U_lattice| reaches {size[worst]:.3g}.\n"
         f"Error at the end, time {run.schedule.time:g}: {error[-1]:.3g}, when |U_lattice| reaches "
         f"{size[-1]:.3g}.\n"
-        f"Fraction of the lattice simulated: {100 * scheme.fraction:.3g}% "
-        f"({scheme.patches * scheme.geometry.width:,} of {scheme.length:,} points), in "
-        f"{counted(configurations, 'configuration')}."
+        f"{cost(run.scheme)}\n"
+        f"{verdict}: the largest growth rate found is {known['growth']:.3g}.\n"
+        f"Examined: {known['examined']}."
     )
+
+
+def _heading(run: Simulation) -> str:
+    lag = run.schedule.lag
+    return described(run.scheme) + ("" if lag is None else f", lagged by {lag:g}")

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
-from patchsweep.report.dynamics.simulation import FIGURE, heading
+from patchsweep.report.dynamics.files import SIMULATION
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, MARKERS, drawing
 from patchsweep.solvers.assembled.stepping.simulation import Simulation
@@ -17,14 +17,14 @@ _WAVE_TIMES = (0, 1 / 3, 2 / 3, 1)
 _MARKED = 40
 
 
-def draw_simulation(stage: Stage, run: Simulation) -> None:
-    with drawing(stage, FIGURE, width=7.0, height=6.0) as figure:
+def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
+    with drawing(stage, SIMULATION.stem, width=7.0, height=6.0) as figure:
         above, below = figure.subfigures(2, squeeze=False, height_ratios=(1, 1))[:, 0]
         amplitudes, error = above.subplots(ncols=2, width_ratios=(1.7, 1))
         _draw_amplitudes(amplitudes, run)
         _draw_error(error, run)
         _draw_fields(below, run)
-        figure.suptitle(heading(run), fontsize="medium")
+        figure.suptitle(heading, fontsize="medium")
 
 
 def _draw_amplitudes(axes: Axes, run: Simulation) -> None:
@@ -53,12 +53,12 @@ def _draw_error(axes: Axes, run: Simulation) -> None:
 
 
 def _draw_fields(figure: SubFigure, run: Simulation) -> None:
-    n, b, P = run.scheme.geometry.n, run.scheme.geometry.b, run.scheme.patches
+    scheme, P, core = run.scheme, run.scheme.patches, run.method.system.window / 2
     patches = sorted({P // 8, 3 * P // 8, 2 * P // 3})
-    i, every = np.arange(-n, n + 1), -(-(2 * n + 1) // _MARKED)
+    i, every = np.array(scheme.offsets) - scheme.origin, -(-scheme.geometry.width // _MARKED)
     panels = figure.subplots(ncols=len(patches), squeeze=False)[0]
-    for axes, j, lattice in zip(panels, patches, run.lattice_fields(patches).T, strict=True):
-        axes.axvspan(-b - 0.5, b + 0.5, color="0.9", lw=0, label="core")
+    for axes, j, lattice in zip(panels, patches, run.method.lattice_fields(patches).T, strict=True):
+        axes.axvspan(-core, core, color="0.9", lw=0, label="core")
         axes.plot(i, lattice, c="black", lw=0.9, label="lattice")
         axes.plot(
             i, run.fields[:, j], "o", c=COLOURS[0], mfc="none", markevery=every, label="patch"

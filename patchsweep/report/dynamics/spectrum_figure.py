@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from patchsweep.report.dynamics.files import SPECTRUM
 from patchsweep.report.dynamics.scheme import described
-from patchsweep.report.dynamics.spectrum import FIGURE
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, drawing
 from patchsweep.solvers.assembled.arrays import EPSILON, Array
-from patchsweep.solvers.assembled.spectrum.periodic import Spectrum
+from patchsweep.solvers.assembled.spectrum.result import Spectrum, exponents
 
 SLOW, GROWING, FAST = COLOURS[:3]
 #: More markers than this would only merge into a line.
@@ -16,7 +16,7 @@ _MARKED = 30
 
 
 def draw_spectrum(stage: Stage, spectrum: Spectrum) -> None:
-    with drawing(stage, FIGURE, width=7.0, height=5.8) as figure:
+    with drawing(stage, SPECTRUM.stem, width=7.0, height=5.8) as figure:
         axes = figure.subplot_mosaic("ab\ncc")
         _draw_sizes(axes["a"], spectrum)
         _draw_error(axes["b"], spectrum)
@@ -27,7 +27,7 @@ def draw_spectrum(stage: Stage, spectrum: Spectrum) -> None:
 
 def _draw_sizes(axes: Axes, spectrum: Spectrum) -> None:
     modes = _marked_modes(spectrum)
-    axes.plot(spectrum.scheme.modes[1:], -spectrum.lattice[1:], "k-", lw=0.9, label="lattice")
+    axes.plot(range(1, len(spectrum.slow)), -spectrum.lattice[1:], "k-", lw=0.9, label="lattice")
     axes.plot(modes, -spectrum.lattice[modes], "k.", ms=3)
     axes.plot(modes, spectrum.least_fast[modes], "^", c=FAST, mfc="none")
     axes.plot(modes, abs(spectrum.slow[modes]), "o", c=SLOW, mfc="none", ms=5)
@@ -39,7 +39,9 @@ def _draw_sizes(axes: Axes, spectrum: Spectrum) -> None:
 
 def _draw_error(axes: Axes, spectrum: Spectrum) -> None:
     modes, error = _marked_modes(spectrum), np.maximum(spectrum.relative_error[1:], EPSILON)
-    axes.plot(spectrum.scheme.modes[1:], error, "o-", c=SLOW, mfc="none", markevery=list(modes - 1))
+    axes.plot(
+        range(1, len(spectrum.slow)), error, "o-", c=SLOW, mfc="none", markevery=list(modes - 1)
+    )
     if error.min() < 100 * EPSILON:
         axes.axhline(EPSILON, color="0.6", lw=0.8, ls="--", label="rounding")
     axes.set(yscale="log", ylabel="relative error", ylim=(error.min() / 4, error.max() * 4))
@@ -52,8 +54,10 @@ def _draw_plane(axes: Axes, spectrum: Spectrum) -> None:
     wave = spectrum.scheme.wave
     spread = np.linspace(0, len(spectrum.slow) - 1, _MARKED).round().astype(int)
     modes = np.unique([*spread, *_marked_modes(spectrum), spectrum.growth.argmax()])
+    shown = slice(None) if spectrum.scheme.is_sample else modes
     slow, fast = (
-        spectrum.exponents(v[v != 0]) for v in (spectrum.slow[modes], spectrum.fast[modes])
+        exponents(v[v != 0], spectrum.scheme)
+        for v in (spectrum.groups[shown], spectrum.fast[shown])
     )
     growing = np.append(slow[slow.real > 0], fast[fast.real > 0])
     for s, marker, colour, label in (
@@ -73,6 +77,10 @@ def _draw_plane(axes: Axes, spectrum: Spectrum) -> None:
         axes.set_xscale("log")
     rate = spectrum.growth.max()
     verdict = f"unstable, with growth rate {rate:.3g}" if rate else "stable"
+    if spectrum.is_stable is None:
+        verdict = "undecided"
+    if spectrum.fast.shape[1] < 3 < spectrum.scheme.geometry.width - 2:
+        verdict += " (most fast eigenvalues are not drawn)"
     axes.set_title(f"(c) The complex plane: {verdict}", loc="left")
 
 
@@ -82,9 +90,10 @@ def _marked_modes(spectrum: Spectrum) -> Array:
 
 
 def _label_modes(axes: Axes, spectrum: Spectrum) -> None:
-    axes.set_xlabel("mode (wavelengths in the domain)")
+    is_sample = spectrum.scheme.is_sample
+    axes.set_xlabel("rank, from the slowest" if is_sample else "mode (wavelengths in the domain)")
     if len(spectrum.slow) > 12:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")
     else:
-        axes.set_xticks(spectrum.scheme.modes[1:])
+        axes.set_xticks(range(1, len(spectrum.slow)))

@@ -1,5 +1,6 @@
-"""Names for the arrays of this package."""
+"""The arrays and the arithmetic of this package."""
 
+from decimal import Context
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -7,9 +8,18 @@ from numpy.typing import NDArray
 
 #: Real or complex: a matrix stays real wherever it can, which is several times faster.
 Array: TypeAlias = NDArray[Any]
+#: One of SciPy's sparse arrays.
+Sparse: TypeAlias = Any
 
 EPSILON = float(np.finfo(float).eps)
+#: Terms of very different sizes that cancel are summed with this many digits, and rounded once.
+EXTENDED = Context(prec=80)
 
 
-def norm(matrix: Array) -> float:
-    return float(np.linalg.norm(matrix, np.inf))
+def norm(matrix: Any) -> float:
+    """The largest sum of magnitudes in a row, of a dense or sparse matrix or of a stack."""
+    return float(abs(matrix).sum(axis=-1).max())
+
+
+def harmonic_mean(values: Array) -> float:
+    return float(1 / np.mean(1 / values))

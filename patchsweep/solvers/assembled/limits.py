@@ -1,24 +1,31 @@
-"""What is refused before any work: runs of more than minutes, and those that rounding would spoil.
-
-Work is counted as the cube of the size of each matrix that is decomposed or exponentiated.
+"""What is refused before any work: runs of more than minutes or of too much memory, and those that
+rounding would spoil. A refusal names only changes after which the job is within every limit.
 """
 
+from collections.abc import Iterator
 from math import sqrt
 
 import numpy as np
 
 from patchsweep.errors import InputError
-from patchsweep.model.ensemble import Ensemble
+from patchsweep.solvers.assembled.cost import arnoldi_work, in_place_size, mode_work, unknowns
+from patchsweep.solvers.assembled.mends import Job, mends
+from patchsweep.solvers.assembled.operator.couplings import system_of
+from patchsweep.solvers.assembled.operator.sample import SampleLattice
+from patchsweep.solvers.assembled.operator.system import System
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.stepping.fourier import Field
+from patchsweep.solvers.assembled.stepping.initial import Initial
 from patchsweep.solvers.assembled.stepping.schedule import Schedule
+
+__all__ = ["Job", "check", "is_allowed"]
 
 MAX_PATCHES = 100_000
 MAX_SPACING = 10**9
-MAX_CONTRAST = 1e15
+MAX_CONTRAST, MAX_SAMPLE_CONTRAST = 1e15, 1e10
 MAX_UNKNOWNS = 2_500
 MAX_PERIOD = 2_000
 MAX_WORK = 2e11
+MAX_BYTES = 3e9
 MAX_FRAMES = 10_000
 MAX_ROWS = 5_000_000
 MAX_ROUGH_LENGTH = 10**7
@@ -26,96 +33,135 @@ MAX_ROUGH_LENGTH = 10**7
 MAX_STEPS = 1e11
 #: Diffusion's time, in units of 1 / max kappa, beyond which exponentials can overflow.
 MAX_DECAY = 1e30
+#: On a sample, in units of the slowest decay time, beyond which rounding moves the mean.
+MAX_SAMPLE_DECAY = 1e6
+
+_SLOW = "this run would take too long"
 
 
-def check_spectrum(scheme: Scheme) -> None:
-    for option, value, limit in (
-        ("--patches", scheme.patches, MAX_PATCHES),
-        ("--spacing", scheme.spacing, MAX_SPACING),
-    ):
-        if value > limit:
-            raise InputError(f"{option}: {value:,} is past the limit; choose {limit:,} or less")
-    contrast, unknowns = max(scheme.kappa) / min(scheme.kappa), _unknowns(scheme)
-    if contrast > MAX_CONTRAST:
+def check(job: Job) -> None:
+    _check_medium(job.scheme)
+    if (problem := next(_problems(job), None)) is not None:
+        raise InputError(f"{problem}; {mends(job, is_allowed)}")
+
+
+def is_allowed(job: Job) -> bool:
+    return next(_problems(job), None) is None
+
+
+def _check_medium(scheme: Scheme) -> None:
+    contrast = scheme.bonds.max() / scheme.bonds.min()
+    limit = MAX_SAMPLE_CONTRAST if scheme.is_sample else MAX_CONTRAST
+    if contrast > limit:
+        floor = f"--floor {1.1 * scheme.bonds.max() / limit:.2g}"
+        exact = "" if scheme.is_sample else "; `patchsweep closure` is exact at any contrast"
         raise InputError(
-            f"--kappa: a contrast of {contrast:.2g} is past the limit of {MAX_CONTRAST:.0e} for "
-            "floating point; `patchsweep closure` is exact at any contrast"
+            f"{scheme.source}: a contrast of {contrast:.2g} is past the limit of {limit:.0e} for "
+            f"floating point; raise the least values with {floor}{exact}"
         )
-    if scheme.K > MAX_PERIOD:
+    if scheme.K > MAX_PERIOD and not scheme.is_sample:
         raise InputError(
-            f"--kappa: a period of {scheme.K:,} is past the limit of {MAX_PERIOD:,}; use a shorter "
-            "sample"
-        )
-    if unknowns > MAX_UNKNOWNS:
-        widest = (MAX_UNKNOWNS // _blocks(scheme) + 1) // 2
-        single = "" if scheme.ensemble is Ensemble.SINGLE else ", or --ensemble single"
-        raise InputError(
-            f"-n: each mode would have {unknowns:,} unknowns, past the limit of {MAX_UNKNOWNS:,}; "
-            f"choose -n {widest} or less{single}"
-        )
-    _check_modes(scheme, unknowns**3 + scheme.K**3, "")
-
-
-def check_simulation(scheme: Scheme, schedule: Schedule, initial: Field) -> None:
-    check_spectrum(scheme)
-    _check_times(scheme, schedule)
-    size = _unknowns(scheme) * (2 if scheme.wave else 1)
-    most_frames = min(MAX_FRAMES, MAX_ROWS // scheme.patches - 1)
-    # Each term of the lattice's field costs, at each frame, as much as 100 units of work.
-    most_frames = min(most_frames, int(MAX_WORK / (100 * len(initial.modes))))
-    if schedule.lag is not None:
-        _check_modes(scheme, size**3, ", or leave out --lagged")
-        most_frames = min(most_frames, max(int(MAX_WORK / size**3), 1))
-    if schedule.frames > most_frames:
-        raise InputError(
-            f"--frames: {schedule.frames:,} is past the limit for a run of this size; choose "
-            f"{most_frames} or fewer"
-        )
-    excited = np.unique(initial.folded(scheme.patches).modes % scheme.patches)
-    work = size**3 + schedule.frames * size**2
-    if len(excited) * work > MAX_WORK:
-        _check_modes(scheme, work, ", or --initial sine")
-
-
-def check_rough_field(scheme: Scheme) -> None:
-    """A field that is not smooth excites every mode of the lattice."""
-    limit = int(min(MAX_ROUGH_LENGTH, MAX_WORK / (scheme.K**2 + 200 * scheme.geometry.n)))
-    if scheme.length > limit:
-        raise InputError(
-            f"--initial: this field needs all {scheme.length:,} points of the lattice, past the "
-            f"limit of {limit:,}; choose sine or gaussian, or a smaller --patches or --spacing"
+            f"--kappa: a period of {scheme.K:,} is past the limit of {MAX_PERIOD:,}; give values "
+            "that do not repeat with --sample"
         )
 
 
-def _check_times(scheme: Scheme, schedule: Schedule) -> None:
-    kappa = max(scheme.kappa)
+def _problems(job: Job) -> Iterator[str]:
+    scheme, schedule, system = job.scheme, job.schedule, system_of(job.scheme)
+    yield from _past("--patches", scheme.patches, MAX_PATCHES)
+    yield from _past("--spacing", scheme.spacing, MAX_SPACING)
+    if unknowns(system) > MAX_UNKNOWNS:
+        size = "-n" if scheme.geometry.has_buffers else "--width"
+        yield (
+            f"{size}: each patch would have {unknowns(system):,} unknowns, past the limit of "
+            f"{MAX_UNKNOWNS:,}"
+        )
+    if schedule is not None:
+        yield from _past(
+            "--frames", schedule.frames, min(MAX_FRAMES, MAX_ROWS // scheme.patches - 1)
+        )
+        yield from _time_problems(system, schedule)
+    yield from (_sample_problems if scheme.is_sample else _periodic_problems)(
+        system, schedule, job.initial
+    )
+
+
+def _time_problems(system: System, schedule: Schedule) -> Iterator[str]:
+    scheme, kappa = system.scheme, system.scheme.bonds.max()
     longest = MAX_STEPS / sqrt(kappa) if scheme.wave else MAX_DECAY / kappa
+    if scheme.is_sample and not scheme.wave:
+        longest = MAX_SAMPLE_DECAY / SampleLattice(scheme.bonds).slowest_rate
     if schedule.time > longest:
-        raise InputError(
-            f"--time: {schedule.time:g} is too long for floating point; choose less than "
-            f"{longest:.3g}"
+        yield f"--time: {schedule.time:g} is too long for floating point"
+    if schedule.lag is not None and not system.can_lag:
+        yield (
+            f"--lagged: a lag holds the U that patches are coupled to, and "
+            f"{scheme.geometry.coupling} coupling does not use U"
         )
     if schedule.lag is not None and schedule.time > MAX_STEPS * schedule.lag:
-        raise InputError(
-            f"--lagged: steps of {schedule.lag:g} are past the limit of {MAX_STEPS:.0e} in a run; "
-            f"choose more than {schedule.time / MAX_STEPS:.3g}, or leave it out"
+        yield f"--lagged: steps of {schedule.lag:g} are past the limit of {MAX_STEPS:.0e} in a run"
+
+
+def _periodic_problems(
+    system: System, schedule: Schedule | None, initial: Initial
+) -> Iterator[str]:
+    scheme, modes = system.scheme, len(system.scheme.modes)
+    # A term of the stencil costs as much as this, in extended precision.
+    if modes * (mode_work(system) + scheme.K**3 + 2000 * (scheme.cutoff or 0)) > MAX_WORK:
+        yield f"--patches: {scheme.patches:,} patches of this size would take too long"
+    if schedule is None:
+        return
+    order, terms = 1 + scheme.wave, initial.terms(scheme)
+    size, work = order * unknowns(system) // system.groups, mode_work(system, order)
+    # An exponential holds about a dozen matrices, which are complex unless mirror images fold.
+    yield from _memory(scheme, size**2 * (100 if scheme.ensemble.is_mirrored else 200))
+    longest = int(min(MAX_ROUGH_LENGTH, MAX_WORK / (scheme.K**2 + 100 * scheme.geometry.width)))
+    if initial.is_rough(scheme) and scheme.length > longest:
+        yield (
+            f"--initial: this field needs all {scheme.length:,} points of the lattice, past the "
+            f"limit of {longest:,}"
         )
+    if 100 * terms * schedule.frames > MAX_WORK:  # The cost of each term of the lattice's field.
+        yield f"--frames: {_SLOW}"
+    if schedule.lag is not None and max(modes, schedule.frames) * work > MAX_WORK:
+        yield f"--lagged: {_SLOW}"
+    if min(terms, modes) * (work + schedule.frames * system.groups * size**2) > MAX_WORK:
+        yield f"--patches: {_SLOW}"
 
 
-def _check_modes(scheme: Scheme, work: int, alternative: str) -> None:
-    modes = int(MAX_WORK // work)
-    if len(scheme.modes) > modes:
-        fewer = f"--patches {2 * modes - 1} or fewer, or " if modes > 1 else ""
-        raise InputError(
-            f"--patches: {scheme.patches:,} patches of this size would take too long; choose "
-            f"{fewer}a smaller -n{alternative}"
+def _sample_problems(system: System, schedule: Schedule | None, initial: Initial) -> Iterator[str]:
+    scheme, size, P = system.scheme, in_place_size(system), system.scheme.patches
+    # The entries of the matrix: a condition reaches the probes of every patch in the stencil.
+    stencil = P if scheme.cutoff is None else 2 * scheme.cutoff + 1
+    entries = 3 * size + 2 * P * system.blocks * stencil * int(np.count_nonzero(system.probes[0]))
+    largest = size if schedule else max(size, scheme.length)
+    yield from _memory(scheme, 8 * largest * (3 * P + 100) + 100 * entries)
+    if arnoldi_work(largest, P) + size * scheme.geometry.width**2 > MAX_WORK:
+        yield f"--patches: {P:,} patches on {scheme.length:,} points would take too long"
+    if schedule is None:
+        return
+    initial.terms(scheme)
+    yield from _memory(scheme, 2000 * scheme.length)
+    products = schedule.frames * 30 + schedule.time * sqrt(scheme.bonds.max()) * 2 * scheme.wave
+    if products * (3 * scheme.length + entries + 30_000) > 2 * MAX_WORK:
+        yield f"{'--time' if scheme.wave else '--frames'}: {_SLOW}"
+    if schedule.lag is not None:
+        dense = size * (1 + scheme.wave)
+        if dense > MAX_UNKNOWNS or 8 * schedule.frames * dense * P > MAX_BYTES / 3:
+            yield (
+                f"--lagged: on a sample a step is one dense matrix, and with {dense:,} unknowns "
+                f"{_SLOW}"
+            )
+
+
+def _past(option: str, value: int, limit: int) -> Iterator[str]:
+    if value > limit:
+        yield f"{option}: {value:,} is past the limit of {limit:,}"
+
+
+def _memory(scheme: Scheme, size: float) -> Iterator[str]:
+    if size > MAX_BYTES:
+        yield (
+            f"{scheme.source}: this run would need about {size / 1e9:,.1f} GB of memory, past the "
+            f"limit of {MAX_BYTES / 1e9:g} GB"
         )
-
-
-def _blocks(scheme: Scheme) -> int:
-    """The full ensemble is folded to K means and one difference."""
-    return min(scheme.ensemble.size(scheme.K), scheme.K + 1)
-
-
-def _unknowns(scheme: Scheme) -> int:
-    return _blocks(scheme) * (scheme.geometry.width - 2)

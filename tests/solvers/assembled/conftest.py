@@ -4,12 +4,15 @@ from math import prod
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import linear_sum_assignment
 
 
 class Dense:
-    """Unknowns are u[patch, configuration, interior point]; du/dt = A u + B U and U = C u.
+    """Unknowns are u[patch, configuration, interior point], and U = C u.
 
-    It interpolates by Lagrange's formula, so it needs gamma = 1 and a finite cutoff.
+    With buffers du/dt = A u + B U. It interpolates by Lagrange's formula, so it needs gamma = 1
+    and a finite cutoff.
     """
 
     def __init__(self, scheme):
@@ -24,32 +27,43 @@ class Dense:
 
     def amplitudes(self, u):
         n, b = self.scheme.geometry.n, self.scheme.geometry.b
+        if b is None:
+            return u.mean(axis=(1, 2))
         return u[:, :, n - 1 - b : n + b].mean(axis=(1, 2))
 
     def interpolated(self, U, r):
         nodes = range(-self.scheme.cutoff, self.scheme.cutoff + 1)
-        return sum(prod((r - k) / (j - k) for k in nodes if k != j) * np.roll(U, -j) for j in nodes)
+        weights = {j: prod((r - k) / (j - k) for k in nodes if k != j) for j in nodes}
+        return sum(weights[j] * np.roll(U, -j, axis=0) for j in nodes)
 
     def with_edges(self, u, U):
-        w, r = self.scheme.geometry.window, self.scheme.geometry.reach / self.scheme.spacing
+        geometry = self.scheme.geometry
+        r = geometry.reach / self.scheme.spacing
         u = np.pad(u.reshape(self.shape), [(0, 0), (0, 0), (1, 1)])
+        if geometry.b is None:
+            u[:, :, 0] = self.interpolated(np.roll(u[:, :, -2], geometry.reach, axis=1), -r)
+            u[:, :, -1] = self.interpolated(np.roll(u[:, :, 1], -geometry.reach, axis=1), r)
+            return u
+        w = geometry.window
         u[:, :, 0] = w * self.interpolated(U, -r)[:, None] - u[:, :, :w].sum(axis=2)
         u[:, :, -1] = w * self.interpolated(U, r)[:, None] - u[:, :, -w:].sum(axis=2)
         return u
 
     def rates(self, u, U):
-        bonds = self.scheme.geometry.bonds(self.scheme.ensemble, self.scheme.K)
-        return np.diff(np.array(self.scheme.kappa)[bonds] * np.diff(self.with_edges(u, U))).ravel()
+        scheme = self.scheme
+        starts = scheme.spacing * np.arange(scheme.patches)[:, None, None] * scheme.is_sample
+        bonds = starts + scheme.geometry.bonds(scheme.ensemble, scheme.K)
+        return np.diff(np.array(scheme.kappa)[bonds] * np.diff(self.with_edges(u, U))).ravel()
 
     def restrict(self, u):
         """The unknowns for a field on the whole lattice."""
-        n = self.scheme.geometry.n
-        points = self.scheme.spacing * np.arange(self.scheme.patches)[:, None] + range(1 - n, n)
+        interior = np.arange(1, self.scheme.geometry.width - 1) - int(self.scheme.geometry.n)
+        points = self.scheme.spacing * np.arange(self.scheme.patches)[:, None] + interior
         return np.broadcast_to(u[points][:, None], self.shape).ravel()
 
     def lattice(self, member, centre=0):
         """The whole lattice's matrix, with this configuration in the patch around `centre`."""
-        K, n, length = self.scheme.K, self.scheme.geometry.n, self.scheme.length
+        K, n, length = len(self.scheme.bonds), int(self.scheme.geometry.n), self.scheme.length
         bond = np.arange(length) - centre + n
         index = (member.start + (2 * n - 1 - bond if member.mirrored else bond)) % K
         difference = np.roll(np.eye(length), 1, axis=1) - np.eye(length)
@@ -59,3 +73,17 @@ class Dense:
 @pytest.fixture(scope="session")
 def dense():
     return Dense
+
+
+@pytest.fixture(scope="session")
+def assert_same_set():
+    """Eigenvalues, in any order."""
+
+    def check(ours, expected, atol):
+        assert len(ours) == len(expected)
+        expected = expected[linear_sum_assignment(abs(ours[:, None] - expected))[1]]
+        # An imaginary part as small as the square root of rounding may be dropped.
+        is_dropped = (ours.imag == 0) & (abs(expected.imag) < 2e-7 * abs(expected).max())
+        assert_allclose(ours, np.where(is_dropped, expected.real, expected), rtol=0, atol=atol)
+
+    return check

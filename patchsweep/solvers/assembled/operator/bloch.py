@@ -7,7 +7,7 @@ import numpy as np
 from patchsweep.solvers.assembled.arrays import Array
 
 
-def bands(kappa: Sequence[float], q: Array) -> tuple[Array, Array]:
+def bands(kappa: Array, q: Array) -> tuple[Array, Array]:
     """Eigenvalues [q, band] by rising magnitude, and orthonormal vectors p as [q, x, band].
 
     kappa[x] joins x to x + 1. The operator is -F* F, where F u is sqrt(kappa) times the
@@ -25,12 +25,12 @@ def bands(kappa: Sequence[float], q: Array) -> tuple[Array, Array]:
     return -rates, adjoint[:, ::-1].conj().swapaxes(1, 2)
 
 
-def lattice_eigenvalue(kappa: Sequence[float], mode: int, length: int) -> float:
-    """For `mode` wavelengths in `length` points.
+def lattice_eigenvalues(kappa: Array, length: int, modes: Sequence[int]) -> Array:
+    """For these numbers of wavelengths in `length` points.
 
     Waves longer than two periods lie in the lowest band. Shorter ones, which patches resolve
     only if they are less than a period apart, lie in the band that continues it.
     """
-    band = max(2 * mode * len(kappa) - 1, 0) // length
-    values, _ = bands(kappa, np.array([2 * np.pi * mode / length]))
-    return float(values[0, band])
+    m = np.array(modes)
+    values, _ = bands(kappa, 2 * np.pi * m / length)
+    return np.asarray(values[np.arange(len(m)), np.maximum(2 * m * len(kappa) - 1, 0) // length])

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from patchsweep.progress import progress
 from patchsweep.solvers.assembled.arrays import Array
 
 
@@ -21,6 +22,17 @@ class Field(NamedTuple):
         has_conjugate = 2 * modes % len(values) != 0
         return cls(length, modes, np.fft.rfft(values, norm="forward") * (1 + has_conjugate))
 
+    def moved(self, distance: float) -> "Field":
+        """The same shape, further to the right."""
+        phases = np.exp(-2j * np.pi * distance * self.modes / self.length)
+        return self._replace(amplitudes=phases * self.amplitudes)
+
+    def values(self) -> Array:
+        """u at every lattice point."""
+        amplitudes = np.zeros(self.length, complex)
+        np.add.at(amplitudes, self.modes % self.length, self.amplitudes)
+        return at_patches(amplitudes, self.length)
+
     def folded(self, period: int) -> "Field":
         """The same field, with terms conjugated so that no mode % period is past period / 2."""
         flip = self.modes % period > period // 2
@@ -33,9 +45,10 @@ class Field(NamedTuple):
         """Amplitudes [offset, macroscale mode] of the field at these offsets from the centres."""
         field = self.folded(patches)
         amplitudes = np.zeros((len(offsets), patches // 2 + 1), complex)
-        for row, offset in zip(amplitudes, offsets, strict=True):
-            phases = np.exp(2j * np.pi * offset * field.modes / self.length)
-            np.add.at(row, field.modes % patches, phases * field.amplitudes)
+        with progress("Sampling the initial field", len(offsets), "points") as advance:
+            for row, offset in zip(amplitudes, offsets, strict=True):
+                np.add.at(row, field.modes % patches, field.moved(-offset).amplitudes)
+                advance(1)
         return amplitudes
 
 
@@ -44,7 +57,8 @@ def at_patches(amplitudes: Array, patches: int) -> Array:
     return np.fft.ifft(amplitudes, patches, norm="forward").real
 
 
-def window_average(modes: Array, length: int, window: int) -> Array:
-    """The factor by which an average over `window` centred points multiplies each mode."""
+def window_average(modes: Array, length: int, window: range) -> Array:
+    """The factor by which an average over these offsets multiplies each mode."""
     cycles = (modes / length + 0.5) % 1 - 0.5
-    return np.asarray(np.sinc(window * cycles) / np.sinc(cycles))
+    phases = np.exp(1j * np.pi * (window[0] + window[-1]) * cycles)
+    return np.asarray(phases * np.sinc(len(window) * cycles) / np.sinc(cycles))

@@ -5,45 +5,55 @@ where Z is that of an uncoupled patch. So one exponential serves every mode.
 """
 
 import numpy as np
-from scipy.linalg import expm
+from scipy.linalg import block_diag, expm
 
 from patchsweep.solvers.assembled.arrays import Array
-from patchsweep.solvers.assembled.operator.buffer.system import System
+from patchsweep.solvers.assembled.operator.system import Held
 from patchsweep.solvers.assembled.stepping.motion import Motion, at_rest, first_order
 
 
 class Lagged:
-    def __init__(self, system: System, times: Array, dt: float) -> None:
-        self._system, self._wave, self._dt = system, system.scheme.wave, min(dt, times[-1])
+    """Of `held` it keeps what all modes share. Their steady fields are given one at a time."""
+
+    def __init__(self, held: Held, times: Array, dt: float, wave: bool) -> None:
+        self._wave, self._dt = wave, min(dt, times[-1])
         # A frame on a step's boundary belongs to the step that ends there.
         self._steps = np.maximum(np.ceil(times / self._dt * (1 - 1e-14)) - 1, 0).astype(int)
         remainders = times - self._steps * self._dt
 
-        Z = first_order(system.A, self._wave)
-        self._core = at_rest(system.core, self._wave)
-        self._relax, self._relax_last = expm(self._dt * Z), expm(remainders[-1] * Z)
-        self._core_after = np.array([self._core @ expm(t * Z) for t in remainders])
+        Z = first_order(held.A, wave)
+        self._core = at_rest(held.core.T, wave).T
+        self._relax, self._relax_last = (
+            self._joined(expm(t * Z)) for t in (self._dt, remainders[-1])
+        )
+        self._core_after = np.array([self._core @ self._joined(expm(t * Z)) for t in remainders])
 
-    def growth(self) -> float:
-        """The largest growth rate of any mode, from the eigenvalues of a step."""
-        steps = (self._step(self._steady(m)) for m in self._system.scheme.modes)
-        radius = max(abs(np.linalg.eigvals(step)).max() for step in steps)
-        return float(np.log(radius) / self._dt)
+    def growth(self, steady: Array) -> float:
+        """The largest growth rate, from the eigenvalues of a step."""
+        radius = abs(np.linalg.eigvals(self._step(at_rest(steady, self._wave)))).max()
+        return float(np.log(max(radius, 1)) / self._dt)
 
-    def evolve(self, m: int, start: Array) -> Motion:
-        steady = self._steady(m)
+    def evolve(self, steady: Array, start: Array) -> Motion:
+        steady = at_rest(steady, self._wave)
         step, strides = self._step(steady), np.diff(self._steps, prepend=0)
-        powers = {stride: np.linalg.matrix_power(step, stride) for stride in set(strides)}
+        # Frames are equally spaced, so their strides differ by a step or two.
+        shortest = strides[1:].min()
+        leap = np.linalg.matrix_power(step, shortest)
         y, U = at_rest(start, self._wave), []
-        for stride, core_after in zip(strides, self._core_after, strict=True):
-            y = powers[stride] @ y
+        for frame, core_after in enumerate(self._core_after):
+            if frame:
+                y = leap @ y
+                for _ in range(strides[frame] - shortest):
+                    y = step @ y
             held = self._core @ y
-            U.append(self._core @ steady * held + core_after @ (y - steady * held))
-        state = steady * held + self._relax_last @ (y - steady * held)
+            U.append(self._core @ (steady @ held) + core_after @ (y - steady @ held))
+        state = steady @ held + self._relax_last @ (y - steady @ held)
         return Motion(np.array(U), state[: len(start)], held)
 
-    def _steady(self, m: int) -> Array:
-        return at_rest(self._system.mode(m).steady, self._wave)
-
     def _step(self, steady: Array) -> Array:
-        return np.asarray(self._relax + np.outer(steady - self._relax @ steady, self._core))
+        return np.asarray(self._relax + (steady - self._relax @ steady) @ self._core)
+
+    def _joined(self, blocks: Array) -> Array:
+        """One matrix, in which all fields come before all velocities."""
+        halves = np.split(np.arange(blocks.shape[1]), 1 + self._wave)
+        return np.block([[block_diag(*blocks[:, i][..., j]) for j in halves] for i in halves])

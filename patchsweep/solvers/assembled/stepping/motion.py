@@ -9,13 +9,13 @@ from patchsweep.solvers.assembled.arrays import Array, norm
 
 
 class Motion(NamedTuple):
-    """What becomes of one macroscale mode."""
+    """What becomes of one macroscale mode, or of all the patches on a sample."""
 
-    #: The amplitude at each frame.
+    #: [frame, amplitude]
     U: Array
-    #: The unknowns at the last frame, and the amplitude that the buffers are then coupled to.
+    #: The unknowns at the last frame, and the amplitudes that the patches are then coupled to.
     state: Array
-    coupled: complex
+    coupled: Array
 
 
 def first_order(M: Array, wave: bool) -> Array:
@@ -23,9 +23,9 @@ def first_order(M: Array, wave: bool) -> Array:
     if not wave:
         return M
     speed, zero = sqrt(norm(M)), np.zeros_like(M)
-    return np.block([[zero, speed * np.eye(len(M))], [M / speed, zero]])
+    return np.block([[zero, zero + speed * np.eye(M.shape[-1])], [M / speed, zero]])
 
 
 def at_rest(u: Array, wave: bool) -> Array:
-    """y for the field u, with no velocity."""
-    return np.pad(u, (0, len(u))) if wave else u
+    """y for the field u, along the first axis, with no velocity."""
+    return np.concatenate([u, np.zeros_like(u)]) if wave else u

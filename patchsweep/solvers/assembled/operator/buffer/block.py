@@ -4,16 +4,13 @@ The unknowns are the 2n - 1 interior points, since the buffer averages fix the t
 """
 
 from collections.abc import Sequence
-from decimal import Context, Decimal, localcontext
+from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from patchsweep.solvers.assembled.arrays import Array
-
-#: Resistances of very different sizes cancel in `green` and `ramp`, and so do the ramps of an
-#: ensemble. They are therefore summed with this many digits, and rounded once.
-EXTENDED = Context(prec=80)
+from patchsweep.solvers.assembled.arrays import EXTENDED, Array, norm
 
 
 class Block(NamedTuple):
@@ -25,11 +22,25 @@ class Block(NamedTuple):
     ramp: Array
 
     @classmethod
-    def of(cls, bonds: Sequence[float], window: int) -> "Block":
+    def of(cls, bonds: Array, window: int) -> "Block":
         """From the diffusivities of the 2n bonds, left to right, and the width of a buffer."""
         u = with_edges(np.eye(len(bonds) - 1), window, left=0, right=0)
-        flux = np.array(bonds)[:, None] * np.diff(u, axis=0)
+        flux = bonds[:, None] * np.diff(u, axis=0)
         return cls(np.diff(flux, axis=0), *_steady_fields(bonds, window))
+
+
+class Stack(NamedTuple):
+    """Blocks along a diagonal, and bounds on the magnitudes of their eigenvalues."""
+
+    A: Array
+    green: Array
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block]) -> "Stack":
+        A, green = block_diag(*(b.A for b in blocks)), block_diag(*(b.green for b in blocks))
+        return cls(A, green, 1 / norm(green), norm(A))
 
 
 def with_edges(u: Array, window: int, left: complex, right: complex) -> Array:
@@ -39,17 +50,19 @@ def with_edges(u: Array, window: int, left: complex, right: complex) -> Array:
     return np.concatenate([[first], u, [last]])
 
 
-def _steady_fields(bonds: Sequence[float], window: int) -> tuple[Array, Array]:
+def _steady_fields(bonds: Array, window: int) -> tuple[Array, Array]:
     """A steady field is linear in the resistance R from the left edge, and kinks at a source."""
     with localcontext(EXTENDED):
-        R = np.cumsum(np.array([Decimal(0), *(1 / Decimal(kappa) for kappa in bonds)]))
+        R = np.cumsum(np.array([Decimal(0), *(1 / Decimal(kappa) for kappa in bonds.tolist())]))
         left, right = _buffer_averages(R, window)
         rise = (R[1:-1] - left) / (right - left)
 
-        kinks = np.maximum.outer(R, R[1:-1]) - R[1:-1]
-        left, right = _buffer_averages(kinks, window)
-        green = kinks[1:-1] - np.outer(1 - rise, left) - np.outer(rise, right)
-        return green.astype(float), 2 * rise - 1
+        green = np.empty((len(rise), len(rise)))
+        for column, source in zip(green.T, R[1:-1], strict=True):
+            kink = np.maximum(R, source) - source
+            left, right = _buffer_averages(kink, window)
+            column[:] = kink[1:-1] - left - rise * (right - left)
+        return green, 2 * rise - 1
 
 
 def _buffer_averages(u: Array, window: int) -> tuple[Array, Array]:

@@ -1,0 +1,144 @@
+"""The keywords that `spectrum` and `simulate` share: patches on a periodic domain."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, Required, Unpack
+
+from patchsweep.api.keywords import optional_whole, real, whole
+from patchsweep.errors import InputError, quoted
+from patchsweep.inputs.reading import Reading, Values
+
+if TYPE_CHECKING:
+    from patchsweep.solvers.assembled.arrays import Array
+    from patchsweep.solvers.assembled.scheme import Scheme
+
+
+class SchemeKeywords(Reading, total=False):
+    """Each is the option of its name."""
+
+    kappa: Values | None
+    sample: Values | None
+    n: int | None
+    b: int | None
+    width: int | None
+    coupling: str
+    ensemble: str | None
+    patches: Required[int | str | Sequence[int]]
+    spacing: Required[int | str | Sequence[int]]
+    cutoff: int | str
+    gamma: float
+    wave: bool
+
+
+def choose_scheme(
+    *,
+    kappa: Values | None = None,
+    sample: Values | None = None,
+    n: int | None = None,
+    b: int | None = None,
+    width: int | None = None,
+    coupling: str = "buffer",
+    ensemble: str | None = None,
+    patches: int | str | Sequence[int] | None = None,
+    spacing: int | str | Sequence[int] | None = None,
+    cutoff: int | str = 2,
+    gamma: float = 1.0,
+    wave: bool = False,
+    **reading: Unpack[Reading],
+) -> Scheme:
+    from patchsweep.model.couplings import choose_ensemble, choose_geometry
+    from patchsweep.solvers.assembled.scheme import Scheme
+
+    if wave not in (True, False):
+        raise InputError(f"--wave: {quoted(wave)} is not True or False")
+    sizes = optional_whole(n, "-n"), optional_whole(b, "-b"), optional_whole(width, "--width")
+    geometry = choose_geometry(coupling, *sizes)
+    members = choose_ensemble(type(geometry), ensemble, is_sample=sample is not None)
+    counts, spacings = per_axis(patches, "--patches"), per_axis(spacing, "--spacing")
+    return Scheme(
+        _line(kappa, sample, reading),
+        geometry,
+        _only(counts, "--patches"),
+        _only(spacings, "--spacing"),
+        members,
+        _cutoff(cutoff),
+        real(gamma, "--gamma"),
+        bool(wave),
+        is_sample=sample is not None,
+    )
+
+
+def per_axis(value: Any, option: str) -> tuple[int, ...]:
+    """One whole number, or one for x and one for y.
+
+    >>> per_axis("5", "--patches"), per_axis("5,3", "--patches"), per_axis([5, 3], "--patches")
+    ((5,), (5, 3), (5, 3))
+    """
+    if value is None:
+        raise InputError(f"{option} is missing; give a whole number")
+    if not isinstance(value, str):
+        parts = value if isinstance(value, Iterable) else [value]
+        numbers = tuple(whole(part, option) for part in parts)
+    else:
+        numbers = ()
+        with suppress(ValueError):
+            numbers = tuple(map(int, value.split(",")))
+        if re.fullmatch(r"\d+(,0\d\d)+", value):  # Thousands, and not a pair.
+            numbers = ()
+    if len(numbers) not in (1, 2):
+        raise InputError(
+            f"{option}: {quoted(value)} is not a whole number; give one such as 1000, or for a "
+            "field two such as 5,3"
+        )
+    return numbers
+
+
+def _only(numbers: tuple[int, ...], option: str) -> int:
+    if len(numbers) > 1:
+        raise InputError(f"{option}: two numbers are for a field, and this is a line; give one")
+    return numbers[0]
+
+
+def _line(
+    kappa: Values | None, sample: Values | None, reading: Reading
+) -> tuple[float, ...] | Array:
+    from patchsweep.inputs.medium import read_period, read_sample
+    from patchsweep.inputs.numbers import to_floats
+    from patchsweep.model.field import CellField
+
+    if sample is not None and kappa is None:
+        line = read_sample(sample, reading)
+        if not isinstance(line, CellField):
+            return line
+        raise InputError(
+            "--sample: patches are run in place only on a line, and this is a field; "
+            "`patchsweep recommend --sample` measures the error of a patch on it"
+        )
+    if kappa is not None and sample is None:
+        period = read_period(kappa, reading)
+        if not isinstance(period, CellField):
+            return tuple(to_floats(period, "--kappa"))
+        raise InputError(
+            "--kappa: this job needs a line, and this is a field; `patchsweep closure` gives the "
+            "closure of a patch on it"
+        )
+    raise InputError(
+        "give one medium: --kappa for one period of it, or --sample for a stretch that need not "
+        f"repeat{'' if kappa is None else ', but not both'}"
+    )
+
+
+def _cutoff(value: int | str) -> int | None:
+    if not isinstance(value, str):
+        return whole(value, "--cutoff")
+    if value.strip().lower() == "spectral":
+        return None
+    try:
+        return int(value)
+    except ValueError:
+        raise InputError(
+            f"--cutoff: {quoted(value)} is not a cutoff; give a whole number such as 2, or spectral"
+        ) from None
