@@ -69,7 +69,7 @@ def run_simulation(
         **keywords,
     )
     table = DataFrame(columns(run))
-    table.attrs = {**facts(run)}
+    table.attrs = dict(facts(run).items())
     return table
 
 

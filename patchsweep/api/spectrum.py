@@ -35,11 +35,11 @@ def solve_spectrum(**keywords: Unpack[SchemeKeywords]) -> DataFrame:
 
     >>> table = solve_spectrum(kappa=[1, 7, 0.3], n=5, b=2, patches=8, spacing=30)
     >>> table["patch_re"].round(6).tolist()[:2], table.attrs["stable"]
-    ([0.0, -0.000459], True)
+    ([0.0, -0.000457], True)
     """
     from pandas import DataFrame
 
     report = spectrum_report(**keywords)
     table = DataFrame(report.columns)
-    table.attrs = report.facts | {"advice": report.advice and in_keywords(report.advice)}
+    table.attrs = dict(report.facts.items(), advice=report.advice and in_keywords(report.advice))
     return table

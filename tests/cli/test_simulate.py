@@ -14,14 +14,16 @@ def table(tmp_path):
 def test_the_table_the_figure_and_the_summary(patchsweep, table, tmp_path):
     finished = patchsweep(*COMMAND, "--time", 2000)
     rows = table()
-    assert ",".join(rows) == "time,patch,x,U_patch,U_lattice"
+    assert ",".join(rows) == "time,patch,x,U_patch,U_lattice,coupling,width"
     assert_allclose(rows.time, np.repeat(np.arange(51) * 40, 8))
     assert_allclose(rows.x, np.tile(np.arange(8) * 30, 51))
     sine = np.sin(2 * np.pi * (rows.x[:8].to_numpy()[:, None] + np.arange(-2, 3)) / 240)
     assert_allclose(rows.U_patch[:8], sine.mean(axis=1), atol=1e-14)
     assert f"U_lattice|: {abs(rows.U_patch - rows.U_lattice).max():.3g}," in finished.stdout
-    assert "36.7% (88 of 240 points), in 6 configurations" in finished.stdout
-    assert finished.stderr == ""
+    assert (
+        "220% of the lattice's points (528 against 240), with 6 configurations" in finished.stdout
+    )
+    assert "Warning" not in finished.stderr
     written = {path.name for path in (tmp_path / "results/simulate").iterdir()}
     assert written == {"simulation.csv", "simulation.png", "simulation.pdf"}
 

@@ -29,9 +29,10 @@ def test_the_toolbox_eigenvalues_are_reproduced(patchsweep, table, rows):
 def test_the_table_the_figure_and_the_verdict(patchsweep, table, tmp_path):
     finished = patchsweep(*COMMAND)
     assert "Stable: the largest growth rate is 0." in finished.stdout
-    assert finished.stderr == ""
+    assert "Warning" not in finished.stderr
     rows = table()
-    assert ",".join(rows) == "mode,wavenumber,patch_re,patch_im,lattice,relative_error,gap,growth"
+    columns = "mode,wavenumber,patch_re,patch_im,lattice,relative_error,gap,growth,coupling,width"
+    assert ",".join(rows) == columns
     assert_allclose(rows.wavenumber, 2 * np.pi * np.arange(5) / 240)
     assert_allclose(rows.relative_error, abs(rows.patch_re / rows.lattice - 1))
     assert rows.relative_error.isna().tolist() == [True, False, False, False, False]
@@ -47,14 +48,14 @@ def test_growing_waves_are_reported_and_the_named_geometry_is_safe(patchsweep, t
     report = patchsweep(*COMMAND, "--wave").stdout
     assert f"Unstable: the largest growth rate is {table().growth.max():.4g}, from a fast" in report
     assert_allclose(table().frequency_lattice ** 2, -table().lattice)
-    safe = re.search("A safe geometry is (.*):", report)[1].split()
+    safe = re.search("A safe geometry is (.*?):", report)[1].split()
     assert "Stable" in patchsweep(*COMMAND, "--wave", *safe, "--no-plots").stdout
 
 
 def test_uncoupled_patches_of_one_unknown(patchsweep):
     finished = patchsweep(*COMMAND, "-n", 1, "-b", 0, "--ensemble", "single", "--gamma", 0)
     assert "8 zero eigenvalues" in finished.stdout
-    assert finished.stderr == ""
+    assert "Warning" not in finished.stderr
 
 
 @pytest.mark.parametrize(

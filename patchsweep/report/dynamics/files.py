@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, Stage, figure_marks, table_mark
 
 
@@ -39,6 +38,5 @@ class Output:
         with self._folder.replacing() as stage:
             table(stage(self._table), self._decimal_comma)
             if not self._no_plots:
-                with progress("Drawing"):
-                    figure(stage)
+                figure(stage)
         return f"Wrote {', '.join(reversed(self._names))} in {self._folder.path}"

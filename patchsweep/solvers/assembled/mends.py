@@ -30,6 +30,7 @@ class _Knob(NamedTuple):
     words: Callable[[Any], str]
     #: What is said of the other values that fit.
     others: str = ""
+    is_last_resort: bool = False
 
 
 def mends(job: Job, is_allowed: Callable[[Job], bool]) -> str:
@@ -46,9 +47,11 @@ def mends(job: Job, is_allowed: Callable[[Job], bool]) -> str:
         return knob.values[fitting - 1 : fitting]
 
     knobs = [knob for knob in _knobs(job) if knob.values]
-    alone = [knob.words(value) + knob.others for knob in knobs for value in best(job, knob)]
-    if alone:
-        return f"choose {', or '.join(alone)}"
+    for tier in (False, True):
+        tried = [knob for knob in knobs if knob.is_last_resort == tier]
+        alone = [knob.words(value) + knob.others for knob in tried for value in best(job, knob)]
+        if alone:
+            return f"choose {', or '.join(alone)}"
     changes: list[str] = []
     for knob in knobs:
         if fitting := best(job, knob):
@@ -74,9 +77,9 @@ def _knobs(job: Job) -> Iterator[_Knob]:
     patches = range(-(-stencil // unit) * unit, min(scheme.patches, 10**15), unit)
     yield _Knob("patches", patches, "--patches {}".format, " or fewer")
     yield _Knob("geometry", scheme.narrower(), size_option, " or less")
-    if geometry.b:
+    if geometry.b:  # Too wide a buffer leaves no room for a narrower patch.
         narrower = replace(scheme, geometry=geometry.of(geometry.width, 0)).narrower()
-        yield _Knob("geometry", narrower[: geometry.b], lambda smaller: smaller.options)
+        yield _Knob("geometry", narrower[: geometry.b], lambda g: g.options, is_last_resort=True)
     if scheme.ensemble.is_translated:
         ensemble = geometry.sample_ensemble
         yield _Knob("ensemble", [ensemble], "--ensemble {}".format)

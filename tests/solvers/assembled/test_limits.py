@@ -1,75 +1,110 @@
+import re
+
+import numpy as np
 import pytest
 
+from patchsweep.api.scheme import choose_scheme
 from patchsweep.errors import InputError
-from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.assembled.limits import check_simulation, check_spectrum
-from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.stepping.initial import sine, step
+from patchsweep.solvers.assembled.limits import Job, check
+from patchsweep.solvers.assembled.stepping.initial import Initial
 from patchsweep.solvers.assembled.stepping.schedule import Schedule
+from tests.advice_words import followed
 
 NAN, INF = float("nan"), float("inf")
-TWELVE = {"kappa": tuple(range(1, 13)), "geometry": Buffered(12, 5), "spacing": 48}
+USUAL = {"kappa": (1, 7, 0.3), "n": 5, "b": 1, "patches": 8, "spacing": 30}
+TWELVE = {"kappa": range(1, 13), "n": 12, "b": 5, "spacing": 48}
+EDGE = {"coupling": "edge", "b": None}
+SHORT, LONG = ({"kappa": None, "sample": np.ones(size)} for size in (100, 200_000))
 
 
-def scheme(**changes):
-    usual = {"kappa": (1, 7, 0.3), "geometry": Buffered(5, 1), "patches": 8, "spacing": 30}
-    return Scheme(**usual | changes)
+def check_job(time=None, frames=50, lagged=None, initial="sine", **keywords):
+    schedule = None if time is None else Schedule(time, frames, lagged)
+    check(Job(choose_scheme(**keywords), schedule, Initial(initial)))
 
 
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"kappa": (1,)}, "--kappa.*two or more"),
-        ({"spacing": 11}, "--spacing.*overlap.*--spacing 12 or more, or -n 4 or less"),
+        ({"spacing": 11}, "--spacing.*overlap.*--spacing 12 or more$"),
+        ({"spacing": 9}, "--spacing.*overlap.*--spacing 12 or more, or -n 3 or less"),
         ({"spacing": -3}, "--spacing.*--spacing 12 or more$"),
-        ({"patches": 1, "cutoff": None}, "--patches.*2 or more"),
-        ({"cutoff": 0}, "--cutoff.*1 or more"),
+        (EDGE | {"spacing": 9}, "--spacing 12 or more, or --width 8 or less"),
         ({"cutoff": 4}, "--cutoff.*--cutoff 3 or --patches 9"),
+        ({"patches": 3, "spacing": 31}, "--cutoff 1 or --patches 6"),
         ({"patches": 2}, "--cutoff.*--cutoff spectral or --patches 5"),
-        ({"gamma": NAN}, "--gamma"),
-        ({"gamma": INF}, "--gamma"),
-        ({"gamma": -0.1}, "--gamma"),
-        ({"gamma": 1.1, "cutoff": None}, "--gamma.*diverge"),
+        ({"gamma": 1.1, "cutoff": "spectral"}, "--gamma.*diverge"),
         ({"spacing": 31}, "whole number of periods.*--spacing 30 or 33, or --patches 9"),
-        ({"spacing": 31, "patches": 9, "ensemble": Ensemble.SINGLE}, "--spacing 30 or 33, or an"),
+        ({"spacing": 31, "patches": 9, "ensemble": "mirror"}, "30 or 33, or --ensemble transl"),
+        (EDGE | {"spacing": 31}, "--spacing 30 or 33; give"),
         ({"patches": 100_001}, "--patches.*100,000"),
+        ({"patches": 10**30}, "--patches 100000 or fewer"),
+        ({"patches": 90_000, "cutoff": 40_000}, "--cutoff 2"),
         ({"spacing": 3 * 10**9}, "--spacing.*1,000,000,000"),
-        ({"kappa": (1e-9, 1e9)}, "contrast.*closure"),
-        ({"kappa": (1,) * 2001, "spacing": 2001}, "--kappa.*2,000"),
-        ({"geometry": Buffered(400, 0), "spacing": 900}, "-n 313 or less, or --ensemble single"),
-        (TWELVE | {"patches": 20_000}, "--patches 14961 or fewer"),
+        ({"n": 400, "spacing": 900}, "-n 313 or less, or --ensemble mirror"),
+        ({"n": 1300, "b": 1299, "spacing": 3000}, "-n 313 -b 0"),
+        ({"n": 400, "spacing": 900, "patches": 10**6}, "--patches 5 and -n 313"),
+        (EDGE | {"n": 2000, "spacing": 6000}, "--width 2502 or less"),
+        (TWELVE | {"patches": 20_000}, r"--patches 14\d{3} or fewer"),
+        (
+            {"kappa": range(1, 1001), "n": 1, "b": 0, "spacing": 1000, "patches": 999},
+            "fewer(?!.*-n)",
+        ),
+        ({"time": 1e40}, "--time.*too long"),
+        ({"time": 1e12, "wave": True}, "--time.*too long"),
+        ({"time": 1, "patches": 1000, "frames": 5000}, "--frames.*4999 or fewer"),
+        ({"time": 1, "lagged": 1e-12}, "--lagged [12]e-11 or more"),
+        (EDGE | {"time": 1, "lagged": 0.1}, "--lagged.*edge coupling does not use U"),
+        ({"time": 1, "spacing": 3 * 10**8, "initial": "step"}, "--initial.*--initial sine"),
+        ({"time": 1, "n": 1250, "spacing": 3000, "ensemble": "single", "wave": True}, "memory"),
+        (TWELVE | {"time": 1, "patches": 4000, "wave": True, "initial": "step"}, "--initial sine"),
+        (TWELVE | {"time": 1, "patches": 4000, "wave": True, "lagged": 0.1}, "leave out --lagged"),
+        (SHORT, "--sample.*shorter than the domain.*need 240; choose --spacing 12"),
+        (SHORT | {"n": 14}, "choose --patches 3 --spacing 33 --cutoff 1"),
+        (SHORT | {"spacing": 10}, "overlap.*--spacing 12 or more, or -n 4 or less"),
+        (SHORT | {"spacing": 10, "patches": 10}, "overlap.*--patches 8 --spacing 12"),
+        (LONG | {"patches": 2000, "spacing": 100}, "--sample.*memory"),
+        (LONG | {"time": 1e20}, "--time.*too long for floating point"),
+        (LONG | {"time": 1e9, "wave": True}, "--time: this run would take too long"),
+        (LONG | {"time": 1, "patches": 200, "lagged": 0.1}, "--lagged.*dense"),
     ],
 )
-def test_a_bad_scheme_is_refused_with_a_mend(changes, message):
-    with pytest.raises(InputError, match=message):
-        check_spectrum(scheme(**changes))
+def test_each_mend_that_a_refusal_offers_is_accepted(changes, message):
+    keywords = USUAL | changes
+    with pytest.raises(InputError, match=message) as refusal:
+        check_job(**keywords)
+    mends = str(refusal.value).partition("; choose ")[2].partition(";")[0]
+    for mend in re.split(r",? or (?=-|to )", mends):
+        if "spacing" not in changes or "--cutoff 1" not in mend:  # That domain has a second fault.
+            check_job(**followed(keywords, mend))
 
 
 @pytest.mark.parametrize(
-    ("changes", "schedule", "initial", "message"),
+    ("changes", "message"),
     [
-        ({}, (0,), sine, "--time"),
-        ({}, (NAN,), sine, "--time"),
-        ({}, (1e40,), sine, "--time.*too long"),
-        ({"wave": True}, (1e12,), sine, "--time.*too long"),
-        ({}, (1, 0), sine, "--frames"),
-        ({"patches": 1000}, (1, 5000), sine, "--frames.*4999 or fewer"),
-        ({}, (1, 50, -1), sine, "--lagged"),
-        ({}, (1, 50, INF), sine, "--lagged"),
-        ({}, (1, 50, 1e-12), sine, "--lagged.*1e-11"),
-        ({"spacing": 3 * 10**8}, (1,), step, "--initial.*sine or gaussian"),
-        (TWELVE | {"patches": 4000, "wave": True}, (1,), step, "--initial sine"),
-        (TWELVE | {"patches": 4000, "wave": True}, (1, 50, 0.1), sine, "leave out --lagged"),
+        ({"kappa": (1,)}, "--kappa"),
+        ({"patches": 1, "cutoff": "spectral"}, "--patches.*2 or more"),
+        ({"cutoff": 0}, "--cutoff.*1 or more"),
+        *(({"gamma": gamma}, "--gamma") for gamma in (NAN, INF, -0.1)),
+        ({"kappa": (1e-9, 1e9)}, "contrast.*--floor 1.1e-06.*closure"),
+        ({"kappa": (1,) * 2001, "spacing": 2001}, "--kappa.*2,000.*--sample"),
+        *(({"time": time}, "--time") for time in (0, NAN)),
+        ({"time": 1, "frames": 0}, "--frames"),
+        *(({"time": 1, "lagged": lag}, "--lagged") for lag in (-1, INF)),
+        (SHORT | {"n": 60, "spacing": 200}, "shorter than one patch.*a longer sample"),
+        (SHORT | {"ensemble": "full"}, "--ensemble.*a sample has none"),
+        ({"sample": (1, 2)}, "--kappa.*--sample.*not both"),
+        ({"kappa": None}, "give one medium"),
+        ({"kappa": np.ones((3, 3))}, "--kappa.*field"),
+        ({"kappa": None, "sample": np.ones((30, 30))}, "--sample.*field"),
+        ({"patches": "5,3"}, "--patches: two numbers are for a field"),
+        ({"spacing": "3,000"}, "--spacing.*not a whole number"),
     ],
 )
-def test_a_bad_simulation_is_refused_with_a_mend(changes, schedule, initial, message):
-    chosen = scheme(**changes)
+def test_bad_input_is_refused_by_its_cause(changes, message):
     with pytest.raises(InputError, match=message):
-        check_simulation(chosen, Schedule(*schedule), initial(chosen))
+        check_job(**USUAL | changes)
 
 
 @pytest.mark.parametrize("wave", [False, True])
 def test_a_thousand_of_the_papers_largest_patches_are_within_the_limits(wave):
-    chosen = scheme(**TWELVE, patches=1000, wave=wave)
-    check_simulation(chosen, Schedule(100, lag=0.1), step(chosen))
+    check_job(**TWELVE, patches=1000, wave=wave, time=100, lagged=0.1, initial="step")

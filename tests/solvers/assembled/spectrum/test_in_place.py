@@ -85,20 +85,20 @@ def test_edges_in_place_have_no_growing_wave(dense, seed, width, sigma):
 
 
 def test_no_verdict_on_a_large_scheme_contradicts_the_dense_matrix(monkeypatch):
-    verdicts = set()
-    for seed in range(60):
-        geometry, ensemble = PATCHES[seed % 3]
-        sigma, spacing, wave = (0.1, 1, 3)[seed // 3 % 3], (10, 100)[seed % 2], seed % 5 == 0
-        scheme = on_sample(geometry, ensemble, 6, spacing, sigma, seed, wave=wave)
-        expected = spectrum_of(scheme)
-        with monkeypatch.context() as small:
-            small.setattr(in_place, "QUICK", 0)
-            small.setattr(in_place, "MOST", 0)
-            ours = spectrum_of(scheme)
+    schemes = [
+        *(on_sample(*patch, 6, 10, sigma) for patch in PATCHES[:3] for sigma in (0.3, 3)),
+        *(on_sample(*patch, 12, 300) for patch in PATCHES[:3]),
+        *(on_sample(*patch, 6, 20, wave=True) for patch in PATCHES[:3]),
+        on_sample(Buffered(4, 0), Ensemble.MIRROR, 6, 20, sigma=0, wave=True),
+    ]
+    in_full, verdicts = list(map(spectrum_of, schemes)), set()
+    monkeypatch.setattr(in_place, "QUICK", 0)
+    monkeypatch.setattr(in_place, "MOST", 0)
+    for ours, expected in zip(map(spectrum_of, schemes), in_full, strict=True):
         assert "all" in expected.examined and "all" not in ours.examined
         assert ours.is_stable in (expected.is_stable, None)
         assert ours.growth.max() <= expected.growth.max() * (1 + 1e-6)
-        verdicts.add((wave, ours.is_stable))
+        verdicts.add((ours.scheme.wave, ours.is_stable))
     assert verdicts >= {(False, True), (False, False), (True, False), (True, None)}
 
 

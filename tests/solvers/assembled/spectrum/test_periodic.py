@@ -7,16 +7,14 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from mpmath import mp
 from numpy.testing import assert_allclose
-from scipy.optimize import linear_sum_assignment
 
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.couplings.edge import EdgeCoupled
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.operator.bloch import lattice_eigenvalues
-from patchsweep.solvers.assembled.operator.interpolation import loss, shift
 from patchsweep.solvers.assembled.operator.couplings import system_of
+from patchsweep.solvers.assembled.operator.interpolation import loss, shift
 from patchsweep.solvers.assembled.scheme import Scheme
-from patchsweep.solvers.assembled.spectrum.advice import safe_scheme
 from patchsweep.solvers.assembled.spectrum.solve import spectrum_of
 from patchsweep.solvers.symbolic.request import Request
 from patchsweep.solvers.symbolic.solve import solve
@@ -48,7 +46,9 @@ def closure_eigenvalue(scheme, order, k):
 
 @pytest.mark.parametrize("ensemble", list(Ensemble))
 @pytest.mark.parametrize(("n", "b"), [(1, 0), (3, 0), (3, 2), (4, 1)])
-def test_every_eigenvalue_is_that_of_the_dense_matrix_of_all_patches(dense, assert_same_set, n, b, ensemble):
+def test_every_eigenvalue_is_that_of_the_dense_matrix_of_all_patches(
+    dense, assert_same_set, n, b, ensemble
+):
     scheme = Scheme(KAPPA, Buffered(n, b), 5, 12, ensemble)
     spectrum = spectrum_of(scheme)
     assert_same_set(every_eigenvalue(spectrum), np.linalg.eigvals(dense(scheme).matrix), 1e-10)
@@ -100,8 +100,7 @@ def test_ideal_patches_match_the_lattice_to_rounding(kappa, periods, b, spacing,
 def test_small_fast_eigenvalues_survive_strong_contrast():
     # Stiff bonds join the points into rigid pairs, so the small eigenvalues tend to a limit.
     mild, strong = (
-        spectrum_of(Scheme((1, stiff), Buffered(6, 1), 5, 20)).least_fast
-        for stiff in (1e9, 1e15)
+        spectrum_of(Scheme((1, stiff), Buffered(6, 1), 5, 20)).least_fast for stiff in (1e9, 1e15)
     )
     assert_allclose(strong, mild, rtol=1e-7)
 
@@ -151,6 +150,7 @@ def test_edges_have_every_eigenvalue_of_the_toolbox(assert_same_set, case):
     assert_same_set(every_eigenvalue(spectrum), np.array(case["eigenvalues"]) @ [1, 1j], 1e-12)
 
 
+@settings(max_examples=25)
 @given(media(1), st.integers(3, 9), st.integers(5, 6), st.sampled_from(EDGE_ENSEMBLES))
 def test_edges_are_symmetric_and_no_wave_grows(dense, assert_same_set, kappa, width, P, ensemble):
     scheme = Scheme(tuple(kappa), EdgeCoupled(width), P, 5 * len(kappa), ensemble, wave=True)

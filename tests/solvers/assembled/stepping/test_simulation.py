@@ -68,7 +68,9 @@ def test_patches_and_lattice_follow_their_dense_matrices(dense, scheme, wave):
     start, centre = scheme.spacing - int(scheme.geometry.n), scheme.spacing * (not scheme.is_sample)
     first = advanced(plain.lattice(plain.members[0], centre), u, schedule.time, wave)
     assert_allclose(run.fields.T, plain.with_edges(state, plain.C @ state)[:, 0], atol=1e-12)
-    assert_allclose(run.method.lattice_fields([0, 1])[:, 1], first[start:][: scheme.geometry.width], atol=1e-12)
+    assert_allclose(
+        run.method.lattice_fields([0, 1])[:, 1], first[start:][: scheme.geometry.width], atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("wave", [False, True])
@@ -171,6 +173,8 @@ def test_an_even_width_is_centred_on_its_x(shape):
 def test_a_sample_that_repeats_runs_as_its_period(geometry, wave, time):
     period = Scheme(KAPPA, geometry, 12, 600, Ensemble.SINGLE, 3, gamma=0.9, wave=wave)
     sample = replace(period, kappa=np.tile(KAPPA, 2400), is_sample=True)
-    ours, expected = (solve_simulation(s, Schedule(time), Initial("step")) for s in (sample, period))
+    ours, expected = (
+        solve_simulation(s, Schedule(time), Initial("step")) for s in (sample, period)
+    )
     assert_allclose(ours.patch, expected.patch, rtol=0, atol=1e-8 if wave else 1e-10)
     assert_allclose(ours.lattice, expected.lattice, rtol=0, atol=1e-8 if wave else 1e-10)
