@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 #: One number, or several: typed with commas between them, or in a list.
 Numbers: TypeAlias = float | str | Iterable[float]
 
-MAX_CELLS = 4096**2
+MAX_CELLS = 4096**2  # The most that can be read back.
 DEFAULTS = {"sigma": 0.5, "median": 1, "fraction": 0.5, "contrast": 10, "period": 6, "noise": 0.1}
 _RANGES = {
     "seed": (0, 2**128),
@@ -32,7 +32,7 @@ _RANGES = {
     "sigma": (0, 5),
     "noise": (0, 5),
     "fraction": (1e-6, 1 - 1e-6),
-    **dict.fromkeys(("median", "contrast", "values"), (1e-30, 1e30)),
+    **dict.fromkeys(("median", "contrast", "values"), (1e-24, 1e15)),
 }
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from patchsweep.api.advice import advise
-from patchsweep.cli.medium_options import kappa_option, reading_options
+from patchsweep.cli.medium_options import as_options, kappa_option, reading_options, sample_option
 from patchsweep.cli.options import format_option
+from patchsweep.inputs.reading import Reading
 from patchsweep.model.geometry import MAX_N
 
 _ROWS = 10
@@ -29,6 +30,7 @@ _ROWS = 10
     help="The period, or those it may be: 5, 4..7 or 3,5.",
 )
 @kappa_option
+@sample_option
 @click.option("--random", is_flag=True, help="The medium is random.")
 @click.option(
     "--correlation-length",
@@ -63,7 +65,28 @@ _ROWS = 10
     help="Draw error against cost in a .png or .pdf file, or as both in a folder.",
 )
 @format_option("text", "json")
-def recommend(K: tuple[str, ...], top: int | None, output_format: str, **options: Any) -> None:
+@click.option(
+    "--placements",
+    metavar="COUNT|all",
+    help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field]",
+)
+@click.option(
+    "--cache",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="DIR",
+    help="Where a sample's solved cases are kept, as for run.",
+)
+@click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
+@click.option("-j", "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Worker processes.")
+@click.option("--dask", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
+def recommend(
+    K: tuple[str, ...],
+    top: int | None,
+    output_format: str,
+    cache: Path | None,
+    no_cache: bool,
+    **options: Any,
+) -> None:
     """Rank patches by their error and cost. Describe the material with one of -K, --kappa,
     --sample and --random.
 
@@ -72,14 +95,21 @@ def recommend(K: tuple[str, ...], top: int | None, output_format: str, **options
       patchsweep recommend --max-n 12 -K 5
       patchsweep recommend --max-n 12 -K 4..7 --coupling buffer,edge
       patchsweep recommend --max-n 8 --kappa 1,7,0.3
+      patchsweep recommend --max-n 24 --sample well.las --column PERM --tolerance 0.1
       patchsweep recommend --max-n 12 --random --correlation-length 3
     """
+    from patchsweep.report.advice.check import check
     from patchsweep.report.advice.records import advice_json
-    from patchsweep.report.advice.text import advice_notes, advice_text
+    from patchsweep.report.advice.text import advice_notes, advice_text, wrapped
+    from patchsweep.solvers.advice.sample.ranking import SampleAdvice
 
-    advice = advise(K=K or None, **options)
-    if output_format == "json":
+    advice = advise(K=K or None, cache=not no_cache and (cache or True), **options)
+    is_json = output_format == "json"
+    if is_json:
         click.echo(advice_json(advice, top))
-        click.echo(advice_notes(advice), err=True)
-    else:
-        click.echo(advice_text(advice, top or _ROWS))
+    click.echo(advice_notes(advice) if is_json else advice_text(advice, top or _ROWS), err=is_json)
+    if isinstance(advice, SampleAdvice):
+        purpose, command, option, patch = check(advice)
+        medium = {option: options["sample"]} | {k: options.get(k) for k in Reading.__annotations__}
+        pasted = f"patchsweep {command} {as_options(medium)} {patch}"
+        click.echo(f"\n{wrapped([purpose])}\n  {pasted}", err=is_json)

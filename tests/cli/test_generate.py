@@ -26,9 +26,8 @@ def test_every_format_holds_the_values_to_the_last_bit(suffix, shape, tmp_path):
     path = generate(f"lognormal --shape {shape} --seed 3", tmp_path / "new" / f"medium.{suffix}")
     expected = generate_medium("lognormal", shape, 3)
     assert np.array_equal(LOADERS[suffix](path), expected)
-    if shape == "50" and suffix != "npy":
-        sample = read_sample(path, {})
-        assert np.array_equal(getattr(sample, "cells", sample), expected)
+    sample = read_sample(path, {})
+    assert np.array_equal(getattr(sample, "cells", sample), expected)
 
 
 @pytest.mark.parametrize("kind", ["lognormal", "two-phase --correlation-length 2", "periodic"])

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,10 @@ def recommend(*arguments, status=0):
 
 def prose(*arguments):
     return " ".join(recommend(*arguments).stdout.split())
+
+
+def listing(*arguments):
+    return json.loads(recommend(*arguments, "--format", "json").stdout)
 
 
 def test_json_lists_every_geometry_with_the_cheapest_exact_one_first(patchsweep):
@@ -57,6 +62,68 @@ def test_the_papers_rule_is_shown_beside_the_best():
     assert "widest patch, gives n = 12, b = 6" in text
 
 
+def test_a_random_medium_leads_with_the_patch_that_can_be_run_and_keeps_its_list():
+    text, ranking = prose("--random", "--max-n", 12), listing("--random", "--max-n", 12)
+    assert "use n = 12, b = 2 with a mirror pair: scatter 0.232 for 50 points" in text
+    assert "holds only for an unlimited ensemble" in text
+    first = {"n": 12, "b": 11, "ensemble": "full", "error": 1 / 46, "points": 25}
+    assert first.items() <= ranking[0].items()
+    assert list(ranking[0])[-3:] == ["scatter", "coupling", "width"]
+    assert ranking[0]["scatter"] == pytest.approx(0.5**0.5)  # Only the two end bonds count.
+
+
+def test_values_that_do_not_repeat_point_to_a_sample_and_to_a_cheaper_exact_patch():
+    headline = " ".join(recommend("--kappa", SAMPLE, "--max-n", 12).stdout.split("\n\n")[0].split())
+    assert "An exact patch is cheaper: n = 60, b = 0" in headline
+    assert "--sample" in headline
+    assert "--sample" not in prose("--kappa", "1,7,1,7,1,7", "--max-n", 4)
+
+
+@pytest.mark.parametrize(
+    "material", [("-K", "4..7"), ("--random",), ("--kappa", SAMPLE), ("--sample", SAMPLE)]
+)
+def test_a_budget_and_a_tolerance_select_from_the_list(material):
+    asked = (*material, "--max-n", 6, "--coupling", "edge", "--coupling", "buffer")
+    everything = listing(*asked)
+    points, error = (sorted(c[key] for c in everything)[15] for key in ("points", "error"))
+
+    def patches(ranking):
+        return [(c["width"], c["b"], c["ensemble"]) for c in ranking]
+
+    affordable = [c for c in everything if c["points"] <= points]
+    assert patches(listing(*asked, "--max-points", points)) == patches(affordable)
+    accurate = sorted((c for c in everything if c["error"] <= error), key=lambda c: c["points"])
+    assert patches(listing(*asked, "--tolerance", error)) == patches(accurate)
+    assert listing(*asked, "--max-points", 2) == []
+    assert "raise --max-points to 3" in prose(*asked, "--max-points", 2)
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        ("-K", "40..50", "--tolerance", 0.01),
+        ("-K", 13, "--tolerance", 0),
+        ("--random", "--correlation-length", 2, "--tolerance", 0.25),
+        ("--kappa", SAMPLE, "--tolerance", 1e-3),
+    ],
+)
+def test_the_width_that_is_said_to_meet_a_tolerance_does(asked):
+    n = int(re.search(r"about n = (\d+)", prose(*asked, "--max-n", 3))[1])
+    assert ", use " in prose(*asked, "--max-n", n)
+    assert "no patch" in prose(*asked, "--max-n", int(0.8 * n))
+
+
+def test_a_repeated_period_adds_to_the_others():
+    assert listing("-K", 3, "-K", "5,7", "--max-n", 4) == listing("-K", "3,5,7", "--max-n", 4)
+
+
+def test_edges_come_with_their_cutoff_and_their_closing_bond():
+    text = prose("--kappa", "7,1,0.3,2,4", "--max-n", 8, "--coupling", "buffer,edge")
+    assert "use edge coupling, width 7" in text
+    assert "needs --cutoff 4" in text
+    assert "should be a weak one: here it is value 1, and the weakest is value 3" in text
+
+
 def test_a_search_that_is_not_exhaustive_says_so():
     assert "past it only n = 140" in prose("--random", "--max-n", 140)
 
@@ -84,6 +151,16 @@ def test_the_figure_is_drawn_with_some_none_or_only_zero_errors(material, tmp_pa
     assert (tmp_path / "figure/error_against_cost.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.parametrize(("name", "start"), [("fig.png", b"\x89PNG"), ("fig.PDF", b"%PDF")])
+def test_a_figure_can_be_named(name, start, tmp_path):
+    recommend("-K", 3, "--max-n", 4, "--plot", tmp_path / name)
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+    assert (tmp_path / name).read_bytes().startswith(start)
+    (tmp_path / name).write_text("mine")
+    recommend("-K", 3, "--max-n", 4, "--plot", tmp_path / name, status=2)
+    assert (tmp_path / name).read_text() == "mine"
+
+
 def test_a_folder_that_cannot_be_written_is_refused_before_any_work(tmp_path):
     (tmp_path / "file").touch()
     result = recommend("-K", 3, "--max-n", 4, "--plot", tmp_path / "file", status=2)
@@ -96,6 +173,14 @@ def test_a_folder_that_cannot_be_written_is_refused_before_any_work(tmp_path):
     [
         ("--max-n 4", "exactly one of"),
         ("--max-n 4 -K 3 --random", "exactly one of"),
+        ("--max-n 1 --kappa 1,2 --sample 1,2", "exactly one of"),
+        ("--max-n 4 -K 3 --placements 9", "use it with --sample"),
+        ("--max-n 4 -K 3 --coupling edges", "did you mean edge?"),
+        ("--max-n 4 -K 3 --tolerance -1", "--tolerance: -1"),
+        ("--max-n 4 -K 3 --max-points 0", "--max-points: 0"),
+        ("--max-n 4 -K 3 --plot fig.svg", ".png or .pdf"),
+        ("--max-n 4 --sample 1,2,3,4,5", "choose --max-n 2 or less"),
+        ("--max-n 1 --sample 1,2,3 --placements 0", "--placements"),
         ("--max-n 0 -K 3", "--max-n: 0 is out of range"),
         ("--max-n 1000000000 --random", "from 1 to 2,000"),
         ("--max-n 4 -K 1", "-K: 1 is too small"),

@@ -4,13 +4,17 @@ from math import floor, log10
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from patchsweep.model.couplings import COUPLINGS
 from patchsweep.report.advice.words import ENSEMBLES
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, drawing
+from patchsweep.report.sweep.figures.field import draw_field
+from patchsweep.report.sweep.tables.samples import picture
 from patchsweep.solvers.advice.ranking import Advice
+from patchsweep.solvers.advice.sample.ranking import SampleAdvice
 from patchsweep.solvers.advice.search import Candidate
 
 _AXES = {"scatter": "scatter of D2 per unit standard deviation of eta"}
@@ -18,16 +22,22 @@ _FORMULAS = {"Delta ": r"$\Delta$", "d_0": "$d_0$", "D2": "$D_2$", " eta": r" $\
 
 
 def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
-    with drawing(stage, stem, height=4.6) as figure:
-        _error_against_cost(figure.subplots(), advice)
+    sample = advice.sample if isinstance(advice, SampleAdvice) else None
+    panels = sample.dimensions if sample else 1
+    with drawing(stage, stem, width=2 + 4 * panels, height=4.6) as figure:
+        *beside, axes = figure.subplots(1, panels, squeeze=False)[0]
+        if sample and beside:
+            cells, geometry = sample.values, advice.choice.geometry if advice.choice else None
+            draw_field(beside[0], picture(cells), cells.shape[::-1], sample.cell_size, geometry)
+        _error_against_cost(axes, advice)
         figure.suptitle(f"Patches for {advice.material}", fontsize=10)
-        figure.legend(loc="outside lower center", ncols=2)
+        figure.legend(loc="outside lower center", ncols=2 * panels)
 
 
 def _error_against_cost(axes: Axes, advice: Advice) -> None:
     """Of the patches as they would be run."""
     runnable, search = advice.runnable, advice.search
-    _scale(axes, [candidate.error for candidate in runnable])
+    _scale(axes, runnable)
 
     def plot(candidates: list[Candidate], label: str | None, style: str, **look: Any) -> None:
         if candidates:
@@ -66,15 +76,24 @@ def _efficient(candidates: list[Candidate]) -> list[Candidate]:
     return front
 
 
-def _scale(axes: Axes, errors: list[float]) -> None:
+def _scale(axes: Axes, candidates: list[Candidate]) -> None:
     """Logarithmic, but with a place for errors that are exactly zero."""
     axes.set_xscale("log")
-    axes.xaxis.set_major_formatter(LogFormatter())
-    axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+    _plain_ticks(axes.xaxis, [candidate.points for candidate in candidates])
+    errors = [candidate.error for candidate in candidates]
     if min(errors) > 0:
         axes.set_yscale("log")
+        _plain_ticks(axes.yaxis, errors)
         return
     least = min((error for error in errors if error > 0), default=1.0)
     threshold = 10.0 ** max(floor(log10(least)), -100)
     axes.set_yscale("symlog", linthresh=threshold, linscale=0.5)
     axes.set_ylim(-0.2 * threshold, 2 * max(*errors, threshold))
+
+
+def _plain_ticks(axis: Axis, values: list[float]) -> None:
+    """Over a few decades, plain numbers are easier to read than powers of ten."""
+    if max(values) < 1000 * min(values):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:,g}")
+        axis.set_minor_formatter(NullFormatter())

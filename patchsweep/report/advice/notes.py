@@ -6,13 +6,12 @@ from math import lcm
 from patchsweep.errors import counted
 from patchsweep.inputs.ranges import format_range
 from patchsweep.model.geometry import MAX_N, Geometry
+from patchsweep.report.advice.check import findings
 from patchsweep.report.advice.words import described, percent
-from patchsweep.solvers.advice.cutoff import PATCHES, interpolation_error, least_cutoff
+from patchsweep.solvers.advice.cutoff import USUAL_CUTOFF, Interpolation
 from patchsweep.solvers.advice.ranking import Advice
+from patchsweep.solvers.advice.sample.ranking import SampleAdvice
 from patchsweep.solvers.advice.search import SEARCH_LIMIT, Candidate
-
-#: An interpolation error that is thought small enough, even beside an exact patch.
-_NEGLIGIBLE = 1e-3
 
 
 def verdict(advice: Advice) -> str:
@@ -23,7 +22,8 @@ def verdict(advice: Advice) -> str:
     text = f"For {advice.material}, use {described(choice, advice.runnable_measure)}."
     if (exact := _exact_beyond(advice)) and exact.width < choice.points:
         text += f" An exact patch is cheaper: {_what_is_exact(exact)}"
-    return f"{text} {advice.caveat}".strip()
+    more = findings(advice) if isinstance(advice, SampleAdvice) else [advice.caveat]
+    return " ".join([text, *more]).strip()
 
 
 def notes(advice: Advice) -> Iterator[str]:
@@ -57,9 +57,10 @@ def _shortfall(advice: Advice) -> str:
     wider = f"A patch of about n = {n:,}, or {2 * n + 1:,} points across, would meet it"
     if n > MAX_N:
         wider = f"No patch up to the limit of n = {MAX_N:,} is likely to meet it"
+    budget = " within the budget" * bool(search.max_points and search.affords(advice.affordable[0]))
     return (
         f"no patch with n <= {search.max_n:,} meets the tolerance of {search.tolerance:g}. The "
-        f"most accurate is {described(advice.runnable[0], measure)}. {wider}."
+        f"most accurate{budget} is {described(advice.affordable[0], measure)}. {wider}."
     )
 
 
@@ -88,23 +89,19 @@ def _exactness(advice: Advice) -> Iterator[str]:
 
 
 def _edges(advice: Advice) -> Iterator[str]:
-    named_ones = (c for c in (advice.choice, *advice.listed) if c and not c.geometry.has_buffers)
-    if (edge := next(named_ones, None)) is None:
-        return
-    yield f"{_cutoff(advice, edge)} {_closing_bond(advice)}"
+    tried = [trial.candidate for trial in advice.trials] if isinstance(advice, SampleAdvice) else []
+    named = filter(None, (advice.choice, *tried, *advice.listed))
+    if edge := next((c for c in named if not c.geometry.has_buffers), None):
+        yield f"{_cutoff(edge, advice.interpolation(edge))} {_closing_bond(advice)}"
 
 
-def _cutoff(advice: Advice, edge: Candidate) -> str:
-    stiffness, allowed = float(edge.geometry.reach), _NEGLIGIBLE
-    if (kappa := advice.kappa) is not None:
-        stiffness *= kappa[: edge.ensemble.shifts(len(kappa))].mean() * (1 / kappa).mean()
-        allowed = max(allowed, edge.error / 4)
-    cutoff = least_cutoff(stiffness, PATCHES, allowed) or "spectral"
-    usual = percent(interpolation_error(stiffness, PATCHES, 2))
+def _cutoff(edge: Candidate, needs: Interpolation) -> str:
+    is_unusual = needs.cutoff != USUAL_CUTOFF and needs.patches > 2 * USUAL_CUTOFF
+    usual = f"the usual cutoff of {USUAL_CUTOFF} adds about {percent(needs.error(USUAL_CUTOFF))}"
     return (
         f"Edge coupling adds an error of interpolation. At width {edge.geometry.width:,}, with "
-        f"{PATCHES} patches to a wavelength, it needs --cutoff {cutoff} to keep that under "
-        f"{percent(allowed)}; the usual cutoff of 2 adds about {usual}."
+        f"{needs.patches} patches to a wavelength, it needs --cutoff {needs.cutoff or 'spectral'} "
+        f"to keep that under {percent(needs.allowed)}" + (f"; {usual}." if is_unusual else ".")
     )
 
 
@@ -114,8 +111,9 @@ def _closing_bond(advice: Advice) -> str:
         "bond should be a weak one"
     )
     if (kappa := advice.kappa) is None:
-        alike = "" if advice.periods else ", and much the same in every patch"
-        return f"{text}{alike}; these figures are for an average one."
+        if advice.periods:
+            return f"{text}; these figures are for an average one."
+        return f"{text}. Closing bonds that differ from patch to patch add more, at any cutoff."
     weakest = int(kappa.argmin())
     if not weakest:
         return f"{text}, as value 1 is here."

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from patchsweep.errors import InputError
+from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, figure_marks
 from patchsweep.solvers.advice.ranking import Advice
 
@@ -33,5 +34,6 @@ class Plot:
     def draw(self, advice: Advice) -> None:
         from patchsweep.report.advice.figure import draw_advice
 
-        with self._folder.replacing() as stage:
-            draw_advice(advice, lambda name: stage(self._names.get(name, name)), _STEM)
+        with self._folder.replacing() as stage, progress("Drawing"):
+            paths = {drawn: stage(name) for drawn, name in self._names.items()}
+            draw_advice(advice, lambda name: paths.get(name, Path(os.devnull)), _STEM)

@@ -5,6 +5,7 @@ from typing import Any
 
 from patchsweep.report.advice.words import reasons
 from patchsweep.solvers.advice.ranking import Advice
+from patchsweep.solvers.advice.sample.ranking import SampleAdvice
 from patchsweep.solvers.advice.search import Candidate
 
 
@@ -38,4 +39,5 @@ def _record(advice: Advice, candidate: Candidate, reason: str) -> dict[str, Any]
         **candidate.more,
         "coupling": geometry.coupling,
         "width": geometry.width,
+        **({"advised": candidate is advice.choice} if isinstance(advice, SampleAdvice) else {}),
     }

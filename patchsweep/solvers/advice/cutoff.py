@@ -11,25 +11,38 @@ where the stiffness is s times the closing bond's diffusivity, over D2.
 """
 
 from math import comb, pi, sin
+from typing import NamedTuple
 
-#: The patches to a wavelength for which a cutoff is quoted.
-PATCHES = 16
-
-
-def interpolation_error(stiffness: float, patches: int, cutoff: int) -> float:
-    """The larger of the two terms, which have opposite signs, for the domain's longest wave.
-
-    >>> round(interpolation_error(15, 16, 2), 3)
-    0.019
-    """
-    theta = 2 * pi / patches
-    step = 4 * sin(theta / 2) ** 2
-    g = sin(theta) * sum(step**k / ((2 * k + 1) * comb(2 * k, k)) for k in range(cutoff))
-    h = sum(2 * step**k / (k * k * comb(2 * k, k)) for k in range(1, cutoff + 1))
-    return max(stiffness * (h - g * g), theta**2 - g * g) / theta**2
+#: An error that is small enough, even beside an exact patch.
+NEGLIGIBLE = 1e-3
+USUAL_CUTOFF = 2
 
 
-def least_cutoff(stiffness: float, patches: int, allowed: float) -> int | None:
-    """None, for spectral interpolation, where no stencil that fits the domain is enough."""
-    cutoffs = range(1, (patches + 1) // 2)
-    return next((c for c in cutoffs if interpolation_error(stiffness, patches, c) <= allowed), None)
+class Interpolation(NamedTuple):
+    """For the longest wave of `patches` patches, beside a patch's own error of D2."""
+
+    stiffness: float
+    beside: float = 0.0
+    patches: int = 16
+
+    @property
+    def allowed(self) -> float:
+        return max(self.beside / 4, NEGLIGIBLE)
+
+    @property
+    def cutoff(self) -> int | None:
+        """None, for spectral interpolation, where no stencil that fits the domain is enough.
+
+        >>> Interpolation(15).cutoff, Interpolation(15, patches=5).cutoff
+        (3, None)
+        """
+        cutoffs = range(USUAL_CUTOFF, (self.patches + 1) // 2)
+        return next((cutoff for cutoff in cutoffs if self.error(cutoff) <= self.allowed), None)
+
+    def error(self, cutoff: int) -> float:
+        """The larger of the two terms, which have opposite signs."""
+        theta = 2 * pi / self.patches
+        step = 4 * sin(theta / 2) ** 2
+        g = sin(theta) * sum(step**k / ((2 * k + 1) * comb(2 * k, k)) for k in range(cutoff))
+        h = sum(2 * step**k / (k * k * comb(2 * k, k)) for k in range(1, cutoff + 1))
+        return max(self.stiffness * (h - g * g), theta**2 - g * g) / theta**2

@@ -44,7 +44,7 @@ def advise_measured(kappa: tuple[fmpq, ...], search: Search) -> Advice:
     if len(kappa) < 2:
         raise InputError("--kappa: one value is not a period; give two or more")
     K = least_period(kappa)
-    _check_work(K, search)
+    check_work(K, search)
     period = kappa[:K]
     floats = np.array(to_floats(period, "--kappa"))
     rounded = _in_floating_point(1 / floats)
@@ -102,13 +102,17 @@ def _is_small(kappa: tuple[fmpq, ...], widths: list[int]) -> bool:
     return number_seconds(widest, common_digits(kappa)) <= allowance
 
 
-def _check_work(K: int, search: Search) -> None:
-    def is_affordable(max_n: int) -> bool:
-        tried = replace(search, max_n=max_n).half_widths((K,))
-        return K * sum(n * n for n in tried) <= MAX_WORK
+def is_affordable(K: int, search: Search) -> bool:
+    work = K * sum(n * n for n in search.half_widths((K,)))
+    return work <= MAX_WORK or not any(kind.has_buffers for kind in search.couplings)
 
-    if Buffered in search.couplings and not is_affordable(search.max_n):
-        widest = bisect_left(range(1, search.max_n), True, key=lambda n: not is_affordable(n))
+
+def check_work(K: int, search: Search) -> None:
+    def is_too_wide(max_n: int) -> bool:
+        return not is_affordable(K, replace(search, max_n=max_n))
+
+    if is_too_wide(search.max_n):
+        widest = bisect_left(range(1, search.max_n), True, key=is_too_wide)
         raise InputError(
             f"--max-n: {search.max_n:,} is past the limit of {widest:,} for a period of {K:,} "
             "values; lower it, or give them with --sample if they do not repeat"

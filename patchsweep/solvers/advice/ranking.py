@@ -11,6 +11,7 @@ from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.geometry import Geometry
 from patchsweep.progress import progress
 from patchsweep.solvers.advice.closed_form import Floats
+from patchsweep.solvers.advice.cutoff import Interpolation
 from patchsweep.solvers.advice.search import Candidate, Search, best_first, widths_of
 
 #: Up to this half-width, the patch that a tolerance needs is found by trying wider ones.
@@ -57,6 +58,10 @@ class Advice:
         """The candidates as they would be run, best first."""
         return self.candidates
 
+    @property
+    def affordable(self) -> list[Candidate]:
+        return self.search.within_budget(self.runnable)
+
     @cached_property
     def choice(self) -> Candidate | None:
         """The patch to use."""
@@ -70,6 +75,14 @@ class Advice:
     @property
     def rule_as_run(self) -> Candidate | None:
         return self._by_rule(self.runnable)
+
+    def interpolation(self, edge: Candidate) -> Interpolation:
+        """Where the values are not known, the closing bond is taken to be an average one."""
+        s, kappa = edge.geometry.reach, self.kappa
+        if kappa is None:
+            return Interpolation(s)
+        closing = kappa[: edge.ensemble.shifts(len(kappa))].mean()
+        return Interpolation(float(s * closing * (1 / kappa).mean()), edge.error)
 
     def _by_rule(self, candidates: list[Candidate]) -> Candidate | None:
         rule = Buffered(self.search.max_n, self.search.max_n // 2)
@@ -111,13 +124,8 @@ def needed_n(
         if search.tolerates(least):
             return n
         if n >= limit:
-            return extrapolated(n, least, search, power)
+            return ceil(n * pow(search.excess(least), 1 / power))
         n = ceil(1.05 * n)
-
-
-def extrapolated(n: float, error: float, search: Search, power: float) -> int:
-    """The n at which an error that falls as n^-power meets the tolerance."""
-    return ceil(n * pow(min(error / max(search.tolerance or 0, 1e-300), 1e9), 1 / power))
 
 
 def _predictions(

@@ -70,8 +70,16 @@ class Search:
     def affords(self, candidate: Candidate) -> bool:
         return self.max_points is None or candidate.points <= self.max_points
 
+    def within_budget(self, ranked: list[Candidate]) -> list[Candidate]:
+        """Or all of them, if none is."""
+        return list(filter(self.affords, ranked)) or ranked
+
     def tolerates(self, error: float) -> bool:
         return self.tolerance is None or error <= self.tolerance
+
+    def excess(self, error: float) -> float:
+        """How many times the tolerance an error is, short of overflow."""
+        return min(error / max(self.tolerance or 0, 1e-100), 1e9)
 
     def select(self, ranked: list[Candidate]) -> list[Candidate]:
         """What is affordable and accurate enough. With a tolerance, the cheapest come first."""

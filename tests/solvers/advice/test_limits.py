@@ -24,6 +24,12 @@ def test_a_long_sample_is_summed_over_all_its_blocks(barrier):
     assert whole == pytest.approx(relative_errors(rho, 12), rel=1e-11, abs=0)
 
 
+def test_a_long_file_is_refused_before_it_is_read_exactly(tmp_path, monkeypatch, refused):
+    np.save(tmp_path / "long.npy", np.random.default_rng(0).lognormal(size=200_000))
+    monkeypatch.setattr("patchsweep.inputs.medium.read_period", None)
+    assert "past the limit of 90" in refused("recommend", "--kappa", "long.npy", "--max-n", 91)
+
+
 def test_too_much_work_is_refused_with_the_widest_patch_that_is_not(monkeypatch):
     kappa = tuple(map(fmpq, range(1, 11)))
     monkeypatch.setattr(measured, "MAX_WORK", 10 * (1 + 4 + 9))
