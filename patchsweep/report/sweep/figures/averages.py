@@ -40,7 +40,7 @@ def draw(figure: Figure, saved: Saved, periods: str) -> None:
     ]
     if len(panels) == 1:
         title, panels = f"{title}, {panels[0].title}", [panels[0]._replace(title="")]
-    draw_curves(figure, panels, scaled=True)
+    draw_curves(figure, panels, scaled=len(Ks) != 1)
     head(figure, saved, title, notes)
 
 

@@ -10,6 +10,7 @@ from patchsweep.progress import note, progress
 from patchsweep.report.folder import OutputFolder, Stage, figure_marks
 from patchsweep.report.sweep.figures.registry import TABLES, Page, figure_files, planned
 from patchsweep.report.sweep.figures.saved import Saved
+from patchsweep.report.terminal import short_range
 
 
 def draw_figures(stage: Stage, saved: Saved, pages: Mapping[str, Page] | None = None) -> None:
@@ -35,9 +36,7 @@ def redraw(folder: Path, map_n: int | None = None) -> list[str]:
         raise InputError(f"{folder} holds no tables of a sweep; give the --out folder of a run")
     saved = Saved(tables, bool(complete), map_n)
     with progress("Reading the tables"):
-        if map_n is not None and not any(geometry.n == map_n for geometry, _ in saved.cases):
-            mend = "choose an n of the sweep" if saved.cases else "leave it out"
-            raise InputError(f"--map-n: {folder} has no case of a period with n = {map_n}; {mend}")
+        _check_map_n(saved)
         pages = planned(saved)
     drawn, earlier = figure_marks(*pages), figure_files(folder)
     output = OutputFolder(folder, {**earlier, **drawn}, source="DIR")
@@ -48,3 +47,18 @@ def redraw(folder: Path, map_n: int | None = None) -> list[str]:
     if stale:
         note(f"Removed the figures that these tables do not give ({', '.join(sorted(stale))}).")
     return list(drawn)
+
+
+def _check_map_n(saved: Saved) -> None:
+    if saved.map_n is None:
+        return
+    sizes = {int(geometry.n) for geometry, _ in saved.cases if geometry.has_buffers}
+    if not sizes:
+        raise InputError(
+            "--map-n: only a sweep of periods with buffers has such a map; leave it out"
+        )
+    if saved.map_n not in sizes:
+        raise InputError(
+            f"--map-n: the sweep has no case with n = {saved.map_n}; "
+            f"choose from {short_range(sizes, 60)}"
+        )

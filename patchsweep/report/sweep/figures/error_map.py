@@ -16,7 +16,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from patchsweep.model.geometry import Geometry, Kind
-from patchsweep.report.style import COLOURS, decade_label
+from patchsweep.report.style import COLOURS
 from patchsweep.report.sweep.figures.panels import words
 from patchsweep.report.sweep.figures.panels.scale import Scale
 from patchsweep.report.sweep.figures.saved import Patch, Saved, Scheme, grouped
@@ -51,7 +51,6 @@ class Map(NamedTuple):
     cases: list[tuple[Geometry, int, float]]
     #: The one n that it shows, where no side tells.
     n: float | None
-    is_slice: bool
 
 
 def draw(figure: Figure, saved: Saved, _: None) -> None:
@@ -60,11 +59,9 @@ def draw(figure: Figure, saved: Saved, _: None) -> None:
     maps = [found for item in schemes.items() if (found := _map(saved, *item)).cases]
     columns = 2 if len(maps) == 4 else min(len(maps), 3)
     rows = -(-len(maps) // columns)
-    figure.set_size_inches(2.2 + 3.6 * columns, 0.65 + 3.5 * rows)
-    decades = Scale([error for found in maps for *_, error in found.cases]).decades
-    shades = ScalarMappable(
-        Normalize(decades.start, max(decades.stop - 1, 1 + decades.start)), _SHADES
-    )
+    figure.set_size_inches(2.2 + 3.6 * columns, 0.66 + 3.5 * rows)
+    scale = Scale([error for found in maps for *_, error in found.cases])
+    shades = ScalarMappable(Normalize(*scale.limits), _SHADES)
     subjects = [_subject(found) for found in maps]
     is_alike = len(set(subjects)) == 1
     keys: dict[str, Artist] = {}
@@ -75,14 +72,13 @@ def draw(figure: Figure, saved: Saved, _: None) -> None:
         axes.set_title(title, fontsize=9)
         is_repeat = index % columns and is_alike
         axes.set(xlabel=found.across.label, ylabel="" if is_repeat else found.up.label)
-    if decades:
+    if scale.ticks:
         bar = figure.colorbar(shades, ax=figure.axes, label="largest |Δd| over lags")
-        bar.set_ticks(list(decades), labels=[decade_label(decade) for decade in decades])
+        bar.set_ticks(list(scale.ticks), labels=list(scale.ticks.values()))
     if keys:
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=2)
-    others = "`plot --map-n` shows another n." * any(found.is_slice for found in maps)
     title = f"Error over {subjects[0]}" if is_alike else "Error of each case"
-    words.head(figure, saved, title, [others, words.first_order_note(patches)])
+    words.head(figure, saved, title, [words.first_order_note(patches)])
 
 
 def _map(saved: Saved, scheme: Scheme, patches: list[Patch]) -> Map:
@@ -104,7 +100,7 @@ def _map(saved: Saved, scheme: Scheme, patches: list[Patch]) -> Map:
         if n in (None, patch[0].n)
         for K, error in zip(*saved.cases[patch], strict=True)
     ]
-    return Map(scheme, across, up, cases, n, n is not None and len(sizes) > 1)
+    return Map(scheme, across, up, cases, n)
 
 
 def _subject(found: Map) -> str:

@@ -31,7 +31,7 @@ def draw(figure: Figure, saved: Saved, samples: list[Sample]) -> None:
             keys |= _draw_best_patch(field, sample, medium)
         else:
             panels = list(row.subplots(1, 3))
-        costs.draw_costs(panels, _LABELS, sample.entries, one_scale=True)
+        costs.draw_costs(panels, _LABELS, sample.entries)
         if medium:
             keys |= _shade_flattered(panels, sample.entries, medium)
     for label, key in keys.items():
@@ -39,7 +39,7 @@ def draw(figure: Figure, saved: Saved, samples: list[Sample]) -> None:
     groups = [sample.entries for sample in samples]
     costs.cost_legend(figure, groups, list(keys.values()))
     notes = [words.OF_SAMPLES, words.OF_FIELDS * samples[0].is_field, "rms² = bias² + scatter²."]
-    notes += costs.best_b_note(groups), "They leave out the interpolation between patches."
+    notes += costs.best_b_note(groups), words.NO_INTERPOLATION
     words.head(figure, saved, "How large must a patch be?", notes)
 
 
@@ -49,11 +49,12 @@ def _needs(sample: Sample) -> str:
         return "Every patch drifts; --ensemble mirror removes that."
     needs = []
     for tolerance in _TOLERANCES:
-        cheapest = min((e.points for e in steady if e.errors[0] <= tolerance), default=None)
-        needs.append(f"{100 * tolerance:g} %: {f'{cheapest:,}' if cheapest else 'none swept'}")
+        cheapest = min((e.points for e in steady if e.errors[0] <= tolerance), default=0)
+        cost = f"takes {cheapest:,} points" if cheapest else "is not reached"
+        needs.append(f"{100 * tolerance:g} % {cost}")
         if not cheapest:
             break
-    return f"Fewest points, with no drift, for an rms error of {';  '.join(needs)}"
+    return f"With no drift, an rms error of {'; '.join(needs)}."
 
 
 def _draw_best_patch(axes: Axes, sample: Sample, medium: Medium) -> dict[str, Artist]:

@@ -1,7 +1,6 @@
 """Errors against cost, with a curve for each scheme, so that schemes meet at equal cost."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -34,15 +33,12 @@ def rows_of(figure: Figure, titles: Sequence[str], width: float, height: float) 
     return rows
 
 
-def draw_costs(
-    panels: Sequence[Axes], y_labels: Sequence[str], entries: list[Entry], one_scale: bool = False
-) -> None:
-    """A panel for each of the entries' errors. All of them show the same patches."""
+def draw_costs(panels: Sequence[Axes], y_labels: Sequence[str], entries: list[Entry]) -> None:
+    """A panel for each error, of the same patches. All but the first share a scale."""
     curves = {scheme: best_of_widths(own) for scheme, own in by_scheme(entries).items()}
     shown = [entry for curve in curves.values() for entry in curve]
-    errors = [[entry.errors[index] for entry in shown] for index in range(len(panels))]
-    errors[0] = [entry.errors[0] for entry in entries]
-    scales = [Scale(list(chain(*errors)) if one_scale else own) for own in errors]
+    further = Scale([error for entry in shown for error in entry.errors[1:]])
+    scales = [Scale([entry.errors[0] for entry in entries]), *[further] * (len(panels) - 1)]
     for index, (axes, scale) in enumerate(zip(panels, scales, strict=True)):
         plot = _plotter(axes, scale, index)
         for scheme, curve in curves.items():
