@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.text import Text
 
 from patchsweep.report.folder import Stage
 
@@ -14,9 +16,10 @@ from patchsweep.report.folder import Stage
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^v<>ph"
 
+# The serif face is the quicker to embed in a PDF; the other covers more scripts.
+_FONTS = ["DejaVu Serif", "DejaVu Sans"]
 _STYLE: dict[Any, Any] = {
-    # The serif face is the quicker to embed in a PDF; the other covers more scripts.
-    "font.family": ["DejaVu Serif", "DejaVu Sans"],
+    "font.family": _FONTS[0],
     "mathtext.fontset": "dejavuserif",
     "font.size": 9,
     "axes.titlesize": 10,
@@ -26,7 +29,8 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.2,
     "lines.markersize": 4,
     "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
-    "savefig.dpi": 200,
+    "ps.fonttype": 42,  # The PDF backend reads this too, and otherwise embeds its font twice.
+    "figure.dpi": 200,
 }
 
 
@@ -37,13 +41,26 @@ def drawing(stage: Stage, stem: str, width: float = 6.0, height: float = 4.0) ->
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         figure = Figure(figsize=(width, height), layout="constrained")
+        FigureCanvasAgg(figure)  # The layout and the PNG then measure each text only once.
         yield figure
+        _choose_fonts(figure)
         if layout := figure.get_layout_engine():
             layout.execute(figure)
         figure.set_layout_engine(None)  # With any engine, even "none", each save draws twice.
-        figure.savefig(stage(f"{stem}.png"), format="png", metadata={"Software": "patchsweep"})
+        options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}}
+        metadata: dict[str, Any] = {"Software": "patchsweep"}
+        figure.savefig(stage(f"{stem}.png"), format="png", metadata=metadata, **options)
         metadata = {"Creator": "patchsweep", "CreationDate": None}
         figure.savefig(stage(f"{stem}.pdf"), format="pdf", metadata=metadata)
+
+
+def _choose_fonts(figure: Figure) -> None:
+    """A second font slows each look-up, and a ligature makes a PDF embed its font twice."""
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii():
+            text.set_fontfamily(_FONTS)
+        if hasattr(text, "set_fontfeatures"):  # Before matplotlib 3.11 there are no ligatures.
+            text.set_fontfeatures(["-liga"])
 
 
 def drawable(text: str) -> str:
@@ -54,16 +71,9 @@ def drawable(text: str) -> str:
     """
     if text.isascii():
         return text
-    fonts = [get_font(findfont(FontProperties(family=[name]))) for name in _STYLE["font.family"]]
+    fonts = [get_font(findfont(FontProperties(family=[name]))) for name in _FONTS]
     known = {code for font in fonts for code in font.get_charmap()}
     return "".join(c if ord(c) in known else f"[U+{ord(c):04X}]" for c in text)
-
-
-def headline(figure: Figure, title: str, warning: str, is_empty: bool) -> None:
-    colour = COLOURS[1] if warning else "black"
-    figure.suptitle(f"{title}\n{warning}".strip(), color=colour, fontsize=10)
-    if is_empty:
-        figure.text(0.5, 0.5, "The sweep has no such case.", ha="center")
 
 
 def decade_label(exponent: int, multiple: int = 1) -> str:

@@ -81,7 +81,7 @@ class Results:
             if is_same and not (self._output.plots and lacks_figures(saved, old_figures)):
                 kept += old_figures
             elif self._output.plots:
-                draw_figures(stage, saved)
+                draw_figures(stage, saved, resources.jobs)
             text = json.dumps(manifest | {"tables": sums}, indent=2)
             stage(_MANIFEST).write_bytes(text.encode() + b"\n")
             for name, found in present.items():

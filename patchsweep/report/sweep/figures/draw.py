@@ -1,30 +1,29 @@
 """Draws a sweep's figures from its tables, for `run`, `collect` and `plot` alike."""
 
 import json
-from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 
 from patchsweep.errors import InputError
 from patchsweep.progress import note, progress
 from patchsweep.report.folder import OutputFolder, Stage, figure_marks
+from patchsweep.report.sweep.figures.forks import Task, shared_out
 from patchsweep.report.sweep.figures.registry import TABLES, Page, figure_files, planned
 from patchsweep.report.sweep.figures.saved import Saved
 from patchsweep.report.terminal import short_range
 
 
-def draw_figures(stage: Stage, saved: Saved, pages: Mapping[str, Page] | None = None) -> None:
-    pages = planned(saved) if pages is None else pages
-    with progress("Drawing", len(pages), "figures") as advance:
-        for stem, page in pages.items():
-            from patchsweep.report.style import drawing
-
-            with drawing(stage, stem) as figure:
-                import_module(f"{__package__}.{page.module}").draw(figure, saved, page.content)
+def draw_figures(stage: Stage, saved: Saved, jobs: int | None = None) -> None:
+    with progress("Preparing the figures"):
+        tasks = [_task(stage, saved, stem, page) for stem, page in planned(saved).items()]
+        _ = saved.periods  # Read once, and not again by each process.
+    with shared_out(tasks, jobs) as steps, progress("Drawing", len(steps), "figures") as advance:
+        for step in steps:
+            step()
             advance(1)
 
 
-def redraw(folder: Path, map_n: int | None = None) -> list[str]:
+def redraw(folder: Path, map_n: int | None = None, jobs: int | None = None) -> list[str]:
     """Replace all our figures in a folder of results, and name those that were drawn."""
     try:
         manifest = json.loads((folder / "run.json").read_bytes())
@@ -43,10 +42,37 @@ def redraw(folder: Path, map_n: int | None = None) -> list[str]:
     output.check(drawn)
     stale = {Path(name).stem for name in earlier if name not in drawn and output.holds(name)}
     with output.replacing() as stage:
-        draw_figures(stage, saved, pages)
+        draw_figures(stage, saved, jobs)
     if stale:
         note(f"Removed the figures that these tables do not give ({', '.join(sorted(stale))}).")
     return list(drawn)
+
+
+def _task(stage: Stage, saved: Saved, stem: str, page: Page) -> Task:
+    """Loads and names all that it needs, so that it can run in a copy of this process."""
+    _load_matplotlib()
+    from patchsweep.report.style import drawing
+
+    module = import_module(f"{__package__}.{page.module}")
+    paths = {name: stage(name) for name in figure_marks(stem)}
+
+    def draw() -> None:
+        with drawing(paths.__getitem__, stem) as figure:
+            module.draw(figure, saved, page.content)
+
+    return draw
+
+
+def _load_matplotlib() -> None:
+    """A fifth of its start-up lists artists' properties in docstrings, which no command reads."""
+    from matplotlib import artist
+
+    kwdoc, artist.kwdoc = artist.kwdoc, lambda artist: ""
+    try:
+        import_module("matplotlib.figure")
+        import_module("matplotlib.backends.backend_pdf")
+    finally:
+        artist.kwdoc = kwdoc
 
 
 def _check_map_n(saved: Saved) -> None:

@@ -1,6 +1,7 @@
 """Errors against the geometry: against b or the patch's size, whichever the sweep varied."""
 
 from collections.abc import Callable, Iterable, Sequence
+from math import nan
 from typing import Any, NamedTuple
 
 from matplotlib import colormaps
@@ -20,8 +21,9 @@ from patchsweep.report.sweep.figures.saved import grouped
 
 # Lightness alone orders the curves; viridis's last yellows vanish on white.
 _SHADES = ListedColormap(colormaps["viridis"]([i / 300 for i in range(256)]))
-_MOST_IN_A_LEGEND = 12
+_MOST_IN_A_LEGEND, _MOST_MARKERS = 12, 60
 _LEAST: dict[str, Any] = {"marker": "o", "ms": 9, "mfc": "none", "color": "k", "mew": 0.8, "ls": ""}
+_DOTS: dict[str, Any] = {"marker": ".", "markersize": 2.5}
 _ALONE: dict[str, Any] = {"color": COLOURS[0], "marker": "o"}
 
 
@@ -77,12 +79,9 @@ def draw_curves(figure: Figure, panels: Sequence[Panel], scaled: bool = False) -
         axes, scale = figure.add_subplot(rows, columns, index + 1), scales[y_label]
         geometries = [point.geometry for point in points]
         own = view if geometries[0].has_buffers else _View(size_label(geometries), size_of)
-        for key, curve in sorted(grouped(points, lambda p, by=own.curve: by(p.geometry)).items()):
-            _plot(
-                axes, curve, own, scale, len(curve) // 60 + 1, styles[key] if own.symbol else _ALONE
-            )
+        _plot_curves(axes, points, own, scale, styles)
         if best := _least(points):
-            _plot(axes, best, own, scale, 1, least)
+            axes.plot(*_places(best, own, scale), **least)
             is_ringed = True
         scale.label(axes)
         _label_x(axes, sorted(set(map(own.x, geometries))))
@@ -118,7 +117,7 @@ def _view(geometries: set[Geometry], scaled: bool) -> _View:
 
 def _styles(keys: list[int]) -> dict[int, dict[str, Any]]:
     if len(keys) > _MOST_IN_A_LEGEND:
-        shade, thin = Normalize(keys[0], keys[-1]), {"marker": ".", "ms": 2.5, "linewidth": 0.7}
+        shade, thin = Normalize(keys[0], keys[-1]), _DOTS | {"linewidth": 0.7}
         return {key: {"color": _SHADES(shade(key)), **thin} for key in keys}
     last = max(len(keys) - 1, 1)
     return {
@@ -136,11 +135,23 @@ def _least(points: Iterable[Point]) -> list[Point]:
     return best
 
 
-def _plot(
-    axes: Axes, points: list[Point], view: _View, scale: Scale, every: int, style: dict[str, Any]
+def _plot_curves(
+    axes: Axes, points: list[Point], view: _View, scale: Scale, styles: dict[int, dict[str, Any]]
 ) -> None:
-    places = sorted((view.x(point.geometry), scale.height(point.error)) for point in points)
-    axes.plot(*zip(*places, strict=True), markevery=every, **style)
+    """Several curves are not joined to their exact zeros: those lines would hide all else."""
+    curves = grouped(points, lambda point: view.curve(point.geometry))
+    for key, curve in sorted(curves.items()):
+        style = styles[key] if view.symbol else _ALONE
+        if len(curves) > 1 and (zeros := [point for point in curve if not point.error]):
+            axes.plot(*_places(zeros, view, scale), **style, linestyle="")
+            curve = [point._replace(error=point.error or nan) for point in curve]
+        dots = _DOTS if len(curve) > _MOST_MARKERS else {}
+        axes.plot(*_places(curve, view, scale), **style | dots)
+
+
+def _places(points: list[Point], view: _View, scale: Scale) -> tuple[list[float], list[float]]:
+    ordered = sorted(points, key=lambda point: view.x(point.geometry))
+    return [view.x(p.geometry) for p in ordered], [scale.height(p.error) for p in ordered]
 
 
 def _label_x(axes: Axes, xs: list[float]) -> None:

@@ -34,7 +34,7 @@ class Scale:
     def height(self, error: float) -> float:
         if error == math.inf:
             return self.limits[1] + 2 * self._gap
-        return math.log10(error) if error > 0 else self.limits[0] - 2 * self._gap
+        return math.log10(error) if error else self.limits[0] - 2 * self._gap
 
     def label(self, axes: Axes) -> None:
         (low, high), gap, ticks = self.limits, self._gap, dict(self.ticks)
