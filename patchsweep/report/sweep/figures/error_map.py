@@ -61,19 +61,21 @@ def draw(figure: Figure, saved: Saved, _: None) -> None:
     rows = -(-len(maps) // columns)
     figure.set_size_inches(2.2 + 3.6 * columns, 0.66 + 3.5 * rows)
     scale = Scale([error for found in maps for *_, error in found.cases])
-    shades = ScalarMappable(Normalize(*scale.limits), _SHADES)
+    shade = Normalize(*scale.limits)
     subjects = [_subject(found) for found in maps]
     is_alike = len(set(subjects)) == 1
     keys: dict[str, Artist] = {}
     for index, (found, subject) in enumerate(zip(maps, subjects, strict=True)):
         axes = figure.add_subplot(rows, columns, index + 1, facecolor=_NO_CASE)
-        keys |= _draw_map(axes, found, shades)
+        keys |= _draw_map(axes, found, shade)
         title = words.scheme_label(found.scheme) + f",\nover {subject}" * (not is_alike)
         axes.set_title(title, fontsize=9)
         is_repeat = index % columns and is_alike
         axes.set(xlabel=found.across.label, ylabel="" if is_repeat else found.up.label)
     if scale.ticks:
-        bar = figure.colorbar(shades, ax=figure.axes, label="largest |Δd| over lags")
+        bar = figure.colorbar(
+            ScalarMappable(shade, _SHADES), ax=figure.axes, label="largest |Δd| over lags"
+        )
         bar.set_ticks(list(scale.ticks), labels=list(scale.ticks.values()))
     if keys:
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=2)
@@ -110,7 +112,7 @@ def _subject(found: Map) -> str:
     return sides + f" at n = {found.n}" * (found.n is not None)
 
 
-def _draw_map(axes: Axes, found: Map, shades: ScalarMappable) -> dict[str, Artist]:
+def _draw_map(axes: Axes, found: Map, shade: Normalize) -> dict[str, Artist]:
     """Returns what the legend must explain."""
     (columns, xs), (rows, ys) = (
         np.unique([side.value(geometry, K) for geometry, K, _ in found.cases], return_inverse=True)
@@ -120,7 +122,7 @@ def _draw_map(axes: Axes, found: Map, shades: ScalarMappable) -> dict[str, Artis
     heights = np.full((len(rows), len(columns)), np.nan)
     heights[ys, xs] = np.log10(errors, where=errors > 0, out=np.full(len(errors), -400.0))
     layout: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-    axes.imshow(heights, cmap=_SHADES, norm=shades.norm, **layout)
+    axes.imshow(heights, cmap=_SHADES, norm=shade, **layout)
     _label(axes.xaxis, columns.tolist())
     _label(axes.yaxis, rows.tolist())
     axes.spines[:].set_visible(True)
@@ -129,7 +131,7 @@ def _draw_map(axes: Axes, found: Map, shades: ScalarMappable) -> dict[str, Artis
     if side <= _MOST_VALUES:
         for x, y, error in zip(xs, ys, errors, strict=True):
             if error:
-                colour = "white" if shades.norm(heights[y, x]) > 0.5 else "black"
+                colour = "white" if shade(float(heights[y, x])) > 0.5 else "black"
                 axes.text(x, y, f"{error:.3g}", ha="center", va="center", color=colour)
     exact = grouped(
         np.flatnonzero(errors == 0),

@@ -1,6 +1,7 @@
 """samples_cost: how large a patch must be to stand for a sample, and why a smaller one fails."""
 
 from math import prod
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -15,7 +16,7 @@ _LABELS = "rms error", "|bias|, the mean error", "scatter, from place to place"
 _TOLERANCES = 0.1, 0.03, 0.01
 #: A patch that covers more than this share of a sample is measured largely against itself.
 _MOST_FAIR_SHARE = 1 / 4
-_FLATTERED = {"facecolor": "#f6e8c3", "linewidth": 0, "zorder": 0}
+_FLATTERED: dict[str, Any] = {"facecolor": "#f5e1ec", "linewidth": 0, "zorder": 0}
 
 
 def draw(figure: Figure, saved: Saved, samples: list[Sample]) -> None:
@@ -60,7 +61,7 @@ def _needs(sample: Sample) -> str:
 def _draw_best_patch(axes: Axes, sample: Sample, medium: Medium) -> dict[str, Artist]:
     best = min(sample.entries, key=lambda entry: entry.rank)
     geometry = None if best.drift else best.geometry
-    draw_field(axes, medium.picture or [], medium.shape, medium.cell_size or (1, 1), geometry)
+    draw_field(axes, medium.picture, medium.shape, medium.cell_size, geometry)
     if geometry:
         error = f"rms error {100 * best.errors[0]:.3g} %, {best.points:,} points"
         axes.set_title(f"Best with no drift: {geometry}, {best.ensemble}\n{error}", fontsize=9)

@@ -80,8 +80,9 @@ class Medium(NamedTuple):
     """A line of samples.jsonl."""
 
     shape: list[int]
-    cell_size: list[float] | None
-    picture: list[list[float]] | None
+    #: Both are empty for a line.
+    cell_size: list[float]
+    picture: list[list[float]]
 
 
 @dataclass(frozen=True)
@@ -165,10 +166,8 @@ class Saved:
         if not (path := self.tables.get("samples.jsonl")):
             return {}
         try:
-            lines = list(map(json.loads, filter(bytes.strip, path.read_bytes().splitlines())))
-            return {
-                x["sample"]: Medium(x["shape"], x.get("cell_size"), x.get("picture")) for x in lines
-            }
+            lines = map(json.loads, filter(bytes.strip, path.read_bytes().splitlines()))
+            return {fields["sample"]: _medium(fields) for fields in lines}
         except (OSError, ValueError, LookupError, TypeError):
             raise InputError(f"{path} cannot be read; run the sweep again") from None
 
@@ -184,6 +183,15 @@ def by_scheme(entries: Iterable[Entry]) -> dict[Scheme, list[Entry]]:
     """In one order, whatever the order of the rows."""
     ordered = sorted(entries, key=lambda e: (e.geometry.coupling, e.ensemble, e.geometry))
     return grouped(ordered, lambda entry: entry.scheme)
+
+
+def _medium(fields: dict[str, Any]) -> Medium:
+    shape, size = list(map(int, fields["shape"])), list(map(float, fields.get("cell_size", ())))
+    picture = [list(map(float, row)) for row in fields.get("picture", ())]
+    is_field = len(shape) == len(size) == 2 and len(set(map(len, picture))) == 1
+    if min(shape + size) <= 0 or (picture and not is_field):
+        raise ValueError
+    return Medium(shape, size, picture)
 
 
 def _period(cell: str) -> int:
