@@ -1,15 +1,28 @@
 import pytest
 
-from patchsweep.inputs.measured import read_diffusivities
+from patchsweep.inputs.medium import read_period, read_sample
 
 
 @pytest.fixture
-def read(tmp_path):
-    """Saves text or bytes, and reads them back as diffusivities."""
+def save(tmp_path):
+    """Saves text or bytes. The name says nothing of the format, which is told by content."""
 
-    def save_and_read(content, column=None):
+    def to_path(content):
         path = tmp_path / "sample.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_diffusivities(str(path), column)
+        return path
 
-    return save_and_read
+    return to_path
+
+
+@pytest.fixture
+def read(save):
+    return lambda content, column=None, **more: read_period(
+        save(content), {"column": column, **more}
+    )
+
+
+@pytest.fixture
+def read_cells(save):
+    """The rows of a field, as lists."""
+    return lambda content, **reading: read_sample(save(content), reading).cells.tolist()

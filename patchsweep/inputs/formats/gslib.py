@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from patchsweep.errors import InputError, log
 from patchsweep.inputs.request import Request
-from patchsweep.inputs.table.cells import is_missing, is_number
+from patchsweep.inputs.table.cells import is_number, is_word
 from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.named import PROPERTY, choose
 from patchsweep.inputs.values.places import is_place
-from patchsweep.inputs.values.records import from_records, lines_of
+from patchsweep.inputs.values.records import from_records, lines_of, split_record
 
 _HEAD = re.compile(r"(?P<title>.*)\n[ \t]*(?P<count>[1-9]\d{0,3})(?P<rest>[ \t,].*)?\n")
 _LENGTH = r"(?<![\w.])([1-9]\d{0,8})"
@@ -26,39 +26,44 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
     names = (
         [" ".join(line.strip(" ,").split()) for line in body[1].split("\n")[:-1]] if body else []
     )
-    if not body or not _is_gslib(head["title"], names, _cells(body[2]), request):
+    if not body or not _is_gslib(head, names, split_record(body[2], width), request):
         return None
     chosen = choose(_short(names, request), range(width), origin, "variable", request)
     lines = lines_of(text, body.end(1), len(text))
-    rows = ((number, cells) for number, line in lines if (cells := _cells(line)))
+    rows = ((number, cells) for number, line in lines if (cells := split_record(line, width)))
     if width == 1:  # Fortran's free format may put several on a line.
         rows = ((number, [cell]) for number, cells in rows for cell in cells)
     places = [i for i, name in enumerate(names) if is_place(name)]
-    may_wrap = len(_cells(body[2])) < width
+    may_wrap = len(split_record(body[2], width)) < width
     found = from_records(rows, names, chosen, places, origin, request, may_wrap)
     found = replace(found, noun="variable")
     shape = None if request.shape else _shape(head, found.values.size, origin, request)
     return found.part(lambda cells: cells.reshape(shape)) if shape else found
 
 
-def _cells(line: str) -> list[str]:
-    if "," in line and ("." in line or not re.search(r"\d\s+[-\d]|^\s*-?\d+,\d+\s*$", line)):
-        return re.split(r"\s*,\s*|\s+", line.strip().rstrip(","))
-    return line.replace(",", ".").split()
-
-
-def _is_gslib(title: str, names: list[str], first_row: list[str], request: Request) -> bool:
-    if any(not re.search(r"[^\W\d_]", x) or is_missing(x) or is_number(x) for x in names):
+def _is_gslib(head: re.Match[str], names: list[str], first: list[str], request: Request) -> bool:
+    title, beside = head["title"], re.findall(r"[^\s,]+", head["rest"] or "")
+    if len(set(map(is_number, beside))) > 1 or not all(map(_is_name, names)):
         return False
-    if any(all(map(is_number, _cells(name))) or name[0] in "#%!" for name in names):
+    if any(map(is_word, first)) or not any(map(is_number, first)):
         return False
-    if not any(map(is_number, first_row)):
+    if len(first) > len(names) and (len(names) > 1 or re.search(r"[\s,]", names[0])):
         return False
     if len(names) > 1 or PROPERTY.search(names[0]) or request.choice.matches(names[0]):
         return True
     # Else this may be a column that starts with 1 and goes on with a word in place of a value.
     is_heading = len(title.split()) == 1 or request.choice.matches(title.strip())
-    return not (is_heading or is_number(title.strip())) or bool(_STATED_GRID.search(title))
+    return not (is_heading or is_number(title.strip())) or bool(
+        beside or _STATED_GRID.search(title)
+    )
+
+
+def _is_name(line: str) -> bool:
+    """Rather than a row of data, a mark for a missing value, or a comment."""
+    words = re.split(r"[\s,;|]+", line)
+    is_row = is_number(words[0]) and sum(map(is_number, words)) > 1
+    is_row |= any(is_number(word) and not word.isdigit() for word in words[:2])
+    return any(map(is_word, words)) and not is_row and line[0] not in "#%!"
 
 
 def _short(names: list[str], request: Request) -> list[str]:

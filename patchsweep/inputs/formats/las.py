@@ -15,7 +15,7 @@ from patchsweep.errors import InputError, log
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found, to_doubles
 from patchsweep.inputs.values.named import choose
-from patchsweep.inputs.values.records import from_records, lines_of
+from patchsweep.inputs.values.records import from_records, lines_of, split_record
 from patchsweep.inputs.values.scale import is_logarithm
 
 _SECTION = re.compile(r"^[ \t]*~[VWC]", re.M | re.I)
@@ -81,26 +81,18 @@ def _rows(
         bare = line.partition("#")[0].strip()
         if not bare:
             continue
-        if ";" in bare or ("," in bare and _commas_separate(bare, delimiter)):
-            cells = [cell.strip() for cell in bare.split(";" if ";" in bare else ",")]
+        if delimiter == "COMMA":
+            cells = [cell.strip() for cell in bare.split(",")]
+            cells = cells[:-1] if len(cells) != width and not cells[-1] else cells
         elif '"' in bare:
-            cells = re.findall(r'"[^"]*"|\S+', bare)
+            cells = re.findall(r'"[^"]*"|[^\s,]+', bare)
         else:
-            cells = bare.split()
-            if len(cells) != width and line.count("\t") == width - 1:
-                cells = [cell.strip() for cell in line.split("\t")]  # Some are empty.
-            elif len(cells) != width:
-                cells = _RUN_ON.sub(" -", bare).split()
-        if len(cells) != width and not cells[-1]:
-            cells.pop()
-        yield number, [cell.replace(",", ".") for cell in cells] if "," in bare else cells
-
-
-def _commas_separate(line: str, delimiter: str) -> bool:
-    """Otherwise they are decimal marks, between values that spaces separate."""
-    if delimiter:
-        return delimiter == "COMMA"
-    return "." in line or not re.search(r"\d\s+[-\d]|^-?\d+,\d+$", line)
+            cells = split_record(bare, width)
+        if len(cells) != width and line.count("\t") == width - 1:  # Some are empty.
+            cells = [cell.strip().replace(",", ".") for cell in line.split("\t")]
+        elif len(cells) != width and _RUN_ON.search(bare):
+            cells = split_record(_RUN_ON.sub(" -", bare), width)
+        yield number, cells
 
 
 def _warn_if_cut_short(found: Found, header: Any) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import mode
 
 import numpy as np
 
@@ -61,10 +62,10 @@ def checked_column(sheet: Sheet, table: Table, column: int) -> dict[int, Flaw]:
     if sheet.delimiter != " ":
         odd = [row for row in table.body if any(row.cells[width:])]
     else:  # Between spaces a missing cell leaves no gap, but some rows may end with a remark.
-        numbers = max(map(_before_remark, table.body[:1000]))
-        if column < numbers and any(len(row.cells) > numbers for row in table.body):
-            width = min(width, numbers)
-        odd = [x for x in table.body if len(x.cells) != width and _before_remark(x) != width]
+        usual = mode(map(_before_remark, table.body[:1000]))
+        is_remarked = column < usual and any(row.cells[usual:] for row in table.body)
+        odd = [row for row in table.body if len(row.cells) != width]
+        odd = [row for row in odd if not (is_remarked and _before_remark(row) == usual)]
     return {
         row.line: Flaw(
             f"found {counted(len(row.cells), 'cell')} where the table has {width}; a value is "
@@ -75,10 +76,7 @@ def checked_column(sheet: Sheet, table: Table, column: int) -> dict[int, Flaw]:
 
 
 def _before_remark(row: Row) -> int:
-    """How many cells there are up to the first word after a number."""
-    start = next((i for i, cell in enumerate(row.cells) if not is_word(cell)), 0)
-    words = (i for i in range(start, len(row.cells)) if is_word(row.cells[i]))
-    return next(words, len(row.cells))
+    return max((i + 1 for i, cell in enumerate(row.cells) if not is_word(cell)), default=0)
 
 
 def names_of(sheet: Sheet, table: Table) -> list[str]:

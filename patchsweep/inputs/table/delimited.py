@@ -97,7 +97,8 @@ class _Reader:
         if not any(kinds):
             return ""
         mark = "," if any("," in cell for cell in compress(cells, kinds)) else "."
-        end = min(self._position + _RUN_SIZE, self._tail + 1)
+        size = max(_RUN_SIZE, 100 * sum(map(len, cells)))
+        end = min(self._position + size, self._tail + 1)
         run = _plain_lines(kinds, mark, separator).match(self._text, self._position, end)
         if not run:
             return ""

@@ -18,6 +18,7 @@ from patchsweep.inputs.table.cells import (
 from patchsweep.inputs.table.sheet import Choice, Row, Sheet
 
 _ROWS_EXAMINED = 1000
+_REMARKS = re.compile("remark|note|comment|descr|flag|status|bemerk|remarque", re.I)
 
 
 class Table(NamedTuple):
@@ -35,14 +36,12 @@ class _Shape(NamedTuple):
     width: int
     numeric: tuple[int, ...]
     words: int
-    widest: int = 0
 
     @classmethod
     def of(cls, rows: list[Row]) -> "_Shape":
         some = list(islice((r for r in rows if any(map(is_number, r.cells))), _ROWS_EXAMINED))
         pure = [row for row in some if not any(map(is_word, row.cells))] or some
-        usual = mode(cls._of_row(row.cells) for row in reversed(pure))  # Ties go against titles.
-        return usual._replace(widest=max(len(row.cells) for row in some))
+        return mode(cls._of_row(row.cells) for row in reversed(pure))  # Ties go against titles.
 
     @classmethod
     def _of_row(cls, cells: list[str]) -> "_Shape":
@@ -72,7 +71,12 @@ class _Shape(NamedTuple):
     def can_be_header(self, row: Row) -> bool:
         last = row.cell(self.numeric[-1])
         is_name = bool(last) and not is_unit(last) and not _is_rule(row)
-        return is_name and len(row.cells) in (self.width, self.widest)
+        return is_name and self.fits(row)
+
+    def fits(self, header: Row) -> bool:
+        """A last column of remarks may be empty in most rows."""
+        is_remarked = _REMARKS.match(header.cell(self.width)) is not None
+        return len(header.cells) == self.width + is_remarked
 
     def holds_units(self, row: Row) -> bool:
         cells = [row.cell(i) for i in self.numeric]
@@ -140,7 +144,7 @@ def _named_header(rows: list[Row], choice: Choice) -> Row | None:
 def _is_title(sheet: Sheet, named: Row, below: list[Row], shape: _Shape) -> bool:
     """Whether a row that holds the column's name, such as "Diffusivity", heads no column."""
     if sheet.delimiter == " ":
-        return len(named.cells) not in (shape.width, shape.widest)
+        return not shape.fits(named)
     if len(named.filled) > 1 or len(shape.numeric) + shape.words == 1:
         return False
     preamble = takewhile(lambda row: not shape.is_data(row), below)
@@ -154,18 +158,25 @@ def _table_without_name(sheet: Sheet, rows: list[Row], shape: _Shape, choice: Ch
     start = rows[len(titles)].line
     comments = [row for row in sheet.comments if row.line < start and choice.columns_in(row)]
     headers = list(filter(shape.can_be_header, titles[-3:] + comments))
-    # Names such as D and mD may be units, if there is another row to be the header.
-    header = max(
-        [x for x in headers if not all(map(names_a_unit, x.filled))] or headers, default=None
-    )
+    headers.sort()
+    if headers[1:] and _holds_units_of(headers[-1], headers[-2], choice):
+        headers.pop()
+    header = headers[-1] if headers else None
     if header in titles:
         titles = titles[: titles.index(header) + 1]
     if titles:
         text = " ".join(titles[-1].filled)
         # Among labelled rows, a title looks like a label that has lost its value.
-        if has_numeral(text) or (header is None and shape.words):
+        is_by_pandas = header is not None and header.cells[:2] == ["", "0"]
+        if (has_numeral(text) and not is_by_pandas) or (header is None and shape.words):
             warn_of_title(sheet, titles[-1].line, text)
     return Table(header, rows[len(titles) :])
+
+
+def _holds_units_of(row: Row, above: Row, choice: Choice) -> bool:
+    """D and mD may be names too."""
+    is_named_above = row.line == above.line + 1 and not any(map(has_numeral, above.cells))
+    return is_named_above and all(map(names_a_unit, row.filled)) and not choice.columns_in(row)
 
 
 def _check_above(sheet: Sheet, header: Row) -> None:

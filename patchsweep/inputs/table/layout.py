@@ -28,7 +28,7 @@ from patchsweep.inputs.table.summary import (
     summary_flaw,
     warn_of_extra_values,
 )
-from patchsweep.inputs.values.found import Array, Chunk, Found, from_text
+from patchsweep.inputs.values.found import Array, Chunk, Found, from_text, with_flaws
 from patchsweep.inputs.values.places import is_place
 
 
@@ -108,12 +108,7 @@ def _down_column(sheet: Sheet, table: Table, column: int, request: Request) -> F
         for row in table.body
     )
     own = [row.cell(column) for row in table.body]
-    found = _converted(sheet, chunks, own, table.body, request)
-    if found.texts is not None and found.lines is not None:
-        for line, flaw in flaws.items():
-            index = np.searchsorted(found.lines, line)
-            if line in found.lines[index:][:1]:
-                found.values[index], found.texts[index] = np.nan, flaw
+    found = with_flaws(_converted(sheet, chunks, own, table.body, request), flaws)
     names = names_of(sheet, table)
     name = names[column] if column < len(names) and is_word(names[column]) else ""
     name = name or (str(column + 1) if len(table.body[0].cells) > 1 else "")

@@ -72,7 +72,7 @@ def find_matrix(sheet: Sheet, table: Table, request: Request) -> Matrix | None:
     some = table.body[:_ROWS_EXAMINED]
     start = min(next((i for i, cell in enumerate(row.cells) if cell), 0) for row in table.body)
     start += table.names[start : start + 1] == [""]
-    matrix = Matrix(sheet, table.body, start, table.header is not None)
+    matrix = Matrix(sheet, table.body, start, len(table.names) > 1)
     numeric = {i for row in some for i, cell in enumerate(matrix.values(row)) if is_number(cell)}
     if len(table.body) < 2 or len(numeric) < 2 or not matrix.width:
         return None
@@ -121,8 +121,7 @@ def arranged(matrix: Matrix, found: Found, request: Request) -> Found:
     field = found.part(lambda cells: cells.reshape(height, width))
     if request.is_medium and (request.layout or _has_stated_shape(matrix)):
         return field
-    could_be_list = _could_be_wrapped(matrix) and (width != height or width == _VALUES_BY_R)
-    if could_be_list or _could_be_table(field.values) or not request.is_medium:
+    if _is_likely_wrapped(matrix) or _could_be_table(field.values) or not request.is_medium:
         raise InputError(_question(matrix, request))
     if (width <= _WRAP_VALUES or _is_tall(width, height)) and not matrix.has_header:
         log.warning(
@@ -156,13 +155,17 @@ def _is_wrapped(matrix: Matrix) -> bool:
 
 
 def _could_be_wrapped(matrix: Matrix) -> bool:
-    first, last = matrix.rows[0].cells, matrix.rows[-1].cells
-    if matrix.sheet.delimiter is None or matrix.start or _is_from_python(first):
-        return False
-    if not first[-1] and last[-1]:  # Each line but the last ends with a separator.
+    first = matrix.rows[0].cells
+    is_text = matrix.sheet.delimiter is not None and not (matrix.start or matrix.has_header)
+    return is_text and matrix.width <= _WRAP_VALUES and not _is_from_python(first)
+
+
+def _is_likely_wrapped(matrix: Matrix) -> bool:
+    """Fortran and R separate with spaces. Others end each line but the last with a separator."""
+    if matrix.sheet.delimiter and not matrix.rows[0].cells[-1] and matrix.rows[-1].cells[-1]:
         return True
-    is_spaced = matrix.sheet.delimiter == " "
-    return matrix.width <= _WRAP_VALUES if is_spaced else matrix.width == _VALUES_BY_R
+    is_square = matrix.height == matrix.width != _VALUES_BY_R
+    return matrix.sheet.delimiter == " " and _could_be_wrapped(matrix) and not is_square
 
 
 def _is_from_python(cells: list[str]) -> bool:
@@ -176,7 +179,8 @@ def _could_be_table(values: Array) -> bool:
     are_unlike = values.min(axis=0).max() > values.max(axis=0).min()  # As quantities are.
     is_tall = height > width if width <= 3 else _is_tall(width, height) and bool(are_unlike)
     is_numbered = values[:2, 0].tolist() in ([0, 1], [1, 2]) and width == 2
-    return is_tall or is_numbered or runs_like_a_position(values)
+    is_on_its_side = height <= 3 and runs_like_a_position(values.T)
+    return is_tall or is_numbered or is_on_its_side or runs_like_a_position(values)
 
 
 def _is_tall(width: int, height: int) -> bool:

@@ -53,10 +53,12 @@ def find_summaries(sheet: Sheet, body: list[Row], column: int) -> dict[int, Flaw
     for row in body[-_LAST_ROWS:]:
         if not any(row.cells[:column]) and is_summary(" ".join(filter(is_word, row.cells))):
             labels[row.line] = " ".join(filter(is_word, row.cells))
-    last, earlier = body[-1].cells[0], body[:-1]
-    is_count = last.lower().rstrip(" :=") == "n" and body[-1].cell(column) == str(len(earlier))
-    if (is_count or is_summary(last, is_last=True)) and all(x.cells[0] != last for x in earlier):
-        labels[body[-1].line] = last
+    *earlier, last = body
+    for index, label in enumerate(last.cells[:column]):
+        is_count = label.lower().rstrip(" :=") == "n" and last.cell(column) == str(len(earlier))
+        is_new = all(row.cell(index) != label for row in earlier)
+        if is_new and (is_count or is_summary(label, is_last=True)):
+            labels[last.line] = label
     return {line: summary_flaw(label) for line, label in labels.items()}
 
 

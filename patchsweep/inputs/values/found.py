@@ -79,25 +79,39 @@ class Found:
 
 def from_text(chunks: Iterable[Chunk], origin: str, request: Request) -> Found:
     """Cells with a decimal point. Their text is kept as long as it may be read exactly."""
-    values, texts, lines = [np.empty(0)], [np.empty(0, object)], [np.empty(0, np.int32)]
+    values, lines = [np.empty(0)], [np.empty(0, np.int32)]
+    kept: list[tuple[slice | Array, list[str]]] = []
     count = 0
     for cells, numbers in chunks:
-        count += len(cells)
+        start, count = count, count + len(cells)
         request.check_count(count, origin)
         values.append(to_doubles(cells))
-        kept = np.full(len(cells), None, object)
-        if request.is_exact and count <= MAX_EXACT:
-            kept[:] = cells
-        else:
-            for i in np.flatnonzero(~np.isfinite(values[-1])).tolist():
-                kept[i] = cells[i]
-        texts.append(kept)
         lines.append(np.broadcast_to(np.asarray(numbers, np.int32), len(cells)))
-    line_numbers = np.concatenate(lines)
-    has_lines = bool(line_numbers.any())
+        if request.is_exact and count <= MAX_EXACT:
+            kept.append((slice(start, count), cells))
+        elif (odd := np.flatnonzero(~np.isfinite(values[-1]))).size:
+            kept.append((start + odd, [cells[i] for i in odd.tolist()]))
+    texts = np.full(count if kept else 0, None, object)
+    for indices, cells in kept:
+        texts[indices] = np.array(cells, object)
+    numbered = np.concatenate(lines)
     return Found(
-        origin, np.concatenate(values), np.concatenate(texts), line_numbers if has_lines else None
+        origin,
+        np.concatenate(values),
+        texts if kept else None,
+        numbered if numbered.any() else None,
     )
+
+
+def with_flaws(found: Found, flaws: Mapping[int, Flaw]) -> Found:
+    """The flaws are by line."""
+    if not flaws or found.lines is None:
+        return found
+    texts = np.full(found.values.shape, None, object) if found.texts is None else found.texts.copy()
+    is_flawed = np.isin(found.lines, list(flaws))
+    for index in np.flatnonzero(is_flawed).tolist():
+        texts[index] = flaws[int(found.lines[index])]
+    return replace(found, values=np.where(is_flawed, np.nan, found.values), texts=texts)
 
 
 def to_doubles(cells: list[str]) -> Array:

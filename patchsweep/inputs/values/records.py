@@ -22,6 +22,23 @@ def lines_of(text: str, start: int, end: int) -> Iterator[tuple[int, str]]:
         start, number = stop, number + len(lines)
 
 
+def split_record(line: str, width: int) -> list[str]:
+    """
+    >>> [split_record(line, 2) for line in ("0.5, 7", "1,7", "0,5 7", "0,5;7")]
+    [['0.5', '7'], ['1', '7'], ['0.5', '7'], ['0.5', '7']]
+    """
+    if "," not in line and ";" not in line:
+        return line.split()
+    separator = ";" if ";" in line else ","
+    cells = [cell.strip().replace(",", ".") for cell in line.split(separator)]
+    if len(cells) != width and not cells[-1]:
+        cells.pop()
+    is_spaced = any(len(cell.split()) > 1 for cell in cells)
+    if separator == "," and "." not in line and (is_spaced or len(cells) == 2 != width):
+        return line.replace(",", ".").split()  # These are decimal commas.
+    return cells
+
+
 def from_records(
     rows: Iterator[tuple[int, list[str]]],
     names: Sequence[str],

@@ -1,25 +1,14 @@
 import datetime
 import io
 
-import openpyxl
 import pandas as pd
 import pytest
 from flint import fmpq
 
 from patchsweep.errors import InputError
+from tests.inputs.writers import workbook
 
 CLEAN = (fmpq(3, 2), fmpq(7), fmpq(3, 10))
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()  # Its first sheet stays empty.
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    saved = io.BytesIO()
-    book.save(saved)
-    return saved.getvalue()
 
 
 LAYOUTS = {
@@ -55,3 +44,28 @@ def test_the_sheet_with_the_named_column_is_chosen(read):
 def test_a_cell_without_a_number_is_named(cell, read):
     with pytest.raises(InputError, match="sheet 'data', line 3"):
         read(workbook(data=[["kappa", "x"], [1, 0], [cell, 1], [3, 2]]))
+
+
+def test_a_sheet_is_chosen_by_its_title(read):
+    content = workbook(a=[["kappa"], [1], [2]], b=[["kappa", "x"], [3, 5], [4, 6]])
+    assert (read(content, "b"), read(content, "b:x")) == ((3, 4), (5, 6))
+
+
+def test_a_hidden_sheet_is_read_only_if_no_other_will_do(read, caplog):
+    content = workbook(hidden=["old"], old=[["kappa", "wet"], [1, 5], [2, 6]], new=[[3], [4]])
+    assert read(content) == (3, 4)
+    assert read(content, "wet") == (5, 6)
+    assert "sheet 'old' is hidden" in caplog.text
+
+
+def test_a_formula_that_sums_up_its_column_needs_no_label(read):
+    with pytest.raises(InputError, match=r"line 4: '=AVERAGE\(A2:A3\)' looks like a summary"):
+        read(workbook(data=[["kappa"], [1], [7], ["=AVERAGE(A2:A3)"]]))
+
+
+def test_a_remark_beside_the_first_value(read):
+    assert read(workbook(data=[["x", "D", "note"], [0, 1, "cracked"], [1, 7], [2, 3]]), "2") == (
+        1,
+        7,
+        3,
+    )

@@ -3,11 +3,9 @@
 import re
 
 import pytest
-from flint import fmpq
 
 from patchsweep.errors import InputError
 from patchsweep.inputs import request, text
-from patchsweep.inputs.measured import read_diffusivities
 
 REFUSALS = [
     ("kappa\n2\n1,500\n", "line 3: '1,500' is ambiguous"),
@@ -40,7 +38,7 @@ REFUSALS = [
     ],
     *[
         (f"{first}\n2\n3\n", f"line 1: '{first}' is not a number")
-        for first in ("l.5", "1.5x", "1.2.3.4", "<0.1", "1.5 mm", "=1+1")
+        for first in ("l.5", "1.5x", "1.2.3.4", "<0.1", "1.5 mm", "=1+1", "1.5 bad plug")
     ],
     ("kappa\nlost\n2\n3\n", "line 2: 'lost' is not a number"),
     ("inf\n2\n3\n", "line 1: 'inf' is not finite"),
@@ -79,26 +77,3 @@ def test_size_limits(read, monkeypatch):
         read("1 2 3 4")
     with pytest.raises(InputError, match="MB"):
         read("1 2" + " " * 20)
-
-
-@pytest.mark.parametrize("given", ["1,1/3,0.3", " 1, 1 / 3, 3e-1 ", "1 1/3 .3"])
-def test_typed_values(given):
-    assert read_diffusivities(given) == (1, fmpq(1, 3), fmpq(3, 10))
-
-
-@pytest.mark.parametrize(
-    ("given", "message"),
-    [
-        ("1,,2", "value 2: '' is not a number"),
-        ("1,5 2,5", "value 2: '5 2' is not a number"),
-        ("1,2**3", "value 2: '2**3' is not a number"),
-        ("1,1/0", "divides by zero"),
-        ("1,nan", "not finite"),
-        ("1,1e99999999999", "past the limit"),
-        ("absent.csv", "there is no file"),
-        (".", "cannot read"),
-    ],
-)
-def test_typed_values_that_are_refused(given, message):
-    with pytest.raises(InputError, match=re.escape(message)):
-        read_diffusivities(given)

@@ -60,6 +60,13 @@ FORMS = {
     "R's write.csv": '"","kappa"\n"1",1.5\n"2",7\n"3",0.25\n',
     "R's write.csv2": '"";"kappa"\n"1";1,5\n"2";7\n"3";0,25\n',
     "R's write.table": '"z" "kappa"\n"1" 0 1.5\n"2" 1 7\n"3" 2 0.25\n',
+    "R's unquoted names": "z\tkappa\n1\t0\t1.5\n2\t1\t7\n3\t2\t0.25\n",
+    "R's unquoted row": "V1 V2 V3\n1 1.5 7 0.25\n",
+    "pandas' row": ",0,1,2\n0,1.5,7,0.25\n",
+    "remarks between spaces": "x kappa remark\n0 1.5 bad plug\n1 7\n2 0.25 ok\n",
+    "comment separated otherwise": "# Columns: depth, kappa\n0 1.5\n1 7\n2 0.25\n",
+    "comment with spaces over commas": "# x kappa (m2/s)\n0,1.5\n1,7\n2,0.25\n",
+    "names with spaces": "depth below top   kappa\n0  1.5\n1  7\n2  0.25\n",
     "invisible characters": "kappa\n1.5\u00a0\n\u200b7\n0.25\n\x1a",
 }
 
@@ -150,7 +157,13 @@ def test_a_column_is_chosen_by_name_or_number(column, read):
 
 @pytest.mark.parametrize(
     ("text", "column"),
-    [("k,K\n9,1\n9,7\n", "K"), ("0,1\n1,7\n", "2"), ("dry,9,9\nwet,1,7\n", "wet")],
+    [
+        ("k,K\n9,1\n9,7\n", "K"),
+        ("0,1\n1,7\n", "2"),
+        ("dry,9,9\nwet,1,7\n", "wet"),
+        ("x,D,note\n0,1,cracked\n1,7\n", "2"),
+        ("x,D\nm,mD\n0,1\n1,7\n", "2"),
+    ],
 )
 def test_other_choices(text, column, read):
     assert read(text, column) == (1, 7)
