@@ -124,6 +124,12 @@ def test_edges_come_with_their_cutoff_and_their_closing_bond():
     assert "should be a weak one: here it is value 1, and the weakest is value 3" in text
 
 
+def test_edges_on_a_random_medium_come_with_the_buffers_to_fall_back_on():
+    text = prose("--random", "--max-n", 12, "--coupling", "buffer,edge")
+    assert f"width 25 with one configuration: scatter {23**-0.5:.3g}" in text
+    assert "Buffers avoid it: n = 12, b = 2" in text
+
+
 def test_a_search_that_is_not_exhaustive_says_so():
     assert "past it only n = 140" in prose("--random", "--max-n", 140)
 

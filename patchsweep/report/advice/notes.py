@@ -93,6 +93,13 @@ def _edges(advice: Advice) -> Iterator[str]:
     named = filter(None, (advice.choice, *tried, *advice.listed))
     if edge := next((c for c in named if not c.geometry.has_buffers), None):
         yield f"{_cutoff(edge, advice.interpolation(edge))} {_closing_bond(advice)}"
+    if edge and edge is advice.choice and not (advice.periods or tried):
+        others = advice.search.select(advice.runnable)
+        if other := next((c for c in others if c.geometry.has_buffers), None):
+            yield (
+                "On random lines that often outweighs the patch's own error. Buffers avoid it: "
+                f"{described(other, advice.runnable_measure)}."
+            )
 
 
 def _cutoff(edge: Candidate, needs: Interpolation) -> str:

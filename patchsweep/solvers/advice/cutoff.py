@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 #: An error that is small enough, even beside an exact patch.
 NEGLIGIBLE = 1e-3
+_MOST_ALLOWED = 0.025
 USUAL_CUTOFF = 2
 
 
@@ -27,7 +28,7 @@ class Interpolation(NamedTuple):
 
     @property
     def allowed(self) -> float:
-        return max(self.beside / 4, NEGLIGIBLE)
+        return min(max(self.beside / 4, NEGLIGIBLE), _MOST_ALLOWED)
 
     @property
     def cutoff(self) -> int | None:
