@@ -4,19 +4,20 @@ import atexit
 import gc
 import io
 import logging
-import signal
+import os
 import sys
+import threading
 from contextlib import suppress
 from typing import Any, NoReturn
 
 import click
 
+from patchsweep.cli.process.repeats import warn_of_dropped_values
+from patchsweep.cli.process.streams import outlast_readers
+from patchsweep.cli.process.supervisor import supervise
 from patchsweep.errors import InputError, RunError, log, reason
 from patchsweep.progress import showing_progress
-
-
-class Stopped(KeyboardInterrupt):
-    """SIGTERM, which unwinds as Ctrl-C does."""
+from patchsweep.stopping import Phase, Stopped, stoppable
 
 
 class Program(click.Group):
@@ -24,7 +25,21 @@ class Program(click.Group):
         # Searching libraries for cycles, as they load and at exit, is a sixth of a short run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # Otherwise another program is calling, and the process is not ours to change.
+        if not args and "args" not in options and threading.active_count() == 1:
+            # Figures need no back end, but matplotlib will not load if this names a missing one.
+            os.environ["MPLBACKEND"] = "agg"
+            outlast_readers()
+            supervise()
         return super().__call__(*args, **options)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, arguments = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            warn_of_dropped_values(command, arguments)
+        return name, command, arguments
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
@@ -33,12 +48,8 @@ class Program(click.Group):
         handler = logging.StreamHandler()
         handler.setFormatter(logging.Formatter("Warning: %(message)s"))
         log.addHandler(handler)
-        # A shell starts background jobs with SIGINT ignored, yet `kill -INT` should stop them.
-        before = {
-            number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)
-        }
         try:
-            with showing_progress():
+            with stoppable(), showing_progress():
                 return super().invoke(ctx)
         except InputError as error:
             _leave(f"Error: {error}", 2)
@@ -47,7 +58,7 @@ class Program(click.Group):
         except MemoryError:
             _leave("Error: out of memory; ask for less, or for more memory", 1)
         except BrokenPipeError:
-            raise  # As after `| head`, which click ends quietly.
+            raise  # A pipe that was named as a file. click ends quietly.
         except OSError as error:
             with suppress(OSError):
                 sys.stdout.close()  # Python would otherwise fail again in flushing it at exit.
@@ -57,14 +68,9 @@ class Program(click.Group):
             _leave(" ".join(["Stopped.", *notes]), 143 if isinstance(stop, Stopped) else 130)
         finally:
             log.removeHandler(handler)
-            for number, action in before.items():
-                signal.signal(number, action)
-
-
-def _stop(number: int, frame: object) -> NoReturn:
-    raise Stopped if number == signal.SIGTERM else KeyboardInterrupt
 
 
 def _leave(message: str, status: int) -> NoReturn:
     click.echo(message, err=True)
+    Phase.REPORTED.begin()
     sys.exit(status)
