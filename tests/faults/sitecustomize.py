@@ -25,6 +25,9 @@ def values(self, patch):
             os.kill(os.getpid(), signal.SIGKILL)
         if FAULT == "hang" and geometry.n == 2:  # The narrowest patches come last.
             time.sleep(600)
+        if FAULT == "hang in C" and geometry.n == 2:
+            Path("hanging").touch()
+            sum(range(10**15))  # It holds the GIL, and never looks for signals.
         if FAULT == "threads":
             raise RuntimeError(f"BLAS threads: {os.environ.get('OPENBLAS_NUM_THREADS')}")
         return solve(K)

@@ -1,68 +1,78 @@
-"""Where tasks run: in this process, or in joblib workers that never outlive it."""
+"""Where tasks run: in this process, or in local workers that never outlive it."""
 
 import os
-import signal
-import threading
-import time
-import warnings
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import BrokenExecutor
-from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from contextlib import ExitStack, closing
+from functools import lru_cache, partial
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
+
+
+class Call(NamedTuple):
+    """The function may carry a large array: it reaches a worker once, however often it is used."""
+
+    function: Callable[[Any], Any]
+    task: Any
+
+
+class Lost:
+    """In place of an answer, when a worker died while the call was waiting or running."""
+
+
+Outcomes: TypeAlias = Generator[tuple[Call, Any], None, None]
 
 
 class Pool:
     """Runs tasks in this process."""
 
     workers = 1
-    #: What `map` raises when a worker dies.
-    deaths: tuple[type[Exception], ...] = ()
 
     def __str__(self) -> str:
         return "in one process"
 
+    def run(self, calls: Iterable[Call], ordered: bool = False) -> Outcomes:
+        """Each call with its answer, or with Lost. Calls are taken only as there is room."""
+        for call in calls:
+            yield call, call.function(call.task)
+
     def map(
         self, function: Callable[[Task], Answer], tasks: Iterable[Task], ordered: bool = False
     ) -> Generator[Answer, None, None]:
-        yield from map(function, tasks)
+        """For tasks that are safe to run here, should a worker die."""
+        with closing(self.run((Call(function, task) for task in tasks), ordered)) as outcomes:
+            for call, answer in outcomes:
+                yield function(call.task) if answer is Lost else answer
 
 
 class WorkerPool(Pool):
-    deaths: tuple[type[Exception], ...] = (BrokenExecutor,)
-
     def __init__(self, workers: int) -> None:
         self.workers = workers
 
     def __str__(self) -> str:
         return f"with {self.workers} workers"
 
-    def map(
-        self, function: Callable[[Task], Answer], tasks: Iterable[Task], ordered: bool = False
-    ) -> Generator[Answer, None, None]:
-        from joblib import Parallel, delayed
+    def run(self, calls: Iterable[Call], ordered: bool = False) -> Outcomes:
+        from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 
-        with self._backend(), warnings.catch_warnings():
-            # joblib remarks on the tasks that an interrupt or an error cuts short.
-            warnings.filterwarnings("ignore", r"\d+ tasks", UserWarning)
-            return_as = "generator" if ordered else "generator_unordered"
-            parallel = Parallel(batch_size=1, return_as=return_as)
-            yield from parallel(delayed(function)(task) for task in tasks)
+        from patchsweep.sweep.execute.crew import Crew, lightened
 
-    def _backend(self) -> AbstractContextManager[Any]:
-        from joblib import parallel_config
-
-        backend: AbstractContextManager[Any] = parallel_config(
-            "loky",
-            n_jobs=self.workers,
-            inner_max_num_threads=1,
-            max_nbytes=None,
-            initializer=_serve,
-            initargs=(os.getpid(),),
-        )
-        return backend
+        waiting = iter(calls)
+        running: dict[Future[Any], Call] = {}
+        with ExitStack() as stack:
+            light = lru_cache(None)(partial(lightened, stack=stack))
+            crew = stack.enter_context(Crew.hired(self.workers))
+            while True:
+                for call in islice(waiting, crew.room(self.workers) - len(running)):
+                    running[crew.submit(light(call.function), call.task)] = call
+                if not running:
+                    return
+                watched = list(running)[: 1 if ordered else None]
+                future = wait(watched, return_when=FIRST_COMPLETED).done.pop()
+                is_lost = isinstance(future.exception(), BrokenExecutor)
+                yield running.pop(future), Lost if is_lost else future.result()
 
 
 def local_pool(workers: int) -> Pool:
@@ -78,16 +88,3 @@ def available_workers() -> int:
         return max(1, min(int(cpu_count()), int(allotted)))
     # Without --cpus-per-task, Slurm sets no variable and allots one CPU.
     return 1 if "SLURM_JOB_ID" in os.environ else int(cpu_count())
-
-
-def _serve(parent: int) -> None:
-    """Runs first in each worker. Ctrl-C is the parent's to handle, and its death ends the work."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":  # Elsewhere an orphan keeps its parent's id.
-        threading.Thread(target=watch, daemon=True).start()

@@ -2,6 +2,7 @@ import json
 import os
 import resource
 import signal
+import sys
 from pathlib import Path
 
 import psutil
@@ -10,6 +11,7 @@ import pytest
 from patchsweep.errors import RunError
 from patchsweep.report.folder import OutputFolder, table_mark
 from patchsweep.sweep.execute.pool import available_workers
+from tests.sweep.samples import write_samples
 from tests.sweeps import papers_tables, rows, start, status, tables, wait_until, with_fault
 
 RUN = ("run", "--no-plots", "--out", "out")
@@ -45,6 +47,22 @@ def test_no_worker_outlives_the_parent_and_the_next_run_resumes(
     done = status(patchsweep)["done"]
     assert f"{847 - done} solved, {done} cached" in patchsweep(*RUN).stdout
     assert tables(tmp_path / "out") == papers_tables()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a worker must release the GIL")
+@pytest.mark.parametrize(
+    ("jobs", "number", "exit_status"), [(1, signal.SIGTERM, 143), (2, signal.SIGKILL, -9)]
+)
+def test_a_long_call_to_c_delays_no_stop(tmp_path, jobs, number, exit_status):
+    parent = start(*RUN, "-n", 2, "-j", jobs, cwd=tmp_path, env=with_fault("hang in C"))
+    try:
+        wait_until((tmp_path / "hanging").exists)
+        parent.send_signal(number)
+        parent.communicate(timeout=20)  # Workers hold the pipes open for as long as they live.
+    finally:
+        parent.kill()
+    assert parent.returncode == exit_status
+    assert not list(tmp_path.glob("out/*"))
 
 
 @pytest.mark.parametrize(("fault", "cause"), [("raise", "injected"), ("die", "worker died")])
@@ -120,6 +138,15 @@ def test_someone_elses_file_is_never_overwritten(refused, tmp_path):
     (tmp_path / "cases.csv").write_text("patient,outcome\n")
     assert "cases.csv is not a file that patchsweep wrote" in refused("run", "--out", ".")
     assert (tmp_path / "cases.csv").read_text() == "patient,outcome\n"
+
+
+def test_shards_of_samples_give_the_same_bytes(patchsweep, tmp_path):
+    sweep = write_samples(tmp_path)
+    patchsweep("run", sweep, "--no-cache", "--no-plots", "--out", "local")
+    for shard in ("1/2", "0/2"):
+        patchsweep("run", sweep, "--shard", shard)
+    patchsweep("collect", sweep, "--no-plots", "--out", "out")
+    assert tables(tmp_path / "out") == tables(tmp_path / "local")
 
 
 def test_workers_have_one_blas_thread(patchsweep):
