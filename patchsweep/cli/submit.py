@@ -55,11 +55,16 @@ def submit(
 
     Submitting again does only what is missing. The cache and the results must be on a file system
     that the nodes share.
+
+    \b
+    For example:
+      patchsweep submit -K 2..200 -n 2..40 --shards 16 --time 30 --mem 2G
     """
     from patchsweep.studies.file import write_sweep
     from patchsweep.studies.results import Results
     from patchsweep.sweep.slurm.commands import check_sbatch
-    from patchsweep.sweep.slurm.submission import JobOptions, Submission
+    from patchsweep.sweep.slurm.options import JobOptions
+    from patchsweep.sweep.slurm.submission import Submission
     from patchsweep.sweep.store.cache import Cache
 
     given = {k.replace("_", "-"): v for k, v in sorted(resources.items()) if v is not None}
@@ -75,12 +80,16 @@ def submit(
     if dry_run:
         click.echo(submission.preview())
         return
+    if options.is_test:
+        click.echo("\n".join([*submission.test(), "This was a test: nothing was submitted."]))
+        return
     jobs, counts = submission.submit(), submission.counts
+    solves, writes = ("solved", "wrote") if options.waits else ("solves", "writes")
     if "solve" in jobs:
         todo, tasks = counts.cases - counts.done, counted(len(submission.tasks), "task")
-        click.echo(f"Job {jobs['solve']} solves {todo:,} of {counts.cases:,} cases in {tasks}.")
+        click.echo(f"Job {jobs['solve']} {solves} {todo:,} of {counts.cases:,} cases in {tasks}.")
     else:
         click.echo(f"All {counts.cases:,} cases are done already.")
-    click.echo(f"Job {jobs['collect']} then writes the results to {results.path}.")
+    click.echo(f"Job {jobs['collect']} then {writes} the results to {results.path}.")
     click.echo(f"Scripts and logs: {submission.folder}")
     click.echo(f"Progress:         {selection.command('status')}")

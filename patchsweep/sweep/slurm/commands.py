@@ -1,13 +1,30 @@
 """Talks to Slurm's own commands."""
 
+import os
 import re
 import shutil
 import subprocess
 from pathlib import Path
+from typing import NamedTuple
 
 from patchsweep.errors import InputError, reason
 
 _DEFAULT_MAX_ARRAY_SIZE = 1001
+# No option can undo these, and they would change the jobs' shape, logs or workers.
+_UNWANTED = (
+    "SBATCH_ARRAY_INX",
+    "SBATCH_ERROR",
+    "SBATCH_INPUT",
+    "SBATCH_WAIT",
+    "SLURM_CPUS_PER_TASK",
+)
+# Some sites' wrappers print a banner, or drop --parsable.
+_REPLIES = (
+    re.compile(r"Submitted batch job (\d+)(?: on cluster (\S+))?"),
+    re.compile(r"^[ \t]*(\d+)(?:;(\S+))?\s*$", re.M),
+)
+# The controller may have taken a job although its answer never came.
+_LOST_REPLY = re.compile(r"timed? ?out|socket|zero bytes|connection|communicat|message", re.I)
 
 
 def most_array_tasks() -> int:
@@ -30,34 +47,61 @@ def check_sbatch() -> None:
         )
 
 
-def log_arguments(folder: Path, name: str) -> list[str]:
+def log_argument(folder: Path, name: str) -> str:
     """Slurm expands % anywhere in a log's path, unless the path has a backslash: then nowhere.
 
-    >>> log_arguments(Path("50%"), "solve-%a.log")
-    ['--output=50%%/solve-%a.log']
+    >>> log_argument(Path("50%"), "solve-%a.log")
+    '--output=50%%/solve-%a.log'
     """
     if "\\" not in str(folder):
-        return [f"--output={str(folder).replace('%', '%%')}/{name}"]
+        return f"--output={str(folder).replace('%', '%%')}/{name}"
     shared = str(folder / name.replace("%a", "all")).replace("\\", "\\\\")
-    return [f"--output={shared}", "--open-mode=append"]
+    return f"--output={shared}"
 
 
-class Refused(Exception):
-    """What sbatch said when it did not accept a job."""
+def unwanted_variables() -> list[str]:
+    """Those that are set, and that sbatch is not to see."""
+    return [name for name in _UNWANTED if name in os.environ]
 
 
-def sbatch(script: Path, arguments: list[str]) -> str:
-    """Submit a script, and return the job's id. No shell sees the arguments."""
-    command = ["sbatch", "--parsable", *arguments, str(script)]
+class Job(NamedTuple):
+    id: str
+    #: Empty unless sbatch chose among clusters.
+    cluster: str
+
+    def __str__(self) -> str:
+        return f"{self.id} on cluster {self.cluster}" if self.cluster else self.id
+
+
+class Reply(NamedTuple):
+    """After --wait, the `status` is the job's own."""
+
+    job: Job | None
+    status: int
+    said: str
+
+    @property
+    def is_refusal(self) -> bool:
+        """Whether it is certain that nothing was queued. A status past 127 tells of a signal."""
+        return not self.job and 0 < self.status < 128 and not _LOST_REPLY.search(self.said)
+
+
+def sbatch(script: Path, arguments: list[str]) -> Reply:
+    """Submit a script. No shell sees the arguments."""
     try:
         answer = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, errors="replace"
+            ["sbatch", "--parsable", *arguments, str(script)],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            errors="replace",
+            env={name: value for name, value in os.environ.items() if name not in _UNWANTED},
         )
     except OSError as error:
-        raise Refused(reason(error)) from None
-    # Some sites' wrappers print a banner, or drop --parsable.
-    ids = re.findall(r"^(?:Submitted batch job )?(\d+)(?:;\S+)?\s*$", answer.stdout, re.M)
-    if answer.returncode or not ids:
-        said = (answer.stderr.strip() or answer.stdout.strip()).replace("\n", "; ")
-        raise Refused(said or f"it gave no job id, and exit status {answer.returncode}")
-    return str(ids[-1])
+        return Reply(None, 1, reason(error))
+    jobs = _REPLIES[0].findall(answer.stdout + answer.stderr) or _REPLIES[1].findall(answer.stdout)
+    said = (answer.stderr.strip() or answer.stdout.strip()).replace("\n", "; ")
+    return Reply(
+        Job(*jobs[-1]) if jobs else None,
+        answer.returncode,
+        said or f"it gave no job id, and exit status {answer.returncode}",
+    )

@@ -1,47 +1,23 @@
 """A sweep as two Slurm jobs: an array of shards, then one that collects the tables."""
 
-import re
 import shlex
 import shutil
 import sys
 import time
 import uuid
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from patchsweep.errors import InputError, RunError, log, quoted, reason
+from patchsweep.errors import InputError, RunError, log, reason
 from patchsweep.inputs.ranges import format_range
+from patchsweep.progress import note, progress
 from patchsweep.sweep.execute.runner import survey
 from patchsweep.sweep.plan.work import deal
 from patchsweep.sweep.slurm import commands as slurm
+from patchsweep.sweep.slurm.options import JobOptions
 from patchsweep.sweep.store.cache import Cache
 from patchsweep.sweep.store.ledger import Counts
 from patchsweep.sweep.study import Study
-
-
-@dataclass(frozen=True)
-class JobOptions:
-    """`resources` are sbatch's long options by name, and `extra` its further arguments."""
-
-    resources: Mapping[str, object]
-    extra: Sequence[str]
-    throttle: int | None
-    collect_flags: Sequence[str]
-
-    def __post_init__(self) -> None:
-        for name, value in self.resources.items():
-            if not re.fullmatch(r"[\w@%+=:,./-]+", str(value)):
-                raise InputError(
-                    f"--{name}: {quoted(value)} is not a value that Slurm takes; write it without "
-                    "spaces or quotes, or pass it with --sbatch-arg"
-                )
-        for argument in self.extra:
-            if not argument.startswith("-") or re.match(r"-a|--(array|wrap)\b", argument):
-                raise InputError(
-                    f"--sbatch-arg: cannot pass on {quoted(argument)}; write one option with its "
-                    "value, as in --sbatch-arg=--qos=long, and leave the array to --shards"
-                )
 
 
 class Submission:
@@ -67,61 +43,115 @@ class Submission:
         self.tasks = sorted({s for s, i, unit in dealt if any(ledgers[i].unsolved([unit]))})
 
     def preview(self) -> str:
+        unset = [word for name in slurm.unwanted_variables() for word in ("-u", name)]
+        start = ["env", *unset, "sbatch"] if unset else ["sbatch"]
         texts = []
-        for name, script in self._scripts().items():
-            after = "ARRAY_JOB_ID" if name == "collect" and self.tasks else None
-            command = shlex.join(["sbatch", *self._arguments(name, after), f"{name}.sbatch"])
-            texts.append(script + "# Submitted as: " + command.replace("\n", "\n# "))
+        for name in self._names:
+            after = slurm.Job("ARRAY_JOB_ID", "") if name == "collect" and self.tasks else None
+            command = shlex.join([*start, *self._arguments(name, after), f"{name}.sbatch"])
+            texts.append(self._script(name) + "# Submitted as: " + command.replace("\n", "\n# "))
         return "\n\n".join(texts)
 
-    def submit(self) -> dict[str, str]:
-        """The id of each job."""
-        scripts = self._scripts()
+    def test(self) -> list[str]:
+        """What sbatch says of each job under --test-only, which queues nothing."""
+        self._write()
+        replies = [self._sbatch(name) for name in self._names]
+        if not any(reply.job for reply in replies):
+            shutil.rmtree(self.folder, ignore_errors=True)
+        for reply in replies:
+            if reply.status:
+                raise _refusal(reply)
+        return [reply.said for reply in replies]
+
+    def submit(self) -> dict[str, slurm.Job]:
+        """The queued jobs by name. The folder is kept unless it is certain that none needs it."""
+        self._write()
+        jobs: dict[str, slurm.Job] = {}
+        try:
+            for name in self._names:
+                jobs[name] = self._queue(name, jobs.get("solve"))
+        except KeyboardInterrupt as stop:
+            stop.add_note("Jobs that were queued go on; `squeue --me` lists them.")
+            raise
+        return jobs
+
+    @property
+    def _names(self) -> list[str]:
+        return ["solve", "collect"] if self.tasks else ["collect"]
+
+    def _write(self) -> None:
         try:
             self.folder.mkdir(parents=True)
             self._freeze(self.folder / "sweep.toml")
-            for name, script in scripts.items():
+            for name in self._names:
                 path = self.folder / f"{name}.sbatch"
-                path.write_text(script, encoding="utf-8", errors="surrogateescape")
+                path.write_text(self._script(name), encoding="utf-8", errors="surrogateescape")
         except OSError as error:
             raise InputError(
                 f"--out: cannot write to {self.folder}: {reason(error)}; choose another folder"
             ) from None
-        jobs: dict[str, str] = {}
-        for name in scripts:
-            try:
-                arguments = self._arguments(name, after=jobs.get("solve"))
-                jobs[name] = slurm.sbatch(self.folder / f"{name}.sbatch", arguments)
-            except slurm.Refused as refusal:
-                if jobs:
-                    raise RunError(
-                        f"array job {jobs['solve']} is queued, but sbatch refused the collect job "
-                        f"({refusal}); run `patchsweep collect` when the array has ended"
-                    ) from None
-                shutil.rmtree(self.folder, ignore_errors=True)
-                raise InputError(
-                    f"sbatch refused the job ({refusal}); nothing was submitted, so mend the "
-                    "Slurm options and submit again"
-                ) from None
-        return jobs
 
-    def _arguments(self, job: str, after: str | None) -> list[str]:
-        # afterok would wait for ever behind a failed task; collect reports what is missing.
-        dependency = [f"--dependency=afterany:{after}"] if after else []
-        logs = slurm.log_arguments(self.folder, "solve-%a.log" if job == "solve" else "collect.log")
-        return [f"--chdir={self.folder}", *logs, *self._options.extra, *dependency]
+    def _queue(self, name: str, array: slurm.Job | None) -> slurm.Job:
+        if self._waits_for(name):
+            note(f"Waiting for the jobs to end. Their logs are in {self.folder}.")
+        reply = self._sbatch(name, array)
+        if reply.job and not reply.status:
+            return reply.job
+        if reply.job and self._waits_for(name):
+            raise RunError(
+                f"the collect job {reply.job} ended with status {reply.status}; see the logs in "
+                f"{self.folder}, and submit again to solve what is missing"
+            )
+        if array:
+            fate = "refused" if reply.is_refusal else "did not confirm"
+            raise RunError(
+                f"array job {array} is queued, but sbatch {fate} the collect job ({reply.said}); "
+                "run `patchsweep collect` when the array has ended"
+            )
+        if not reply.is_refusal:
+            raise RunError(
+                f"cannot tell whether sbatch queued the job ({reply.said}), so its files stay in "
+                f"{self.folder}; if `squeue --me` lists it, run `patchsweep collect` when it has "
+                "ended, and otherwise submit again"
+            )
+        shutil.rmtree(self.folder, ignore_errors=True)
+        raise _refusal(reply)
 
-    def _scripts(self) -> dict[str, str]:
+    def _sbatch(self, name: str, after: slurm.Job | None = None) -> slurm.Reply:
+        with progress("Waiting for Slurm"):
+            return slurm.sbatch(self.folder / f"{name}.sbatch", self._arguments(name, after))
+
+    def _waits_for(self, name: str) -> bool:
+        """Waiting for the array would leave the collect job unqueued until then."""
+        return self._options.waits and name == "collect"
+
+    def _settings(self, name: str) -> list[str]:
         options = self._options
-        array = format_range(self.tasks, "-") + (f"%{options.throttle}" if options.throttle else "")
-        shard = f'--shard "$SLURM_ARRAY_TASK_ID"/{self.shards}'
-        destination = shlex.join(["--out", str(self._out), *options.collect_flags])
-        solve = self._script("run", shard, {"array": array})
-        collect = self._script("collect", destination, {})
-        return {"solve": solve, "collect": collect} if self.tasks else {"collect": collect}
+        tasks = format_range(self.tasks, "-") + (f"%{options.throttle}" if options.throttle else "")
+        array = {"array": tasks} if name == "solve" else {}
+        return [f"--{key}={value}" for key, value in {**array, **options.resources}.items()]
 
-    def _script(self, command: str, last_line: str, directives: dict[str, str]) -> str:
-        settings = {"job-name": f"patchsweep-{command}", **directives, **self._options.resources}
+    def _arguments(self, name: str, after: slurm.Job | None) -> list[str]:
+        """The script's settings are repeated: only the command line beats an SBATCH_ variable."""
+        arguments = [
+            *self._settings(name),
+            f"--chdir={self.folder}",
+            slurm.log_argument(self.folder, "solve-%a.log" if name == "solve" else "collect.log"),
+            "--open-mode=append",  # A requeued task would erase its earlier log.
+            *self._options.extra,
+        ]
+        if after:
+            # afterok would wait for ever behind a failed task; collect reports what is missing.
+            arguments.append(f"--dependency=afterany:{after.id}")
+            arguments += [f"--clusters={after.cluster}"] * bool(after.cluster)
+        return arguments + ["--wait"] * self._waits_for(name)
+
+    def _script(self, name: str) -> str:
+        if name == "solve":
+            command, last_line = "run", f'--shard "$SLURM_ARRAY_TASK_ID"/{self.shards}'
+        else:
+            destination = ["--out", str(self._out), *self._options.collect_flags]
+            command, last_line = "collect", shlex.join(destination)
         words = [
             f"exec {shlex.quote(sys.executable)} -m patchsweep {command}",
             shlex.quote(str(self.folder / "sweep.toml")),
@@ -130,13 +160,21 @@ class Submission:
         ]
         lines = [
             "#!/bin/bash",
-            *(f"#SBATCH --{name}={value}" for name, value in settings.items()),
+            f"#SBATCH --job-name=patchsweep-{command}",
+            *(f"#SBATCH {setting}" for setting in self._settings(name)),
             "",
             "export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1",
             "# With exec, Slurm's signals reach patchsweep and not just this shell.",
             " \\\n    ".join(words),
         ]
         return "\n".join(lines) + "\n"
+
+
+def _refusal(reply: slurm.Reply) -> InputError:
+    return InputError(
+        f"sbatch refused the job ({reply.said}); nothing was submitted, so mend the Slurm options "
+        "and submit again"
+    )
 
 
 def _within_site_limit(shards: int) -> int:

@@ -9,7 +9,10 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
+from patchsweep.cli import main
+from tests.sweep.samples import write_samples
 from tests.sweeps import ROOT, papers_tables, status, tables, wait_until, with_fault, write_script
 
 AWKWARD = 'it\'s a "$HOME" `true` 100%a; #dir'
@@ -47,6 +50,24 @@ def stand_in(tmp_path, monkeypatch):
     return lambda name, body: write_script(folder / name, body)
 
 
+@pytest.fixture
+def submit(tmp_path, monkeypatch):
+    """Submits a small sweep from this process, and returns all that is printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*options, status=0):
+        sweep = ["submit", "-K2", "-n2..3", "--shards=2", "--no-plots", "--out=out"]
+        result = CliRunner().invoke(main, [*sweep, *options], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result.output
+
+    return run
+
+
+def job_ids(printed):
+    return re.findall(r"Job (\d+)", printed)
+
+
 def queue_is_empty():
     return not subprocess.check_output(["squeue", "--noheader"])
 
@@ -66,7 +87,7 @@ def test_array_runs_the_sweep_as_submitted_in_awkward_paths(patchsweep, tmp_path
     ).stdout
     (folder / "core.csv").write_text("5\n6\n")
     (folder / "sweep.toml").unlink()
-    subprocess.run(["scontrol", "release", ",".join(re.findall(r"Job (\d+)", printed))], check=True)
+    subprocess.run(["scontrol", "release", ",".join(job_ids(printed))], check=True)
     wait_until(queue_is_empty)
     assert tables(folder / "out") == tables(tmp_path / "local")
     assert len(list(folder.glob("out/slurm/*/*.log"))) == logs
@@ -87,6 +108,60 @@ def test_cancelled_array_is_finished_by_submitting_again(patchsweep, tmp_path):
     wait_until(queue_is_empty)
     assert tables(tmp_path / "out") == papers_tables()
     assert "--array" not in patchsweep(*submit, "--dry-run").stdout
+
+
+@pytest.mark.usefixtures("slurm")
+def test_samples_are_run_as_they_were_when_submitted(patchsweep, tmp_path):
+    sweep = (write_samples(tmp_path), "--no-plots", "--out")
+    patchsweep("run", *sweep, "local", "--no-cache")
+    printed = patchsweep("submit", *sweep, "out", "--shards", 2, "--sbatch-arg=-HQ").stdout
+    write_samples(tmp_path, seed=1)
+    subprocess.run(["scontrol", "release", ",".join(job_ids(printed))], check=True)
+    wait_until(queue_is_empty)
+    assert tables(tmp_path / "out") == tables(tmp_path / "local")
+
+
+@pytest.mark.usefixtures("slurm")
+def test_options_and_needs_win_over_the_environment(submit, monkeypatch):
+    variables = {"TIMELIMIT": "1", "MEM_PER_CPU": "7", "PARTITION": "absent", "ARRAY_INX": "5-9"}
+    variables |= {"WAIT": "1", "OUTPUT": "astray", "ERROR": "astray", "ACCOUNT": "physics"}
+    for name, value in variables.items():
+        monkeypatch.setenv(f"SBATCH_{name}", value)
+    options = ("--time=2:00:00", "--mem=1G", "-pdebug", "--sbatch-arg=--hold")
+    assert "#SBATCH --time=2:00:00\n" in submit(*options, "--dry-run")
+    ids = job_ids(submit(*options))
+    jobs = [subprocess.check_output(["scontrol", "show", "job", id], text=True) for id in ids]
+    subprocess.run(["scancel", *ids], check=True)
+    for job in jobs:
+        wanted = {"TimeLimit=02:00:00", "MinMemoryNode=1G", "Partition=debug", "Account=physics"}
+        assert wanted <= set(job.split())
+        assert "astray" not in job
+    assert "ArrayTaskId=0-1 " in jobs[0]
+    assert "ArrayTaskId" not in jobs[1]
+    assert f"Dependency=afterany:{ids[0]}" in jobs[1]
+
+
+@pytest.mark.usefixtures("slurm")
+def test_wait_returns_when_the_results_are_written(submit, tmp_path):
+    assert "then wrote the results" in submit("--sbatch-arg=--wait", "--sbatch-arg=--quiet")
+    assert (tmp_path / "out/run.json").exists()
+
+
+@pytest.mark.usefixtures("slurm")
+def test_an_earlier_log_is_kept(submit, tmp_path):
+    ids = job_ids(submit("--sbatch-arg=--hold"))
+    [folder] = tmp_path.glob("out/slurm/*")
+    (folder / "solve-0.log").write_text("before the requeue\n")
+    subprocess.run(["scontrol", "release", ",".join(ids)], check=True)
+    wait_until(queue_is_empty)
+    assert (folder / "solve-0.log").read_text().startswith("before the requeue\nSolving")
+
+
+@pytest.mark.usefixtures("slurm")
+def test_a_test_queues_and_leaves_nothing(submit, tmp_path):
+    assert submit("--sbatch-arg=--test-only").count(" to start at ") == 2
+    assert queue_is_empty()
+    assert not list(tmp_path.glob("out/slurm/*"))
 
 
 @pytest.mark.usefixtures("slurm")
@@ -123,10 +198,45 @@ def test_refused_collect_job_names_the_queued_array(patchsweep, stand_in):
         "sbatch", 'case "$*" in *afterany*) echo "too many jobs" >&2; exit 1;; esac; echo "41;site"'
     )
     message = patchsweep("submit", "--shards", 2, status=1).stderr
-    assert "array job 41 is queued" in message
+    assert "array job 41 on cluster site is queued" in message
     assert "too many jobs" in message
 
 
-@pytest.mark.parametrize("option", [("--time", "1\necho"), ("--sbatch-arg", "--array=1-9")])
+@pytest.mark.parametrize("reply", ["77;west", "Welcome!\nSubmitted batch job 77 on cluster west"])
+def test_collect_follows_the_array_to_its_cluster(submit, stand_in, tmp_path, reply):
+    stand_in("sbatch", f'echo "$*" >> calls; echo "{reply}"')
+    assert "Job 77 on cluster west solves" in submit("--sbatch-arg=-Meast,west")
+    collect = (tmp_path / "calls").read_text().splitlines()[1]
+    assert "-Meast,west --dependency=afterany:77 --clusters=west " in collect
+
+
+@pytest.mark.parametrize(
+    "sbatch",
+    [
+        "true",
+        "echo Your job is on its way",
+        "echo 77; exit 1",
+        "kill -KILL $$",
+        "echo 'sbatch: error: Socket timed out on send/recv operation' >&2; exit 1",
+    ],
+)
+def test_nothing_is_deleted_when_a_job_may_be_queued(submit, stand_in, tmp_path, sbatch):
+    stand_in("sbatch", sbatch)
+    assert "cannot tell whether" in submit(status=1)
+    assert list(tmp_path.glob("out/slurm/*/sweep.toml"))
+
+
+def test_waiting_reports_a_collect_job_that_fails(submit, stand_in):
+    stand_in("sbatch", 'case "$*" in *" --wait "*) echo 78; exit 1;; esac; echo 77')
+    assert "collect job 78 ended with status 1" in submit("--sbatch-arg=-W", status=1)
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        ("--time", "1\necho"),
+        *(("--sbatch-arg", bad) for bad in ("--array=1-9", "--arr=1", "-Ha1", "--usage", "x", "")),
+    ],
+)
 def test_options_cannot_rewrite_the_script(refused, stand_in, option):
     assert option[0] in refused("submit", "--shards", 2, "--dry-run", *option)
