@@ -21,16 +21,18 @@ from patchsweep.stopping import Phase, Stopped, stoppable
 
 
 class Program(click.Group):
+    #: False when another program calls this one, whose process is then not ours to change.
+    _owns_process = False
+
     def __call__(self, *args: Any, **options: Any) -> Any:
         # Searching libraries for cycles, as they load and at exit, is a sixth of a short run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-        # Otherwise another program is calling, and the process is not ours to change.
-        if not args and "args" not in options and threading.active_count() == 1:
+        self._owns_process = not args and "args" not in options and threading.active_count() == 1
+        if self._owns_process:
             # Figures need no back end, but matplotlib will not load if this names a missing one.
             os.environ["MPLBACKEND"] = "agg"
             outlast_readers()
-            supervise()
         return super().__call__(*args, **options)
 
     def resolve_command(
@@ -42,6 +44,8 @@ class Program(click.Group):
         return name, command, arguments
 
     def invoke(self, ctx: click.Context) -> Any:
+        if self._owns_process:
+            supervise()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # Users' text must not fail in any locale.
                 stream.reconfigure(errors="backslashreplace")

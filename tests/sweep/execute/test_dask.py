@@ -54,7 +54,7 @@ def test_a_bad_case_on_the_cluster_fails_alone(patchsweep, monkeypatch, fault, c
 def test_samples_travel_once_and_give_the_same_bytes(patchsweep, cluster, tmp_path):
     # The line is past the 10 MB at which Dask warns of a large graph.
     sweep = write_samples(tmp_path, values=1_500_000)
-    run = ("run", sweep, "--placements", "all", "--no-cache", "--no-plots", "--out")
+    run = ("run", sweep, "-n", "2..9", "--no-cache", "--no-plots", "--out")
     patchsweep(*run, "local")
     assert "Warning" not in patchsweep(*run, "out", "--dask", cluster.scheduler_address).stderr
     assert tables(tmp_path / "out") == tables(tmp_path / "local")
