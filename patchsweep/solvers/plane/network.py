@@ -42,8 +42,8 @@ class Elimination(NamedTuple):
 
 def join(a: Networks, b: Networks, period: Integers, record: list[Elimination] | None) -> Networks:
     """Each box of `a` joined to its neighbour in `b`, with the nodes that they share eliminated."""
-    labels = [half.part(slice(1)).labels(period)[0] for half in (a, b)]
-    _, a_gone, b_gone = np.intersect1d(*labels, assume_unique=True, return_indices=True)
+    ours, theirs = (half.part(slice(1)).labels(period)[0] for half in (a, b))
+    _, a_gone, b_gone = np.intersect1d(ours, theirs, assume_unique=True, return_indices=True)
     kept = [
         np.delete(np.arange(len(half.nodes)), gone) for half, gone in ((a, a_gone), (b, b_gone))
     ]

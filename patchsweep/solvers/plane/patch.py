@@ -33,6 +33,10 @@ class Bonds(NamedTuple):
         )
 
     @property
+    def shape(self) -> tuple[int, int]:
+        return self.x.shape[-1], self.x.shape[-2]
+
+    @property
     def contrast(self) -> float:
         return float(max(self.x.max(), self.y.max()) / min(self.x.min(), self.y.min()))
 
@@ -40,19 +44,22 @@ class Bonds(NamedTuple):
 class Patch:
     """Bonds x [member, s, s + 1] along the interior rows, and y [member, s + 1, s]."""
 
-    def __init__(self, bonds: Bonds) -> None:
-        self.bonds = bonds
+    def __init__(self, bonds: Bonds, across: int) -> None:
+        """The members stand in rows of `across`."""
+        self.bonds, self.across, self.contrast = bonds, across, bonds.contrast
         self.members, self.s = bonds.x.shape[:2]
-        self.contrast = bonds.contrast
 
     @classmethod
-    def on(cls, period: Bonds, width: int, is_translated: bool = False) -> Self:
-        """With point (0, 0) at the period's first point, or at each of its points, x fastest."""
-        Ky, Kx = period.x.shape
-        y0, x0 = np.divmod(np.arange(Kx * Ky if is_translated else 1)[:, None, None], Kx)
-        points = np.arange(width - 1)
+    def on(cls, period: Bonds, width: int, xs: range, ys: range) -> Self:
+        """A member for each of these places of its point (0, 0), with x varying fastest."""
+        (Kx, Ky), points = period.shape, np.arange(width - 1)
+        x0, y0 = (starts.reshape(-1, 1, 1) for starts in np.meshgrid(xs, ys))
         y, x = (y0 + points[:, None]) % Ky, (x0 + points) % Kx
-        return cls(Bonds(period.x[y, x][:, 1:], period.y[y, x][:, :, 1:]))
+        return cls(Bonds(period.x[y, x][:, 1:], period.y[y, x][:, :, 1:]), len(xs))
+
+    def with_mirror_images(self) -> Self:
+        x, y = (np.concatenate([bonds, np.flip(bonds)]) for bonds in self.bonds)
+        return type(self)(Bonds(x, y), self.across)
 
     def rate(self, u: Values, edges: Values) -> Values:
         """du/dt. Differences come first, so that a strong bond adds no rounding of its own."""
@@ -84,10 +91,10 @@ class Patch:
         return self.steady(sources)
 
     @cached_property
-    def _greens(self) -> list[Floats]:
+    def _greens(self) -> list[Values]:
         """The inverse of each row's Laplacian, once the rows below it are eliminated."""
         (x, y), i = self.bonds, np.arange(self.s)
-        greens: list[Floats] = []
+        greens: list[Values] = []
         links, leaks = np.zeros((self.members, self.s, self.s)), y[:, 0].copy()
         for j in range(self.s):
             links[:, i, i] = 0

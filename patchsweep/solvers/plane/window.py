@@ -7,11 +7,10 @@ import numpy as np
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.field import CellField
 from patchsweep.model.geometry import Geometry
-from patchsweep.solvers.plane.couplings import COUPLINGS
+from patchsweep.solvers.plane.couplings import COUPLINGS, buffer
 from patchsweep.solvers.plane.network import Floats
 
-#: Buffers hold 5 W^3 numbers, which at this width is 700 MB.
-MAX_WINDOW = 257
+MAX_WINDOW = buffer.MAX_WIDTH
 
 
 def window_closures(window: CellField, schemes: Sequence[tuple[Geometry, Ensemble]]) -> Floats:
@@ -29,4 +28,4 @@ def window_closures(window: CellField, schemes: Sequence[tuple[Geometry, Ensembl
 
 def window_microseconds(width: int) -> tuple[int, int]:
     """Rough costs of a window: that which its schemes share, and that of each."""
-    return 300 + 70 * width + width**4 // 1000, 400 + width**3 // 50
+    return 300 + 70 * width + width**4 // 1000, 600 + width**3 // 35

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchsweep.errors import RunError
+from patchsweep.errors import InputError, RunError
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.field import CellField
 from patchsweep.model.geometry import Geometry
@@ -23,6 +23,8 @@ from patchsweep.solvers.plane.network import Floats
 from patchsweep.solvers.plane.patch import Bonds, Patch, Values
 from patchsweep.solvers.plane.units import in_own_units, out_of_reach
 
+#: Each translation holds about 5 W^3 numbers, which at this width is 700 MB.
+MAX_WIDTH = 257
 #: The way that each side lies from the centre.
 _OUTWARD = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])
 #: The two directions of xx, yy and xy.
@@ -36,29 +38,52 @@ _MAX_REFINEMENTS = 12
 
 
 class BufferCoupling(Coupling):
+    is_self_adjoint = False
+
     def __init__(self, field: CellField) -> None:
         super().__init__(field)
         self._scaled, self._unit = in_own_units(field)
-        self._patches: dict[tuple[int, bool], Patch] = {}
-
-    @staticmethod
-    def edges(u: Values, geometry: Geometry, shifts: tuple[int, int]) -> tuple[Values, Values]:
-        buffers, cores = _window_sums(u, geometry)
-        return -buffers, cores.mean(axis=0, keepdims=True).repeat(2, axis=1)
+        self._patches: dict[tuple[int, Ensemble], Patch] = {}
 
     def closure(self, geometry: Geometry, ensemble: Ensemble) -> Closure:
-        key = geometry.width, ensemble.is_translated
+        _check_size(geometry, ensemble, self.field.cells.size)
+        key = geometry.width, ensemble.without_mirror
         shifts = (_OUTWARD * self._scaled.cell_size * geometry.reach)[:, None]
         try:
             with progress("Solving the patch"), np.errstate(all="ignore"):
                 if key not in self._patches:
-                    self._patches[key] = Patch.on(Bonds.of(self._scaled), *key)
+                    [self._patches[key]] = self.groups(Bonds.of(self._scaled), geometry, key[1])
                 rounds = _Perturbation(self._patches[key], geometry, ensemble.is_mirrored)
                 D1, (xx, yy, xy) = rounds.converged(shifts)
         except np.linalg.LinAlgError:
             raise RunError(out_of_reach(f"the closure for {geometry}", self.field)) from None
         D2 = np.array([[xx, xy], [xy, yy]])
         return Closure(D1 * self._unit / self.field.cell_size[0], D2 * self._unit)
+
+    @staticmethod
+    def groups(period: Bonds, geometry: Geometry, ensemble: Ensemble) -> list[Patch]:
+        xs, ys = (range(ensemble.shifts(K)) for K in period.shape)
+        patch = Patch.on(period, geometry.width, xs, ys)
+        return [patch.with_mirror_images() if ensemble.is_mirrored else patch]
+
+    @staticmethod
+    def edges(patch: Patch, u: Values, geometry: Geometry) -> tuple[Values, Values]:
+        buffers, cores = _window_sums(u, geometry)
+        return -buffers, cores.mean(axis=0).repeat(2, axis=0)
+
+
+def _check_size(geometry: Geometry, ensemble: Ensemble, cells: int) -> None:
+    if geometry.width > MAX_WIDTH:
+        raise InputError(
+            f"buffers on a field are limited to a width of {MAX_WIDTH}, and this patch has "
+            f"{geometry.width:,}; choose -n {MAX_WIDTH // 2} or less, or --coupling edge"
+        )
+    if ensemble.shifts(cells) * geometry.width**3 > MAX_WIDTH**3:
+        raise InputError(
+            f"the {ensemble} ensemble shifts the patch to each of the field's {cells:,} cells, "
+            f"past the limit of {MAX_WIDTH**3 // geometry.width**3:,} at this width; choose "
+            "--ensemble mirror, or give a field that does not repeat to `patchsweep run --sample`"
+        )
 
 
 class _Term(NamedTuple):
@@ -137,7 +162,8 @@ class _Perturbation:
         feedback = self._mean_cores(self._feedback[None], order).reshape(size, -1)
         matrix, known = np.eye(size, size + 1) - feedback, known.reshape(size, cases)
         if self._is_mirrored and order % 2:  # By symmetry the rate is zero.
-            return np.linalg.solve(matrix[:, :-1], known).reshape(2, -1, cases), np.zeros(cases)
+            cores: Values = np.linalg.solve(matrix[:, :-1], known)
+            return cores.reshape(2, -1, cases), np.zeros(cases)
         bordered = np.vstack([matrix, np.append(np.ones(size), 0)])
         found = np.linalg.solve(bordered, np.vstack([known, np.zeros(cases)]))
         return found[:-1].reshape(2, -1, cases), found[-1]
@@ -148,7 +174,7 @@ class _Perturbation:
 
 
 def _window_sums(u: Values, geometry: Geometry) -> tuple[Values, Values]:
-    """Sums over the interior points of each side's buffer, and over the rows' and columns' cores."""
+    """Sums over the interior points of each side's buffer, and over each row and column's core."""
     m, points = geometry.reach, np.arange(1, geometry.width - 1)
     first = np.array([[0], [2 * m], [m]])
     windows = ((first <= points) & (points < first + geometry.width - 2 * m)).astype(float)

@@ -1,0 +1,1 @@
+"""The spectrum of a grid of patches on a periodic field, one macroscale mode at a time."""
