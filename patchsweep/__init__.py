@@ -1,7 +1,23 @@
-"""Exact errors of patch dynamics, after Bunder, Roberts and Kevrekidis (arXiv:1312.1415)."""
+"""Errors of patch dynamics, after Bunder, Roberts and Kevrekidis (arXiv:1312.1415)."""
 
+from patchsweep.api.advice import recommend_patch
+from patchsweep.api.closure import derive_closure
+from patchsweep.api.generate import generate_medium
+from patchsweep.api.simulation import run_simulation
+from patchsweep.api.spectrum import solve_spectrum
 from patchsweep.api.sweep import CaseResult, run_sweep, solve_case
 from patchsweep.errors import InputError, RunError
 
-__all__ = ["CaseResult", "InputError", "RunError", "run_sweep", "solve_case"]
-__version__ = "1.0.0"
+__all__ = [
+    "CaseResult",
+    "InputError",
+    "RunError",
+    "derive_closure",
+    "generate_medium",
+    "recommend_patch",
+    "run_simulation",
+    "run_sweep",
+    "solve_case",
+    "solve_spectrum",
+]
+__version__ = "1.1.0"

@@ -51,7 +51,7 @@ def main() -> None:
 
     \b
     Start with one of:
-      patchsweep run                                    the sweep of arXiv:1312.1415
+      patchsweep run                                  the sweep of arXiv:1312.1415
       patchsweep recommend -K 5 --max-n 12            a patch for a known period
       patchsweep recommend --sample FILE --max-n 12   a patch for your data
       patchsweep closure -K 2 -n 3 -b 0               the formulas for one case

@@ -6,8 +6,6 @@ from typing import Any, TypeAlias
 
 import click
 
-from patchsweep.model.ensemble import Ensemble
-
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
@@ -18,32 +16,6 @@ def together(*decorators: Decorator) -> Decorator:
         return function
 
     return decorate
-
-
-def kappa_options(required: bool = False) -> Decorator:
-    return together(
-        click.option(
-            "--kappa",
-            metavar="VALUES",
-            required=required,
-            help="Diffusivities: numbers such as 1,7,0.3 or 1/3,2, or a CSV, text or xlsx file.",
-        ),
-        click.option("--column", metavar="NAME", help="The file's column, by name or number."),
-    )
-
-
-def geometry_options(required: bool = False) -> Decorator:
-    return together(
-        click.option("-n", "n", type=int, required=required, help="Half-width of a patch."),
-        click.option("-b", "b", type=int, required=required, help="Half-width of a buffer, < n."),
-        click.option(
-            "--ensemble",
-            type=click.Choice(Ensemble, case_sensitive=False),
-            default="full",
-            show_default=True,
-            help="Configurations to average: K shifts and their mirror images, one, or K shifts.",
-        ),
-    )
 
 
 def patch_options() -> Decorator:

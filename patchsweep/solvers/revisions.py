@@ -21,7 +21,7 @@ class Pin(NamedTuple):
 # Each solver's answers are also shaped by the study that writes them down.
 _EXACT = ("../studies/periodic.py",)
 _PLACED = ("../studies/samples.py", "placed/sample.py")
-_PLANE = ("dissection", "network", "patch", "tensor", "units", "window", "couplings/*")
+_PLANE = ("banded", "dissection", "network", "patch", "tensor", "units", "window", "couplings/*")
 
 PINS = {
     "linearised": Pin(1, "5b784d5d35f3", (*_EXACT, "linearised/*.py")),
@@ -29,7 +29,7 @@ PINS = {
     "material": Pin(1, "5586545a8808", (*_EXACT, "material.py")),
     "line": Pin(1, "09adc1614b40", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
     "field": Pin(
-        1, "66a15ebf21be", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
+        1, "8d5bcfcbe941", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
     ),
     # Not a solver: a folder of results that has this revision need not be written again.
     "tables": Pin(1, "1c8dbb550c7c", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,11 @@ def test_bad_case(case):
 
 
 def test_promised_names():
-    assert package.__all__ == ["CaseResult", "InputError", "RunError", "run_sweep", "solve_case"]
+    first_release = {"CaseResult", "InputError", "RunError", "run_sweep", "solve_case"}
+    jobs = {"derive_closure", "recommend_patch", "run_simulation", "solve_spectrum"}
+    assert set(package.__all__) == first_release | jobs | {"generate_medium"}
+    assert all(getattr(package, name).__name__ == name for name in package.__all__)
+    assert Path(package.__file__).with_name("py.typed").exists()
 
 
 def test_version(patchsweep):
