@@ -12,9 +12,9 @@ from matplotlib.text import Text
 
 from patchsweep.cli import main
 from patchsweep.model.couplings import choose_geometry
+from patchsweep.report.forks import shared_out
 from patchsweep.report.sweep.figures.draw import redraw
 from patchsweep.report.sweep.figures.field import draw_field
-from patchsweep.report.sweep.figures.forks import shared_out
 from tests.sweeps import ROOT, rows, tables
 
 LINE = ROOT / "sweeps/uncorrelated.csv"

@@ -7,7 +7,7 @@ from pathlib import Path
 from patchsweep.errors import InputError
 from patchsweep.progress import note, progress
 from patchsweep.report.folder import OutputFolder, Stage, figure_marks
-from patchsweep.report.sweep.figures.forks import Task, shared_out
+from patchsweep.report.forks import Task, shared_out
 from patchsweep.report.sweep.figures.registry import TABLES, Page, figure_files, planned
 from patchsweep.report.sweep.figures.saved import Saved
 from patchsweep.report.terminal import short_range
