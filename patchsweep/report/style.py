@@ -76,6 +76,16 @@ def drawable(text: str) -> str:
     return "".join(c if ord(c) in known else f"[U+{ord(c):04X}]" for c in text)
 
 
+def grid_for(panels: int) -> tuple[int, int]:
+    """Rows and columns.
+
+    >>> grid_for(2), grid_for(4), grid_for(7)
+    ((1, 2), (2, 2), (3, 3))
+    """
+    columns = 2 if panels == 4 else min(panels, 3)
+    return -(-panels // columns), columns
+
+
 def decade_label(exponent: int, multiple: int = 1) -> str:
     """Plain text, because loading matplotlib's formula parser takes longer than drawing.
 

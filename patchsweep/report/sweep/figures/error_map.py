@@ -16,7 +16,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from patchsweep.model.geometry import Geometry, Kind
-from patchsweep.report.style import COLOURS
+from patchsweep.report.style import COLOURS, grid_for
 from patchsweep.report.sweep.figures.panels import words
 from patchsweep.report.sweep.figures.panels.scale import Scale
 from patchsweep.report.sweep.figures.saved import Patch, Saved, Scheme, grouped
@@ -57,8 +57,7 @@ def draw(figure: Figure, saved: Saved, _: None) -> None:
     patches = sorted(saved.cases, key=lambda patch: (patch[0].coupling, patch[1]))
     schemes = grouped(patches, lambda patch: Scheme(type(patch[0]), patch[1]))
     maps = [found for item in schemes.items() if (found := _map(saved, *item)).cases]
-    columns = 2 if len(maps) == 4 else min(len(maps), 3)
-    rows = -(-len(maps) // columns)
+    rows, columns = grid_for(len(maps))
     figure.set_size_inches(2.2 + 3.6 * columns, 0.66 + 3.5 * rows)
     scale = Scale([error for found in maps for *_, error in found.cases])
     shade = Normalize(*scale.limits)

@@ -16,11 +16,13 @@ from patchsweep.report.sweep.figures.panels.scale import Scale
 from patchsweep.report.sweep.figures.panels.words import scheme_label
 from patchsweep.report.sweep.figures.saved import Entry, Scheme, by_scheme, grouped
 
-BEST_B = "A curve takes each width's best b, by drift and then error; faint dots are the other b."
+_BEST_B = "A curve takes each width's best b, by drift and then error; faint dots are the other b."
 
 _DRIFTS: dict[str, Any] = {"marker": "x", "color": "k", "ms": 6, "mew": 0.7, "ls": ""}
 #: Past this many, dots would make a PDF slow to open.
 _MOST_VECTOR_DOTS = 5000
+#: The ticks in each decade of an axis that spans more than this ratio.
+_MULTIPLES = {300: (1,), 40: (1, 3), 6: (1, 2, 5), 0: (1, 2, 3, 5, 7)}
 
 
 def rows_of(figure: Figure, titles: Sequence[str], width: float, height: float) -> list[SubFigure]:
@@ -69,7 +71,7 @@ def cost_legend(figure: Figure, groups: Iterable[list[Entry]], more: Sequence[Ar
 
 
 def best_b_note(groups: Iterable[list[Entry]]) -> str:
-    return BEST_B * any(
+    return _BEST_B * any(
         len(grouped(g, lambda e: (e.scheme, e.geometry.width))) < len(g) for g in groups
     )
 
@@ -92,19 +94,20 @@ def _look(scheme: Scheme) -> dict[str, Any]:
     """A coupling has its colour, and an ensemble its marker. Unusual ensembles are dotted."""
     kind, ensemble = scheme
     is_usual = ensemble in (kind.period_ensemble, kind.sample_ensemble)
+    order = list(COUPLINGS).index(kind.coupling)
     return {
-        "color": COLOURS[list(COUPLINGS).index(kind.coupling) % len(COLOURS)],
+        "color": COLOURS[order % len(COLOURS)],
         "marker": MARKERS[list(Ensemble).index(ensemble)],
         "ls": "-" if is_usual else ":",
         "linewidth": 1,
-        "ms": 3.5,
+        "ms": 4.5 * 0.65**order,  # A later curve must not hide an earlier one.
     }
 
 
 def _label_x(axes: Axes, least: float, most: float) -> None:
     """Logarithmic, in plain numbers."""
     low, high = least / 1.25, most * 1.25
-    multiples = (1,) if high > 300 * low else (1, 3) if high > 40 * low else (1, 2, 5)
+    multiples = next(each for span, each in _MULTIPLES.items() if high / low > span)
     ticks = [m * 10**d for d in range(12) for m in multiples if low <= m * 10**d <= high]
     if len(ticks) < 2:
         ticks = sorted({round(least), round(most)})

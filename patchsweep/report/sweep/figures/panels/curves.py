@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from patchsweep.model.geometry import Geometry
-from patchsweep.report.style import COLOURS, MARKERS
+from patchsweep.report.style import COLOURS, MARKERS, grid_for
 from patchsweep.report.sweep.figures.panels.scale import Scale
 from patchsweep.report.sweep.figures.panels.words import scheme_label, size_label, size_of
 from patchsweep.report.sweep.figures.registry import Part
@@ -35,11 +35,13 @@ class Point(NamedTuple):
 
 
 class Panel(NamedTuple):
-    """The points of one scheme. Panels with the same y label share a scale."""
+    """The points of one scheme. Panels with the same y label and unit share a scale."""
 
     title: str
     y_label: str
     points: list[Point]
+    #: Whose unit it is in, if it is not a pure number.
+    unit: str = ""
 
 
 class _View(NamedTuple):
@@ -55,15 +57,14 @@ def panel_of(part: Part, subject: str, y_label: str, drift_label: str, ring: boo
     title = f"{subject}{scheme_label(entries[0].scheme)}"
     if part.of_drift:
         points = [Point(entry.geometry, entry.drift, False) for entry in entries]
-        return Panel(f"{title}: the drift", drift_label, points)
+        return Panel(f"{title}: the drift", drift_label, points, unit=subject)
     points = [Point(e.geometry, e.errors[0], ring and not e.drift) for e in entries]
     return Panel(title + ", which drifts" * any(e.drift for e in entries), y_label, points)
 
 
 def draw_curves(figure: Figure, panels: Sequence[Panel], scaled: bool = False) -> None:
     """Sizes the figure too. `scaled` puts b / (n - 1) on the axis, if there are several n."""
-    columns = 2 if len(panels) == 4 else min(len(panels), 3)
-    rows = -(-len(panels) // columns)
+    rows, columns = grid_for(len(panels))
     figure.set_size_inches(2.4 + 3.4 * columns, 0.9 + 2.85 * rows)
     buffered = {p.geometry for panel in panels for p in panel.points if p.geometry.has_buffers}
     view = _view(buffered, scaled)
@@ -71,12 +72,12 @@ def draw_curves(figure: Figure, panels: Sequence[Panel], scaled: bool = False) -
     few = len(styles) <= _MOST_IN_A_LEGEND
     least = _LEAST if few else _LEAST | {"ms": 4}
     scales = {
-        label: Scale([point.error for panel in alike for point in panel.points])
-        for label, alike in grouped(panels, lambda panel: panel.y_label).items()
+        key: Scale([point.error for panel in alike for point in panel.points])
+        for key, alike in grouped(panels, lambda panel: (panel.y_label, panel.unit)).items()
     }
     is_ringed = False
-    for index, (title, y_label, points) in enumerate(panels):
-        axes, scale = figure.add_subplot(rows, columns, index + 1), scales[y_label]
+    for index, (title, y_label, points, unit) in enumerate(panels):
+        axes, scale = figure.add_subplot(rows, columns, index + 1), scales[y_label, unit]
         geometries = [point.geometry for point in points]
         own = view if geometries[0].has_buffers else _View(size_label(geometries), size_of)
         _plot_curves(axes, points, own, scale, styles)
@@ -138,15 +139,16 @@ def _least(points: Iterable[Point]) -> list[Point]:
 def _plot_curves(
     axes: Axes, points: list[Point], view: _View, scale: Scale, styles: dict[int, dict[str, Any]]
 ) -> None:
-    """Several curves are not joined to their exact zeros: those lines would hide all else."""
+    """In a crowded panel no line goes down to an exact zero: those would hide all else."""
     curves = grouped(points, lambda point: view.curve(point.geometry))
+    is_crowded = len(curves) > 1 or len(points) > _MOST_MARKERS
     for key, curve in sorted(curves.items()):
         style = styles[key] if view.symbol else _ALONE
-        if len(curves) > 1 and (zeros := [point for point in curve if not point.error]):
+        style = style | _DOTS if len(curve) > _MOST_MARKERS else style
+        if is_crowded and (zeros := [point for point in curve if not point.error]):
             axes.plot(*_places(zeros, view, scale), **style, linestyle="")
             curve = [point._replace(error=point.error or nan) for point in curve]
-        dots = _DOTS if len(curve) > _MOST_MARKERS else {}
-        axes.plot(*_places(curve, view, scale), **style | dots)
+        axes.plot(*_places(curve, view, scale), **style)
 
 
 def _places(points: list[Point], view: _View, scale: Scale) -> tuple[list[float], list[float]]:
