@@ -12,7 +12,6 @@ from patchsweep.errors import RunError, reason
 from patchsweep.progress import note, progress
 from patchsweep.report.folder import OutputFolder, Stage
 from patchsweep.report.sweep.edits import checksums, set_aside
-from patchsweep.report.sweep.figures.draw import draw_figures
 from patchsweep.report.sweep.figures.registry import figure_files, lacks_figures
 from patchsweep.report.sweep.figures.saved import Saved
 from patchsweep.report.sweep.output import Output, Writer
@@ -81,6 +80,8 @@ class Results:
             if is_same and not (self._output.plots and lacks_figures(saved, old_figures)):
                 kept += old_figures
             elif self._output.plots:
+                from patchsweep.report.sweep.figures.draw import draw_figures
+
                 draw_figures(stage, saved, resources.jobs)
             text = json.dumps(manifest | {"tables": sums}, indent=2)
             stage(_MANIFEST).write_bytes(text.encode() + b"\n")
