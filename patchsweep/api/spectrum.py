@@ -41,5 +41,6 @@ def solve_spectrum(**keywords: Unpack[SchemeKeywords]) -> DataFrame:
 
     report = spectrum_report(**keywords)
     table = DataFrame(report.columns)
-    table.attrs = dict(report.facts.items(), advice=report.advice and in_keywords(report.advice))
+    facts = report.facts | {"advice": report.advice and in_keywords(report.advice)}
+    table.attrs = dict(facts.items())
     return table

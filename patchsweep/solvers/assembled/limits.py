@@ -133,7 +133,7 @@ def _sample_problems(system: System, schedule: Schedule | None, initial: Initial
     scheme, size, P = system.scheme, in_place_size(system), system.scheme.patches
     # The entries of the matrix: a condition reaches the probes of every patch in the stencil.
     stencil = P if scheme.cutoff is None else 2 * scheme.cutoff + 1
-    entries = 3 * size + 2 * P * system.blocks * stencil * int(np.count_nonzero(system.probes[0]))
+    entries = 3 * size + 2 * P * system.blocks * stencil * int(np.count_nonzero(system.probes))
     largest = size if schedule else max(size, scheme.length)
     yield from _memory(scheme, 8 * largest * (3 * P + 100) + 100 * entries)
     if arnoldi_work(largest, P) + size * scheme.geometry.width**2 > MAX_WORK:

@@ -19,7 +19,9 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 #: Work that takes a second or two. Decomposing a matrix of size N is N^3.
-_LONG = 1.5e9
+_LONG = 1e9
+#: In a worker, its step. That is sent once, and so keeps what it has assembled.
+_steps: list[Callable[..., Any]] = []
 
 
 def stepwise(
@@ -27,35 +29,44 @@ def stepwise(
 ) -> list[Answer]:
     """The answer for each item. `work` is that of one step."""
     answers = []
-    with progress(verb, len(items), unit) as advance, _caller(work) as call:
+    with progress(verb, len(items), unit) as advance, _caller(step, work) as call:
         for item in items:
-            answers.append(call(step, item))
+            answers.append(call(item))
             advance(1)
     return answers
 
 
 def at_once(verb: str, work: float, step: Callable[..., Answer], *arguments: object) -> Answer:
-    with progress(verb), _caller(work) as call:
-        answer: Answer = call(step, *arguments)
+    with progress(verb), _caller(step, work) as call:
+        answer: Answer = call(*arguments)
     return answer
 
 
 @contextmanager
-def _caller(work: float) -> Iterator[Callable[..., Any]]:
+def _caller(step: Callable[..., Any], work: float) -> Iterator[Callable[..., Any]]:
     if work < _LONG:
-        yield lambda step, *arguments: step(*arguments)
+        yield step
         return
     from joblib.externals.loky import ProcessPoolExecutor
 
     worker = ProcessPoolExecutor(1, initializer=_depend_on, initargs=(os.getpid(),))
     try:
-        yield lambda step, *arguments: worker.submit(step, *arguments).result()
+        worker.submit(_keep, step).result()
+        yield lambda *arguments: worker.submit(_take, *arguments).result()
     except BrokenExecutor:
         raise RunError(
             "the worker was killed, probably for lack of memory; ask for less, or for more memory"
         ) from None
     finally:
         worker.shutdown(kill_workers=True)
+
+
+def _keep(step: Callable[..., Any]) -> None:
+    _steps.append(step)
+
+
+def _take(*arguments: object) -> Any:
+    return _steps[-1](*arguments)
 
 
 def _depend_on(parent: int) -> None:

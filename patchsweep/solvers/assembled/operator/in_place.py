@@ -32,7 +32,7 @@ class InPlace:
         self._is_interior = (point > 0) & (point < self._width - 1)
         self._held = block_diag(*np.reshape([c.held for c in conditions], (self._blocks, 2, -1)))
         self._probes = np.pad(system.probes, [(0, 0), (0, len(point) - self._width)])
-        chosen = np.eye(len(self._probes))[[c.probe for c in conditions]]
+        chosen = np.array([c.probe for c in conditions])
         factors = np.array([(c.level, c.even, c.odd) for c in conditions])
         self._level, self._even, self._odd = factors.T[:, :, None] * chosen
 
@@ -70,19 +70,17 @@ class InPlace:
 
     @cached_property
     def mixed(self) -> Mixed:
-        return self._mixed(self._remote)
+        return self._mixed(self._stencil(_summed(self._even), _summed(self._odd)))
 
     def responses(self, value: complex) -> Array:
         """[patch, probe, probe, even or odd]: what an uncoupled patch that goes as exp(value t)
         gives at each probe, for a unit of each interpolated term.
         """
-        mixed, P = self._mixed_uncoupled, self.scheme.patches
-        units = np.tile(
-            np.stack([self._even, self._odd], axis=-1).reshape(len(self._even), -1), (P, 1)
-        )
+        mixed, P, probes = self._mixed_uncoupled, self.scheme.patches, len(self._probes)
+        terms = np.stack([_summed(self._even), _summed(self._odd)], axis=-1)
+        units = np.tile(terms.reshape(len(terms), -1), (P, 1))
         right = np.zeros((mixed.equations.shape[0], units.shape[1]), complex)
         right[-len(units) :] = units
-        probes = len(self._probes)
         return mixed.solver(value)(right)[-P * probes :].reshape(P, probes, probes, 2)
 
     @cached_property
@@ -90,28 +88,27 @@ class InPlace:
         return self._mixed(None)
 
     def _mixed(self, remote: Sparse | None) -> Mixed:
-        """The unknowns are all points, the fluxes and the probes.
-
-        A condition compares nearby values of u, so it is written in their increments.
-        """
+        """The unknowns are all points, the fluxes and the probes."""
         rate, blocks = harmonic_mean(self.bonds), self.scheme.patches * self._blocks
         resistances = diags_array(rate / self.bonds.ravel())
-        weights = self._local.reshape(len(self._local), self._blocks, -1)
-        beyond = np.cumsum(weights[..., ::-1], axis=-1)[..., ::-1]
-        on_first = self._in_each_patch(beyond * (np.arange(self._width) == 0))
-        on_increments = self._in_each_patch(beyond[..., 1:])
-        probes = self._in_each_patch(self._probes)
+
+        def by_increments(rows: Array) -> list[Sparse]:
+            """Sums that compare nearby values of u, from each block's first value and fluxes."""
+            weights = rows.reshape(len(rows), self._blocks, -1)
+            beyond = np.cumsum(weights[..., ::-1], axis=-1)[..., ::-1]
+            on_first = self._in_each_patch(beyond * (np.arange(self._width) == 0))
+            return [on_first, self._in_each_patch(beyond[..., 1:]) @ resistances]
+
         equations = block_array(
             [
                 [None, _repeated(differences(self._width - 1), blocks), None],
                 [_repeated(differences(self._width), blocks), -resistances, None],
-                [probes, None, -eye_array(probes.shape[0])],
-                [on_first, on_increments @ resistances, None if remote is None else -remote],
+                [*by_increments(self._probes), -eye_array(self.scheme.patches * len(self._probes))],
+                [*by_increments(_summed(self._local)), None if remote is None else -remote],
             ]
         )
-        return Mixed(
-            equations, np.flatnonzero(np.tile(self._is_interior, self.scheme.patches)), rate
-        )
+        points = np.flatnonzero(np.tile(self._is_interior, self.scheme.patches))
+        return Mixed(equations, points, rate)
 
     @property
     def _local(self) -> Array:
@@ -121,8 +118,11 @@ class InPlace:
     @cached_property
     def _remote(self) -> Sparse:
         """What comes from other patches, given the probes."""
-        even, odd = stencils(self.scheme)
-        return kron(even, csr_array(self._even), "csr") + kron(odd, csr_array(self._odd), "csr")
+        return self._stencil(self._even, self._odd)
+
+    def _stencil(self, even: Array, odd: Array) -> Sparse:
+        Even, Odd = stencils(self.scheme)
+        return kron(Even, csr_array(even), "csr") + kron(Odd, csr_array(odd), "csr")
 
     @property
     def _drive(self) -> Sparse:
@@ -160,6 +160,11 @@ class InPlace:
         blocks = np.zeros((self.size, size))
         blocks[entries.row, entries.col % size] = entries.data
         return blocks.reshape(-1, size, size)
+
+
+def _summed(rows: Array) -> Array:
+    """Each left condition added to its right one, so that their odd terms cancel exactly."""
+    return np.cumsum(rows.reshape(-1, 2, rows.shape[1]), axis=1).reshape(rows.shape)
 
 
 def _repeated(block: Any, count: int) -> Sparse:

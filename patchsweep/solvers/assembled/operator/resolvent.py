@@ -29,7 +29,9 @@ class Mixed(NamedTuple):
         places = np.arange(len(self.points)), self.points
         mass = csc_array((np.ones(len(self.points)), places), self.equations.shape)
         matrix = csc_array(self.equations - shift / self.rate * mass)
-        factors = splu(matrix)
+        factors = splu(
+            matrix, relax=1, panel_size=1
+        )  # These factors have no dense blocks to gain by.
 
         def solve(right: Array) -> Array:
             # One refinement makes the error small in each equation, not just in the largest.

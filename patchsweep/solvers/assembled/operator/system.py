@@ -51,8 +51,8 @@ class Condition(NamedTuple):
     """
 
     held: Array
-    #: An index into `System.probes`.
-    probe: int
+    #: The weight of each of `System.probes`.
+    probe: tuple[int, ...]
     level: int
     even: int
     odd: int
@@ -138,7 +138,9 @@ class System(ABC):
     @property
     @abstractmethod
     def probes(self) -> Array:
-        """[probe, point]: the sums over a patch that are interpolated."""
+        """[probe, point]: the sums over a patch that are interpolated. Only the first may be far
+        from zero in a smooth field, so that no two nearly cancel.
+        """
 
     @property
     @abstractmethod

@@ -14,6 +14,8 @@ from patchsweep.solvers.assembled.operator.system import Mode
 
 #: Up to this size a dense solver is quicker than Arnoldi's method.
 _SMALL = 40
+#: With a wide gap, the power method converges within this many products.
+_POWERS = 24
 #: Past this spread of eigenvalues the small ones need a decomposition of their own.
 _STIFF = 1e6
 #: The least eigenvalue's relative error is below this.
@@ -78,6 +80,14 @@ def _least(mode: Mode, scale: complex, dominant: complex) -> complex:
 
 def _dominant(matrix: Array, is_hermitian: bool) -> tuple[complex, Array]:
     scale = norm(matrix)  # ARPACK's tolerance is not relative for tiny eigenvalues.
+    vector = np.linspace(1, 2, len(matrix))
+    for _ in range(_POWERS):
+        vector = vector / (np.linalg.norm(vector) or 1)
+        image = matrix @ vector
+        value = np.vdot(vector, image)
+        if np.linalg.norm(image - value * vector) < 4 * EPSILON * abs(value):
+            return complex(value), vector
+        vector = image / scale
     if is_hermitian:
         values, vectors = np.linalg.eigh(matrix / scale)
     elif len(matrix) <= _SMALL:

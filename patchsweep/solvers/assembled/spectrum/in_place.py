@@ -25,6 +25,8 @@ def patch_eigenvalues(system: System) -> Eigenvalues:
     scheme, operator, P = system.scheme, InPlace(system), system.scheme.patches
     work = arnoldi_work(in_place_size(system), P)
     least = at_once("Finding the slow eigenvalues", work, _least, operator)
+    if is_self_adjoint := system.is_self_adjoint:
+        least = np.minimum(least.real, 0).astype(complex)  # Anything else is rounding.
 
     def result(fast: Array, examined: str, is_complete: bool = True) -> Eigenvalues:
         return Eigenvalues(scheme, least[:P, None], fast[None], examined, is_complete)
@@ -34,7 +36,7 @@ def patch_eigenvalues(system: System) -> Eigenvalues:
     slowest = f"the {len(least):,} slowest eigenvalues"
     if len(least) == operator.size:
         return result(least[P:], everything)
-    if system.is_self_adjoint:
+    if is_self_adjoint:
         return result(least[P:], f"{slowest}; by symmetry the rest are real and negative")
     if coupled > QUICK:
         uncoupled = _uncoupled_fast(operator)

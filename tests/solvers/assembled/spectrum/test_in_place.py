@@ -12,9 +12,10 @@ from patchsweep.api.spectrum import solve_spectrum
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.couplings.edge import EdgeCoupled
 from patchsweep.model.ensemble import Ensemble
+from patchsweep.solvers.assembled.operator.couplings import system_of
 from patchsweep.solvers.assembled.scheme import Scheme
 from patchsweep.solvers.assembled.spectrum import in_place
-from patchsweep.solvers.assembled.spectrum.solve import spectrum_of
+from patchsweep.solvers.assembled.spectrum.solve import eigenvalues_of, spectrum_of
 from tests.oracle import DATA
 
 CASES = [json.loads(line) for line in (DATA / "in_place.jsonl").read_text().splitlines()]
@@ -123,3 +124,19 @@ def test_the_lattice_keeps_its_relative_accuracy_at_strong_contrast():
     with mp.workdps(40):
         for value in spectrum_of(scheme).lattice[1:].tolist():
             assert trace_less_two(value * (1 - 1e-12)) * trace_less_two(value * (1 + 1e-12)) < 0
+
+
+@pytest.mark.parametrize(
+    ("kappa", "geometry", "ensemble", "tolerance"),
+    [
+        ((1e5, 1, 1e-5), *PATCHES[0], 1e-12),
+        ((1e5, 1, 1e-5), *PATCHES[2], 1e-11),
+        ((1e-5, 1, 1e5), *PATCHES[3], 1e-11),
+        ((1e3, 1, 1e-3), *PATCHES[3], 1e-6),  # The closing bond is the strongest.
+    ],
+)
+def test_long_waves_in_place_keep_their_relative_accuracy(kappa, geometry, ensemble, tolerance):
+    period = Scheme(kappa, geometry, 33, 3000, ensemble, cutoff=None)
+    sample = replace(period, kappa=np.resize(kappa, period.length), is_sample=True)
+    ours, expected = (eigenvalues_of(system_of(scheme)).slow for scheme in (sample, period))
+    assert_allclose(ours, np.repeat(expected, 2)[1:], rtol=tolerance)

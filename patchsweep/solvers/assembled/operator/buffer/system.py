@@ -76,9 +76,9 @@ class BufferSystem(System):
     def conditions(self) -> list[Condition]:
         sides = (self._window_from(0), -1), (self._window_from(2 * self.scheme.geometry.reach), 1)
         if not self._is_folded:
-            return [Condition(buffer, 0, level=1, even=1, odd=sign) for buffer, sign in sides]
-        mean = [Condition(buffer, 0, level=1, even=1, odd=0) for buffer, _ in sides]
-        return mean + [Condition(buffer, 0, level=0, even=0, odd=sign) for buffer, sign in sides]
+            return [Condition(buffer, (1,), level=1, even=1, odd=sign) for buffer, sign in sides]
+        mean = [Condition(buffer, (1,), level=1, even=1, odd=0) for buffer, _ in sides]
+        return mean + [Condition(buffer, (1,), level=0, even=0, odd=sign) for buffer, sign in sides]
 
     def _window_from(self, first: int) -> Array:
         points = np.arange(self.scheme.geometry.width)

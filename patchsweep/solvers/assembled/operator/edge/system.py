@@ -47,13 +47,13 @@ class EdgeSystem(System):
 
     @property
     def probes(self) -> Array:
-        return np.array([self._point(-2), self._point(1)])
+        return np.array([self._point(1), self._point(-2) - self._point(1)])
 
     @property
     def conditions(self) -> list[Condition]:
         return [
-            Condition(self._point(0), 0, level=1, even=1, odd=-1),
-            Condition(self._point(-1), 1, level=1, even=1, odd=1),
+            Condition(self._point(0), (1, 1), level=1, even=1, odd=-1),
+            Condition(self._point(-1), (1, 0), level=1, even=1, odd=1),
         ]
 
     def _point(self, i: int) -> Array:
