@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from patchsweep.errors import InputError
-from patchsweep.inputs.numbers import parse_diffusivity
+from patchsweep.inputs.numbers import as_text, parse_diffusivity
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.request import Request, make_request
 
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from patchsweep.inputs.values.found import Found
     from patchsweep.model.field import CellField
 
+#: A list of these needs nothing of numpy, which is slow to load.
+_EXACT_TYPES = {str, int, Fraction, fmpq}
+
 
 def read_period(
     given: Values, reading: Reading, source: str = "--kappa", folder: Path | None = None
@@ -29,11 +32,10 @@ def read_period(
     """A line as exact numbers, or a field. `folder` is that of the sweep file that names it."""
     request = make_request(reading, source, is_exact=True, is_in_sweep_file=folder is not None)
     values = _resolved(given, request, folder)
-    is_typed = isinstance(values, list) and set(map(type, values)) <= {str, int, Fraction}
-    if is_typed and request.is_plain and isinstance(values, list):  # Spares loading numpy.
+    if request.is_plain and isinstance(values, list) and set(map(type, values)) <= _EXACT_TYPES:
         request.check_count(len(values), source, is_period=True)
         return tuple(
-            parse_diffusivity(str(x), f"{source}, value {i}") for i, x in enumerate(values, 1)
+            parse_diffusivity(as_text(x), f"{source}, value {i}") for i, x in enumerate(values, 1)
         )
     from patchsweep.inputs.values.result import as_field, as_fractions
 

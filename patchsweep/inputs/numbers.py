@@ -1,6 +1,7 @@
 """Numbers read exactly from text, which is matched and never evaluated."""
 
 import re
+from fractions import Fraction
 
 from flint import fmpq, fmpz
 
@@ -36,6 +37,15 @@ def parse_diffusivity(text: str, where: str) -> fmpq:
         sign = "zero" if value == 0 else "negative"
         raise InputError(f"{where}: {quoted(text)} is {sign}; a diffusivity must be positive")
     return value
+
+
+def as_text(item: object) -> str:
+    """Python and numpy print a float as its shortest decimal, but refuse a very long int."""
+    if type(item) is int or type(item) is Fraction:
+        return str(fmpq(item.numerator, item.denominator))
+    if isinstance(item, bytes):
+        return item.decode("latin-1").strip()
+    return "" if item is None else str(item).strip()
 
 
 def to_float(value: fmpq) -> float:

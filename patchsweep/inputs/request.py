@@ -74,7 +74,8 @@ class Request:
     def check_count(self, count: int, origin: str, is_period: bool = False) -> None:
         limit = MAX_EXACT if is_period else MAX_VALUES
         if count > limit:
-            raise InputError(f"{origin} is past the limit of {limit:,} values; use a part of it")
+            mend = "use a part of it" + ", or give it as a sample" * (is_period and self.is_medium)
+            raise InputError(f"{origin} is past the limit of {limit:,} values; {mend}")
 
 
 def make_request(reading: Reading, source: str, is_exact: bool, is_in_sweep_file: bool) -> Request:

@@ -79,6 +79,8 @@ def _likely_encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
-    if 0 in data[:200]:  # Unmarked UTF-16: the high byte of every ASCII character is zero.
+    if 5 * data[:200].count(0) > len(
+        data[:200]
+    ):  # Unmarked UTF-16: the high byte of every ASCII character is zero.
         return ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     return ["utf-8", *_CODE_PAGES]

@@ -92,6 +92,7 @@ def test_the_callers_array_is_neither_changed_nor_shared():
         ([1, None, 2], {}, "value 2 is missing"),
         (np.array([1, np.nan]), {}, "value 2 is missing"),
         (np.ma.array([1, 2, 3], mask=[0, 1, 0]), {}, "value 2 is missing"),
+        (list(np.ma.array([1, 2], mask=[0, 1])), {}, "value 2 is missing"),
         (pd.Series([1, None], dtype="Int64"), {}, "value 2 is missing"),
         ([1.0, np.inf], {}, "value 2: 'inf' is not finite"),
         ([1, True], {}, "value 2: 'True' is not a number"),
@@ -145,6 +146,7 @@ def test_a_file_is_always_described(save, capsys):
 
 def test_numbers_too_large_or_small_for_a_double_stay_exact(read):
     assert read("kappa\n1e-400\n1e400\n") == (fmpq(1, 10**400), fmpq(10**400))
+    assert read_period([1, 10**5000], {})[1] == read_period([1.0, 10**5000], {})[1] == 10**5000
 
 
 def test_an_initial_state_may_have_any_sign_and_any_format(save):

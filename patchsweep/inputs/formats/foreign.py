@@ -11,7 +11,7 @@ _AS_XLSX = "save it as an ordinary xlsx workbook, or as CSV"
 
 _SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": ("an old xls or a protected workbook", _AS_XLSX),
-    rb"MATLAB 7\.3": ("a MATLAB v7.3 file, which is HDF5", "save it with -v7"),
+    rb"MATLAB 7\.3|MATLAB.{118}\0\x02IM": ("a MATLAB v7.3 file, which is HDF5", "save it with -v7"),
     rb"(?:.{512})?\x89HDF": ("an HDF5 or netCDF-4 file", f"{_EXPORT}, or save it with -v7"),
     rb"Octave-1-[LB]": ("in Octave's binary format", "save it with -v7 or -text"),
     rb"CDF[\x01\x02\x05]": ("a netCDF file", _EXPORT),

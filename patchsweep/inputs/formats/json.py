@@ -5,17 +5,20 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from patchsweep.errors import InputError, quoted
+from patchsweep.errors import InputError, log, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.text import check_size
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import from_array, from_variables
 from patchsweep.inputs.values.objects import as_array
 
+_COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)++")
 _OBJECT = re.compile(r'[\s\[]*\{\s*["}\']')
 
 
 def read_json(text: str, origin: str, request: Request) -> Found | None:
+    if (comments := _COMMENTS.match(text)) and _OBJECT.match(text, comments.end()):
+        text = "\n" * comments[0].count("\n") + text[comments.end() :]
     if not (_OBJECT.match(text) or re.match(r'\s*\[[\s\[]*(?:[-\d"\]]|null|NaN)', text)):
         return None
     check_size(len(text), origin, is_parsed=True)
@@ -67,7 +70,7 @@ def _is_plain_list(value: Any) -> bool:
 def _columns(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array]]:
     """Every list in the document, named by the keys that lead to it."""
     if isinstance(value, dict):
-        value = _untangled(value)
+        value = _untangled(value, origin)
     if isinstance(value, list) and not _is_plain_list(value):
         records = [record if isinstance(record, dict) else {} for record in value]
         keys = dict.fromkeys(key for record in records for key in record)
@@ -83,7 +86,7 @@ def _columns(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array]]:
         yield from _columns(name, {f"[{i}]": item for i, item in enumerate(value, 1)}, origin)
 
 
-def _untangled(table: dict[str, Any]) -> Any:
+def _untangled(table: dict[str, Any], origin: str) -> Any:
     """pandas keeps the names apart from the rows, or keys the rows by their index."""
     names, rows = table.get("columns"), table.get("data")
     if isinstance(rows, list) and isinstance(names, list):
@@ -94,6 +97,10 @@ def _untangled(table: dict[str, Any]) -> Any:
         return {table["name"]: rows} if is_series else {"data": rows}
     keys = list(table)
     if len(keys) > 1 and all(re.fullmatch(r"-?[0-9]{1,30}(?:\.[0-9]+)?", key) for key in keys):
-        # Keys sorted as text put 10 before 2.
-        return [table[key] for key in (sorted(keys, key=float) if keys == sorted(keys) else keys)]
+        by_number = sorted(keys, key=float)
+        if keys == sorted(keys):  # Sorted as text, which puts 10 before 2.
+            keys = by_number
+        elif keys != by_number:
+            log.warning(f"{origin}: the rows' keys are out of order; reading them as they stand")
+        return [table[key] for key in keys]
     return table

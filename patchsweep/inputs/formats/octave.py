@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from patchsweep.errors import InputError, quoted
-from patchsweep.inputs.formats.arrays import from_matlab_order
+from patchsweep.inputs.formats.matlab import from_matlab_order
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import from_variables

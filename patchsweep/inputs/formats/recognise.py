@@ -12,8 +12,9 @@ from pathlib import Path
 from patchsweep.errors import InputError
 from patchsweep.inputs import text
 from patchsweep.inputs.formats import foreign, grdecl, gslib, json, las, octave, pasted
-from patchsweep.inputs.formats.arrays import is_matlab, read_matlab, read_npy, read_npz
 from patchsweep.inputs.formats.image import is_image, read_image
+from patchsweep.inputs.formats.matlab import is_matlab, read_matlab
+from patchsweep.inputs.formats.npy import read_npy, read_npz
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.layout import read_table
 from patchsweep.inputs.values.found import Found
@@ -40,6 +41,8 @@ def find_in_file(path: Path, request: Request) -> Found:
         foreign.refuse_if_known(data, origin)
         content = text.decode(data, path).text
         del data
+        if "```" in content[:100]:  # Copied from a page of Markdown.
+            content = re.sub(r"(?m)^```.*", "", content)
         for read in _TEXT_READERS:
             if found := read(content, origin, request):
                 return found

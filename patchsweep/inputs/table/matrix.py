@@ -142,7 +142,7 @@ def _has_stated_shape(matrix: Matrix) -> bool:
 def _is_wrapped(matrix: Matrix) -> bool:
     """Whether every line is full but the last, by its count of values or by its length."""
     lines = [matrix.values(row) for row in matrix.rows]
-    if matrix.sheet.delimiter is None or matrix.start or not all(map(all, lines)):
+    if matrix.sheet.delimiter is None or matrix.start or not all(x and all(x) for x in lines):
         return False
     lengths, counts = [len(" ".join(line)) for line in lines], list(map(len, lines))
     if len(set(counts[:-1])) == 1:

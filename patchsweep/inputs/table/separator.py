@@ -46,7 +46,8 @@ def find_separator(lines: list[Line], comments: list[Line], choice: Choice, name
     def separates(mark: str) -> bool:
         rows = [split_cells(line, mark) for line in data]
         fits = [len(cells) > 1 and any(map(is_number, cells)) for cells in rows]
-        return 2 * sum(fits) > len(fits) or fits[-1]
+        is_wrapped = len(rows) == 2 < len(rows[0]) and all(map(is_number, rows[0]))
+        return 2 * sum(fits) > len(fits) or fits[-1] or (is_wrapped and not is_number(data[0]))
 
     for mark in ";\t|":
         if separates(mark) or (above and _names_a_column(above[-1], mark, choice)):

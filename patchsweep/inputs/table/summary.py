@@ -1,6 +1,7 @@
 """Rows that sum the measurements up, and must not be read as more of them."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -24,6 +25,9 @@ _QUALIFIER = (
 _SUMMARY = re.compile(rf"(?:(?:{_QUALIFIER}) )*(?:{_STATISTIC})(?: (?:{_QUALIFIER}|{_STATISTIC}))*")
 #: These might also label a measurement, as SD does sandstone, but hardly the last one alone.
 _SHORT = re.compile(r"s ?d|s ?e ?m?|c ?v|var|ave?|range|mode|mw|[σ∑ø]|effective|harmonic|geometric")
+_PLAINLY = re.compile(
+    r"(?i)(?<![a-z])(?:mean|average|avg|median|total|deviation|m(?:in|ax)imum)(?![a-z])"
+)
 _LAST_ROWS = 50
 
 
@@ -53,6 +57,11 @@ def find_summaries(sheet: Sheet, body: list[Row], column: int) -> dict[int, Flaw
     for row in body[-_LAST_ROWS:]:
         if not any(row.cells[:column]) and is_summary(" ".join(filter(is_word, row.cells))):
             labels[row.line] = " ".join(filter(is_word, row.cells))
+    # The very last rows may say more, as in "Average of plugs 1 to 12", if few others do.
+    worded = [_PLAINLY.search(" ".join(row.cells[:column])) for row in body[-_LAST_ROWS:]]
+    footer = list(takewhile(bool, reversed(worded)))
+    if len(footer) == sum(map(bool, worded)) <= len(worded) / 2:
+        labels |= {row.line: row.filled[0] for row in body[len(body) - len(footer) :]}
     *earlier, last = body
     for index, label in enumerate(last.cells[:column]):
         is_count = label.lower().rstrip(" :=") == "n" and last.cell(column) == str(len(earlier))

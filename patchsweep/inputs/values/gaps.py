@@ -11,11 +11,24 @@ from patchsweep.inputs.table.cells import UNCOMPUTED, is_formula, is_missing
 from patchsweep.inputs.values.found import Array, Flaw, Found
 from patchsweep.progress import note
 
-#: What programs write for "no value", with either sign. The nines might also be measured.
+#: What programs write for "no value", with either sign. Some might also be measured.
 _LOGGERS = (999.25, 9999.25, 99999.25)
-_NINES = (999, 9999, 99999, 999999, 9999999, 999.9, 9999.9, 999.99, 9999.99, 999.999, 9999.999)
+_DOUBTFUL = (
+    1e20,
+    999,
+    9999,
+    99999,
+    999999,
+    9999999,
+    999.9,
+    9999.9,
+    999.99,
+    9999.99,
+    999.999,
+    9999.999,
+)
 #: Among these are the fill values of netCDF and Surfer, and the largest single and double.
-_HUGE = (1e20, 1e21, *(10.0**power for power in range(30, 39)), 1e99, 9.96921e36, 1.70141e38)
+_HUGE = (1e21, *(10.0**power for power in range(30, 39)), 1e99, 9.96921e36, 1.70141e38)
 _HUGE += (3.402823e38, 1.797693e308)
 
 
@@ -61,16 +74,17 @@ def _nulls(found: Found, request: Request, is_file: bool) -> Array:
     large = np.flatnonzero(((values >= 99) | (values <= -99)) & ~nulls)
     signed = values.flat[large].astype(float)
     size = np.abs(signed)
-    is_logger, is_nines = np.isin(size, _LOGGERS), np.isin(size, _NINES)
+    is_logger, is_doubtful = np.isin(size, _LOGGERS), np.isin(size, _DOUBTFUL)
     is_huge = np.zeros(size.shape, bool)
-    is_huge[size > 1e19] = np.isclose(size[size > 1e19, None], _HUGE, 1e-5, 0).any(axis=1)
-    is_marker = is_logger | is_nines | is_huge
+    for marker in _HUGE if size.max(initial=0) > 1e20 else ():
+        is_huge |= np.abs(size - marker) < 1e-5 * marker
+    is_marker = is_logger | is_doubtful | is_huge
     rest = size[~is_marker & np.isfinite(size)].max(initial=99)
     is_null = (signed < 0) & (is_marker | (size == 99) | (size > 1e19)) & request.is_medium
     if is_file and is_marker.sum() < values.size:
         is_null |= (is_logger & (size > rest)) | (is_huge & (size / 1e6 > rest))
-        is_null |= is_nines & (signed <= -9999) & (size > 10 * rest)
-        doubtful = large[~is_null & (is_logger | (is_nines & (size > 10 * rest)))]
+        is_null |= is_doubtful & (signed <= -9999) & (size / 10 > rest)
+        doubtful = large[~is_null & (is_logger | (is_doubtful & (size / 10 > rest)))]
         if doubtful.size:
             log.warning(
                 f"{found.at(doubtful[0])}: reading {quoted(found.text(doubtful[0]))} as a value, "

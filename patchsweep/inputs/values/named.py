@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from patchsweep.errors import InputError, log, quoted
+from patchsweep.inputs.numbers import as_text
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found, from_text
 from patchsweep.inputs.values.places import is_place, runs_like_a_position
@@ -121,13 +121,6 @@ def _numbers(array: Array, origin: str, request: Request) -> Found:
     request.check_count(array.size, origin)
     found = from_text([(list(map(as_text, array.flat)), 0)], origin, request)
     return found.part(lambda cells: cells.reshape(array.shape))
-
-
-def as_text(item: Any) -> str:
-    """Python and numpy print a float as its shortest decimal."""
-    if isinstance(item, bytes):
-        return item.decode("latin-1").strip()
-    return "" if item is None or item is np.ma.masked else str(item).strip()
 
 
 def _holds_numbers(array: Array) -> bool:

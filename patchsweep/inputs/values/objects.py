@@ -35,13 +35,15 @@ def as_array(given: Any, origin: str) -> Array:
         return given if isinstance(given, np.ma.MaskedArray) else np.asarray(given)
     if hasattr(given, "to_numpy"):
         return np.asarray(given.to_numpy())
-    items = list(given)
+    if hasattr(given, "toarray"):
+        return np.asarray(given.toarray())
+    items = [None if item is np.ma.masked else item for item in given]
     kinds = set(map(type, items))
     if len(kinds) == 1 and issubclass(next(iter(kinds)), float | np.floating):
         return np.array(items)
     if not any(issubclass(kind, Iterable) and not issubclass(kind, str | bytes) for kind in kinds):
         return np.fromiter(items, object, len(items))
-    rows = [as_array(row if isinstance(row, list) else _as_row(row), origin) for row in items]
+    rows = [as_array(_as_row(row), origin) for row in items]
     for number, row in enumerate(rows, start=1):
         if row.shape != rows[0].shape:
             raise InputError(
@@ -58,12 +60,12 @@ def _as_row(item: Any) -> Any:
 def _from_frame(frame: Any, request: Request) -> Found:
     """A table if its columns have names, and otherwise a matrix."""
     names = [str(name) for name in frame.columns]
-    is_matrix = request.column is None and not any(isinstance(x, str) for x in frame.columns)
-    if is_matrix or (request.column is None and request.layout in ("field", "list")):
+    is_matrix = all(map(str.isdigit, names)) or not any(isinstance(x, str) for x in frame.columns)
+    if request.column is None and (is_matrix or request.layout in ("field", "list")):
         return from_array(frame.to_numpy(), request.source, request)
     if len(set(names)) < len(names):
         raise InputError(f"{request.source}: two columns share a name; give one as a Series")
-    columns = {name: frame.iloc[:, i].to_numpy() for i, name in enumerate(names)}
+    columns = {str(name): frame[name].to_numpy() for name in frame.columns}
     found = from_variables(columns, request.source, "column", request)
     return replace(found, places={**_index(frame), **found.places})
 

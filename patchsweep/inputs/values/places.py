@@ -73,6 +73,11 @@ def _as_numbers(column: Array) -> Array | None:
 
 
 def _warn_of_line(found: Found, positions: dict[str, Array], request: Request) -> None:
+    if (unplaced := np.isnan(list(positions.values())).all(axis=0)).any():
+        log.warning(
+            f"{found.at(int(np.argmax(unplaced)))}: this value has no position, but is read with "
+            "the rest; if it is not a measurement, delete it"
+        )
     faults = [_fault(name, column) for name, column in positions.items()]
     if None in faults or faults[0] is None:  # A well's true depth is uneven where it bends.
         return

@@ -64,7 +64,7 @@ def _assigned(found: Found, where: Array, value: float, text: str, request: Requ
 
 
 def _with_phases(found: Found, phases: tuple[Phase, ...], request: Request) -> Found:
-    levels, inverse = np.unique(found.values, return_inverse=True)
+    levels = np.unique(found.values)
     if phases[0].levels is None:
         if len(phases) != len(levels):
             raise InputError(_about_levels(found, levels, request))
@@ -81,7 +81,7 @@ def _with_phases(found: Found, phases: tuple[Phase, ...], request: Request) -> F
         texts[inside] = str(start) if start == end else None
     if np.isnan(kappa).any():
         raise InputError(_about_levels(found, levels[np.isnan(kappa)], request))
-    inverse = inverse.reshape(found.values.shape)
+    inverse = np.searchsorted(levels, found.values)
     exact = texts[inverse] if inverse.ndim == 1 else None
     return replace(found, values=kappa[inverse], texts=exact, levels=None)
 

@@ -88,6 +88,10 @@ def test_phases_may_be_colours(read_cells):
         (pickle.dumps([1.0, 2.0]), "pickle"),
         (npy(FIELD)[:-1], "not a readable .npy"),
         (npz(a=[1, 2], b=[3, 4]), "more than one array could hold the values ('a', 'b')"),
+        (
+            mat({"k": [1.0, 2]}).replace(b"\x09\0\0\0\x10", b"\x2f\0\0\0\x10"),
+            "not a readable MATLAB",
+        ),
         (mat({"k": [1j, 2]}), "complex"),
         (
             b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM",

@@ -45,6 +45,7 @@ FORMS = {
         "s.k",
     ),
     "JSON with settings": ('{"dx": 2, "unit": "mD", "core": {"D": ["3/2", 7, 0.25]}}', None),
+    "JSON from a page": ('```json\n// core\n{"kappa": [1.5, 7, 0.25]}\n```\n', None),
     "JSON of pairs": ("[[0, 1.5], [1, 7], [2, 0.25]]", "2"),
     "Python": ("kappa = np.array([1.5, 7.,\n  .25,], dtype=float)\n", "kappa"),
     "numpy's scalars": ("[np.float64(1.5), np.float64(7.0), np.float64(0.25)]", None),
@@ -139,10 +140,11 @@ def test_refusal(text, message, read):
         (las("0 1\n1 2", well="STRT.M 0 :\nSTOP.M 9 :\nSTEP.M 1 :\n"), "may be cut short"),
         (las("0 1\n1 2", ("DEPT.M", "K.LOG10MD")), "named like a logarithm"),
         ("PERMX\n1 2 /\nMULTIPLY\n'PERMX' 2 /\n/\n", "MULTIPLY changes PERMX"),
+        ('{"kappa": {"1": 5, "0": 7}}', "keys are out of order"),
         ("DIMENS\n2 1 1 /\nDX\n1 5 /\nPERMX\n1 2 /", "DX varies"),
         ("DIMENS\n2 1 2 /\nDX\n4*25 /\nDZ\n4*2.5 /\nPERMX\n4*1 /", "--cell-size 25,2.5"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_is_not_applied_is_pointed_out(text, warning, read, caplog):
     read(text)

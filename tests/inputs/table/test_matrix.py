@@ -56,6 +56,13 @@ def test_a_wrapped_list_is_known_by_its_short_line_or_its_count(content, save):
     assert read_sample(save(content), {}).tolist() == VALUES
 
 
+@pytest.mark.parametrize("gap", [" ", "\t", ", "])
+@pytest.mark.parametrize("width", [3, 5, 8])
+def test_a_wrapped_list_of_any_length(gap, width, save):
+    for count in filter(lambda count: count % width, range(2, 30)):
+        assert read_sample(save(wrapped(CELLS[:count], width, gap)), {}).tolist() == VALUES[:count]
+
+
 @pytest.mark.parametrize("width", [2, 3, 5, 6, 10])
 def test_full_lines_are_asked_about_and_each_answer_works(width, save, caplog):
     path = save(wrapped(CELLS, width))

@@ -25,6 +25,7 @@ def test_a_summary_is_refused(label, form, read):
     [
         "kappa,note\n1,\n7,\n4,mean\n",
         "id kappa\na 1\nb 7\nGeometric mean 4\n",
+        "id,kappa\na,1\nb,7\nAverage of plugs a to b,4\n",
         "kappa\n1\n7\nMean = 4\n",
         "id,a,b,Mean\nkappa,1,7,4\n",
     ],

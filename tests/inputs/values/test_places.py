@@ -20,6 +20,7 @@ def table(**columns):
         (table(**{"Position (mm)": [0, 2, 1, 5, 4, 3, 7, 6]}), "out of order"),
         (table(MD=[0, 1, 2, 3] * 2), "line 6: 'MD' is out of order, as if several wells"),
         (table(well=list("AAAABBBB"), depth=range(8)), "2 wells stacked"),
+        (table(depth=[*range(7), "P50"]), "line 9: this value has no position"),
         (table(thickness_m=[1, 2] * 4), "not evenly spaced"),
         (table(x=[0, 1, 2, 3] * 2, y=[0] * 4 + [1] * 4), "give --shape 4,2"),
         (table(x=UNEVEN).replace(",", ";").replace(".", ","), "not evenly spaced"),
@@ -27,7 +28,7 @@ def table(**columns):
         (las("\n".join(map("{} {}".format, UNEVEN, KAPPA))), "'DEPT' is not evenly spaced"),
         (npz(z=UNEVEN, kappa=KAPPA), "'z' is not evenly spaced"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_positions_that_the_model_would_ignore(content, warning, save, caplog):
     assert read_sample(save(content), {}).tolist() == KAPPA

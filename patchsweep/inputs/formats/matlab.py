@@ -1,0 +1,120 @@
+"""MATLAB's .mat files, up to version 7."""
+
+import io
+import math
+import re
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from patchsweep.errors import InputError
+from patchsweep.inputs import text
+from patchsweep.inputs.request import MAX_VALUES, Request
+from patchsweep.inputs.values.found import Array, Found
+from patchsweep.inputs.values.named import from_variables
+
+# Version 4 begins with a type, two lengths, a flag for complex values and the length of a name.
+_VERSION_4 = re.compile(
+    rb"[\0\x0a\x14\x1e\x28\x32]\0{3}(?:...\0){2}\0{4}[\x02-\x40]\0{3}\w+\0", re.S
+)
+#: The format's codes for elements, and for classes of array.
+_MATRIX, _COMPRESSED, _NUMBERS = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_CONTAINERS, _SPARSE, _PLAIN = (1, 2, 3), 5, range(4, 16)
+_IS_COMPLEX = 0x800
+
+
+def is_matlab(data: bytes) -> bool:
+    return data[124:128] in (b"\0\x01IM", b"\x01\0MI") or _VERSION_4.match(data) is not None
+
+
+def read_matlab(data: bytes, origin: str, request: Request) -> Found:
+    from scipy.io.matlab import MatlabOpaque, loadmat
+
+    if not _VERSION_4.match(data):
+        _check_file(memoryview(data), origin)
+    saved = {k: v for k, v in loadmat(io.BytesIO(data)).items() if not k.startswith("__")}
+    arrays = dict(item for name, value in saved.items() for item in _arrays(name, value))
+    has_table = any(isinstance(value, MatlabOpaque) for value in saved.values())
+    is_asked_for = request.column is not None or any(map(request.choice.matches, arrays))
+    if has_table and not (arrays and is_asked_for):
+        raise InputError(
+            f"{origin} holds a table or another object that only MATLAB can read; save the "
+            f"values as a numeric array, and name it with {request.choice.option}"
+        )
+    return from_variables(arrays, origin, "variable", request)
+
+
+def from_matlab_order(array: Array) -> Array:
+    """A(row, column, page) as [z, y, x]. MATLAB has no vectors, only thin matrices."""
+    if sum(length > 1 for length in array.shape) < 2:
+        return array.ravel()
+    return np.moveaxis(array, (0, 1), (-2, -1))
+
+
+def _arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:
+    if hasattr(value, "toarray"):
+        if math.prod(value.shape) <= MAX_VALUES:
+            value.check_format()
+            yield name, from_matlab_order(value.toarray())
+    elif type(value) is not np.ndarray:  # Such as a function, whose numbers are not data.
+        return
+    elif value.dtype.names:
+        for field in value.dtype.names:
+            yield from _arrays(f"{name}.{field}", value[field])
+    elif value.dtype.kind == "O" and value.size == 1:
+        yield from _arrays(name, value.item())
+    elif value.dtype.kind == "O":  # A cell array, or one field of an array of structures.
+        if all(np.shape(item) == (1, 1) for item in value.flat):
+            items = np.array([item[0, 0] for item in value.flat]).reshape(value.shape)
+            yield name, from_matlab_order(items)
+        else:
+            for number, item in enumerate(value.ravel("F"), start=1):
+                yield from _arrays(f"{name}{{{number}}}", item)
+    elif value.dtype.kind != "U":
+        yield name, from_matlab_order(value)
+
+
+def _check_file(data: memoryview, origin: str) -> None:
+    """scipy trusts the codes and sizes in a file, and a wrong one can crash the interpreter."""
+    order, unpacked = "<" if data[126] == ord("I") else ">", 0
+    for kind, content in _elements(data[128:], order):
+        if kind == _COMPRESSED:
+            whole = zlib.decompressobj().decompress(content, text.MAX_BYTES + 1)
+            unpacked += len(whole)
+            text.check_size(unpacked, f"{origin}, unpacked,")
+            kind, content = next(_elements(memoryview(whole), order))
+        _check_matrix(content, order)
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    start = 0
+    while start < len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, start)
+        if kind >> 16:  # A small element shares eight bytes with its tag.
+            yield kind & 0xFFFF, data[start + 4 : start + 4 + (kind >> 16)]
+            start += 8
+        else:
+            yield kind, data[start + 8 : start + 8 + size]
+            start += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+
+
+def _check_matrix(content: memoryview, order: str) -> None:
+    parts = list(_elements(content, order))
+    if not parts:
+        return
+    flags, _ = struct.unpack(f"{order}II", parts[0][1])
+    array_class, is_sound = flags & 0xFF, True
+    if array_class in _PLAIN:
+        count = 4 + 2 * (array_class == _SPARSE) + bool(flags & _IS_COMPLEX)
+        is_sound = len(parts) == count and all(kind in _NUMBERS for kind, _ in parts)
+        is_sound &= len(parts[1][1]) >= 8
+    elif array_class in _CONTAINERS:
+        is_sound = math.prod(np.frombuffer(parts[1][1], f"{order}u4").tolist()) <= len(content)
+    if not is_sound:
+        raise ValueError("an array does not have the parts of its class")
+    for kind, part in parts:
+        if kind == _MATRIX:
+            _check_matrix(part, order)
