@@ -8,7 +8,7 @@ from os.path import isfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from patchsweep.api.keywords import for_python, optional_whole, real, whole
+from patchsweep.api.keywords import for_python, in_keywords, optional_whole, real, whole
 from patchsweep.api.samples import measure_sample
 from patchsweep.api.sweep import resources_of
 from patchsweep.errors import InputError, one_of
@@ -85,7 +85,7 @@ def recommend_patch(
         **reading,
     )
     table = DataFrame(advice_records(advice, top), columns=advice_keys(advice))
-    table.attrs["notes"] = advice_notes(advice)
+    table.attrs["notes"] = in_keywords(advice_notes(advice))
     return table
 
 
