@@ -1,4 +1,4 @@
-"""Prints the tables of docs/speed.md."""
+"""Prints the tables of docs/speed.md: all of them, or those named as arguments."""
 
 import compileall
 import json
@@ -7,9 +7,10 @@ import platform
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterator
 
-from benchmarks import targets
-from benchmarks.measure import patchsweep, side_by_side
+from benchmarks import samples, sweeps
+from benchmarks.measure import Row, patchsweep, side_by_side
 from patchsweep import solve_case
 
 _PATIENCE_SECONDS = 60
@@ -26,11 +27,18 @@ _SYMBOLIC = (
 )
 
 
-def print_targets() -> None:
-    print("| work | measured | target | met |\n|---|---|---|---|")
-    groups = targets.in_units, targets.large_sweep, targets.two_workers, targets.ten_times_the_rows
-    for work, measured, target, met in (result for group in groups for result in group()):
-        print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |", flush=True)
+def print_rows(*groups: Callable[[], Iterator[Row]]) -> None:
+    print("| work | measured |\n|---|---|")
+    for work, measured in (row for group in groups for row in group()):
+        print(f"| {work} | {measured} |", flush=True)
+
+
+def print_sweeps() -> None:
+    print_rows(sweeps.in_units, sweeps.large_sweep, sweeps.two_workers, sweeps.ten_times_the_rows)
+
+
+def print_samples() -> None:
+    print_rows(samples.long_line)
 
 
 def print_baseline() -> None:
@@ -58,9 +66,16 @@ def print_symbolic_reach() -> None:
         print(f"| `{arguments}` | {cost.seconds:.1f} s | {cost.megabytes:.0f} MB |", flush=True)
 
 
+_TABLES = {
+    "sweeps": print_sweeps,
+    "samples": print_samples,
+    "baseline": print_baseline,
+    "symbolic": print_symbolic_reach,
+}
+
 if __name__ == "__main__":
     compileall.compile_dir("patchsweep", quiet=1)  # As pip does for an installed package.
     print(f"{os.cpu_count()} CPUs, {platform.machine()}, Python {platform.python_version()}\n")
-    for print_table in (print_targets, print_baseline, print_symbolic_reach):
-        print_table()
+    for name in sys.argv[1:] or _TABLES:
+        _TABLES[name]()
         print()

@@ -9,9 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 REPEATS = 5
+
+#: Some work, and what was measured.
+Row: TypeAlias = tuple[str, str]
 
 
 class Cost(NamedTuple):
