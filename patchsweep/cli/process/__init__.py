@@ -19,6 +19,9 @@ from patchsweep.errors import InputError, RunError, log, reason
 from patchsweep.progress import showing_progress
 from patchsweep.stopping import Phase, Stopped, stoppable
 
+# Their steps are short, and whoever watches or limits a job expects its children to be workers.
+_UNSUPERVISED = frozenset({"run", "collect", "status", "submit"})
+
 
 class Program(click.Group):
     #: False when another program calls this one, whose process is then not ours to change.
@@ -44,7 +47,7 @@ class Program(click.Group):
         return name, command, arguments
 
     def invoke(self, ctx: click.Context) -> Any:
-        if self._owns_process:
+        if self._owns_process and _UNSUPERVISED.isdisjoint(sys.argv[1:2]):
             supervise()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # Users' text must not fail in any locale.
