@@ -40,6 +40,12 @@ def read_image(data: bytes, origin: str, request: Request) -> Found:
             f"{origin} is {photo}, which blurs the levels; segment it into phases, and save it as "
             "PNG or TIFF"
         )
+    is_packed = image.info.get("compression", "raw") != "raw"
+    if data.startswith(b"MM") and image.mode in ("F", "I") and is_packed:
+        raise InputError(  # Pillow swaps the bytes of these once too often.
+            f"{origin} is a compressed big-endian TIFF, which cannot be read reliably; save it "
+            "uncompressed, or as .npy"
+        )
     size, pages, kinds = image.size, [], set()
     for page in ImageSequence.Iterator(image):
         if page.size == size:  # Others are previews.

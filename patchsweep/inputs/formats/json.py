@@ -93,8 +93,9 @@ def _untangled(table: dict[str, Any], origin: str) -> Any:
         if all(isinstance(row, list) and len(row) == len(names) for row in rows):
             return {str(name): [row[i] for row in rows] for i, name in enumerate(names)}
     elif isinstance(rows, list) and ("schema" in table or "index" in table):
-        is_series = _is_plain_list(rows) and isinstance(table.get("name"), str)
-        return {table["name"]: rows} if is_series else {"data": rows}
+        if all(isinstance(row, dict) for row in rows):
+            return [{key: row[key] for key in row if key != "index"} for row in rows]
+        return {str(table.get("name") or "data"): rows}
     keys = list(table)
     if len(keys) > 1 and all(re.fullmatch(r"-?[0-9]{1,30}(?:\.[0-9]+)?", key) for key in keys):
         by_number = sorted(keys, key=float)

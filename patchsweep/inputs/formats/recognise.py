@@ -67,7 +67,7 @@ def _read_binary(data: bytes, origin: str, request: Request) -> Found | None:
         with _blamed_on(origin, "MATLAB file; save it again with -v7"):
             return read_matlab(data, origin, request)
     if is_image(data):
-        with _blamed_on(origin, "image; save it again as PNG or TIFF"):
+        with _blamed_on(origin, "image; save it as PNG, as TIFF of up to 32 bits, or as .npy"):
             return read_image(data, origin, request)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with _blamed_on(origin, "xlsx workbook or .npz archive; save it again, or as CSV"):

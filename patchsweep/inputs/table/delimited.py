@@ -154,7 +154,8 @@ def _name_the_row_names(rows: list[Row], lines: list[Line], separator: str, name
         return
     labels = [row.cells[0] for row in body]
     is_quoted = all(line.startswith('"') for _, line in lines[:2])
-    is_counted = labels == [str(i + 1) for i in range(len(body))]
+    first = 0 if separator == lines[0][1][0] == " " and labels[0] == "0" else 1  # As pandas prints.
+    is_counted = labels == [str(first + i) for i in range(len(body))]
     is_counted &= len(body) > 1 or header[0] == "V1"
     # Between commas, an extra cell may be the far side of a decimal comma.
     if is_quoted or (is_counted and (separator != "," or any("." in x for _, x in lines[1:]))):

@@ -92,7 +92,7 @@ def from_array(array: Array, origin: str, request: Request) -> Found:
     if request.column is not None:
         raise request.unusable("column", "the values are one array, without columns")
     found = _numbers(array, origin, request)
-    is_narrow = array.ndim == 2 and 1 < array.shape[1] <= 4 < array.shape[0]
+    is_narrow = array.ndim == 2 and 1 < array.shape[1] < min(array.shape[0], 5)
     if is_narrow and not (request.layout or request.shape) and runs_like_a_position(found.values):
         log.warning(
             f"{origin}: the first column runs like a position, but the array is read as a field; "

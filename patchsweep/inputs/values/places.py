@@ -28,7 +28,8 @@ def is_place(name: str) -> bool:
     >>> [is_place(name) for name in ("Depth (m)", "Xlocation", "well_id", "dz", "kappa_x")]
     [True, True, True, True, False]
     """
-    return any(kind.fullmatch(bare_name(name)) for kind in (_POSITION, _THICKNESS, _WELL))
+    names = {bare_name(name), bare_name(name.rpartition(".")[2])}  # It may be a structure's field.
+    return any(kind.fullmatch(x) for x in names for kind in (_POSITION, _THICKNESS, _WELL))
 
 
 def is_well(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 from flint import fmpq
 
@@ -46,6 +47,7 @@ FORMS = {
     ),
     "JSON with settings": ('{"dx": 2, "unit": "mD", "core": {"D": ["3/2", 7, 0.25]}}', None),
     "JSON from a page": ('```json\n// core\n{"kappa": [1.5, 7, 0.25]}\n```\n', None),
+    "JSON with a schema": (pd.Series([1.5, 7, 0.25], name="perm").to_json(orient="table"), None),
     "JSON of pairs": ("[[0, 1.5], [1, 7], [2, 0.25]]", "2"),
     "Python": ("kappa = np.array([1.5, 7.,\n  .25,], dtype=float)\n", "kappa"),
     "numpy's scalars": ("[np.float64(1.5), np.float64(7.0), np.float64(0.25)]", None),
