@@ -14,6 +14,8 @@ from patchsweep.inputs.values.records import from_records, lines_of, split_recor
 
 _HEAD = re.compile(r"(?P<title>.*)\n[ \t]*(?P<count>[1-9]\d{0,3})(?P<rest>[ \t,].*)?\n")
 _LENGTH = r"(?<![\w.])([1-9]\d{0,8})"
+_GRID_AFTER_COUNT = re.compile(rf"[\s,]+{_LENGTH}[\s,]+(\d{{1,9}})[\s,]+(\d{{1,9}})(?![\d.])")
+_BARE_LENGTHS = re.compile(rf"{_LENGTH}(?:(?:[\s,]+|\s+by\s+)\d{{1,9}}(?![\w.])){{1,2}}")
 _STATED_GRID = re.compile(rf"{_LENGTH} ?[x×] ?(\d{{1,9}})(?: ?[x×] ?(\d{{1,9}}))?(?![\d.])", re.I)
 
 
@@ -23,10 +25,11 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
         return None
     width = int(head["count"])
     body = re.compile(rf"((?:.*\n){{{width}}})\s*(.*)").match(text, head.end())
-    names = (
-        [" ".join(line.strip(" ,").split()) for line in body[1].split("\n")[:-1]] if body else []
-    )
-    if not body or not _is_gslib(head, names, split_record(body[2], width), request):
+    if not body:
+        return None
+    names = [" ".join(line.strip(" ,").split()) for line in body[1].split("\n")[:-1]]
+    first = split_record(body[2], width)
+    if not _is_gslib(head, names, first, request):
         return None
     chosen = choose(_short(names, request), range(width), origin, "variable", request)
     lines = lines_of(text, body.end(1), len(text))
@@ -34,8 +37,7 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
     if width == 1:  # Fortran's free format may put several on a line.
         rows = ((number, [cell]) for number, cells in rows for cell in cells)
     places = [i for i, name in enumerate(names) if is_place(name)]
-    may_wrap = len(split_record(body[2], width)) < width
-    found = from_records(rows, names, chosen, places, origin, request, may_wrap)
+    found = from_records(rows, names, chosen, places, origin, request, len(first) < width)
     found = replace(found, noun="variable")
     shape = None if request.shape else _shape(head, found.values.size, origin, request)
     return found.part(lambda cells: cells.reshape(shape)) if shape else found
@@ -53,9 +55,8 @@ def _is_gslib(head: re.Match[str], names: list[str], first: list[str], request: 
         return True
     # Else this may be a column that starts with 1 and goes on with a word in place of a value.
     is_heading = len(title.split()) == 1 or request.choice.matches(title.strip())
-    return not (is_heading or is_number(title.strip())) or bool(
-        beside or _STATED_GRID.search(title)
-    )
+    has_grid = bool(beside or _STATED_GRID.search(title))
+    return has_grid or not (is_heading or is_number(title.strip()))
 
 
 def _is_name(line: str) -> bool:
@@ -75,15 +76,10 @@ def _short(names: list[str], request: Request) -> list[str]:
 
 def _shape(head: re.Match[str], count: int, origin: str, request: Request) -> list[int] | None:
     """As [nz, ny, nx], from after the count of variables or from the title."""
-    beside = re.match(
-        rf"[\s,]+{_LENGTH}[\s,]+(\d{{1,9}})[\s,]+(\d{{1,9}})(?![\d.])", head["rest"] or ""
-    )
-    stated = beside or _STATED_GRID.search(head["title"])
+    stated = _GRID_AFTER_COUNT.match(head["rest"] or "") or _STATED_GRID.search(head["title"])
     if not stated:
         named = re.findall(rf"\bn[xyz]\s*[=:]?\s*{_LENGTH}", head["title"], re.I)
-        run = re.search(
-            rf"{_LENGTH}(?:(?:[\s,]+|\s+by\s+)\d{{1,9}}(?![\w.])){{1,2}}", head["title"]
-        )
+        run = _BARE_LENGTHS.search(head["title"])
         lengths = [int(x) for x in named or re.findall(r"\d+", run[0] if run else "")]
         return lengths[::-1] if math.prod(lengths) == count and len(lengths) > 1 else None
     lengths = [int(length) for length in stated.groups("1")]
@@ -91,13 +87,13 @@ def _shape(head: re.Match[str], count: int, origin: str, request: Request) -> li
     if cells == count:
         return lengths[::-1]
     fault = f"{origin} holds {count:,} values, but its header gives a grid of {cells:,} cells"
+    if not stated[3]:  # "2x3" may be the size of anything.
+        log.warning(f"{fault}; reading the values as a line")
+        return None
     if cells and count > cells and count % cells == 0:
         grid = ",".join(map(str, lengths[:2] if lengths[2] == 1 else lengths))
         raise InputError(
             f"{fault}, so it has {count // cells} realisations; take one, as with "
             f"{request.option('rows', f'1..{cells}')} and {request.option('shape', grid)}"
         )
-    if stated[3]:
-        raise InputError(f"{fault}; correct the header, or give {request.option('shape')}")
-    log.warning(f"{fault}; reading the values as a line")
-    return None
+    raise InputError(f"{fault}; correct the header, or give {request.option('shape')}")

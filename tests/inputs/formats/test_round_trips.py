@@ -90,17 +90,15 @@ def test_written_values_come_back(write, read, values):
 
 @each_format
 @settings(few, max_examples=40)
-@given(data=st.data())
-def test_a_damaged_file_gives_no_traceback(write, read, data):
+@given(
+    where=st.integers(0, 1000),
+    lost=st.sampled_from([0, 1, 1, 3, 20, 10**6]),
+    patch=st.sampled_from([b"", b"999999999999", *(bytes([x]) for x in b'\n0-/*[}",x\0\xff')]),
+)
+def test_a_damaged_file_gives_no_traceback(write, read, where, lost, patch):
     content = write([2.5, 40.0, 0.7, 11.0, 6.25])
     content = content.encode() if isinstance(content, str) else content
-    start = data.draw(st.integers(0, len(content)))
-    stop = start + data.draw(st.sampled_from([0, 1, 1, 3, 20, len(content)]))
-    patch = data.draw(
-        st.sampled_from(
-            [b"", b"\n", b"0", b"999999999999", *(bytes([x]) for x in b'-/*[}",x\0\xff')]
-        )
-    )
+    start = len(content) * where // 1000
     with suppress(InputError):
-        medium = read(content[:start] + patch + content[stop:])
+        medium = read(content[:start] + patch + content[start + lost :])
         assert min(medium if isinstance(medium, tuple) else medium.cells.flat) > 0
