@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 from flint import fmpq
 
@@ -17,6 +18,8 @@ MAX_FORMULA_ORDER, MAX_FORMULA_ORDER_WITH_DRIFT = 40, 16
 MAX_ETA_ORDER = 100
 MAX_CUTOFF, MAX_FORMULA_CUTOFF = 16, 8
 _WORTH_MENTIONING = 10  # Seconds.
+# The estimates are rough, so what is offered keeps well within the limits.
+_SHARE_OFFERED = 1 / 3
 
 
 def check_request(request: Request) -> None:
@@ -31,14 +34,14 @@ def check_request(request: Request) -> None:
 def mends(request: Request) -> dict[str, Request]:
     """Changes, in words, and what each makes of the request. One option is changed if that will do.
 
-    >>> list(mends(Request(3, (fmpq(1), fmpq(7), fmpq(2)), order=500)))
-    ['choose --order 200']
+    >>> list(mends(Request(2, order=500)))
+    ['choose --order 40']
     """
-    if found := {words: new for words, new in _changes(request) if new and _is_allowed(new)}:
+    if found := {words: new for words, new in _changes(request) if new and _can_offer(new)}:
         return found
     for words, simpler in _simplifications(request):
         if simpler != request:
-            return {f"{words} and {more}": new for more, new in mends(simpler).items()}
+            return {f"{words} and {more}": new for more, new in islice(mends(simpler).items(), 1)}
     return {}
 
 
@@ -71,24 +74,24 @@ def _ranges(request: Request) -> list[tuple[str, int, int, int]]:
     return [(option, value, low, high) for option, value, low, high in ranges if value is not None]
 
 
-def _objection(request: Request) -> str | None:
+def _objection(request: Request, share: float = 1) -> str | None:
     for option, value, lowest, highest in _ranges(request):
         if value > highest:
             return f"{option}: {value:,} is outside the limits of {lowest} to {highest}"
     seconds, size = estimate(request)
-    limits = [f"about {MAX_SECONDS} seconds' work"] * (seconds > MAX_SECONDS)
-    limits += [f"{MAX_BYTES / 1e9:g} GB of memory"] * (size > MAX_BYTES)
+    limits = [f"about {MAX_SECONDS} seconds' work"] * (seconds > share * MAX_SECONDS)
+    limits += [f"{MAX_BYTES / 1e9:g} GB of memory"] * (size > share * MAX_BYTES)
     if not limits:
         return None
     return f"this closure is past the symbolic solver's limit of {' and '.join(limits)}"
 
 
-def _is_allowed(request: Request) -> bool:
+def _can_offer(request: Request) -> bool:
     try:
         _check_meaning(request)
     except InputError:
         return False
-    return _objection(request) is None
+    return _objection(request, _SHARE_OFFERED) is None
 
 
 def _changes(request: Request) -> Iterator[tuple[str, Request | None]]:
@@ -135,16 +138,16 @@ def _simplifications(request: Request) -> Iterator[tuple[str, Request]]:
 
 def _greatest(changed: Callable[[int], Request], lowest: int, refused: int) -> Request | None:
     """By bisection. Whatever is returned has been checked."""
-    if lowest >= refused or not _is_allowed(changed(lowest)):
+    if lowest >= refused or not _can_offer(changed(lowest)):
         return None
     while refused - lowest > 1:
         middle = (lowest + refused) // 2
-        lowest, refused = (middle, refused) if _is_allowed(changed(middle)) else (lowest, middle)
+        lowest, refused = (middle, refused) if _can_offer(changed(middle)) else (lowest, middle)
     return changed(lowest)
 
 
 def _narrower(request: Request) -> Request | None:
-    """The widest patch that is allowed, with the same buffers."""
+    """The widest patch that can be offered, with the same buffers."""
     if (geometry := request.geometry) is None:
         return None
     return _greatest(
@@ -157,7 +160,7 @@ def _narrower(request: Request) -> Request | None:
 def _fewer_digits(request: Request, kappa: tuple[fmpq, ...]) -> Iterator[tuple[str, Request]]:
     for digits in (6, 4, 3, 2):
         rounded = replace(request, kappa=tuple(_rounded(value, digits) for value in kappa))
-        if _is_allowed(rounded):
+        if _can_offer(rounded):
             yield f"round the values to {digits} significant digits", rounded
             return
 
