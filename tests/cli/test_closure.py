@@ -1,13 +1,17 @@
 import json
 import os
+import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import sympy
+from click.testing import CliRunner
 from flint import fmpq
 
+from patchsweep.cli import main
 from tests.formulas import evaluate
 
 
@@ -58,6 +62,51 @@ def test_lattice_alone(patchsweep):
     assert (document["harmonic_mean"], sympy.sympify(document["geometric_mean"])) == ("12/7", 2)
 
 
+def output_of(arguments):
+    result = CliRunner().invoke(main, ["closure", *arguments.split()], catch_exceptions=False)
+    assert result.exit_code == 0, result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keys"),
+    [
+        ("--width 11 -b 1 --ensemble mirror", (5, 1, "buffer", 11, "mirror")),
+        ("--coupling edge --width 6", (2.5, None, "edge", 6, "single")),
+        ("--coupling edge -n 3 --ensemble mirror", (3, None, "edge", 7, "single")),
+        ("--coupling edge -n 3 --ensemble full", (3, None, "edge", 7, "translations")),
+    ],
+)
+def test_json_names_the_scheme(arguments, keys):
+    document = json.loads(output_of(f"-K 3 {arguments} --format json"))
+    assert tuple(document[key] for key in ("n", "b", "coupling", "width", "ensemble")) == keys
+
+
+def test_every_stage_that_is_named_is_defined():
+    text = output_of("-K 7 --coupling edge --width 12 --macro --cutoff 3 --full")
+    assert "r = (W - 2) h/H" in text
+    named = set(re.findall(r"\b[A-Z]\d?_\d\b", text))
+    assert {"T_2", "R_1", "N1_0"} <= named == set(re.findall(r"^  ([A-Z]\d?_\d) = ", text, re.M))
+
+
+def test_the_command_does_without_sympy():
+    program = (
+        "import sys; from patchsweep.cli import main\n"
+        "for form in ('text', 'json', 'latex'):\n"
+        "    main(['closure', '-K', '2', '--format', form], standalone_mode=False)\n"
+        "sys.exit('sympy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("arguments", ["-K 3", "-K 3 -n 5 -b 1", "-K 12 -n 12 -b 5 --full"])
+def test_latex_to_paste_has_real_fractions_and_no_preamble(arguments):
+    lines = output_of(f"{arguments} --format latex-fragment").splitlines()
+    mathematics = "".join(line for line in lines if not line.startswith(("%", r"\[")))
+    assert r"\frac{" in mathematics
+    assert not re.search(r"document|(?<!\^\{1)/", mathematics)
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 @pytest.mark.parametrize(
     "arguments",
@@ -66,12 +115,14 @@ def test_lattice_alone(patchsweep):
         "-K 2 -n 2 -b 1 --macro --fields --ensemble single",
         "-K 12 -n 12 -b 5 --full",
         "-K 4 -n 5 -b 2 --eta-order 3 --macro",
+        "-K 6 --coupling edge --width 7 --macro --fields",
         "--kappa 1e-60,1e60,3 -n 4 -b 0",
     ],
 )
-def test_latex_compiles(patchsweep, tmp_path, arguments):
-    document = patchsweep("closure", *arguments.split(), "--format", "latex").stdout
-    (tmp_path / "closure.tex").write_text(document)
+def test_latex_compiles_as_a_document_and_when_pasted_into_one(tmp_path, arguments):
+    document = output_of(f"{arguments} --format latex")
+    pasted = output_of(f"{arguments} --format latex-fragment") + r"\end{document}"
+    (tmp_path / "closure.tex").write_text(document.replace(r"\end{document}", pasted))
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "closure.tex"]
     compiled = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert compiled.returncode == 0, compiled.stdout
@@ -85,6 +136,10 @@ def test_latex_compiles(patchsweep, tmp_path, arguments):
         ("-K 3 --kappa 1,2", "not both"),
         ("-K 3 -n 4", "-b"),
         ("-K 3 -n 4 -b 4", "-b: 4"),
+        ("-K 3 --width 8 -b 1", "odd width"),
+        ("-K 3 --coupling edge --width 8 -b 1", "no buffers"),
+        ("-K 3 --coupling edge", "--width"),
+        ("-K 3 --coupling edge -n 3 --width 7", "keep one"),
         ("-K 3 --macro", "give -n and -b"),
         ("-K 3 --order 0", "--order"),
         ("--kappa 5", "--kappa"),

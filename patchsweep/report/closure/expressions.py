@@ -8,6 +8,8 @@ from flint import fmpz
 from patchsweep.report.closure.syntax import Call, Power, Quotient, Sum, Tree, parse
 from patchsweep.solvers.symbolic.formula import Formula
 
+_MOST_BITS_FACTORISED = 256
+
 
 class Expressions:
     """Builds the formulas of one closure, whose period is K."""
@@ -34,7 +36,7 @@ class Expressions:
                     inverses = (sympy.Pow(built(factor), -1) for factor in below)
                     return sympy.Mul(sign, *map(built, above), *inverses)
                 case Power(base, exponent):
-                    return sympy.Pow(built(base), built(exponent))
+                    return _power(built(base), built(exponent))
                 case Call(function, argument):
                     return getattr(sympy, function)(built(argument))
                 case name if name in formula.names:
@@ -49,3 +51,9 @@ class Expressions:
             return sympy.Integer(int(fmpz(leaf)))  # Python's own int refuses very long text.
         stem, _, index = leaf.partition("_")
         return sympy.Symbol(f"{stem}_{(int(index) - 1 + shift) % self._K + 1}" if index else stem)
+
+
+def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """A root of a long number is left as it is: to simplify it, sympy would try to factorise it."""
+    is_long = base.is_Rational and max(abs(base.p), base.q).bit_length() > _MOST_BITS_FACTORISED
+    return sympy.Pow(base, exponent, evaluate=exponent.is_Integer or not is_long)

@@ -18,7 +18,7 @@ from patchsweep.solvers.symbolic.formula import Formula
 
 # TeX's memory bounds a paragraph, and its largest dimension bounds a fraction.
 _LONGEST_IN_TEX, _WIDEST_IN_TEX = 100_000, 2_000
-_NOTEBOOK_ROWS = 40
+_NOTEBOOK_ROWS, _UNBROKEN_ROWS = 40, 8
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
 \setlength{\parindent}{0pt}
@@ -50,9 +50,12 @@ def latex_fragment(heading: str, sections: list[Section], full: bool) -> str:
     """An align* of amsmath for each section, under its title as a comment."""
     blocks = [f"% {heading}"]
     for section in sections:
-        rows = " \\\\\n".join(row for entry in _entries(section, full) for row in entry)
+        rows = [row for entry in _entries(section, full) for row in entry]
+        aligned = "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+        if len(rows) > _UNBROKEN_ROWS:
+            aligned = f"\\begingroup\\allowdisplaybreaks\n{aligned}\n\\endgroup"
         form = f"\\[ {section.form.latex} \\]\n" if section.form else ""
-        blocks.append(f"% {section.title}\n{form}\\begin{{align*}}\n{rows}\n\\end{{align*}}")
+        blocks.append(f"% {section.title}\n{form}{aligned}")
     if not full and any(r"\text{(" in block or r"\text{about" in block for block in blocks):
         blocks.append("% Long results are left out here: --full gives them whole.")
     return "\n".join(blocks)
