@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 import sympy
 
-from patchsweep import InputError
-from patchsweep.api.closure import derive_closure
+from patchsweep import InputError, derive_closure
 
 VALUES = [Fraction(3 * i * i + 1, i + 2) for i in range(12)]
 AT = {sympy.Symbol(f"kappa_{i}"): sympy.Rational(x) for i, x in enumerate(VALUES, 1)}
