@@ -13,7 +13,6 @@ from patchsweep.errors import RunError
 from patchsweep.model.field import CellField
 from patchsweep.progress import Advance, progress
 from patchsweep.solvers.plane import dissection
-from patchsweep.solvers.plane.banded import Banded
 from patchsweep.solvers.plane.network import Floats
 from patchsweep.solvers.plane.patch import Bonds
 from patchsweep.solvers.plane.units import in_own_units, out_of_reach
@@ -67,6 +66,8 @@ def tensor_microseconds(nx: int, ny: int) -> int:
 
 def _factorised(field: CellField, advance: Advance) -> Factor:
     if field.cells.size <= _SMALL:
+        from patchsweep.solvers.plane.banded import Banded  # A large field does without scipy.
+
         bonds = Bonds.of(field)
         if bonds.contrast * max(field.shape) ** 2 < _WELL_CONDITIONED:
             return Banded(bonds, field.cell_size)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy.linalg  # noqa: F401  A limit on BLAS threads reaches only what is already loaded.
 
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.model.field import CellField
