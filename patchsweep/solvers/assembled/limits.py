@@ -54,10 +54,10 @@ def _check_medium(scheme: Scheme) -> None:
     limit = MAX_SAMPLE_CONTRAST if scheme.is_sample else MAX_CONTRAST
     if contrast > limit:
         floor = f"--floor {1.1 * scheme.bonds.max() / limit:.2g}"
-        exact = "" if scheme.is_sample else "; `patchsweep closure` is exact at any contrast"
+        exact = "" if scheme.is_sample else " (`patchsweep closure` has none)"
         raise InputError(
             f"{scheme.source}: a contrast of {contrast:.2g} is past the limit of {limit:.0e} for "
-            f"floating point; raise the least values with {floor}{exact}"
+            f"floating point{exact}; choose {floor}, which raises the least values"
         )
     if scheme.K > MAX_PERIOD and not scheme.is_sample:
         raise InputError(

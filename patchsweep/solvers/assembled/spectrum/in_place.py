@@ -45,7 +45,7 @@ def patch_eigenvalues(system: System) -> Eigenvalues:
             return result(least[P:], f"{slowest}, and {bound}")
         if coupled > MOST:
             found = np.append(least[P:], _suspect(operator, uncoupled))
-            return result(found, f"{slowest}, and the fast one likeliest to grow", False)
+            return result(found, f"{slowest}, and a search for growth among the rest", False)
     return result(np.append(least[P:], _every(operator.matrix)[P + 1 :]), everything)
 
 
@@ -104,7 +104,7 @@ def _suspect(operator: InPlace, uncoupled: Array) -> Array:
         return uncoupled[:0]
     shift = complex(worst) * (1 + 1e-6)
     resolvent, scale = operator.mixed.resolvent(shift), abs(shift)
-    inverse, _ = arnoldi(lambda f: scale * resolvent(f), operator.size, 1, complex, 1e-9)
+    inverse, _ = arnoldi(lambda f: scale * resolvent(f), operator.size, 1, complex, 1e-7)
     return _chopped(shift + scale / inverse, scale)
 
 

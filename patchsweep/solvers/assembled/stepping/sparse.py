@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import ceil, sqrt
 
 import numpy as np
-from scipy.linalg import expm
+from scipy.linalg import expm, schur, solve_sylvester
 from scipy.sparse import eye_array
 from scipy.special import jv
 
@@ -18,6 +18,8 @@ _SPAN = 8
 #: It is enlarged until the answer changes by less than this share of the field.
 _TOLERANCE = 1e-11
 _MOST_VECTORS, _MOST_HALVINGS = 120, 10
+#: A mode that decays by exp(-this) is below rounding.
+_DEAD = 40
 #: The radians through which the fastest wave turns in one Chebyshev series.
 _RADIANS = 400
 
@@ -25,10 +27,7 @@ _RADIANS = 400
 def diffuse(
     mixed: Mixed, u: Array, interval: float, frames: int, depth: int = 0
 ) -> Iterator[Array]:
-    """Arnoldi's method on the resolvent, whose cost does not grow with the time or the stiffness.
-
-    See van den Eshof and Hochbruck, SIAM J. Sci. Comput. 27 (2006) 1438.
-    """
+    """Arnoldi's method on the resolvent, whose cost does not grow with the time or the stiffness."""
     done, count = 0, _SPAN
     while done < frames:
         count = min(count, frames - done)
@@ -52,9 +51,9 @@ def _projected(
 ) -> Iterator[Array] | None:
     resolvent, size = mixed.resolvent(shift), np.linalg.norm(u)
     basis, H = np.empty((_MOST_VECTORS + 1, len(u))), np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
-    basis[0], before = u / (size or 1), np.zeros((count, 0))
     if not size:
         return iter([u] * count)
+    basis[0], before = u / size, np.zeros((count, 0))
     for m in range(1, _MOST_VECTORS + 1):
         w = shift * resolvent(basis[m - 1])
         for _ in range(2):
@@ -64,9 +63,8 @@ def _projected(
         H[m, m - 1] = np.linalg.norm(w)
         is_invariant = m == len(u) or H[m, m - 1] <= 10 * EPSILON * abs(H[:m, m - 1]).max()
         if is_invariant or m % 6 == 0:
-            now = _coordinates(shift * interval * (np.eye(m) + np.linalg.inv(H[:m, :m])), count)
+            now = _coordinates(H[:m, :m], shift * interval, count)
             change = abs(now - np.pad(before, [(0, 0), (0, m - before.shape[1])])).max()
-            # A first answer of zero may only mean that no slow mode has been met yet.
             if is_invariant or (before.size and change < _TOLERANCE):
                 return (size * coordinates @ basis[:m] for coordinates in now)
             before = now
@@ -74,14 +72,26 @@ def _projected(
     return None
 
 
-def _coordinates(exponent: Array, count: int) -> Array:
-    """The first column of exp(exponent k), for k from 1. It is NaN if a small space misleads."""
+def _coordinates(H: Array, step: float, count: int) -> Array:
+    """[k - 1, basis vector]: the first column of exp(k step (1 + H^-1)), for k from 1.
+
+    Modes that die within a step are split off first, since their size would swamp the exponential.
+    So are those that explode: the scheme has none, but a small space can.
+    """
+
+    def lasts(value: complex) -> bool:
+        return step * abs(abs(value) ** 2 + value.real) < _DEAD * abs(value) ** 2
+
+    T, Z, kept = schur(H.astype(complex), sort=lasts)
+    if not kept:
+        return np.zeros((count, len(H)))
+    slow, y, dead = T[:kept, :kept], Z[0, :kept].conj(), Z[0, kept:].conj()
+    if dead.size:
+        y = y + solve_sylvester(slow, -T[kept:, kept:], T[:kept, kept:]) @ dead
     with np.errstate(all="ignore"):
-        advance = expm(exponent)
-        columns = [advance[:, 0]]
-        for _ in range(count - 1):
-            columns.append(advance @ columns[-1])
-        return np.where(np.isfinite(columns), columns, np.nan)
+        advance = expm(step * (np.eye(kept) + np.linalg.inv(slow)))
+        columns = np.array([y := advance @ y for _ in range(count)]) @ Z[:, :kept].T
+        return np.where(np.isfinite(columns), columns.real, np.nan)
 
 
 def oscillate(M: Sparse, u: Array, interval: float, frames: int, tick: Advance) -> Iterator[Array]:

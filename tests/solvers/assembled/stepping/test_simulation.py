@@ -168,11 +168,19 @@ def test_an_even_width_is_centred_on_its_x(shape):
     assert_allclose(U[:0:-1], U[1:] * (-1 if shape == "sine" else 1), rtol=0, atol=1e-14)
 
 
-@pytest.mark.parametrize("geometry", [Buffered(6, 0), EdgeCoupled(8)])
-@pytest.mark.parametrize(("wave", "time"), [(False, 3e6), (True, 4e3)])
-def test_a_sample_that_repeats_runs_as_its_period(geometry, wave, time):
-    period = Scheme(KAPPA, geometry, 12, 600, Ensemble.SINGLE, 3, gamma=0.9, wave=wave)
-    sample = replace(period, kappa=np.tile(KAPPA, 2400), is_sample=True)
+@pytest.mark.parametrize(
+    ("kappa", "geometry", "wave", "time"),
+    [
+        (KAPPA, Buffered(6, 0), True, 4e3),
+        (KAPPA, EdgeCoupled(8), True, 4e3),
+        (KAPPA, EdgeCoupled(8), False, 3e6),
+        (KAPPA, Buffered(5, 1), False, 3e6),  # It drifts many times round the domain.
+        ((1e-3, 1e3, 1), Buffered(4, 1), False, 1e9),
+    ],
+)
+def test_a_sample_that_repeats_runs_as_its_period(kappa, geometry, wave, time):
+    period = Scheme(kappa, geometry, 12, 600, Ensemble.SINGLE, 3, gamma=0.9, wave=wave)
+    sample = replace(period, kappa=np.tile(kappa, 2400), is_sample=True)
     ours, expected = (
         solve_simulation(s, Schedule(time), Initial("step")) for s in (sample, period)
     )
