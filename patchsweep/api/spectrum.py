@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def spectrum_report(**keywords: Unpack[SchemeKeywords]) -> SpectrumReport:
     from patchsweep.report.dynamics.spectrum import SpectrumReport
-    from patchsweep.solvers.assembled.limits import Job
+    from patchsweep.solvers.assembled.job import Job
     from patchsweep.solvers.assembled.spectrum.advice import advice
     from patchsweep.solvers.assembled.spectrum.solve import spectrum_of
 

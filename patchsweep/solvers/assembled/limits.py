@@ -9,15 +9,14 @@ import numpy as np
 
 from patchsweep.errors import InputError
 from patchsweep.solvers.assembled.cost import arnoldi_work, in_place_size, mode_work, unknowns
-from patchsweep.solvers.assembled.mends import Job, mends
+from patchsweep.solvers.assembled.job import Job
+from patchsweep.solvers.assembled.mends import mends
 from patchsweep.solvers.assembled.operator.couplings import system_of
 from patchsweep.solvers.assembled.operator.sample import SampleLattice
 from patchsweep.solvers.assembled.operator.system import System
 from patchsweep.solvers.assembled.scheme import Scheme
 from patchsweep.solvers.assembled.stepping.initial import Initial
 from patchsweep.solvers.assembled.stepping.schedule import Schedule
-
-__all__ = ["Job", "check", "is_allowed"]
 
 MAX_PATCHES = 100_000
 MAX_SPACING = 10**9

@@ -6,20 +6,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from patchsweep.errors import InputError
-from patchsweep.solvers.assembled.scheme import Scheme, size_option
+from patchsweep.solvers.assembled.job import Job
+from patchsweep.solvers.assembled.scheme import size_option
 from patchsweep.solvers.assembled.stepping.initial import Initial
-from patchsweep.solvers.assembled.stepping.schedule import Schedule
 
 #: Numbers of one significant digit.
 _ROUND = [float(f"{digit}e{power}") for power in range(-99, 100) for digit in range(1, 10)]
-
-
-class Job(NamedTuple):
-    """A spectrum, or with a schedule a simulation."""
-
-    scheme: Scheme
-    schedule: Schedule | None = None
-    initial: Initial = Initial("sine")
 
 
 class _Knob(NamedTuple):

@@ -5,7 +5,8 @@ import pytest
 
 from patchsweep.api.scheme import choose_scheme
 from patchsweep.errors import InputError
-from patchsweep.solvers.assembled.limits import Job, check
+from patchsweep.solvers.assembled.job import Job
+from patchsweep.solvers.assembled.limits import check
 from patchsweep.solvers.assembled.stepping.initial import Initial
 from patchsweep.solvers.assembled.stepping.schedule import Schedule
 from tests.advice_words import followed

@@ -9,7 +9,8 @@ from patchsweep.errors import InputError
 from patchsweep.model.couplings.buffer import Buffered
 from patchsweep.model.couplings.edge import EdgeCoupled
 from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.assembled.limits import Job, is_allowed
+from patchsweep.solvers.assembled.job import Job
+from patchsweep.solvers.assembled.limits import is_allowed
 from patchsweep.solvers.assembled.operator.couplings import system_of
 from patchsweep.solvers.assembled.scheme import Scheme
 from patchsweep.solvers.assembled.spectrum.solve import eigenvalues_of

@@ -1,6 +1,7 @@
 """The spectrum of a scheme, by the method that suits its medium."""
 
-from patchsweep.solvers.assembled.limits import Job, check
+from patchsweep.solvers.assembled.job import Job
+from patchsweep.solvers.assembled.limits import check
 from patchsweep.solvers.assembled.operator.couplings import system_of
 from patchsweep.solvers.assembled.operator.system import System
 from patchsweep.solvers.assembled.scheme import Scheme

@@ -6,7 +6,8 @@ import numpy as np
 
 from patchsweep.errors import RunError, log
 from patchsweep.solvers.assembled.arrays import EPSILON, Array
-from patchsweep.solvers.assembled.limits import MAX_STEPS, Job
+from patchsweep.solvers.assembled.job import Job
+from patchsweep.solvers.assembled.limits import MAX_STEPS
 from patchsweep.solvers.assembled.spectrum.advice import advice
 from patchsweep.solvers.assembled.stepping.run import Run
 

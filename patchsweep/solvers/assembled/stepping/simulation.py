@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from patchsweep.solvers.assembled.arrays import Array
-from patchsweep.solvers.assembled.limits import Job, check
+from patchsweep.solvers.assembled.job import Job
+from patchsweep.solvers.assembled.limits import check
 from patchsweep.solvers.assembled.operator.couplings import system_of
 from patchsweep.solvers.assembled.scheme import Scheme
 from patchsweep.solvers.assembled.spectrum.solve import eigenvalues_of

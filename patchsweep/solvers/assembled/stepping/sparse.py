@@ -6,7 +6,6 @@ from math import ceil, sqrt
 import numpy as np
 from scipy.linalg import expm, schur, solve_sylvester
 from scipy.sparse import eye_array
-from scipy.special import jv
 
 from patchsweep.errors import RunError
 from patchsweep.progress import Advance
@@ -99,6 +98,8 @@ def oscillate(M: Sparse, u: Array, interval: float, frames: int, tick: Advance) 
 
     `tick` is told each hundredth of the run that is finished.
     """
+    from scipy.special import jv
+
     frequency = 1.05 * sqrt(norm(M)) or 1 / interval
     steps = ceil(frequency * interval / _RADIANS)
     angle = frequency * interval / steps
