@@ -29,7 +29,7 @@ PINS = {
     "material": Pin(1, "5586545a8808", (*_EXACT, "material.py")),
     "line": Pin(1, "09adc1614b40", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
     "field": Pin(
-        1, "406934df0a27", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
+        1, "8efe040ac518", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
     ),
     # Not a solver: a folder of results that has this revision need not be written again.
     "tables": Pin(1, "1c8dbb550c7c", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
