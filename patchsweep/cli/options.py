@@ -59,3 +59,27 @@ table_options = together(
         "--decimal-comma", is_flag=True, help="Write CSV with semicolons and decimal commas."
     ),
 )
+placements_option = click.option(
+    "--placements",
+    metavar="COUNT|all",
+    help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field]",
+)
+cache_option = click.option(
+    "--cache",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="DIR",
+    help="Where solved cases are kept.  [default: $PATCHSWEEP_CACHE, or your cache folder]",
+)
+solving_options = together(
+    click.option("--no-cache", is_flag=True, help="Neither read nor write the cache."),
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(1, 4096),
+        metavar="N",
+        help="Worker processes.  [default: the CPUs allowed; none for little work]",
+    ),
+    click.option(
+        "--dask", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler."
+    ),
+)

@@ -7,7 +7,7 @@ import click
 
 from patchsweep.api.advice import advise
 from patchsweep.cli.medium_options import as_options, kappa_option, reading_options, sample_option
-from patchsweep.cli.options import format_option
+from patchsweep.cli.options import cache_option, format_option, placements_option, solving_options
 from patchsweep.inputs.reading import Reading
 from patchsweep.model.geometry import MAX_N
 
@@ -65,20 +65,9 @@ _ROWS = 10
     help="Draw error against cost in a .png or .pdf file, or as both in a folder.",
 )
 @format_option("text", "json")
-@click.option(
-    "--placements",
-    metavar="COUNT|all",
-    help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field]",
-)
-@click.option(
-    "--cache",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="DIR",
-    help="Where a sample's solved cases are kept, as for run.",
-)
-@click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
-@click.option("-j", "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Worker processes.")
-@click.option("--dask", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
+@placements_option
+@cache_option
+@solving_options
 def recommend(
     K: tuple[str, ...],
     top: int | None,

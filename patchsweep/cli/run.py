@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from patchsweep.cli.options import solving_options
 from patchsweep.cli.sweep_options import RANGES, Selection, output_options, sweep_options
 from patchsweep.errors import InputError, counted, quoted
 
@@ -18,16 +19,8 @@ if TYPE_CHECKING:
 @click.command(epilog=RANGES)
 @sweep_options
 @output_options
-@click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
-@click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(1, 4096),
-    metavar="N",
-    help="Worker processes.  [default: the CPUs allowed; none for a small sweep]",
-)
+@solving_options
 @click.option("--shard", metavar="I/N", help="Solve only share I of N, from 0, into the cache.")
-@click.option("--dask", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
 def run(
     selection: Selection,
     output: Output,

@@ -12,7 +12,13 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from patchsweep.cli.medium_options import as_options, reading_options
-from patchsweep.cli.options import out_option, table_options, together
+from patchsweep.cli.options import (
+    cache_option,
+    out_option,
+    placements_option,
+    table_options,
+    together,
+)
 from patchsweep.errors import InputError
 from patchsweep.inputs.reading import Reading
 
@@ -61,18 +67,9 @@ _options = together(
         multiple=True,
         help="A stretch or a field of a medium that need not repeat. Repeatable.",
     ),
-    click.option(
-        "--placements",
-        metavar="COUNT|all",
-        help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field]",
-    ),
+    placements_option,
     reading_options,
-    click.option(
-        "--cache",
-        type=_PATH,
-        metavar="DIR",
-        help="Where solved cases are kept.  [default: $PATCHSWEEP_CACHE, or your cache folder]",
-    ),
+    cache_option,
 )
 
 
