@@ -26,15 +26,18 @@ def converted(
 
 
 def _joined(chunks: Iterable[Chunk]) -> Iterator[tuple[list[str], Array]]:
-    """Fewer and larger, since most stand for a single line."""
+    """Those of single lines are gathered into larger ones."""
     cells: list[str] = []
     lines: list[int] = []
     for more, numbers in chunks:
-        cells += more
-        lines += [numbers] * len(more) if isinstance(numbers, int) else np.asarray(numbers).tolist()
-        if len(cells) > 20_000:
-            yield cells, np.array(lines)
+        if isinstance(numbers, int):
+            cells += more
+            lines += [numbers] * len(more)
+        if not isinstance(numbers, int) or len(cells) > 20_000:
+            yield cells, np.array(lines, int)
             cells, lines = [], []
+        if not isinstance(numbers, int):
+            yield more, np.asarray(numbers)
     yield cells, np.array(lines, int)
 
 

@@ -66,7 +66,9 @@ class _Shape(NamedTuple):
         """Labels may stand before the numbers where they usually do, and remarks after them."""
         before = sum(map(is_word, row.cells[: self.numeric[-1]]))
         is_whole = all(is_number(row.cell(i)) for i in self.numeric) and before <= self.words
-        return is_whole and (len(self.numeric) > 1 or self.numeric == (0,))
+        # A lone whole number after a word is as likely to be a title, such as "Core 7 wet".
+        is_title = len(self.numeric) == 1 and before > 0 and row.cell(self.numeric[0]).isdigit()
+        return is_whole and not is_title
 
     def can_be_header(self, row: Row) -> bool:
         last = row.cell(self.numeric[-1])
@@ -94,8 +96,14 @@ class _Shape(NamedTuple):
         units = [cell for cell in cells if cell not in scales]
         if not scales or not all(names_a_unit(cell) or cell in ("", "-") for cell in units):
             return False
-        is_power = any("e" in cell.lower() for cell in scales) and bool(units)
-        return is_power or any(map(names_a_unit, units)) or not any(map(is_number, scales))
+        is_power = bool(units) and any("e" in cell.lower() for cell in scales)
+        is_so_called = re.fullmatch(r"(?i)(?:units?|scale|factor|multiplier):?", row.cells[0])
+        return (
+            is_power
+            or bool(is_so_called)
+            or any(map(names_a_unit, units))
+            or not any(map(is_number, scales))
+        )
 
 
 def find_table(sheet: Sheet, choice: Choice) -> Table:

@@ -56,9 +56,11 @@ class Matrix(NamedTuple):
             if not row.more:
                 yield self.values(row), row.line
                 continue
-            cells = np.array(self.sheet.all_cells(row), object).reshape(row.height, -1)
-            lines = np.arange(row.line, row.line + row.height)
-            yield cells[:, self.start : self.start + width].ravel().tolist(), lines.repeat(width)
+            cells = self.sheet.all_cells(row)
+            if width < len(row.cells):
+                block = np.array(cells, object).reshape(row.height, -1)
+                cells = block[:, self.start : self.start + width].ravel().tolist()
+            yield cells, np.arange(row.line, row.line + row.height).repeat(width)
 
     def leading(self) -> Array:
         """The first rows, with short ones filled out."""

@@ -17,6 +17,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that these cells prove to be decimal. 1,500 and 1.500 prove nothing."""
     marks = set()
     for cell in cells:
+        if "." in marks and "," not in cell:
+            continue
         last = max(cell.rfind("."), cell.rfind(","))
         proves = last >= 0 and cell.count(cell[last]) == 1 and not LIKE_THOUSANDS.fullmatch(cell)
         if proves and cell[last] not in marks and is_number(cell):

@@ -82,7 +82,7 @@ def warn_of_extra_values(found: Found, request: Request) -> None:
         if first == values.size - 1 and not found.places:
             doubt = 0, "the count of the rest", f"2..{values.size}"
         elif first > 0 and np.log10(first) % 1 == 0 and 0 < first * 1000 < values[1:].min():
-            doubt = (0, "a scale for the rest", f"2..{values.size}") if values.size > 5 else None
+            doubt = (0, "a scale for the rest", f"2..{values.size}") if values.size > 3 else None
         elif values.size > 5 and len(np.unique(rest[:1000])) > 4 and last not in rest:
             means = rest.sum(), rest.mean(), np.exp(np.log(rest).mean()), 1 / (1 / rest).mean()
             if np.isclose(means, last, 1e-6, 0).any():

@@ -59,3 +59,9 @@ def test_a_row_of_units_and_scales_is_not_a_value(row, read):
 
 def test_a_first_value_of_one_is_not_a_scale(read):
     assert read("depth,kappa\n,1\n1,7\n") == read("depth,kappa\n0,1e0\n1,7\n") == (1, 7)
+
+
+def test_a_scale_among_labelled_rows(read, caplog):
+    assert read("plug,kappa\nScale,0.001\na,2\nb,7\n") == (2, 7)
+    assert len(read("plug,kappa\n,1e-6\na,2\nb,7\nc,4\n")) == 4  # It could be a value.
+    assert "may be a scale for the rest" in caplog.text

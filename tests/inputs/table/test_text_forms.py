@@ -63,6 +63,7 @@ FORMS = {
     "R's unquoted names": "z\tkappa\n1\t0\t1.5\n2\t1\t7\n3\t2\t0.25\n",
     "R's unquoted row": "V1 V2 V3\n1 1.5 7 0.25\n",
     "pandas' print": "   kappa\n0   1.50\n1   7.00\n2   0.25\n",
+    "a remark after the first label": "clay 1.5 cracked\nsand 7\nsilt 0.25\n",
     "pandas' row": ",0,1,2\n0,1.5,7,0.25\n",
     "remarks between spaces": "x kappa remark\n0 1.5 bad plug\n1 7\n2 0.25 ok\n",
     "comment separated otherwise": "# Columns: depth, kappa\n0 1.5\n1 7\n2 0.25\n",
