@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Required, Unpack
 
 from patchsweep.api.keywords import optional_whole, real, whole
-from patchsweep.errors import InputError, quoted
+from patchsweep.errors import InputError, quoted, suggestion
 from patchsweep.inputs.reading import Reading, Values
 
 if TYPE_CHECKING:
@@ -52,6 +52,9 @@ def choose_scheme(
     from patchsweep.model.couplings import choose_ensemble, choose_geometry
     from patchsweep.solvers.assembled.scheme import Scheme
 
+    known = SchemeKeywords.__annotations__
+    if unknown := next((name for name in reading if name not in known), None):
+        raise InputError(f"{unknown} is not a keyword; {suggestion(unknown, known)}")
     if wave not in (True, False):
         raise InputError(f"--wave: {quoted(wave)} is not True or False")
     sizes = optional_whole(n, "-n"), optional_whole(b, "-b"), optional_whole(width, "--width")

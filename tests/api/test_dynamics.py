@@ -77,6 +77,7 @@ def test_values_can_be_arrays_and_series():
     [
         ("n", 5.0),
         ("patches", 8.0),
+        ("cutof", 3),
         ("spacing", 9),
         ("spacing", None),
         ("cutoff", 1.5),

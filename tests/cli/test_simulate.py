@@ -60,4 +60,4 @@ def test_a_wave_that_would_blow_up_is_refused_and_a_short_one_warned_of(patchswe
 )
 def test_bad_input_names_the_option(patchsweep, option, value):
     refusal = patchsweep(*COMMAND, "--time", 1, option, value, status=2).stderr
-    assert refusal.startswith(f"Error: {option}: ")
+    assert refusal.splitlines()[-1].startswith(f"Error: {option}: ")

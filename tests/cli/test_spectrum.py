@@ -53,7 +53,8 @@ def test_growing_waves_are_reported_and_the_named_geometry_is_safe(patchsweep, t
 
 
 def test_uncoupled_patches_of_one_unknown(patchsweep):
-    finished = patchsweep(*COMMAND, "-n", 1, "-b", 0, "--ensemble", "single", "--gamma", 0)
+    patch = "-n", 1, "-b", 0, "--ensemble", "single"
+    finished = patchsweep(*COMMAND[:3], *patch, *COMMAND[-4:], "--gamma", 0)
     assert "8 zero eigenvalues" in finished.stdout
     assert "Warning" not in finished.stderr
 
@@ -62,5 +63,6 @@ def test_uncoupled_patches_of_one_unknown(patchsweep):
     ("option", "value"), [("--spacing", 11), ("--cutoff", 4), ("--cutoff", "wide")]
 )
 def test_bad_input_names_the_option_and_writes_nothing(patchsweep, tmp_path, option, value):
-    assert patchsweep(*COMMAND, option, value, status=2).stderr.startswith(f"Error: {option}: ")
+    refusal = patchsweep(*COMMAND, option, value, status=2).stderr
+    assert refusal.splitlines()[-1].startswith(f"Error: {option}: ")
     assert not (tmp_path / "results").exists()

@@ -26,7 +26,7 @@ _RADIANS = 400
 def diffuse(
     mixed: Mixed, u: Array, interval: float, frames: int, depth: int = 0
 ) -> Iterator[Array]:
-    """Arnoldi's method on the resolvent, whose cost does not grow with the time or the stiffness."""
+    """Arnoldi's method on the resolvent, whose cost is the same at any time or stiffness."""
     done, count = 0, _SPAN
     while done < frames:
         count = min(count, frames - done)
