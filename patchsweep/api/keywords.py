@@ -16,6 +16,7 @@ Keywords = ParamSpec("Keywords")
 Answer = TypeVar("Answer")
 
 _WORDS = "buffer|edge|full|mirror|single|translations|spectral|sine|linearised|symbolic|all"
+_WORDS += r"|list|table|field|[xyz]=\d+|\d+\.\.\d+|[\w.]+(?:,[\w.]*\w)+"
 # Users' quoted text and commands in backticks are matched only to be left as they are.
 _OPTION = re.compile(
     r"""(?<!\w)'(?:[^'\\]|\\.)*'|"[^"]*"|`[^`]*`"""
@@ -28,6 +29,8 @@ def in_keywords(message: str) -> str:
     """
     >>> print(in_keywords("--max-n: '-n' is no size; choose -n 3, --coupling edge or --wave"))
     max_n: '-n' is no size; choose n=3, coupling='edge' or wave
+    >>> print(in_keywords("take --rows 6..12, --shape 4,3 or --coupling buffer,edge."))
+    take rows='6..12', shape='4,3' or coupling='buffer,edge'.
     """
 
     def keyword(match: re.Match[str]) -> str:

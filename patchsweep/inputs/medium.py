@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from patchsweep.errors import InputError
+from patchsweep.errors import InputError, log
 from patchsweep.inputs.numbers import as_text, parse_diffusivity
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.request import Request, make_request
@@ -32,6 +33,10 @@ def read_period(
     """A line as exact numbers, or a field. `folder` is that of the sweep file that names it."""
     request = make_request(reading, source, is_exact=True, is_in_sweep_file=folder is not None)
     values = _resolved(given, request, folder)
+    if isinstance(given, str) and isinstance(values, list) and request.column is not None:
+        # Scripts for release 1.0 may pass it, so this is no error.
+        log.warning(f"{source}: {request.option('column')} is not used, as the values are typed")
+        request = replace(request, column=None)
     if request.is_plain and isinstance(values, list) and set(map(type, values)) <= _EXACT_TYPES:
         request.check_count(len(values), source, is_period=True)
         return tuple(

@@ -58,7 +58,7 @@ def _write_text(path: Path, medium: NDArray[np.float64], header: str, delimiter:
         path.open("w", encoding="ascii", newline="") as file,
         progress("Writing", medium.size, "values") as advance,
     ):
-        file.write(f"{header}\n" if is_line else "")
+        file.write(f"{header}\n" if is_line else "# {1} by {0} cells\n".format(*medium.shape))
         for row in rows:
             file.write(("\n" if is_line else delimiter).join(map(repr, row.tolist())) + "\n")
             advance(len(row))

@@ -10,7 +10,7 @@ from patchsweep.inputs.medium import read_sample
 LOADERS = {
     "npy": np.load,
     "txt": np.loadtxt,
-    "csv": lambda path: np.loadtxt(path, delimiter=",", comments="kappa"),
+    "csv": lambda path: np.loadtxt(path, delimiter=",", comments=["kappa", "#"]),
 }
 
 

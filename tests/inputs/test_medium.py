@@ -102,7 +102,7 @@ def test_the_callers_array_is_neither_changed_nor_shared():
         (2.5, {}, "from this float"),
         (np.empty(0), {}, "holds no values"),
         ("1,2", {"colum": 2}, "unknown keyword 'colum'; did you mean column?"),
-        ("1,2", {"column": 2}, "--column has no meaning"),
+        ([1, 2], {"column": 2}, "--column has no meaning"),
         ("1,2", {"cell_size": 2}, "--cell-size is for a field"),
         ("1,2", {"layout": "field"}, "--layout is for a field"),
         ("1,2", {"slice": "z=1"}, "--slice has no meaning"),
@@ -165,3 +165,8 @@ def test_there_is_an_option_for_each_key():
 def test_typed_numbers_do_not_load_numpy():
     code = "from patchsweep.inputs.medium import *; import sys; read_period('1,2', {'rows': None})"
     subprocess.run([sys.executable, "-c", f"{code}; sys.exit('numpy' in sys.modules)"], check=True)
+
+
+def test_a_column_beside_typed_values_is_only_warned_of(caplog):
+    assert read_period("1,2", {"column": 2}) == (1, 2)
+    assert "--column is not used" in caplog.text
