@@ -9,6 +9,12 @@ from benchmarks.measure import Row, fresh_folder, patchsweep, side_by_side
 from patchsweep import generate_medium
 
 _GEOMETRIES = sum(range(2, 25))
+_DOMAIN = "--patches 64 --spacing 1563"
+_IN_PLACE = (
+    "spectrum -n 12 -b 3",
+    "spectrum --coupling edge --width 25",
+    "simulate -n 12 -b 3 --time 1e8",
+)
 
 
 def long_line() -> Iterator[Row]:
@@ -25,11 +31,13 @@ def long_line() -> Iterator[Row]:
             f"{each / cumsum:.1f} × `numpy.cumsum` for each ({1000 * each:.0f} ms against "
             f"{1000 * cumsum:.1f} ms; {cost.seconds:.1f} s in all; {cost.megabytes:.0f} MB)",
         )
-        in_place = "-n 12 -b 3 --patches 64 --spacing 1563 --no-plots"
         for work, arguments in (
             ("the same, `-n 24 -b 5 --ensemble single`", f"{sweep} -n 24 -b 5 --ensemble single"),
             ("`run --sample LINE.csv -n 1`: reading text", f"run --sample {text} -n 1 --no-plots"),
-            (f"`spectrum --sample LINE {in_place}`", f"spectrum --sample {binary} {in_place}"),
+            *(
+                (f"`{run} {_DOMAIN}`", f"{run} {_DOMAIN} --sample {binary} --no-plots")
+                for run in _IN_PLACE
+            ),
         ):
             [cost] = side_by_side(patchsweep(arguments), repeats=3)
             yield work, f"{cost.seconds:.1f} s; {cost.megabytes:.0f} MB"

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from statistics import median
 
-from benchmarks.measure import Row, fresh_folder, once, patchsweep, side_by_side, typical
+from benchmarks.measure import Cost, Row, fresh_folder, once, patchsweep, side_by_side, typical
 
 _IN_UNITS = (
     "--help",
@@ -35,7 +35,9 @@ def in_units() -> Iterator[Row]:
 
 
 def large_sweep() -> Iterator[Row]:
-    colds, warms, alone, edges, yardsticks = [], [], [], [], []
+    colds, warms, yardsticks = [], [], []
+    alone: list[Cost] = []
+    edges: list[Cost] = []
     for _ in range(3):
         with fresh_folder() as folder:
             colds.append(once(patchsweep(_LARGE), folder))

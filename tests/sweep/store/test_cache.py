@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import pandas as pd
 import pytest
 
 from tests.oracle import DATA
@@ -83,3 +84,13 @@ def test_files_of_format_1_still_open(patchsweep, tmp_path):
         for now, then in zip(table.splitlines(), stored.pop(name).splitlines(), strict=True):
             assert now.startswith(then.removesuffix(b"}") + b",")  # Columns are only added.
     assert not stored
+
+
+def test_stored_samples_and_edges_still_open(patchsweep, tmp_path):
+    """tests/data/format-1-samples is as release 1.1 wrote it, and is never regenerated."""
+    shutil.copytree(DATA / "format-1-samples", tmp_path, dirs_exist_ok=True)
+    patchsweep("plot", "out")
+    patchsweep("collect", "sweep.toml", *CACHE, "--no-plots", "--out", "again")
+    for stored in tmp_path.glob("out/*.csv"):
+        then, now = pd.read_csv(stored), pd.read_csv(tmp_path / "again" / stored.name)
+        pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-9)
