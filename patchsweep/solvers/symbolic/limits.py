@@ -113,7 +113,8 @@ def _number_cost(request: Request, digits: float) -> Cost:
     work, terms = _Work.of(request), request.patch_terms
     each = digits * min(1, 4 * work.bonds / K) + log10(work.bonds)
     size = work.configurations * each
-    seconds += 24 * log2(work.bonds) * terms**2 * work.configurations * _product_seconds(each)
+    marches = max(work.configurations, work.chained)
+    seconds += 24 * log2(work.bonds) * terms**2 * marches * _product_seconds(each)
     seconds += solving(terms, size)
     seconds += (0.5 * work.macro + 0.2 * work.fields) * _product_seconds(terms * size)
     seconds += work.coefficients * 7 * _product_seconds(terms * size)
@@ -129,9 +130,8 @@ def _eta_cost(request: Request, degree: int) -> Cost:
     def product(count: int, digits: float) -> float:
         """Of two series in `count` variables."""
         terms, pairs = comb(count + degree, degree), comb(2 * count + degree, degree)
-        return 9e-7 * (degree + 2) ** 2 + (3e-9 * pairs + 7e-8 * terms) * (
-            1 + 2e-3 * digits + 0.03 * K
-        )
+        length = 1 + 2e-3 * digits + 0.03 * K
+        return 9e-7 * (degree + 2) ** 2 + (3e-9 * pairs + 7e-8 * terms) * length
 
     def size(count: int) -> float:
         return comb(count + degree, degree) * (K + 16) + 100 * degree
@@ -146,9 +146,8 @@ def _eta_cost(request: Request, degree: int) -> Cost:
         solved = min(K, bonds) if variables < K else K
         seconds += (depth**3 / 6 + 3 * depth**2) * product(solved, digits) * bool(bonds)
     seconds += (0.6 * work.macro + work.fields) * product(variables, digits)
-    written = (3 * terms + 3 * (request.cutoff or 0) ** 3) * size(K) + work.coefficients * size(
-        variables
-    )
+    results = 3 * (terms + (request.cutoff or 0) ** 3)
+    written = results * size(K) + work.coefficients * size(variables)
     return Cost(seconds + 1e-7 * written, 7 * held + 3 * size(K) + 2 * written)
 
 
@@ -169,7 +168,8 @@ def _formula_cost(request: Request) -> Cost:
             patch *= comb(K + cutoff, cutoff)
         terms += patch
         pairs += _pairs(K, work.bonds, degree) + patch * work.chained
-        held = sum(n * _monomials(K, length, degree) for length, n in _joins(K, work.bonds))
+        marched = request.patch_terms if cutoff else degree
+        held = sum(n * _monomials(K, length, marched) for length, n in _joins(K, work.bonds))
         written = work.points * patch
         if not request.geometry.has_buffers:
             traces.append((min(K, work.bonds), request.patch_terms - 1))
@@ -180,13 +180,11 @@ def _formula_cost(request: Request) -> Cost:
         for count, top in traces
         for k in range(1, top + 1)
     )
-    in_names = 3e-3 * 2 ** (order / (1.5 if request.drifts else 4)) + 3e-5 * work.macro * (
-        cutoff + 1
-    )
-    seconds = (5e-7 * terms + 6e-9 * pairs + 2e-6 * written) * (K + 20) + in_names
+    in_names = 2 ** (order / (1.5 if request.drifts else 4)) + work.macro * (cutoff + 1) / 100
+    seconds = (5e-7 * terms + 6e-9 * pairs + 2e-6 * written) * (K + 20) + 3e-3 * in_names
     seconds += 3e-5 * work.fields + 3e-4 * work.coefficients
     texts = written * degree * (order**2 + cutoff**4)
-    return Cost(seconds + 1e-9 * texts, (10 * terms + 6 * held + 20 * written) * (K + 20) + texts)
+    return Cost(seconds + 1e-9 * texts, (20 * terms + 6 * held + 20 * written) * (K + 20) + texts)
 
 
 def _joins(K: int, bonds: int) -> list[tuple[int, int]]:

@@ -19,12 +19,13 @@ def product_text(coefficient: fmpq, factors: Iterable[tuple[str, int]]) -> str:
     >>> product_text(fmpq(-2, 3), [("x", 1), ("(x + y)", -2), ("z", 0)])
     '-2*x/(3*(x + y)**2)'
     """
-    above = [] if abs(coefficient.p) == 1 else [str(abs(coefficient.p))]
-    below = [] if coefficient.q == 1 else [str(coefficient.q)]
+    signed, _, denominator = str(coefficient).partition("/")
+    above = [] if signed in ("1", "-1") else [signed.lstrip("-")]
+    below = [denominator] if denominator else []
     for base, power in factors:
         if power:
             (above if power > 0 else below).append(base + (f"**{abs(power)}" * (abs(power) > 1)))
-    text = ("-" if coefficient < 0 else "") + ("*".join(above) or "1")
+    text = "-" * (signed[0] == "-") + ("*".join(above) or "1")
     if not below:
         return text
     return f"{text}/{below[0]}" if len(below) == 1 else f"{text}/({'*'.join(below)})"

@@ -38,8 +38,8 @@ class Ratio(Arithmetic):
     __slots__ = ("denominator", "limit", "numerator")
 
     def __init__(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly, limit: float) -> None:
-        lead = denominator.leading_coefficient()
-        if lead != 1:
+        if not denominator.is_one():
+            lead = denominator.leading_coefficient()
             numerator, denominator = numerator / lead, denominator / lead
         self.numerator, self.denominator, self.limit = numerator, denominator, limit
 
