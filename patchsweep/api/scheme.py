@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Required, Unpack
+from typing import TYPE_CHECKING, Any, NoReturn, Required, TypeVar, Unpack
 
 from patchsweep.api.keywords import optional_whole, real, whole
 from patchsweep.errors import InputError, quoted, suggestion
 from patchsweep.inputs.reading import Reading, Values
 
 if TYPE_CHECKING:
+    from patchsweep.model.field import CellField
     from patchsweep.solvers.assembled.arrays import Array
     from patchsweep.solvers.assembled.scheme import Scheme
+
+OnField = TypeVar("OnField")
 
 
 class SchemeKeywords(Reading, total=False):
@@ -33,7 +36,14 @@ class SchemeKeywords(Reading, total=False):
     wave: bool
 
 
-def choose_scheme(
+def choose_scheme(**keywords: Unpack[SchemeKeywords]) -> Scheme:
+    """On a line."""
+    return scheme_or(_refuse_stepping, **keywords)
+
+
+def scheme_or(
+    on_field: Callable[..., OnField],
+    /,
     *,
     kappa: Values | None = None,
     sample: Values | None = None,
@@ -48,8 +58,10 @@ def choose_scheme(
     gamma: float = 1.0,
     wave: bool = False,
     **reading: Unpack[Reading],
-) -> Scheme:
+) -> Scheme | OnField:
+    """If the period is a field, `on_field` is given the arguments of a PlaneScheme."""
     from patchsweep.model.couplings import choose_ensemble, choose_geometry
+    from patchsweep.model.field import CellField
     from patchsweep.solvers.assembled.scheme import Scheme
 
     known = SchemeKeywords.__annotations__
@@ -61,17 +73,13 @@ def choose_scheme(
     geometry = choose_geometry(coupling, *sizes)
     members = choose_ensemble(type(geometry), ensemble, is_sample=sample is not None)
     counts, spacings = per_axis(patches, "--patches"), per_axis(spacing, "--spacing")
-    return Scheme(
-        _line(kappa, sample, reading),
-        geometry,
-        _only(counts, "--patches"),
-        _only(spacings, "--spacing"),
-        members,
-        _cutoff(cutoff),
-        real(gamma, "--gamma"),
-        bool(wave),
-        is_sample=sample is not None,
-    )
+    others = members, _cutoff(cutoff), real(gamma, "--gamma"), bool(wave)
+    medium = _medium(kappa, sample, reading)
+    if isinstance(medium, CellField):
+        pairs = (counts[0], counts[-1]), (spacings[0], spacings[-1])
+        return on_field(medium, geometry, *pairs, *others)
+    P, H = _only(counts, "--patches"), _only(spacings, "--spacing")
+    return Scheme(medium, geometry, P, H, *others, is_sample=sample is not None)
 
 
 def per_axis(value: Any, option: str) -> tuple[int, ...]:
@@ -99,15 +107,22 @@ def per_axis(value: Any, option: str) -> tuple[int, ...]:
     return numbers
 
 
+def _refuse_stepping(*_: object) -> NoReturn:
+    raise InputError(
+        "--kappa: time stepping is only for a line, and this is a field in two dimensions; "
+        "`patchsweep spectrum` gives the rates at which its modes decay, and its stability"
+    )
+
+
 def _only(numbers: tuple[int, ...], option: str) -> int:
     if len(numbers) > 1:
         raise InputError(f"{option}: two numbers are for a field, and this is a line; give one")
     return numbers[0]
 
 
-def _line(
+def _medium(
     kappa: Values | None, sample: Values | None, reading: Reading
-) -> tuple[float, ...] | Array:
+) -> tuple[float, ...] | Array | CellField:
     from patchsweep.inputs.medium import read_period, read_sample
     from patchsweep.inputs.numbers import to_floats
     from patchsweep.model.field import CellField
@@ -122,12 +137,7 @@ def _line(
         )
     if kappa is not None and sample is None:
         period = read_period(kappa, reading)
-        if not isinstance(period, CellField):
-            return tuple(to_floats(period, "--kappa"))
-        raise InputError(
-            "--kappa: this job needs a line, and this is a field; `patchsweep closure` gives the "
-            "closure of a patch on it"
-        )
+        return period if isinstance(period, CellField) else tuple(to_floats(period, "--kappa"))
     raise InputError(
         "give one medium: --kappa for one period of it, or --sample for a stretch that need not "
         f"repeat{'' if kappa is None else ', but not both'}"

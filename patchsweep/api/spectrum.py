@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
+from patchsweep.api.field import field_spectrum
 from patchsweep.api.keywords import for_python, in_keywords
-from patchsweep.api.scheme import SchemeKeywords, choose_scheme
+from patchsweep.api.scheme import SchemeKeywords, scheme_or
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -18,8 +19,12 @@ def spectrum_report(**keywords: Unpack[SchemeKeywords]) -> SpectrumReport:
     from patchsweep.solvers.assembled.job import Job
     from patchsweep.solvers.assembled.spectrum.advice import advice
     from patchsweep.solvers.assembled.spectrum.solve import spectrum_of
+    from patchsweep.solvers.plane.spectrum.scheme import PlaneScheme
 
-    spectrum = spectrum_of(choose_scheme(**keywords))
+    scheme = scheme_or(PlaneScheme, **keywords)
+    if isinstance(scheme, PlaneScheme):
+        return field_spectrum(scheme)
+    spectrum = spectrum_of(scheme)
     return SpectrumReport(spectrum, None if spectrum.is_stable else advice(Job(spectrum.scheme)))
 
 
@@ -29,7 +34,8 @@ def solve_spectrum(**keywords: Unpack[SchemeKeywords]) -> DataFrame:
 
     Give `kappa` (one period) or `sample`; `n` or `width`; `b` for buffers; `patches` and
     `spacing`. The others are `coupling`, `ensemble`, `cutoff`, `gamma`, `wave`, and those that say
-    how to read a file, such as `column`.
+    how to read a file, such as `column`. If `kappa` is a field, `patches` and `spacing` may be
+    pairs (x, y).
 
     `attrs` holds the scheme and the verdict: `stable`, `growth`, `examined` and `advice`.
 

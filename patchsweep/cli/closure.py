@@ -19,7 +19,7 @@ _MOST_ON_A_TERMINAL = 30_000
 @kappa_option
 @reading_options
 @patch_options()
-@click.option("--order", default=4, show_default=True, help="Highest power of delta.")
+@click.option("--order", type=int, help="Highest power of delta.  [default: 4]")
 @click.option("--eta-order", type=int, metavar="P", help="Expand kappa = 1 + eta to this degree.")
 @click.option("--macro", is_flag=True, help="Add the evolution in macroscale operators.")
 @click.option("--cutoff", type=int, help="Highest power of gamma, with --macro.  [default: 2]")
@@ -32,13 +32,16 @@ def closure(output_format: str, full: bool, **keywords: Any) -> None:
     Give -K for formulas, or --kappa for exact numbers. Without -n or --width, describes the lattice
     alone. The format latex is a whole document, and latex-fragment is equations to paste.
 
+    If --kappa is a field, gives its effective tensor, and a patch's drift and tensor.
+
     \b
     Examples:
       patchsweep closure -K 2 -n 3 -b 0
       patchsweep closure --kappa 1,7,0.3 --coupling edge --width 6
+      patchsweep closure --kappa rock.npy --cell-size 25,2.5
     """
-    with progress("Deriving the closure"):
-        found = closure_of(**keywords)
+    found = closure_of(**keywords)
+    with progress("Writing the closure"):
         if output_format == "json":
             output = found.to_json()
         elif output_format == "text":

@@ -28,12 +28,14 @@ def spectrum(
     """Eigenvalues and stability of the patch scheme.
 
     Gives the slow eigenvalues beside the full lattice's, on a periodic domain. On a sample, each
-    patch keeps its own stretch of the medium.
+    patch keeps its own stretch of the medium. If --kappa is a field, --patches and --spacing take
+    one number, or two such as 5,3.
 
     \b
     For example:
       patchsweep spectrum --kappa 1,7,0.3 -n 5 -b 1 --patches 8 --spacing 30
       patchsweep spectrum --sample log.csv --coupling edge --width 12 --patches 16 --spacing 200
+      patchsweep spectrum --kappa cell.npy -n 4 -b 1 --patches 7,5 --spacing 30
     """
     use_one_thread()
     from patchsweep.report.dynamics.files import SPECTRUM, Output

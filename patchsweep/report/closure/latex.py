@@ -19,7 +19,7 @@ from patchsweep.solvers.symbolic.formula import Formula
 # TeX's memory bounds a paragraph, and its largest dimension bounds a fraction.
 _LONGEST_IN_TEX, _WIDEST_IN_TEX = 100_000, 2_000
 _NOTEBOOK_ROWS, _UNBROKEN_ROWS = 40, 8
-_PREAMBLE = r"""\documentclass{article}
+PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1.5ex}
@@ -31,7 +31,7 @@ _PREAMBLE = r"""\documentclass{article}
 
 def latex_document(heading: str, sections: list[Section], full: bool) -> str:
     """It needs only amsmath, and nothing in it is wider than the page."""
-    paragraphs = [_PREAMBLE, rf"\section*{{{_prose(heading)}}}"]
+    paragraphs = [PREAMBLE, rf"\section*{{{_prose(heading)}}}"]
     for section in sections:
         paragraphs.append(rf"\subsubsection*{{{_prose(section.title)}}}")
         if section.form:

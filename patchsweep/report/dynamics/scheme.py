@@ -6,7 +6,7 @@ from patchsweep.errors import counted
 from patchsweep.model.ensemble import Ensemble
 from patchsweep.solvers.assembled.scheme import Scheme
 
-_ENSEMBLES = {
+ENSEMBLES = {
     Ensemble.FULL: "full ensemble",
     Ensemble.MIRROR: "mirror pair",
     Ensemble.TRANSLATIONS: "ensemble of translations",
@@ -21,21 +21,28 @@ def described(scheme: Scheme) -> str:
     if scheme.is_sample:
         part = f"the first {scheme.length:,} of " if scheme.length < scheme.K else ""
         medium = f"on {part}{scheme.K:,} values"
-    coupling = f"cutoff {scheme.cutoff}" if scheme.cutoff else "spectral interpolation"
     return (
-        f"{equation} {medium}, {scheme.geometry}, {_ENSEMBLES[scheme.ensemble]}\n"
-        f"{scheme.patches:,} patches {scheme.spacing:,} points apart, {coupling}, "
-        f"gamma = {scheme.gamma:g}"
+        f"{equation} {medium}, {scheme.geometry}, {ENSEMBLES[scheme.ensemble]}\n"
+        f"{scheme.patches:,} patches {scheme.spacing:,} points apart, {interpolation(scheme)}"
     )
+
+
+def interpolation(scheme: Scheme) -> str:
+    stencil = f"cutoff {scheme.cutoff}" if scheme.cutoff else "spectral interpolation"
+    return f"{stencil}, gamma = {scheme.gamma:g}"
 
 
 def cost(scheme: Scheme) -> str:
     members = counted(scheme.ensemble.size(scheme.K), "configuration")
-    percent = float(f"{100 * scheme.points / scheme.length:.3g}")
     return (
-        f"Cost: {percent:,g}% of the lattice's points ({scheme.points:,} against "
-        f"{scheme.length:,}), with {members} of {scheme.geometry.width:,} points in each patch."
+        f"{share(scheme.points, scheme.length)}, with {members} of {scheme.geometry.width:,} "
+        "points in each patch."
     )
+
+
+def share(points: int, lattice: int) -> str:
+    percent = float(f"{100 * points / lattice:.3g}")
+    return f"Cost: {percent:,g}% of the lattice's points ({points:,} against {lattice:,})"
 
 
 def geometry_columns(scheme: Scheme) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from patchsweep.report.terminal import aligned
 from patchsweep.solvers.assembled.arrays import Array
 from patchsweep.solvers.assembled.spectrum.result import Spectrum, exponents
 
-_MODES_SHOWN = 10
+MODES_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -61,18 +61,26 @@ class SpectrumReport:
     @property
     def summary(self) -> str:
         spectrum, scheme = self.spectrum, self.spectrum.scheme
-        lines = [described(scheme), "", _slow_modes(spectrum), "", cost(scheme)]
+        lines = [self.heading, "", self._slow_modes(), "", self._cost()]
         if (groups := spectrum.groups.shape[1]) > 1:
             worst = abs(spectrum.groups[1] / spectrum.lattice[1] - 1).max()
             lines.append(
                 f"The members form {groups} groups, each with its own slow modes. The table has "
-                f"the slowest; in mode 1 the worst is off by {worst:.2e}."
+                f"the slowest; in mode {self._name(1)} the worst is off by {worst:.2e}."
             )
         if scheme.gamma == 0:
-            zeros = counted(scheme.patches * groups, "zero eigenvalue")
+            zeros = counted(self._patches() * groups, "zero eigenvalue")
             lines.append(f"The uncoupled patches have {zeros}.")
-        lines += [_gap(spectrum), _verdict(spectrum), f"Examined: {spectrum.examined}."]
+        lines += [
+            _gap(spectrum),
+            _verdict(spectrum, self._name(int(spectrum.growth.argmax()))),
+            f"Examined: {spectrum.examined}.",
+        ]
         return "\n".join([*lines, self.advice] if self.advice else lines)
+
+    @property
+    def heading(self) -> str:
+        return described(self.spectrum.scheme)
 
     def write_table(self, path: Path, decimal_comma: bool) -> None:
         write_table(path, ",".join(self.columns), self._rows(), decimal_comma)
@@ -82,6 +90,18 @@ class SpectrumReport:
 
         draw_spectrum(stage, self.spectrum)
 
+    def _name(self, mode: int) -> str:
+        return str(mode)
+
+    def _patches(self) -> int:
+        return self.spectrum.scheme.patches
+
+    def _slow_modes(self) -> str:
+        return _slow_modes(self.spectrum)
+
+    def _cost(self) -> str:
+        return cost(self.spectrum.scheme)
+
     def _rows(self) -> list[list[Any]]:
         """A missing value is None."""
         rows = zip(*(column.tolist() for column in self.columns.values()), strict=True)
@@ -89,18 +109,22 @@ class SpectrumReport:
 
 
 def _slow_modes(spectrum: Spectrum) -> str:
-    modes, errors = range(len(spectrum.slow)), spectrum.relative_error
+    modes = range(len(spectrum.slow))
     rows = [["mode", "wavenumber", "slow eigenvalue", "lattice", "relative error"]]
-    for m in [*modes[1:-1][: _MODES_SHOWN - 1], modes[-1]]:
-        slow = spectrum.slow[m] + 0  # Not -0.
-        patch = f"{slow.real:.6e}" + (f" {slow.imag:+.3e}i" if slow.imag else "")
-        k, lattice = spectrum.wavenumbers[m], spectrum.lattice[m]
-        rows.append([str(m), f"{k:.4e}", patch, f"{lattice:.6e}", f"{errors[m]:.2e}"])
+    for m in [*modes[1:-1][: MODES_SHOWN - 1], modes[-1]]:
+        rows.append([str(m), f"{spectrum.wavenumbers[m]:.4e}", *compared(spectrum, m)])
     if len(rows) < len(modes):
         rows.insert(-1, ["...", "", "", "", ""])
     if spectrum.scheme.is_sample:
         rows = [["rank", *rows[0][2:]], *([row[0], *row[2:]] for row in rows[1:])]
     return aligned(rows, ">" * len(rows[0]))
+
+
+def compared(spectrum: Spectrum, mode: int) -> list[str]:
+    """The slow eigenvalue, the lattice's, and the relative error."""
+    slow = spectrum.slow[mode] + 0  # Not -0.
+    patch = f"{slow.real:.6e}" + (f" {slow.imag:+.3e}i" if slow.imag else "")
+    return [patch, f"{spectrum.lattice[mode]:.6e}", f"{spectrum.relative_error[mode]:.2e}"]
 
 
 def _gap(spectrum: Spectrum) -> str:
@@ -111,13 +135,13 @@ def _gap(spectrum: Spectrum) -> str:
     return f"Gap: slow eigenvalues reach {slow:.3g} in size; fast ones start at {fast:.3g}{ratio}."
 
 
-def _verdict(spectrum: Spectrum) -> str:
+def _verdict(spectrum: Spectrum, mode: str) -> str:
     scheme, rate = spectrum.scheme, spectrum.growth.max()
     if spectrum.is_stable:
         return "Stable: the largest growth rate is 0."
     if spectrum.is_stable is None:
         return "Undecided: no growth was found, but there are too many eigenvalues to rule it out."
     kind = "slow" if exponents(spectrum.groups, scheme).real.max() == rate else "fast"
-    where = "" if scheme.is_sample else f" of mode {spectrum.growth.argmax()}"
+    where = "" if scheme.is_sample else f" of mode {mode}"
     size = f"{'' if spectrum.is_complete else 'at least '}{rate:.4g}"
     return f"Unstable: the largest growth rate is {size}, from a {kind} eigenvalue{where}."

@@ -20,7 +20,7 @@ def draw_spectrum(stage: Stage, spectrum: Spectrum) -> None:
         axes = figure.subplot_mosaic("ab\ncc")
         _draw_sizes(axes["a"], spectrum)
         _draw_error(axes["b"], spectrum)
-        _draw_plane(axes["c"], spectrum)
+        draw_plane(axes["c"], spectrum)
         figure.suptitle(described(spectrum.scheme), fontsize="medium")
         figure.legend(loc="outside lower center", ncols=5)
 
@@ -49,7 +49,7 @@ def _draw_error(axes: Axes, spectrum: Spectrum) -> None:
     _label_modes(axes, spectrum)
 
 
-def _draw_plane(axes: Axes, spectrum: Spectrum) -> None:
+def draw_plane(axes: Axes, spectrum: Spectrum) -> None:
     """Rates span decades, so the axis along which they spread is logarithmic."""
     wave = spectrum.scheme.wave
     spread = np.linspace(0, len(spectrum.slow) - 1, _MARKED).round().astype(int)
