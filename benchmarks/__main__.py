@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
-from benchmarks import samples, sweeps
+from benchmarks import plane, samples, sweeps
 from benchmarks.measure import Row, patchsweep, side_by_side
 from patchsweep import solve_case
 
@@ -69,6 +69,9 @@ def print_symbolic_reach() -> None:
 _TABLES = {
     "sweeps": print_sweeps,
     "samples": print_samples,
+    "windows": plane.print_windows,
+    "fields": plane.print_whole_fields,
+    "growth": plane.print_growth,
     "baseline": print_baseline,
     "symbolic": print_symbolic_reach,
 }

@@ -1,4 +1,4 @@
-"""Prints the tables for two dimensions, on one thread: `python -m benchmarks.plane`.
+"""The tables for two dimensions, on one thread.
 
 TauFactor joins the peers if TAUFACTOR_PYTHON names a Python that has it.
 """
@@ -121,9 +121,3 @@ def _patch_matrix(cells: Cells, b: int) -> Any:
         other = sparse.vstack([sparse.csr_matrix(rates.shape), -cores / 2]).tocsc()[:, used]
         rows.append([other, own] if member else [own, other])
     return sparse.bmat(rows, format="csc")
-
-
-if __name__ == "__main__":
-    for print_table in (print_windows, print_whole_fields, print_growth):
-        print_table()
-        print()

@@ -71,7 +71,7 @@ def whole(value: Any, option: str) -> int:
             return operator.index(value)
     except TypeError:
         pass
-    raise InputError(f"{option}: {_shown(value)} is not a whole number; give an int")
+    raise InputError(f"{option}: {_shown(value)} is not a whole number; give one such as 3")
 
 
 def optional_whole(value: Any, option: str) -> int | None:
@@ -84,7 +84,7 @@ def real(value: Any, option: str) -> float:
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"{option}: {_shown(value)} is not a number; give a float")
+    raise InputError(f"{option}: {_shown(value)} is not a number; give one such as 0.5")
 
 
 def _shown(value: object) -> str:

@@ -39,4 +39,4 @@ def largest_gain(operator: InPlace, poles: Array, least_fast: complex) -> float:
     def gain(value: complex) -> float:
         return float((abs(operator.responses(value)).max(axis=0) @ norms).sum())
 
-    return _MARGIN * max(stepwise("Bounding the gain", "points", gain, [*arc, *axis], 0))
+    return _MARGIN * max(stepwise("Bounding the gain", "points", gain, [*arc, *axis]))

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from patchsweep.progress import progress
 from patchsweep.solvers.assembled.arrays import Array, Sparse
-from patchsweep.solvers.assembled.cost import arnoldi_work, in_place_size
 from patchsweep.solvers.assembled.operator.in_place import InPlace
 from patchsweep.solvers.assembled.operator.sample import SampleLattice
 from patchsweep.solvers.assembled.operator.system import System
@@ -13,7 +13,7 @@ from patchsweep.solvers.assembled.spectrum.dominant import arnoldi, dominant
 from patchsweep.solvers.assembled.spectrum.eigen import by_magnitude, chopped_eigenvalues
 from patchsweep.solvers.assembled.spectrum.gain import largest_gain
 from patchsweep.solvers.assembled.spectrum.result import Eigenvalues, exponents
-from patchsweep.solvers.assembled.steps import at_once, stepwise
+from patchsweep.solvers.assembled.steps import stepwise
 
 #: Every eigenvalue is computed for up to this many coupled unknowns: always, and if need be.
 QUICK, MOST = 1_000, 4_000
@@ -23,8 +23,8 @@ _ROUNDING = 1e-9
 
 def patch_eigenvalues(system: System) -> Eigenvalues:
     scheme, operator, P = system.scheme, InPlace(system), system.scheme.patches
-    work = arnoldi_work(in_place_size(system), P)
-    least = at_once("Finding the slow eigenvalues", work, _least, operator)
+    with progress("Finding the slow eigenvalues"):
+        least = _least(operator)
     if is_self_adjoint := system.is_self_adjoint:
         least = np.minimum(least.real, 0).astype(complex)  # Anything else is rounding.
 
@@ -50,15 +50,12 @@ def patch_eigenvalues(system: System) -> Eigenvalues:
 
 
 def of_lattice(scheme: Scheme) -> Array:
-    work = arnoldi_work(scheme.length, scheme.patches)
-    return at_once("Solving the lattice", work, _of_lattice, scheme.bonds, scheme.patches)
-
-
-def _of_lattice(bonds: Array, count: int) -> Array:
-    rate = SampleLattice(bonds).slowest_rate
-    scaled = SampleLattice(bonds / rate)  # ARPACK's tolerance is not relative for tiny eigenvalues.
-    inverses = dominant(scaled.inverse, len(bonds), count - 1, is_symmetric=True)
-    return np.append(0, rate / inverses[: count - 1].real)
+    rate, count = SampleLattice(scheme.bonds).slowest_rate, scheme.patches - 1
+    # ARPACK's tolerance is not relative for tiny eigenvalues.
+    scaled = SampleLattice(scheme.bonds / rate)
+    with progress("Solving the lattice"):
+        inverses = dominant(scaled.inverse, len(scheme.bonds), count, is_symmetric=True)
+    return np.append(0, rate / inverses[:count].real)
 
 
 def _least(operator: InPlace) -> Array:
@@ -88,8 +85,7 @@ def _every(matrix: Sparse) -> Array:
     _, labels = connected_components(matrix != 0, connection="strong")
     parts = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     blocks = [matrix[part][:, part] for part in parts]
-    work = max(map(len, parts)) ** 3
-    values = stepwise("Finding every eigenvalue", "blocks", _of_block, blocks, work)
+    values = stepwise("Finding every eigenvalue", "blocks", _of_block, blocks)
     return by_magnitude(np.concatenate(values))
 
 
@@ -110,5 +106,5 @@ def _suspect(operator: InPlace, uncoupled: Array) -> Array:
 
 def _uncoupled_fast(operator: InPlace) -> Array:
     blocks = operator.uncoupled()
-    own = stepwise("Solving", "patches", chopped_eigenvalues, list(blocks), blocks.shape[1] ** 3)
+    own = stepwise("Solving", "patches", chopped_eigenvalues, list(blocks))
     return by_magnitude(np.concatenate(own))[operator.scheme.patches :]

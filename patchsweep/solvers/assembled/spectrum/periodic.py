@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from patchsweep.solvers.assembled.arrays import Array
-from patchsweep.solvers.assembled.cost import mode_work
 from patchsweep.solvers.assembled.operator.bloch import lattice_eigenvalues
 from patchsweep.solvers.assembled.operator.system import System
 from patchsweep.solvers.assembled.scheme import Scheme
@@ -18,9 +17,9 @@ _BATCH = 2**16
 
 
 def patch_eigenvalues(system: System) -> Eigenvalues:
-    scheme, block = system.scheme, system.scheme.geometry.width - 2
-    shared = np.ravel(stepwise("Solving", "blocks", eigenvalues, system.uncoupled(), block**3))
-    modes = stepwise("Solving", "modes", partial(_of_mode, system), scheme.modes, mode_work(system))
+    scheme = system.scheme
+    shared = np.ravel(stepwise("Solving", "blocks", eigenvalues, system.uncoupled()))
+    modes = stepwise("Solving", "modes", partial(_of_mode, system), scheme.modes)
     groups = np.array([slow for slow, _ in modes])
     fast = np.array([np.append(fast, shared) for _, fast in modes])
     return Eigenvalues(scheme, groups, fast, "every eigenvalue of every mode")
@@ -30,7 +29,7 @@ def of_lattice(scheme: Scheme) -> Array:
     size = max(_BATCH // scheme.K**2, 1)
     batches = [scheme.modes[first : first + size] for first in scheme.modes[::size]]
     solve = partial(lattice_eigenvalues, scheme.bonds, scheme.length)
-    return np.concatenate(stepwise("Solving the lattice", "steps", solve, batches, 4 * scheme.K**3))
+    return np.concatenate(stepwise("Solving the lattice", "steps", solve, batches))
 
 
 def _of_mode(system: System, m: int) -> tuple[Array, Array]:

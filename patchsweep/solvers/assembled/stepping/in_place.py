@@ -13,7 +13,6 @@ from patchsweep.solvers.assembled.operator.sample import SampleLattice
 from patchsweep.solvers.assembled.stepping.lagged import Lagged
 from patchsweep.solvers.assembled.stepping.run import Patches, Run
 from patchsweep.solvers.assembled.stepping.sparse import diffuse, oscillate
-from patchsweep.solvers.assembled.steps import at_once
 
 Answer = TypeVar("Answer")
 
@@ -86,9 +85,6 @@ class InPlaceRun(Run):
         self, verb: str, lag: float, method: Callable[..., Answer], *rest: Array
     ) -> Answer:
         held, times, wave = self._operator.held(), self.times, self.scheme.wave
-
-        def solve() -> Answer:
-            with np.errstate(over="ignore", invalid="ignore"):  # The caller checks the size.
-                return method(Lagged(held, times, lag, wave), held.steady, *rest)
-
-        return at_once(verb, (self._operator.size * (1 + wave)) ** 3, solve)
+        # The caller checks the size of the result.
+        with progress(verb), np.errstate(over="ignore", invalid="ignore"):
+            return method(Lagged(held, times, lag, wave), held.steady, *rest)

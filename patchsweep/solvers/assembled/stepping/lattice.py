@@ -14,7 +14,6 @@ from patchsweep.solvers.assembled.operator.bloch import bands
 from patchsweep.solvers.assembled.operator.system import System
 from patchsweep.solvers.assembled.scheme import Scheme
 from patchsweep.solvers.assembled.stepping.fourier import Field, at_patches, window_average
-from patchsweep.solvers.assembled.steps import at_once
 
 #: Numbers held at once in a working array.
 _BATCH = 2**20
@@ -76,9 +75,7 @@ def _batches(scheme: Scheme, initial: Field, times: Array) -> Iterator[_Batch]:
     with progress("Running the lattice", len(excited), "modes") as advance:
         for first in range(0, len(excited), size):
             lowest = excited[first : first + size]
-            values, vectors = at_once(
-                "Solving", 4 * K**3, bands, kappa, 2 * np.pi * lowest / scheme.length
-            )
+            values, vectors = bands(kappa, 2 * np.pi * lowest / scheme.length)
             values = values[:, :, None]
             yield _Batch(
                 modes=lowest[:, None] + periods * np.arange(K),

@@ -5,15 +5,15 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from patchsweep.progress import progress
 from patchsweep.solvers.assembled.arrays import Array
-from patchsweep.solvers.assembled.cost import mode_work
 from patchsweep.solvers.assembled.stepping.continuous import evolve
 from patchsweep.solvers.assembled.stepping.fourier import at_patches
 from patchsweep.solvers.assembled.stepping.lagged import Lagged
 from patchsweep.solvers.assembled.stepping.lattice import lattice_fields, lattice_history
 from patchsweep.solvers.assembled.stepping.motion import Motion
 from patchsweep.solvers.assembled.stepping.run import Patches, Run
-from patchsweep.solvers.assembled.steps import at_once, stepwise
+from patchsweep.solvers.assembled.steps import stepwise
 
 
 class PeriodicRun(Run):
@@ -34,7 +34,7 @@ class PeriodicRun(Run):
         def growth(m: int) -> float:
             return lagged.growth(system.held(m).steady)
 
-        return max(stepwise("Checking the lag", "modes", growth, self.scheme.modes, self._work))
+        return max(stepwise("Checking the lag", "modes", growth, self.scheme.modes))
 
     def lattice(self) -> Array:
         return lattice_history(self.system, self.initial, self.times)
@@ -46,14 +46,9 @@ class PeriodicRun(Run):
     def _starts(self) -> Array:
         return self.initial.on_patches(self.scheme.patches, self.scheme.offsets[1:-1])
 
-    @property
-    def _work(self) -> int:
-        return mode_work(self.system, 1 + self.scheme.wave)
-
     def _lagged(self, lag: float) -> Lagged:
-        held, wave = self.system.held(0), self.scheme.wave
-        work = len(self.times) * held.A.size * held.A.shape[1]
-        return at_once("Assembling a step", work, Lagged, held, self.times, lag, wave)
+        with progress("Assembling a step"):
+            return Lagged(self.system.held(0), self.times, lag, self.scheme.wave)
 
     def _evolve(self, m: int, start: Array) -> Motion:
         decay, modes = -self.spectrum.fast[m].real.max(initial=-np.inf), self.system.modes(m)
@@ -71,7 +66,7 @@ class PeriodicRun(Run):
 
         excited = np.flatnonzero(starts.any(axis=0)).tolist()
         modes = np.zeros((len(self.times) + scheme.geometry.width, len(scheme.modes)), complex)
-        followed = stepwise("Running the patches", "modes", follow, excited, self._work)
+        followed = stepwise("Running the patches", "modes", follow, excited)
         modes[:, excited] = np.reshape(followed, (-1, len(modes))).T
         with np.errstate(over="ignore", invalid="ignore"):
             return Patches(*np.split(at_patches(modes, scheme.patches), [len(self.times)]))

@@ -13,7 +13,7 @@ from patchsweep.solvers.assembled.steps import stepwise
 from patchsweep.solvers.plane.network import Floats
 from patchsweep.solvers.plane.patch import Values
 from patchsweep.solvers.plane.spectrum.lattice import BlochMode, band, lattice_mode
-from patchsweep.solvers.plane.spectrum.limits import check, mode_work, problems
+from patchsweep.solvers.plane.spectrum.limits import check, problems
 from patchsweep.solvers.plane.spectrum.mode import Mode
 from patchsweep.solvers.plane.spectrum.scheme import Pair, PlaneScheme
 
@@ -41,7 +41,7 @@ class PlaneSpectrum(Spectrum):
 
 def plane_spectrum(scheme: PlaneScheme) -> PlaneSpectrum:
     check(scheme)
-    found = stepwise("Solving", "modes", partial(_of_mode, scheme), scheme.modes, mode_work(scheme))
+    found = stepwise("Solving", "modes", partial(_of_mode, scheme), scheme.modes)
     slow, fast, bloch = map(np.array, zip(*found, strict=True))
     lattice, trapped = bloch[:, 0], int(np.count_nonzero(bloch[:, 1] < _TRAPPED))
     examined = "every eigenvalue of every mode"
