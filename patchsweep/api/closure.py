@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Unpack
 
 from patchsweep.api.field import field_closure
-from patchsweep.api.keywords import for_python, optional_whole, whole
+from patchsweep.api.keywords import for_python, optional_whole, patch_sizes, whole
 from patchsweep.errors import InputError, suggestion
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.progress import progress
@@ -100,7 +100,7 @@ def _patch(coupling: str, n: int | None, b: int | None, width: int | None) -> Ge
     """None if no option speaks of a patch."""
     from patchsweep.model.couplings import choose_geometry
 
-    sizes = optional_whole(n, "-n"), optional_whole(b, "-b"), optional_whole(width, "--width")
+    sizes = patch_sizes(n, b, width)
     if sizes == (None, None, None) and str(coupling).lower() == "buffer":
         return None
     return choose_geometry(coupling, *sizes)

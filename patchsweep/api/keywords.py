@@ -78,6 +78,24 @@ def optional_whole(value: Any, option: str) -> int | None:
     return None if value is None else whole(value, option)
 
 
+def patch_sizes(n: Any, b: Any, width: Any) -> tuple[int | None, int | None, int | None]:
+    """n, b and width, also as the row of a table with edges holds them: as numpy's floats.
+
+    >>> from numpy import array, nan
+    >>> patch_sizes(*array([6, 2]) / 1, None), patch_sizes(*array([3.5, nan]), None)
+    ((6, 2, None), (None, None, 8))
+    """
+    b = None if isinstance(b, float) and b != b else b
+    if isinstance(n, float) and n % 1 == 0.5 and b is None and width is None:
+        return None, None, int(2 * n) + 1
+
+    def size(value: Any, option: str) -> int | None:
+        is_from_table = isinstance(value, float) and hasattr(value, "dtype") and value.is_integer()
+        return int(value) if is_from_table else optional_whole(value, option)
+
+    return size(n, "-n"), size(b, "-b"), size(width, "--width")
+
+
 def real(value: Any, option: str) -> float:
     try:
         if not isinstance(value, bool | str):

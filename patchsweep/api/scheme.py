@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NoReturn, Required, TypeVar, Unpack
 
-from patchsweep.api.keywords import optional_whole, real, whole
+from patchsweep.api.keywords import patch_sizes, real, whole
 from patchsweep.errors import InputError, quoted, suggestion
 from patchsweep.inputs.reading import Reading, Values
 
@@ -69,7 +69,7 @@ def scheme_or(
         raise InputError(f"{unknown} is not a keyword; {suggestion(unknown, known)}")
     if wave not in (True, False):
         raise InputError(f"--wave: {quoted(wave)} is not True or False")
-    sizes = optional_whole(n, "-n"), optional_whole(b, "-b"), optional_whole(width, "--width")
+    sizes = patch_sizes(n, b, width)
     geometry = choose_geometry(coupling, *sizes)
     members = choose_ensemble(type(geometry), ensemble, is_sample=sample is not None)
     counts, spacings = per_axis(patches, "--patches"), per_axis(spacing, "--spacing")

@@ -13,7 +13,7 @@ kappa_option = click.option(
     help="One period of diffusivities: numbers such as 1,7,0.3 or 1/3,2, or a file.",
 )
 sample_option = click.option(
-    "--sample", metavar="FILE", help="A stretch or a field of a medium that need not repeat."
+    "--sample", metavar="FILE", help="A stretch of a medium that need not repeat."
 )
 #: One option for each key of inputs.reading.Reading.
 reading_options = together(

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from patchsweep.errors import InputError, RunError, reason
+from patchsweep.progress import note
 from patchsweep.stopping import uninterrupted
 
 #: File names, each with a pattern that is found in the file when patchsweep wrote it.
@@ -104,12 +105,14 @@ class OutputFolder:
         for name in names:
             with staged[name].open("rb+") as file:
                 os.fsync(file.fileno())  # A network file system may report a full disk only now.
+        old = [name for name in self._marks if name not in keep and self.holds(name)]
         with uninterrupted():
-            for name in reversed(list(self._marks)):
-                if name not in keep and self.holds(name):
-                    (self.path / name).unlink(missing_ok=True)
+            for name in reversed(old):
+                (self.path / name).unlink(missing_ok=True)
             for name in names:
                 staged[name].replace(self.path / name)
+        if gone := [name for name in old if name not in staged]:
+            note(f"Removed earlier results and figures that no longer apply: {', '.join(gone)}")
 
     def _remove_abandoned_staging(self) -> None:
         for staging in self.path.glob(f"{_STAGING}*"):

@@ -100,3 +100,7 @@ def _check_size(sweep: Sweep, settings: Settings) -> None:
         if not len(study):
             name = " ".join(f"{kind} {quoted(name)}" for kind, name in study.subject.items())
             log.warning(f"{name or 'every K'} is left out: no patch up to n = {widest} is ideal")
+    grid = sweep.studies[0].grid
+    for kind in settings.couplings:
+        if not any(grid.buffers(kind, width) for width in grid.widths):
+            log.warning(f"{kind.coupling} coupling is left out: it needs an odd width, and b < n")

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from patchsweep import __version__
 from patchsweep.errors import RunError, reason
-from patchsweep.progress import note, progress
+from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, Stage
 from patchsweep.report.sweep.edits import checksums, set_aside
 from patchsweep.report.sweep.figures.registry import figure_files, lacks_figures
@@ -88,9 +88,6 @@ class Results:
             for name, found in present.items():
                 if found not in (vouched.get(name), sums.get(name)):
                     set_aside(self.path / name)
-        if gone := {Path(name).stem for name in old_figures if not (self.path / name).exists()}:
-            redraw = "" if self._output.plots else "; `patchsweep plot` draws this one's"
-            note(f"Removed the figures of the earlier sweep ({', '.join(sorted(gone))}){redraw}.")
 
     def summary(self) -> str:
         """What the written tables show, and where they are."""

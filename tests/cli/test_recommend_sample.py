@@ -146,3 +146,16 @@ def test_the_interpolation_error_of_edges_is_that_of_the_assembled_scheme(kappa,
     measured = solve_spectrum(kappa=kappa, **scheme)["relative_error"][1]
     stiffness = EdgeCoupled(17).reach * kappa[0] * np.mean(np.reciprocal(kappa, dtype=float))
     assert Interpolation(stiffness).error(cutoff) == pytest.approx(measured, rel=0.15)
+
+
+def test_a_near_miss_that_holds_beats_a_listed_patch_that_fails(patchsweep):
+    patchsweep(
+        "generate", "lognormal", "--shape", 3000, "--sigma", 0.3, "--seed", 1, "--out", "L.csv"
+    )
+    printed = patchsweep(
+        "recommend", "--sample", "L.csv", "--max-n", 24, "--tolerance", 0.05
+    ).stdout
+    assert "use n = 24, b = 6 with a mirror pair" in printed
+    assert "misses the tolerance" in " ".join(printed.split())
+    [row] = [line.split() for line in printed.splitlines() if "advised" in line]
+    assert row[:4] == ["buffer", "49", "24", "6"]

@@ -79,3 +79,9 @@ def test_options_override_a_files_size_and_buffers(tmp_path, caplog):
     table = run_sweep(tmp_path / "sweep.toml", width=6, coupling="edge", cache=False)["cases"]
     assert table.width.tolist() == [6]
     assert "key b: edge coupling has no buffers" in caplog.text
+
+
+@pytest.mark.parametrize("grid", [{"width": [4, 6]}, {"n": 2, "b": 5}])
+def test_a_coupling_with_no_case_is_pointed_out(grid, caplog):
+    run_sweep(K=3, **grid, coupling="buffer,edge", cache=False)
+    assert "buffer coupling is left out" in caplog.text

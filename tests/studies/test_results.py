@@ -35,9 +35,7 @@ def test_an_edited_table_is_kept_when_the_next_sweep_has_no_such_table(patchswee
 def test_removed_figures_are_named(patchsweep):
     patchsweep(*RUN[:-1])
     assert "Removed" not in patchsweep(*RUN).stderr
-    assert (
-        "Removed the figures of the earlier sweep (all_periods" in patchsweep(*RUN, "-K", 5).stderr
-    )
+    assert "figures that no longer apply: all_periods.pdf" in patchsweep(*RUN, "-K", 5).stderr
 
 
 def test_tables_that_are_right_are_not_written_again(patchsweep, tmp_path):

@@ -12,15 +12,12 @@ from typing import Any, NoReturn
 
 import click
 
-from patchsweep.cli.process.repeats import warn_of_dropped_values
+from patchsweep.cli.process.repeats import typed_values, warn_of_dropped_values
 from patchsweep.cli.process.streams import outlast_readers
 from patchsweep.cli.process.supervisor import supervise
 from patchsweep.errors import InputError, RunError, log, reason
 from patchsweep.progress import showing_progress
 from patchsweep.stopping import Phase, Stopped, stoppable
-
-# Their steps are short, and whoever watches or limits a job expects its children to be workers.
-_UNSUPERVISED = frozenset({"run", "collect", "status", "submit"})
 
 
 class Program(click.Group):
@@ -47,7 +44,7 @@ class Program(click.Group):
         return name, command, arguments
 
     def invoke(self, ctx: click.Context) -> Any:
-        if self._owns_process and _UNSUPERVISED.isdisjoint(sys.argv[1:2]):
+        if self._owns_process and not self._has_workers(ctx, *sys.argv[1:]):
             supervise()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # Users' text must not fail in any locale.
@@ -75,6 +72,12 @@ class Program(click.Group):
             _leave(" ".join(["Stopped.", *notes]), 143 if isinstance(stop, Stopped) else 130)
         finally:
             log.removeHandler(handler)
+
+    def _has_workers(self, ctx: click.Context, name: str, *arguments: str) -> bool:
+        """Workers then make the long calls, and can be ended at once with no supervisor."""
+        command = self.get_command(ctx, name)
+        typed = typed_values(command, list(arguments)) if command else {}
+        return any(option.name == "jobs" and values[-1] != "1" for option, values in typed.items())
 
 
 def _leave(message: str, status: int) -> NoReturn:

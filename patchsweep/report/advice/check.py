@@ -22,6 +22,10 @@ def findings(advice: SampleAdvice) -> Iterator[str]:
     choice, chosen = advice.choice, advice.trial
     if choice and choice.error > UNREPRESENTATIVE:
         yield "So narrow a patch is not representative of this medium; take a wider one if you can."
+    if choice and choice.error > 1 and chosen:
+        yield "An error above 1 comes from placements that miss the medium's barriers."
+    if choice and not advice.search.tolerates(choice.error):
+        yield "By itself it misses the tolerance, but it did better in place than those listed."
     if choice and choice.points >= advice.sample.values.size:
         yield "One such patch costs more than the whole sample."
     if chosen is None:

@@ -30,7 +30,7 @@ def notes(advice: Advice) -> Iterator[str]:
     yield from advice.remarks
     yield from _exactness(advice)
     yield from _edges(advice)
-    if rule := advice.rule_as_run:
+    if advice.listed and (rule := advice.rule_as_run):
         outcome = f"gives {described(rule, advice.runnable_measure)}"
         outcome = "is the best here" if rule is advice.runnable[0] else outcome
         yield f"The paper's rule of thumb, b near n/2 in the widest patch, {outcome}."
@@ -97,7 +97,7 @@ def _edges(advice: Advice) -> Iterator[str]:
         others = advice.search.select(advice.runnable)
         if other := next((c for c in others if c.geometry.has_buffers), None):
             yield (
-                "On random lines that often outweighs the patch's own error. Buffers avoid it: "
+                "On a random line that often outweighs the patch's own error. Buffers avoid it: "
                 f"{described(other, advice.runnable_measure)}."
             )
 

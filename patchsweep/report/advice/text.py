@@ -7,6 +7,7 @@ from patchsweep.report.advice.notes import notes, verdict
 from patchsweep.report.advice.words import reasons
 from patchsweep.report.terminal import aligned
 from patchsweep.solvers.advice.ranking import Advice
+from patchsweep.solvers.advice.sample.ranking import SampleAdvice
 
 
 def advice_text(advice: Advice, top: int) -> str:
@@ -26,6 +27,9 @@ def wrapped(paragraphs: Iterable[str]) -> str:
 
 def _table(advice: Advice, top: int) -> list[str]:
     shown, total = advice.listed[:top], len(advice.listed)
+    count = len(shown)
+    if isinstance(advice, SampleAdvice) and advice.choice and advice.choice not in shown:
+        shown = [*shown, advice.choice]
     with_edges = not all(kind.has_buffers for kind in advice.search.couplings)
     shape = ["coupling", "width", "n", "b"] if with_edges else ["n", "b"]
     parts = [key for key in ("bias", "scatter") if key in shown[0].more]
@@ -35,7 +39,7 @@ def _table(advice: Advice, top: int) -> list[str]:
             c.ensemble,
             *(f"{value:.3g}" for value in (c.error, *map(c.more.__getitem__, parts))),
             f"{c.points:,}",
-            reason,
+            f"advised; {reason}" if c is advice.choice and c is not shown[0] else reason,
         ]
         for c, reason in zip(shown, reasons(advice, shown), strict=True)
     ]
@@ -43,6 +47,6 @@ def _table(advice: Advice, top: int) -> list[str]:
     sides = "".join("<" if key in ("coupling", "ensemble", "why") else ">" for key in header)
     legend = f"Columns: error = {advice.measure}; points = lattice points for each patch."
     order = "best" if advice.search.tolerance is None else "cheapest"
-    if len(shown) < total:
-        legend += f" These are the {order} {len(shown):,} of {total:,}; --top shows more."
+    if count < total:
+        legend += f" These are the {order} {count:,} of {total:,}; --top shows more."
     return [aligned([header, *rows], sides), wrapped([legend])]

@@ -53,7 +53,7 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
         return f"at worst {candidate.more['worst_error']:.3g}, when K = {candidate.more['worst_K']}"
     if not geometry.has_buffers:
         rest = f", {geometry.reach % lcm(*periods):,} past whole periods" if periods else ""
-        return f"a ring of {counted(geometry.reach, 'bond')}{rest}"
+        return f"its interior, {geometry.reach:,} across, made periodic{rest}"
     if candidate is best:
         return f"the best buffer for n = {geometry.n}"
     if candidate.error == best.error:

@@ -50,7 +50,7 @@ def advise_measured(kappa: tuple[fmpq, ...], search: Search) -> Advice:
     rounded = _in_floating_point(1 / floats)
     is_exact = _is_small(period, search.half_widths((K,)))
     return Advice(
-        f"a sample of {len(kappa):,} values",
+        f"a material of {len(kappa):,} values",
         (K,),
         "|Delta D2|",
         "exact" if is_exact else "float",

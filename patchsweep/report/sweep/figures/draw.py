@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from patchsweep.errors import InputError
-from patchsweep.progress import note, progress
+from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, Stage, figure_marks
 from patchsweep.report.forks import Task, shared_out
 from patchsweep.report.sweep.figures.registry import TABLES, Page, figure_files, planned
@@ -40,11 +40,8 @@ def redraw(folder: Path, map_n: int | None = None, jobs: int | None = None) -> l
     drawn, earlier = figure_marks(*pages), figure_files(folder)
     output = OutputFolder(folder, {**earlier, **drawn}, source="DIR")
     output.check(drawn)
-    stale = {Path(name).stem for name in earlier if name not in drawn and output.holds(name)}
     with output.replacing() as stage:
         draw_figures(stage, saved, jobs)
-    if stale:
-        note(f"Removed the figures that these tables do not give ({', '.join(sorted(stale))}).")
     return list(drawn)
 
 

@@ -27,7 +27,7 @@ _SOME_BUFFERS = f"Past n = {SEARCH_LIMIT}, both n and b go up in steps of a fift
 @dataclass(frozen=True, kw_only=True)
 class SampleAdvice(Advice):
     sample: Sample
-    #: Of the leading patch of each coupling, in the order of the list.
+    #: Of each coupling's first patch in the list, or else of its most accurate, in that order.
     trials: list[Trial] = field(default_factory=list)
 
     @property
@@ -110,7 +110,9 @@ def advise_sample(sample: Sample, measured: Iterable[Candidate], search: Search)
         needed_n,
         _repeats(sample) + [_SOME_BUFFERS] * (search.max_n > SEARCH_LIMIT),
         sample=sample,
-        trials=try_leaders(values, leading, search) if is_line else [],
+        trials=try_leaders(values, leading + search.within_budget(candidates), search)
+        if is_line
+        else [],
     )
 
 
