@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from patchsweep.report.dynamics.files import SPECTRUM
 from patchsweep.report.dynamics.scheme import described
@@ -76,7 +76,11 @@ def draw_plane(axes: Axes, spectrum: Spectrum) -> None:
         axes.set(xlabel=r"$|\mathrm{Re}\,\lambda|$", ylabel=r"$|\mathrm{Im}\,\lambda|$")
     if axes.dataLim.xmax > 0:
         axes.set_xscale("log")
-        axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+        if 4 < axes.dataLim.xmax / axes.dataLim.minposx < 300:  # The usual labels would collide.
+            axes.xaxis.set(
+                major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter()
+            )
+            axes.xaxis.set_major_formatter("{x:g}")
     rate = spectrum.growth.max()
     verdict = f"unstable, with growth rate {rate:.3g}" if rate else "stable"
     if spectrum.is_stable is None:
