@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from patchsweep.api.advice import advise
 from patchsweep.cli.medium_options import as_options, kappa_option, reading_options, sample_option
 from patchsweep.cli.options import cache_option, format_option, placements_option, solving_options
 from patchsweep.inputs.reading import Reading
@@ -87,6 +86,7 @@ def recommend(
       patchsweep recommend --max-n 24 --sample well.las --column PERM --tolerance 0.1
       patchsweep recommend --max-n 12 --random --correlation-length 3
     """
+    from patchsweep.api.advice import advise
     from patchsweep.report.advice.check import check
     from patchsweep.report.advice.records import advice_json
     from patchsweep.report.advice.text import advice_notes, advice_text, wrapped

@@ -24,7 +24,7 @@ _PLACED = ("../studies/samples.py", "placed/sample.py")
 _PLANE = ("banded", "dissection", "network", "patch", "tensor", "units", "window", "couplings/*")
 
 PINS = {
-    "linearised": Pin(1, "5b784d5d35f3", (*_EXACT, "linearised/*.py")),
+    "linearised": Pin(1, "558ae1b57ddd", (*_EXACT, "linearised/*.py")),
     "symbolic": Pin(1, "8f92d6ff5fb7", (*_EXACT, "symbolic/eta.py", "symbolic/cyclic.py")),
     "material": Pin(1, "5586545a8808", (*_EXACT, "material.py")),
     "line": Pin(1, "09adc1614b40", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
@@ -32,7 +32,7 @@ PINS = {
         1, "8efe040ac518", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
     ),
     # Not a solver: a folder of results that has this revision need not be written again.
-    "tables": Pin(1, "1c8dbb550c7c", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
+    "tables": Pin(1, "e9a6a35efa24", ("../report/sweep/tables/*.py", "../report/spreadsheet.py")),
 }
 
 

@@ -58,11 +58,8 @@ class Results:
 
     def write(self, ledgers: Sequence[Ledger], resources: Resources) -> None:
         """Replace the folder's results with the ledgers'. What is already right is left alone."""
-        folder, earlier, manifest = (
-            self._folder(),
-            self._earlier_manifest(),
-            self._manifest(ledgers),
-        )
+        folder, earlier = self._folder(), self._earlier_manifest()
+        manifest = self._manifest(ledgers)
         vouched = earlier.pop("tables", {})
         ours = [name for name in _ALL_TABLES if name in vouched or folder.holds(name)]
         present = checksums({name: self.path / name for name in ours})

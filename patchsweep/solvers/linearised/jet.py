@@ -37,6 +37,15 @@ class Jet(Arithmetic):
             return self
         return type(self)(self.constant + other, self.linear, self.quadratic)
 
+    def __sub__(self, other: Scalar) -> Self:
+        if not isinstance(other, Jet):
+            return self + -other
+        return type(self)(
+            self.constant - other.constant,
+            self.linear - other.linear,
+            self.quadratic - other.quadratic,
+        )
+
     def __mul__(self, other: Scalar) -> Self:
         if isinstance(other, Jet):
             a, b = self.constant, other.constant
@@ -57,6 +66,8 @@ class Jet(Arithmetic):
 
     def largest_slope(self, K: int) -> fmpq:
         """The largest size of any eta_i's coefficient, when eta has period K."""
+        if self.linear.is_zero():
+            return fmpq(0)
         slopes = [int(c) for c in self.linear.numer().coeffs()]
         largest = max((abs(sum(slopes[i::K])) for i in range(min(K, len(slopes)))), default=0)
         return fmpq(largest, self.linear.denom())
@@ -69,6 +80,8 @@ class Jet(Arithmetic):
 
     def _correlation(self, other: Jet) -> fmpq_poly:
         """The terms of the product in which the other number's bond is not left of this one's."""
+        if self.linear.is_zero() or other.linear.is_zero():
+            return fmpq_poly()
         if self._reversed is None:
             linear = self.linear
             self._reversed = fmpq_poly(linear.numer().coeffs()[::-1], linear.denom())

@@ -49,7 +49,7 @@ def case_rows(records: Sequence[bytes]) -> Rows:
             _, _, b, ensemble, _, _, drift, coupling, width = case.values()
             geometry, name, scaled = _described(coupling, width, b)
             worst = (max(map(abs, column[first : first + lags])) for column in (delta_d, f_error))
-            sizes = *worst, truediv(*_integers([drift])), scatter(geometry, Ensemble(ensemble), K)
+            sizes = *worst, _size(drift), scatter(geometry, Ensemble(ensemble), K)
             head, tail = f"{K},{name},{ensemble}", f"{coupling},{width}\n"
             cases.append(
                 f"{head},{scaled},{geometry.kind(K)},{','.join(map(number_text, sizes))},{tail}"
@@ -114,6 +114,12 @@ def _integers(fractions: Iterable[str]) -> list[int]:
     text = "/".join([text if "/" in text else f"{text}/1" for text in fractions])
     integers: list[int] = json.loads(f"[{text.replace('/', ',')}]")
     return integers
+
+
+@lru_cache(1)  # It is nearly always zero.
+def _size(fraction: str) -> float:
+    numerator, denominator = _integers([fraction])
+    return numerator / denominator
 
 
 def _times(numbers: list[int], factor: int) -> Iterator[int]:
