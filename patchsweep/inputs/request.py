@@ -64,6 +64,8 @@ class Request:
         if self.is_in_sweep_file:
             return f"the key {key}" if value is None else f'{key} = "{value}"'
         name = self.state_option or f"--{key.replace('_', '-')}"
+        if str(value).startswith("#"):  # A shell would take it for a comment.
+            return f"{name} '{value}'"
         return name if value is None else f"{name} {value}"
 
     def unusable(self, key: str, because: str) -> InputError:
@@ -76,6 +78,10 @@ class Request:
         if count > limit:
             mend = "use a part of it" + ", or give it as a sample" * (is_period and self.is_medium)
             raise InputError(f"{origin} is past the limit of {limit:,} values; {mend}")
+
+    def check_lines(self, text: str, origin: str) -> None:
+        """Before the slow part, for a value on each line. It allows for headers and empty lines."""
+        self.check_count(text.count("\n") - text.count("\n\n") - 10_000, origin)
 
 
 def make_request(reading: Reading, source: str, is_exact: bool, is_in_sweep_file: bool) -> Request:

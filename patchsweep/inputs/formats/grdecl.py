@@ -13,6 +13,7 @@ from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Chunk, Flaw, Found, from_text
 from patchsweep.inputs.values.named import choose
 from patchsweep.inputs.values.records import lines_of
+from patchsweep.progress import note
 
 _WORD = r"[A-Za-z][\w+-]*+"
 _BLANK = r"(?:\s++|--.*+)*+"
@@ -22,6 +23,13 @@ _FOLLOWING_KEYWORD = re.compile(rf"[ \t]*(?:--.*)?\n{_BLANK}[A-Za-z]|{_BLANK}\Z"
 _RECORD = re.compile(r"((?:[^/'-]++|--.*+|'[^'\n]*+'|['-])*+)/.*+")
 _TERMINATOR = re.compile(r"/[ \t]*(?:--.*)?$|\s/\s+[A-Za-z]", re.M)
 _FAMILIAR = re.compile(r"PERM[XYZIJK]|SPECGRID|DIMENS|NOECHO|RUNSPEC|GRID|PORO|MAPUNITS", re.I)
+_FAMILIAR_LINE = re.compile(
+    rf"^[ \t]*(?:{_FAMILIAR.pattern}|INCLUDE|EQUALS|ECHO|BOX)[ \t]*(?:--.*)?$", re.M
+)
+_NUMBERS = rf"{_BLANK}(?=[-+]?\.?\d)(?:--.*+|[-+.\deEdD*,]++|\s++)*+"
+_NUMBERS_TO_SLASH = re.compile(rf"{_NUMBERS}/[ \t]*(?:--.*)?$", re.M)
+_FREE_FORMAT = re.compile(rf"({_NUMBERS})(/?){_BLANK}")
+_REPEAT = re.compile(r"\*(?<=\d\*)[-+]?\.?\d")
 #: These take records up to an empty one. The edits change a keyword that a record names.
 _EDITS = {"ADD", "COPY", "EQUALS", "MAXVALUE", "MINVALUE", "MULTIPLY", "OPERATE", "COPYBOX"}
 _EDITS |= {"ADDREG", "COPYREG", "EQUALREG", "MULTIREG"}
@@ -61,11 +69,31 @@ def read_grdecl(text: str, origin: str, request: Request) -> Found | None:
     return found.part(lambda cells: cells.reshape(shape), spacing=spacing)
 
 
+def read_free_format(text: str, origin: str, request: Request) -> Found | None:
+    """Values with no keyword, but with repeats or a final slash, as Fortran writes and reads."""
+    has_repeat = _REPEAT.search(text) is not None
+    match = _FREE_FORMAT.fullmatch(text) if has_repeat or "/" in text[-1000:] else None
+    if not match or not (has_repeat or match[2]):
+        return None
+    if request.column is not None:
+        raise request.unusable("column", f"{origin} holds one list")
+    found = from_text(
+        _chunks(text, _Keyword("", 0, match.end(1)), origin, request), origin, request
+    )
+    if has_repeat:
+        note(f"{origin}: reading a * as a repeat, so that 3*40 is 40 three times")
+    return found
+
+
 def _is_grdecl(text: str) -> bool:
     start = _START.match(text)
     if not start:
         return False
-    if "/" in text and _TERMINATOR.search(text):
+    # A slash proves little by itself: tables have them in units and in the paths of comments.
+    is_familiar = _FAMILIAR.fullmatch(start[1]) or _FAMILIAR_LINE.search(text, 0, 100_000)
+    if "/" in text and (
+        _TERMINATOR.search(text) if is_familiar else _NUMBERS_TO_SLASH.match(text, start.end(1))
+    ):
         return True
     # One that was cut short must not pass for a list under a title.
     is_marked = re.search(r"(?m)^--\s*\w|\d\*\d|^[ \t]*[\d.]\S* +\S+ +\S.*\n *\d", text[:10_000])

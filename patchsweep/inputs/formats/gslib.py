@@ -32,6 +32,8 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
     if not _is_gslib(head, names, first, request):
         return None
     chosen = choose(_short(names, request), range(width), origin, "variable", request)
+    if len(first) == width:
+        request.check_lines(text, origin)
     lines = lines_of(text, body.end(1), len(text))
     rows = ((number, cells) for number, line in lines if (cells := split_record(line, width)))
     if width == 1:  # Fortran's free format may put several on a line.

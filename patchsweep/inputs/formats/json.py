@@ -7,6 +7,7 @@ from typing import Any
 
 from patchsweep.errors import InputError, log, quoted
 from patchsweep.inputs.request import Request
+from patchsweep.inputs.table.cells import is_word
 from patchsweep.inputs.text import check_size
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import from_array, from_variables
@@ -25,6 +26,7 @@ def read_json(text: str, origin: str, request: Request) -> Found | None:
     request.check_count(text.count(","), origin)
     try:
         document = _parsed(text, origin)
+        document = _with_header(document)
         if _is_plain_list(document):
             return from_array(as_array(document, origin), origin, request)
         return from_variables(dict(_columns("", document, origin)), origin, "key", request)
@@ -63,6 +65,14 @@ def _parsed(text: str, origin: str) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
+def _with_header(rows: Any) -> Any:
+    """A table may be a list of rows, with the names in the first."""
+    names = rows[0] if isinstance(rows, list) and len(rows) > 1 else None
+    if isinstance(names, list) and all(isinstance(x, str) and is_word(x) for x in names):
+        return {"columns": names, "data": rows[1:]}
+    return rows
+
+
 def _is_plain_list(value: Any) -> bool:
     return isinstance(value, list) and dict not in set(map(type, value))
 
@@ -90,6 +100,8 @@ def _untangled(table: dict[str, Any], origin: str) -> Any:
     """pandas keeps the names apart from the rows, or keys the rows by their index."""
     names, rows = table.get("columns"), table.get("data")
     if isinstance(rows, list) and isinstance(names, list):
+        if len(names) > 3 and names == list(map(str, range(len(names)))):  # They have no names.
+            return rows
         if all(isinstance(row, list) and len(row) == len(names) for row in rows):
             return {str(name): [row[i] for row in rows] for i, name in enumerate(names)}
     elif isinstance(rows, list) and ("schema" in table or "index" in table):

@@ -62,7 +62,9 @@ def _header(text: str, origin: str) -> Any:
         # Given a string, lasio would take it for a path or a web address.
         header = lasio.read(io.StringIO(text), ignore_data=True, ignore_header_errors=True)
     except Exception as error:  # lasio raises many kinds.
-        raise InputError(f"{origin}: the LAS header cannot be read; export it again") from error
+        raise InputError(
+            f"{origin}: the LAS header cannot be read; export it again, as LAS 2.0"
+        ) from error
     finally:
         logger.setLevel(level)
     if len(header.curves) < 2:

@@ -12,7 +12,8 @@ from patchsweep.inputs.values.named import from_array
 from patchsweep.inputs.values.objects import as_array
 from patchsweep.inputs.values.records import lines_of
 
-_COMMENTS = r"(?:\s*+(?:#|%|//|>).*+)*+\s*+"
+#: Comments and prompts, and the names that R and IPython print above a value.
+_COMMENTS = r"(?:\s*+(?:(?:#|%|//|>|\$|In \[\d+\]:).*+|Out\[\d+\]:))*+\s*+"
 _VALUE = r"(?:[-+.\d]|np\.|NA|NaN|nan|None|Inf)"
 _OPENING = re.compile(
     rf"{_COMMENTS}(?:(?P<name>[^\W\d][\w.]*)\s*(?:=|<-)\s*)?"
@@ -20,9 +21,10 @@ _OPENING = re.compile(
 )
 _END_OF_CALL = re.compile(r"(?:,\s*(?:dtype=[\w.'\"<]+|shape=\([\d, ]+\)))*\s*\)\Z")
 _INNERMOST = re.compile(r"[\[({]([^\[\](){}]*+)[\])}]")
-_R_VECTOR = re.compile(rf"{_COMMENTS}(?=\[1\] +{_VALUE})")
+_R_VECTOR = re.compile(rf"{_COMMENTS}(?=\[1\] +\"?{_VALUE})")
 _R_MATRIX = re.compile(rf"{_COMMENTS}\[,1\]")
-_DISPLAY = re.compile(r"\s*(?:(?P<name>\w+) =\n\s*)?(?:1\.0+(?P<scale>e[+-]\d+) \*\n\s*)?")
+_DISPLAY = re.compile(rf"{_COMMENTS}(?:(?P<name>\w+) =\n\s*)?(?:1\.0+(?P<scale>e[+-]\d+) \*\n\s*)?")
+_SERIES_END = re.compile(r"\n(?:Name: (?P<name>.*?), )?(?:Length: \d+, )?dtype: \w+\s*\Z")
 _COLUMNS = re.compile(r"\s*Columns? \d+(?: (?:through|and) \d+)?:?\s*\n")
 _LONG_ROW = re.compile(r"\s*+[-+.\deE]++(, ?|;|\t| )(?:[-+.\deE]++\1){2000,}+[-+.\deE]*+\s*+")
 
@@ -35,8 +37,10 @@ def read_pasted(text: str, origin: str, request: Request) -> Found | None:
     if match := _LONG_ROW.fullmatch(text):  # Too long to guess at, and in no need of it.
         request.check_count(text.count(match[1]), origin)
         return _line([(text.replace(match[1], " ").split(), 1)], "", origin, request)
+    if match := _SERIES_END.search(text, max(len(text) - 200, 0)):
+        return _line(_series(text[: match.start()]), match["name"] or "", origin, request)
     match = _DISPLAY.match(text)
-    if match and (match["scale"] or (match["name"] and _COLUMNS.match(text, match.end()))):
+    if match and (match["scale"] or _COLUMNS.match(text, match.end())):
         return _line(_displayed(text, match, origin), match["name"] or "", origin, request)
     if (match := _OPENING.match(text)) and (inside := _inside(text, match, origin)):
         if request.choice.matches(match["name"] or ""):
@@ -59,12 +63,18 @@ def _filled_lines(text: str, start: int) -> Iterator[tuple[int, str]]:
 def _r_vector(text: str, start: int, origin: str) -> Iterator[Chunk]:
     count = 0
     for number, line in _filled_lines(text, start):
-        label, *cells = line.split() or [""]
+        label, *cells = line.replace('"', "").split() or [""]
         if label != f"[{count + 1}]":
             cause = "R left values out" if "omitted" in line else f"[{count + 1}] should come next"
             raise InputError(f"{origin}, line {number}: {cause}; save the list with write.csv")
         count += len(cells)
         yield cells, number
+
+
+def _series(text: str) -> Iterator[Chunk]:
+    """pandas prints the index before each value, and the index's name alone above them."""
+    lines = ((number, line.split()) for number, line in _filled_lines(text, 0))
+    return ((words[-1:], n) for n, words in lines if n > 1 or words[1:])
 
 
 def _r_matrix(text: str, origin: str) -> list[list[str]]:
@@ -97,11 +107,15 @@ def _inside(text: str, opening: re.Match[str], origin: str) -> str | None:
     text = re.sub(r"(?m)(?<!\S)[#%] .*|(?<=\s)\.\.\. *\n(?!\s*\[)", "", text).rstrip("\t\n ;'")
     if opening["call"]:
         text = text[:-200] + _END_OF_CALL.sub("", text[-200:])
+    if text[:1] == "[" and "]" not in text:
+        raise InputError(f"{origin}: the [ is never closed; the file may be cut short")
     return text[1:-1].strip() if text[:1] + text[-1:] in ("[]", "()", "{}") else None
 
 
 def _rows(inside: str, is_named: bool, origin: str, request: Request) -> list[list[str]]:
     rows = _INNERMOST.findall(inside)
+    if "=" in inside:
+        raise InputError(f"{origin} assigns more than one name; keep only the list to be read")
     if rows and _INNERMOST.sub("", inside).strip("\t\n ,;"):
         raise InputError(f"{origin}: the brackets hold neither one list nor rows; save it as .npy")
     if "," in inside and re.fullmatch(r"\d+(?:,\d+)?(?:\s*;\s*\d+(?:,\d+)?)++", inside):

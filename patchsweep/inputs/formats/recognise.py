@@ -27,8 +27,9 @@ _TEXT_READERS = (
     octave.read_octave,
     json.read_json,
     pasted.read_pasted,
-    grdecl.read_grdecl,
     gslib.read_gslib,
+    grdecl.read_grdecl,
+    grdecl.read_free_format,
 )
 
 

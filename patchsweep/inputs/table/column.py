@@ -1,5 +1,6 @@
 """Which column of a table holds the values, and what the others say about them."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import mode
@@ -12,6 +13,11 @@ from patchsweep.inputs.table.header import Table
 from patchsweep.inputs.table.sheet import Choice, Row, Sheet
 from patchsweep.inputs.values.found import Array, Flaw, to_doubles
 from patchsweep.inputs.values.places import is_place, is_well
+from patchsweep.inputs.values.scale import is_logarithm
+
+_LOG_OF_PROPERTY = re.compile(r"(?:log|ln|lg)\d*\W+(?:of\W+)?(?:[kd]\b|kappa|perm|diff|cond)", re.I)
+#: A unit joined to a name, as in kappa_mD, kappa/mD, or R's kappa..m2.s.
+_JOINED_UNIT = re.compile(r"/\(.*\)$|[_./]+(?:mD|[cmu]?m2(?:[_./]+(?:per_)?s)?)\.?$", re.I)
 
 
 def chosen_column(sheet: Sheet, table: Table, choice: Choice) -> int:
@@ -28,6 +34,9 @@ def chosen_column(sheet: Sheet, table: Table, choice: Choice) -> int:
                 f"{sheet.at(header.line)}: there is no column {quoted(choice.column)}; "
                 f"choose from {_listed(columns, header)}"
             )
+    candidates = candidates or [
+        i for i, name in enumerate(header.cells) if choice.matches(_JOINED_UNIT.sub("", name))
+    ]
     if not candidates:
         candidates = [i for i in columns if any(resembles_number(r.cell(i)) for r in table.body)]
         is_nameless = header.cells[:1] == [""] and len(candidates) > 1
@@ -79,7 +88,18 @@ def _before_remark(row: Row) -> int:
     return max((i + 1 for i, cell in enumerate(row.cells) if not is_word(cell)), default=0)
 
 
-def names_of(sheet: Sheet, table: Table) -> list[str]:
+def name_of(sheet: Sheet, table: Table, column: int) -> str:
+    """With any unit or comment above it that says that the values are logarithms."""
+    name = Row(0, _names_of(sheet, table)).cell(column)
+    name = name if is_word(name) else str(column + 1) * (len(table.body[0].cells) > 1)
+    for unit in (row.cell(column) for row in table.units):
+        if is_logarithm(unit):
+            return f"{name} ({unit})"
+    above = (row.cell(0) for row in sheet.comments if row.line == table.body[0].line - 1)
+    return name or next((x for x in above if _LOG_OF_PROPERTY.match(x)), "")
+
+
+def _names_of(sheet: Sheet, table: Table) -> list[str]:
     """The header, or else a comment just above the values that has a word for each column."""
     first = table.body[0]
     for row in sheet.comments if table.header is None else ():
@@ -94,7 +114,7 @@ def names_of(sheet: Sheet, table: Table) -> list[str]:
 
 
 def places_beside(sheet: Sheet, table: Table, column: int) -> dict[str, Array]:
-    names = dict(enumerate(names_of(sheet, table)))
+    names = dict(enumerate(_names_of(sheet, table)))
     chosen = {i: name for i, name in names.items() if is_place(name) and i != column}
     if not names and column > 0 and _mostly_rises([row.cells[0] for row in table.body[:1000]]):
         chosen = {0: "column 1"}

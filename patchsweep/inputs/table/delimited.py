@@ -1,21 +1,30 @@
 """Splits a text file into comments, rows and cells."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import compress, groupby
 
+import numpy as np
+
 from patchsweep.errors import InputError, log
-from patchsweep.inputs.table.cells import COMMENT, SHEET_ERROR, is_number, is_word
+from patchsweep.inputs.table.cells import BRACKETS, COMMENT, SHEET_ERROR, is_number, is_word
 from patchsweep.inputs.table.separator import WHOLE_LINE, Line, find_separator, split_cells
 from patchsweep.inputs.table.sheet import Choice, Row, Sheet
 from patchsweep.inputs.text import check_size
+from patchsweep.inputs.values.found import to_doubles
+from patchsweep.inputs.values.places import is_place, runs_like_a_position
 
 #: The ends of a file are split line by line, up to so many lines and characters. The middle of a
 #: long one is passed over in runs of like lines.
 _HEAD_LINES, _TAIL_LINES, _END_SIZE, _RUN_SIZE = 1000, 50, 100_000, 2**20
 
-_WIDE_GAP, _ANY_MARK, _ANY_GAP = r"\s*\t\s*|\s{2,}", r"\s*[,;|]\s*", r"\s++(?![(\[])"
+#: Ways to split headings. The last keeps a unit with its name, whatever spaces it holds.
+_HEADINGS: tuple[Callable[[str], list[str]], ...] = (
+    re.compile(r"\s*\t\s*|\s{2,}").split,
+    re.compile(r"\s*[,;|]\s*").split,
+    re.compile(rf"\S(?:\s*+{BRACKETS}|\S)*+").findall,
+)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.I)
 # After a word, "#" may be part of a name, as in "core # 3".
 _REMARK = re.compile(rf"(?<=\d)\s+(?!{SHEET_ERROR})[#!][^\"\t]{{0,999}}$|\s[#!] [^\d,;\t\"]*$")
@@ -36,8 +45,9 @@ def split_text(text: str, name: str, choice: Choice) -> Sheet:
         rows.append(Row(record[0], cells, reader.lines_like(cells, separator)))
     comments = [Row(number, split_cells(line, separator)) for number, line in reader.comments]
     if data := next((row for row in rows if sum(map(is_number, row.cells)) > 1), None):
-        _split_as_headings(comments, reader.comments, data, (_WIDE_GAP, _ANY_MARK, _ANY_GAP))
-        _split_as_headings(rows, lines, data, (_WIDE_GAP, _ANY_MARK) if separator == " " else ())
+        _split_as_headings(comments, reader.comments, data)
+        if separator == " ":
+            _split_as_headings(rows, lines, data)
     _name_the_row_names(rows, lines, separator, name)
     # A lone "" is how programs write a missing value in a single column; ",," is an empty row.
     rows = [row for row in rows if any(row.cells) or len(row.cells) == 1]
@@ -132,12 +142,12 @@ def _plain_lines(kinds: tuple[bool, ...], mark: str, separator: str) -> re.Patte
     return re.compile(rf"(?:{pad}(?!//){first}{others}{pad}\n)++", re.A)
 
 
-def _split_as_headings(rows: list[Row], lines: list[Line], data: Row, gaps: Sequence[str]) -> None:
+def _split_as_headings(rows: list[Row], lines: list[Line], data: Row) -> None:
     """Names may hold spaces, or be separated otherwise than the values, above all in a comment."""
     for row, (number, line) in zip(rows, lines, strict=False):
         if number < data.line and len(row.cells) != len(data.cells):
             line = re.sub(r"(?i)^\s*(?:columns?|fields|variables)\s*[:=]", "", line).strip()
-            splits = (re.split(gap, line) for gap in gaps)
+            splits = (split(line) for split in _HEADINGS)
             fitting = (cells for cells in splits if len(cells) == len(data.cells))
             row.cells[:] = next((x for x in fitting if not any(map(is_number, x))), row.cells)
 
@@ -155,14 +165,24 @@ def _name_the_row_names(rows: list[Row], lines: list[Line], separator: str, name
     labels = [row.cells[0] for row in body]
     is_quoted = all(line.startswith('"') for _, line in lines[:2])
     first = 0 if separator == lines[0][1][0] == " " and labels[0] == "0" else 1  # As pandas prints.
-    is_counted = labels == [str(first + i) for i in range(len(body))]
+    is_counted = set(labels) == {str(first + i) for i in range(len(body))}  # Perhaps sorted.
     is_counted &= len(body) > 1 or header[0] == "V1"
     # Between commas, an extra cell may be the far side of a decimal comma.
     if is_quoted or (is_counted and (separator != "," or any("." in x for _, x in lines[1:]))):
         header.insert(0, "")
-    elif separator in " \t" and len(header) > 1 < len(body) == len(set(filter(is_word, labels))):
+    elif separator in " \t" and len(header) > 1 < len(body) and _are_row_names(header, body):
         log.warning(f"{name}, line {rows[0].line}: taking the first column for the rows' names")
         header.insert(0, "")
+
+
+def _are_row_names(header: list[str], body: list[Row]) -> bool:
+    """Words, or the numbers that a subset keeps, if the position comes next as the header says."""
+    labels = {row.cells[0] for row in body}
+    if len(labels) < len(body) or all(map(is_word, labels)):
+        return len(labels) == len(body)
+    if not (is_place(header[0]) and all(map(str.isdigit, labels))):
+        return False
+    return runs_like_a_position(np.array([to_doubles(row.cells[1:]) for row in body]))
 
 
 def _is_plain_comment(line: str) -> bool:

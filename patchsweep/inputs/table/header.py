@@ -24,6 +24,8 @@ _REMARKS = re.compile("remark|note|comment|descr|flag|status|bemerk|remarque", r
 class Table(NamedTuple):
     header: Row | None
     body: list[Row]
+    #: The rows of units between them.
+    units: tuple[Row, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -94,10 +96,11 @@ class _Shape(NamedTuple):
         cells = [row.cell(i) for i in self.numeric]
         scales = [cell for cell in cells if is_scale(cell)]
         units = [cell for cell in cells if cell not in scales]
-        if not scales or not all(names_a_unit(cell) or cell in ("", "-") for cell in units):
+        is_so_called = re.fullmatch(r"(?i)(?:units?|scale|factor|multiplier):?", row.cells[0])
+        blanks = ("", "-", is_so_called and row.cells[0])
+        if not scales or not all(names_a_unit(cell) or cell in blanks for cell in units):
             return False
         is_power = bool(units) and any("e" in cell.lower() for cell in scales)
-        is_so_called = re.fullmatch(r"(?i)(?:units?|scale|factor|multiplier):?", row.cells[0])
         return (
             is_power
             or bool(is_so_called)
@@ -115,7 +118,7 @@ def find_table(sheet: Sheet, choice: Choice) -> Table:
         raise InputError(f"{sheet.name}: there are no numbers below the header")
     shape = _Shape.of(below)
     if header is None or _is_title(sheet, header, below, shape):
-        header, below = _table_without_name(sheet, rows, shape, choice)
+        header, below, _ = _table_without_name(sheet, rows, shape, choice)
     else:
         _check_above(sheet, header)
     units = list(takewhile(shape.holds_units, below))
@@ -126,7 +129,7 @@ def find_table(sheet: Sheet, choice: Choice) -> Table:
         )
     if len(units) == len(below):
         raise InputError(f"{sheet.name}: there are no numbers below the header")
-    return Table(header, below[len(units) :])
+    return Table(header, below[len(units) :], tuple(units))
 
 
 def warn_of_title(sheet: Sheet, line: int, text: str) -> None:

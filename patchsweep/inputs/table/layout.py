@@ -6,17 +6,17 @@ import numpy as np
 
 from patchsweep.errors import InputError
 from patchsweep.inputs.request import Request
-from patchsweep.inputs.table.cells import UNCOMPUTED, is_formula, is_number, is_word
-from patchsweep.inputs.table.column import checked_column, chosen_column, names_of, places_beside
+from patchsweep.inputs.table.cells import UNCOMPUTED, is_formula, is_number
+from patchsweep.inputs.table.column import checked_column, chosen_column, name_of, places_beside
 from patchsweep.inputs.table.convert import converted, without_empty_tail
 from patchsweep.inputs.table.delimited import split_text
 from patchsweep.inputs.table.header import Table, find_table
+from patchsweep.inputs.table.margins import without_axes, without_numbered_header, without_row_count
 from patchsweep.inputs.table.matrix import (
     Matrix,
     arranged,
     find_matrix,
     warn_if_wrapped,
-    without_numbered_header,
     without_sizes,
 )
 from patchsweep.inputs.table.row import along_row, labelled_row
@@ -34,6 +34,7 @@ def read_table(text: str, origin: str, request: Request) -> Found:
     is_whole_period = request.is_exact and not (request.rows or request.shape)
     # Before the slow part; half leaves room for empty lines.
     request.check_count(text.count("\n") // 2, origin, is_whole_period)
+    request.check_lines(text, origin)
     return read_sheet(split_text(text, origin, request.choice), request)
 
 
@@ -61,7 +62,8 @@ def _find(sheet: Sheet, request: Request) -> Found:
     choice = request.choice
     if labelled := labelled_row(sheet, choice):
         return along_row(sheet, labelled, None, request)
-    table = without_numbered_header(sheet, find_table(sheet, choice), request)
+    table = without_row_count(sheet, find_table(sheet, choice))
+    table = without_axes(sheet, without_numbered_header(sheet, table, request), request)
     if len(table.body) == 1 and not _is_table_of_one_row(table, choice):
         return along_row(sheet, table.body[0], table.header, request)
     matrix = find_matrix(sheet, table, request)
@@ -89,10 +91,7 @@ def _down_column(sheet: Sheet, table: Table, column: int, request: Request) -> F
     )
     own = [row.cell(column) for row in table.body]
     found = with_flaws(converted(sheet, chunks, own, table.body, request), flaws)
-    names = names_of(sheet, table)
-    name = names[column] if column < len(names) and is_word(names[column]) else ""
-    name = name or (str(column + 1) if len(table.body[0].cells) > 1 else "")
-    places = places_beside(sheet, table, column)
+    name, places = name_of(sheet, table, column), places_beside(sheet, table, column)
     return without_empty_tail(replace(found, name=name, places=places))
 
 

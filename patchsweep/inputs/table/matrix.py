@@ -213,17 +213,3 @@ def warn_if_wrapped(matrix: Matrix, request: Request) -> None:
             f"{matrix.sheet.name}: reading one of every {matrix.width} values, as a column; if "
             f"the lines are one wrapped list, {mend or 'put one value on each'}"
         )
-
-
-def without_numbered_header(sheet: Sheet, table: Table, request: Request) -> Table:
-    """pandas calls columns 0, 1, 2 and so on, when it is told to leave out the row numbers."""
-    first, *rest = table.body
-    width = len(first.cells)
-    if table.header or not rest or width < 2 or first.cells != list(map(str, range(width))):
-        return table
-    column = to_doubles([row.cells[0] for row in table.body[:_ROWS_EXAMINED]])
-    is_position = bool((column[1:] > column[:-1]).all()) and width < 4
-    if request.phases or sheet.delimiter == " " or is_position or not request.is_medium:
-        return table
-    log.warning(f"{sheet.at(first.line)}: reading 0, 1, ... as the header that pandas writes")
-    return Table(first._replace(cells=[f"Column {i + 1}" for i in range(width)]), rest)

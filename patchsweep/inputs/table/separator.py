@@ -18,6 +18,7 @@ _QUOTED = r'"((?:[^"]|"")*+)"'
 _SPACED_CELL = re.compile(rf"{_QUOTED}|([^ \t]+(?:[ \t]+{BRACKETS})?)")
 _DECIMAL_COMMA = re.compile(r"([+-]?\d{1,30}),\d+(?:[ed][+-]?\d+)?", re.I)
 _MIXED_COMMAS = re.compile(r"(?:^|\s)\d+,\d+,?\s+\d|\d,\s+\d+,\d+$")
+_REMARKED_VALUE = re.compile(r'\s*[-+]?\.?\d[\d.]*(?:[eE][-+]?\d+)? *([,;\t]) *"?[^\W\d]{2}\D*')
 _LINES_EXAMINED = 1000
 
 
@@ -65,7 +66,10 @@ def find_separator(lines: list[Line], comments: list[Line], choice: Choice, name
             return ","
     elif with_commas and not _commas_are_decimal(unquoted, above, choice, where):
         return ","
-    return " " if separates(" ") else WHOLE_LINE
+    if separates(" "):
+        return " "
+    remarked = _REMARKED_VALUE.fullmatch(lines[0][1])
+    return remarked[1] if remarked and not with_commas else WHOLE_LINE
 
 
 def _data_lines(lines: list[Line], choice: Choice) -> list[Line]:

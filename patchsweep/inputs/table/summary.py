@@ -2,6 +2,7 @@
 
 import re
 from itertools import takewhile
+from string import digits
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _STATISTIC = (
     r"|min(?:imum)?|max(?:imum)?|st(?:d|andard)? ?(?:dev(?:iation)?|err(?:or)?)[ps]?|std|variance"
     r"|count|summary|mittel(?:wert)?|durchschnitt|standardabweichung|gesamt|moyenne|somme"
     r"|[ée]cart type|promedio|m[ée]dia(?:na|ne)?|gemiddelde|percentile|quartile|skewness|kurtosis"
+    r"|coef(?:f|ficient)? (?:of )?var(?:iation)?|(?:number|no) of (?:samples|plugs|values|points)"
 )
 _QUALIFIER = (
     r"grand|overall|all|geo(?:m(?:etr(?:ic|isches))?)?|harm(?:onic|onisches)?|arith(?:m(?:etic)?)?"
@@ -24,10 +26,14 @@ _QUALIFIER = (
 )
 _SUMMARY = re.compile(rf"(?:(?:{_QUALIFIER}) )*(?:{_STATISTIC})(?: (?:{_QUALIFIER}|{_STATISTIC}))*")
 #: These might also label a measurement, as SD does sandstone, but hardly the last one alone.
-_SHORT = re.compile(r"s ?d|s ?e ?m?|c ?v|var|ave?|range|mode|mw|[σ∑ø]|effective|harmonic|geometric")
+_SHORT = re.compile(
+    r"s ?d|s ?e ?m?|c ?v|var|ave?|range|mode|mw|[σ∑ø]|effective|harmonic|geometric|arithmetic"
+    r"|overall|[gh] ?m|rms|iqr|(?:k|kappa|d) ?eff"
+)
 _PLAINLY = re.compile(
     r"(?i)(?<![a-z])(?:mean|average|avg|median|total|deviation|m(?:in|ax)imum)(?![a-z])"
 )
+_COUNT = re.compile("[nN][ :=]*")
 _LAST_ROWS = 50
 
 
@@ -36,7 +42,8 @@ def is_summary(label: str, is_last: bool = False) -> bool:
     >>> [is_summary(label) for label in ("Geometric mean", "Std. dev. (mD):", "Minden", "SD")]
     [True, True, False, False]
     """
-    words = " ".join(re.split(r"[\s._:=,*-]+", re.sub(BRACKETS, "", label[:99]).lower())).strip()
+    spaced = re.sub(rf"{BRACKETS}|(?<=[a-z]{{2}})(?=[A-Z][a-z])", " ", label[:99])
+    words = " ".join(re.split(r"[\s._:=,*-]+", spaced.lower())).strip()
     return bool(_SUMMARY.fullmatch(words) or (is_last and _SHORT.fullmatch(words)))
 
 
@@ -62,13 +69,30 @@ def find_summaries(sheet: Sheet, body: list[Row], column: int) -> dict[int, Flaw
     footer = list(takewhile(bool, reversed(worded)))
     if len(footer) == sum(map(bool, worded)) <= len(worded) / 2:
         labels |= {row.line: row.filled[0] for row in body[len(body) - len(footer) :]}
-    *earlier, last = body
-    for index, label in enumerate(last.cells[:column]):
-        is_count = label.lower().rstrip(" :=") == "n" and last.cell(column) == str(len(earlier))
-        is_new = all(row.cell(index) != label for row in earlier)
-        if is_new and (is_count or is_summary(label, is_last=True)):
-            labels[last.line] = label
+    labels |= _short_labels(body, column)
     return {line: summary_flaw(label) for line, label in labels.items()}
+
+
+def _short_labels(body: list[Row], column: int) -> dict[int, str]:
+    """Those of the last rows, unless the rows above are labelled alike, as SD1 is above SD."""
+
+    def label_of(row: Row) -> str:
+        short = (x for x in row.cells[:column] if is_summary(x, True) or _COUNT.fullmatch(x))
+        return next(short, "")
+
+    footer = list(takewhile(label_of, reversed(body[-_LAST_ROWS:])))
+    above = body[: len(body) - len(footer)]
+    kinds = {cell.rstrip(digits) for row in above[-1000:] for cell in row.cells[:column]}
+    count = str(sum(row.height for row in above))
+    labels = list(map(label_of, footer))
+    return {
+        row.line: label
+        for row, label in zip(footer, labels, strict=True)
+        if above
+        and labels.count(label) == 1
+        and label.rstrip(digits) not in kinds
+        and (row.cell(column) == count or not _COUNT.fullmatch(label))
+    }
 
 
 def warn_of_extra_values(found: Found, request: Request) -> None:

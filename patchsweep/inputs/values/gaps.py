@@ -27,6 +27,8 @@ _DOUBTFUL = (
     999.999,
     9999.999,
 )
+#: Only with a minus sign; the last two are the ends of 16-bit rasters.
+_NEGATIVE = (99, 32767, 32768)
 #: Among these are the fill values of netCDF and Surfer, and the largest single and double.
 _HUGE = (1e21, *(10.0**power for power in range(30, 39)), 1e99, 9.96921e36, 1.70141e38)
 _HUGE += (3.402823e38, 1.797693e308)
@@ -80,7 +82,9 @@ def _nulls(found: Found, request: Request, is_file: bool) -> Array:
         is_huge |= np.abs(size - marker) < 1e-5 * marker
     is_marker = is_logger | is_doubtful | is_huge
     rest = size[~is_marker & np.isfinite(size)].max(initial=99)
-    is_null = (signed < 0) & (is_marker | (size == 99) | (size > 1e19)) & request.is_medium
+    is_null = (
+        (signed < 0) & (is_marker | np.isin(size, _NEGATIVE) | (size > 1e19)) & request.is_medium
+    )
     if is_file and is_marker.sum() < values.size:
         is_null |= (is_logger & (size > rest)) | (is_huge & (size / 1e6 > rest))
         is_null |= is_doubtful & (signed <= -9999) & (size / 10 > rest)

@@ -13,10 +13,11 @@ from patchsweep.inputs.values.found import Array, Found, to_doubles
 #: Steps may differ by this much of the usual one, as they do when positions are rounded.
 _UNEVEN = 0.1
 
-_UNIT = r"(?:[ _.]?(?:[cmuµk]?m|ft|feet|in))?"
+_UNIT = r"(?:[ _./]{0,2}(?:[cmuµk]?m|ft|feet|in)\.?)?"  # R makes Depth..m. of Depth (m).
 _POSITION = re.compile(
     r"(?:(?:\w+[ _.])?(?:depth|position|distance)(?:[ _]\w+)*|dept|md|tvd(?:ss)?|pos|dist|offset"
     r"|height|elev(?:ation)?|arc length|tiefe|teufe|profondeur|profundidad|easting|northing"
+    r"|top|base|bottom"
     rf"|[xyz](?:[ _-]?(?:loc|location|coord|coordinate|pos))?|coord(?:inate)?){_UNIT}"
 )
 _THICKNESS = re.compile(rf"(?:layer[ _])?(?:thickness|thick|dz|dx){_UNIT}")

@@ -7,6 +7,7 @@ import numpy as np
 
 from patchsweep.errors import InputError, counted
 from patchsweep.inputs.request import Request
+from patchsweep.inputs.table.cells import is_number
 from patchsweep.inputs.values.found import Chunk, Found, from_text, to_doubles
 
 _CHUNK = 50_000
@@ -29,6 +30,9 @@ def split_record(line: str, width: int) -> list[str]:
     """
     if "," not in line and ";" not in line:
         return line.split()
+    words = line.split()
+    if len(words) == width > 1 and all(map(is_number, words)):
+        return [word.replace(",", ".") for word in words]
     separator = ";" if ";" in line else ","
     cells = [cell.strip().replace(",", ".") for cell in line.split(separator)]
     if len(cells) != width and not cells[-1]:
