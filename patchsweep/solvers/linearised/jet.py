@@ -39,7 +39,7 @@ class Jet(Arithmetic):
 
     def __sub__(self, other: Scalar) -> Self:
         if not isinstance(other, Jet):
-            return self + -other
+            return self.__add__(-other)
         return type(self)(
             self.constant - other.constant,
             self.linear - other.linear,
