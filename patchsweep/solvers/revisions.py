@@ -24,7 +24,7 @@ _PLACED = ("../studies/samples.py", "placed/sample.py")
 _PLANE = ("banded", "dissection", "network", "patch", "tensor", "units", "window", "couplings/*")
 
 PINS = {
-    "linearised": Pin(1, "558ae1b57ddd", (*_EXACT, "linearised/*.py")),
+    "linearised": Pin(1, "f3789d6adf83", (*_EXACT, "linearised/*.py")),
     "symbolic": Pin(1, "8f92d6ff5fb7", (*_EXACT, "symbolic/eta.py", "symbolic/cyclic.py")),
     "material": Pin(1, "5586545a8808", (*_EXACT, "material.py")),
     "line": Pin(1, "09adc1614b40", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
