@@ -27,7 +27,7 @@ PINS = {
     "linearised": Pin(1, "f3789d6adf83", (*_EXACT, "linearised/*.py")),
     "symbolic": Pin(1, "8f92d6ff5fb7", (*_EXACT, "symbolic/eta.py", "symbolic/cyclic.py")),
     "material": Pin(1, "5586545a8808", (*_EXACT, "material.py")),
-    "line": Pin(1, "09adc1614b40", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
+    "line": Pin(1, "2ffcf00e93c6", (*_PLACED, "placed/line.py", "placed/closed_forms.py")),
     "field": Pin(
         1, "8efe040ac518", (*_PLACED, "placed/field.py", *map("plane/{}.py".format, _PLANE))
     ),

@@ -24,10 +24,11 @@ class Unit(NamedTuple):
     def cases(self) -> list[Case]:
         return [(self.group, member) for member in self.members]
 
-    def split(self, pieces: int) -> list[Unit]:
-        """Members are dealt out in turn, so that the pieces cost alike."""
-        pieces = max(1, min(pieces, len(self.members)))
-        return [Unit(self.group, self.members[i::pieces]) for i in range(pieces)]
+    def halves(self) -> list[Unit]:
+        """Or itself alone, if it is one case. Neighbours stay together, as they share the most."""
+        middle = len(self.members) // 2
+        parts = self.members[:middle], self.members[middle:]
+        return [Unit(self.group, members) for members in parts if members]
 
 
 class Solver(Protocol):

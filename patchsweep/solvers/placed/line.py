@@ -48,8 +48,10 @@ class Line(Sample):
         return len(self.values) // 20
 
     def costs(self, width: int, schemes: Sequence[Scheme], placements: int) -> tuple[int, int]:
-        each = sum(25 * width if g.drifts(ensemble) else 8 + width // 4 for g, ensemble in schemes)
-        return 100 + placements * width // 2000, 100 * len(schemes) + placements * each // 1000
+        """The shared part is that of gathering the windows, and of a band that is not all used."""
+        steady = 8 + width // 4
+        each = sum(25 * width if g.drifts(ensemble) else steady for g, ensemble in schemes)
+        return 100 + placements * 3 * steady // 1000, 100 * len(schemes) + placements * each // 1000
 
     def measure(self, schemes: Sequence[Scheme], chosen: range, count: int) -> list[list[Moments]]:
         parts: dict[Scheme, list[Moments]] = {}

@@ -23,7 +23,7 @@ class Batch(NamedTuple):
 
     def halves(self) -> list[Batch]:
         """Two smaller batches; or itself alone, if it is a single case."""
-        units = self.units if len(self.units) > 1 else tuple(self.units[0].split(2))
+        units = self.units if len(self.units) > 1 else tuple(self.units[0].halves())
         return [Batch(self.solver, half) for half in (units[::2], units[1::2]) if half]
 
 
@@ -32,14 +32,14 @@ def deal(studies: Sequence[Study], shards: int) -> Iterator[tuple[int, int, Unit
 
     Only the sweep decides this, never the cache, so that shards agree whenever they start.
     """
-    costs = [list(map(study.solver.cost, study.units())) for study in studies]
-    grain = sum(map(sum, costs)) // (8 * shards) + 1
+    total = sum(study.solver.cost(unit) for study in studies for unit in study.units())
+    grain = total // (8 * shards) + 1
     loads = [(0, shard) for shard in range(min(shards, sum(map(len, studies))))]
     for index, study in enumerate(studies):
-        for unit, cost in zip(study.units(), costs[index], strict=True):
-            for piece in _within(unit, cost, grain, study.solver):
+        for unit in study.units():
+            for piece, cost in _pieces(unit, grain, study.solver):
                 load, shard = loads[0]
-                heapq.heapreplace(loads, (load + study.solver.cost(piece), shard))
+                heapq.heapreplace(loads, (load + cost, shard))
                 yield shard, index, piece
 
 
@@ -52,18 +52,23 @@ def batch_cost(total: int, workers: int) -> int:
 def batches(solver: Solver, units: Iterable[Unit], target: int) -> Iterator[Batch]:
     held: list[Unit] = []
     cost = size = 0
-    for whole in units:
-        for unit in whole.split(1 + solver.size(whole) // _BATCH_BYTES):
-            for piece in _within(unit, solver.cost(unit), target, solver):
-                held.append(piece)
-                cost, size = cost + solver.cost(piece), size + solver.size(piece)
-                if cost >= target or size >= _BATCH_BYTES:
-                    yield Batch(solver, tuple(held))
-                    held, cost, size = [], 0, 0
+    for unit in units:
+        for piece, more in _pieces(unit, target, solver):
+            held.append(piece)
+            cost, size = cost + more, size + solver.size(piece)
+            if cost >= target or size >= _BATCH_BYTES:
+                yield Batch(solver, tuple(held))
+                held, cost, size = [], 0, 0
     if held:
         yield Batch(solver, tuple(held))
 
 
-def _within(unit: Unit, cost: int, target: int, solver: Solver) -> list[Unit]:
-    """Pieces of about the target cost, unless repeating their shared work would dominate."""
-    return unit.split(-(-cost // max(target, 4 * solver.shared_cost(unit.group))))
+def _pieces(unit: Unit, target: int, solver: Solver) -> Iterator[tuple[Unit, int]]:
+    """Each with its cost, which is within the target unless their shared work would dominate."""
+    cost = solver.cost(unit)
+    is_slow = cost > target and cost > 8 * solver.shared_cost(unit.group)
+    if len(unit.members) > 1 and (is_slow or solver.size(unit) > _BATCH_BYTES):
+        for half in reversed(unit.halves()):
+            yield from _pieces(half, target, solver)
+    else:
+        yield unit, cost
