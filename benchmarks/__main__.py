@@ -1,4 +1,8 @@
-"""Prints the tables of docs/speed.md: all of them, or those named as arguments."""
+"""Prints the tables of docs/speed.md: all of them, or the one that is named.
+
+A child's peak memory starts from its parent's. So each table has a process of its own, and loads
+only what it needs.
+"""
 
 import compileall
 import json
@@ -8,8 +12,10 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import import_module
 
-from benchmarks import plane, samples, sweeps
+from benchmarks import sweeps
 from benchmarks.measure import Row, patchsweep, side_by_side
 from patchsweep import solve_case
 
@@ -38,7 +44,7 @@ def print_sweeps() -> None:
 
 
 def print_samples() -> None:
-    print_rows(samples.long_line)
+    print_rows(import_module("benchmarks.samples").long_line)
 
 
 def print_baseline() -> None:
@@ -66,19 +72,26 @@ def print_symbolic_reach() -> None:
         print(f"| `{arguments}` | {cost.seconds:.1f} s | {cost.megabytes:.0f} MB |", flush=True)
 
 
-_TABLES = {
+def print_plane(table: str) -> None:
+    getattr(import_module("benchmarks.plane"), table)()
+
+
+_TABLES: dict[str, Callable[[], None]] = {
     "sweeps": print_sweeps,
     "samples": print_samples,
-    "windows": plane.print_windows,
-    "fields": plane.print_whole_fields,
-    "growth": plane.print_growth,
+    "windows": partial(print_plane, "print_windows"),
+    "fields": partial(print_plane, "print_whole_fields"),
+    "growth": partial(print_plane, "print_growth"),
     "baseline": print_baseline,
     "symbolic": print_symbolic_reach,
 }
 
 if __name__ == "__main__":
-    compileall.compile_dir("patchsweep", quiet=1)  # As pip does for an installed package.
-    print(f"{os.cpu_count()} CPUs, {platform.machine()}, Python {platform.python_version()}\n")
-    for name in sys.argv[1:] or _TABLES:
-        _TABLES[name]()
-        print()
+    if sys.argv[1:]:
+        _TABLES[sys.argv[1]]()
+    else:
+        compileall.compile_dir("patchsweep", quiet=1)  # As pip does for an installed package.
+        print(f"{os.cpu_count()} CPUs, {platform.machine()}, Python {platform.python_version()}")
+        for name in _TABLES:
+            print(flush=True)
+            subprocess.run([sys.executable, "-m", "benchmarks", name], check=True)

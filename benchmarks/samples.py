@@ -5,8 +5,7 @@ from timeit import repeat
 
 import numpy as np
 
-from benchmarks.measure import Row, fresh_folder, patchsweep, side_by_side
-from patchsweep import generate_medium
+from benchmarks.measure import Row, fresh_folder, once, patchsweep, side_by_side
 
 _GEOMETRIES = sum(range(2, 25))
 _DOMAIN = "--patches 64 --spacing 1563"
@@ -21,7 +20,8 @@ def long_line() -> Iterator[Row]:
     with fresh_folder() as folder:
         binary, text = folder / "line.npy", folder / "line.csv"
         for path in (binary, text):
-            values = generate_medium("lognormal", 10**6, seed=1, sigma=1, out=path)
+            once(patchsweep(f"generate lognormal --shape 1000000 --sigma 1 --out {path}"), folder)
+        values = np.load(binary)
         cumsum = min(repeat(lambda: np.cumsum(values), number=1, repeat=30))
         sweep = f"run --sample {binary} --no-plots -j 1"
         [cost] = side_by_side(patchsweep(f"{sweep} -n 2..24"), repeats=3)

@@ -29,7 +29,9 @@ print(time.perf_counter() - start)
 
 def in_units() -> Iterator[Row]:
     for arguments in _IN_UNITS:
-        unit, cost = side_by_side([sys.executable, "-c", "import pandas"], patchsweep(arguments))
+        unit, cost = side_by_side(
+            [sys.executable, "-c", "import pandas"], patchsweep(arguments), repeats=9
+        )
         units = cost.seconds / unit.seconds
         yield f"`{arguments}`", f"{units:.2f} units ({cost.seconds:.2f} s)"
 
