@@ -76,7 +76,8 @@ def draw_plane(axes: Axes, spectrum: Spectrum) -> None:
         axes.set(xlabel=r"$|\mathrm{Re}\,\lambda|$", ylabel=r"$|\mathrm{Im}\,\lambda|$")
     if axes.dataLim.xmax > 0:
         axes.set_xscale("log")
-        if 4 < axes.dataLim.xmax / axes.dataLim.minposx < 300:  # The usual labels would collide.
+        least = axes.dataLim.minposx
+        if 4 * least < axes.dataLim.xmax < 300 * least:  # The usual labels would collide.
             axes.xaxis.set(
                 major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter()
             )
