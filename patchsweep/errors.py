@@ -45,3 +45,11 @@ def one_of(value: object, source: str, known: Collection[str]) -> str:
     if word not in known:
         raise InputError(f"{source}: {quoted(value)} is not known; {suggestion(word, known)}")
     return word
+
+
+def option_name(key: str) -> str:
+    """
+    >>> option_name("K"), option_name("cell_size")
+    ('-K', '--cell-size')
+    """
+    return f"-{key}" if len(key) == 1 else f"--{key.replace('_', '-')}"

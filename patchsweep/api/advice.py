@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Unpack
 from patchsweep.api.keywords import for_python, in_keywords, optional_whole, real, whole
 from patchsweep.api.samples import measure_sample
 from patchsweep.api.sweep import resources_of
-from patchsweep.errors import InputError, one_of
+from patchsweep.errors import InputError, one_of, option_name
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.progress import note
 
@@ -206,7 +206,7 @@ def _candidates(rows: list[SampleRow]) -> Iterator[Candidate]:
 def _refuse(options: Mapping[str, object], why: str) -> None:
     for key, value in options.items():
         if value is not None:
-            raise InputError(f"--{key.replace('_', '-')} {why}")
+            raise InputError(f"{option_name(key)} {why}")
 
 
 def _periods(given: int | str | Iterable[int | str]) -> tuple[int, ...]:

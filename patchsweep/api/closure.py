@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Unpack
 
 from patchsweep.api.field import field_closure
-from patchsweep.api.keywords import for_python, optional_whole, patch_sizes, whole
-from patchsweep.errors import InputError, suggestion
+from patchsweep.api.keywords import for_python, optional_whole, patch_sizes, refuse_unknown, whole
+from patchsweep.errors import InputError
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.progress import progress
 
@@ -53,9 +53,7 @@ def closure_of(
     from patchsweep.solvers.symbolic.request import Request
     from patchsweep.solvers.symbolic.solve import solve
 
-    for key in reading.keys() - Reading.__annotations__.keys():
-        known = [*(closure_of.__kwdefaults__ or ()), *Reading.__annotations__]
-        raise InputError(f"{key} is not a keyword; {suggestion(key, known)}")
+    refuse_unknown(reading, [*(closure_of.__kwdefaults__ or ()), *Reading.__annotations__])
     if (K is None) == (kappa is None):
         raise InputError("give either -K, for formulas, or --kappa, for numbers, but not both")
     geometry = _patch(coupling, n, b, width)

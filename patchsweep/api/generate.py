@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
 from patchsweep.api.keywords import for_python, real, whole
-from patchsweep.errors import InputError, one_of
+from patchsweep.errors import InputError, one_of, option_name
 from patchsweep.progress import progress
 
 if TYPE_CHECKING:
@@ -86,8 +86,8 @@ def make_medium(
     given = {key: value for key, value in recipe.items() if value is not None}
     if foreign := [key for key in given if key not in own]:
         raise InputError(
-            f"{_option(foreign[0])} has no meaning for a {kind} medium, which takes "
-            f"{', '.join(map(_option, own))}"
+            f"{option_name(foreign[0])} has no meaning for a {kind} medium, which takes "
+            f"{', '.join(map(option_name, own))}"
         )
     sizes = _numbers(shape, "shape", whole)
     if not 1 <= len(sizes) <= 2:
@@ -157,7 +157,7 @@ _KINDS = {
 
 def _refuse_with_values(given: dict[str, Any], key: str) -> None:
     if key in given and "values" in given:
-        raise InputError(f"{_option(key)} and --values both set the diffusivities; keep one")
+        raise InputError(f"{option_name(key)} and --values both set the diffusivities; keep one")
 
 
 def _lengths(given: dict[str, Any], shape: Shape) -> Lengths:
@@ -168,19 +168,21 @@ def _lengths(given: dict[str, Any], shape: Shape) -> Lengths:
 def _by_axis(numbers: tuple[Any, ...], key: str, shape: Shape) -> tuple[Any, ...]:
     """Users give x first, or one number for both; an array has x last."""
     if len(numbers) not in (1, len(shape)):
-        raise InputError(f"{_option(key)}: give one number, or for a field one for x and one for y")
+        raise InputError(
+            f"{option_name(key)}: give one number, or for a field one for x and one for y"
+        )
     return numbers[::-1] * (len(shape) // len(numbers))
 
 
 def _number(given: dict[str, Any], key: str) -> float:
-    return float(_within(real(given.get(key, DEFAULTS[key]), _option(key)), key))
+    return float(_within(real(given.get(key, DEFAULTS[key]), option_name(key)), key))
 
 
 def _numbers(given: Any, key: str, check: Callable[[Any, str], Any] = real) -> tuple[Any, ...]:
     if isinstance(given, str):
         given = map(_typed, re.split("[,x]", given))
     items = given if isinstance(given, Iterable) else [given]
-    return tuple(_within(check(item, _option(key)), key) for item in items)
+    return tuple(_within(check(item, option_name(key)), key) for item in items)
 
 
 def _typed(text: str) -> object:
@@ -195,10 +197,6 @@ def _within(value: Any, key: str) -> Any:
     low, high = _RANGES[key]
     if not low <= value <= high:
         raise InputError(
-            f"{_option(key)}: {value} is out of range; choose from {low:.8g} to {high:.8g}"
+            f"{option_name(key)}: {value} is out of range; choose from {low:.8g} to {high:.8g}"
         )
     return value
-
-
-def _option(key: str) -> str:
-    return "--" + key.replace("_", "-")

@@ -6,11 +6,11 @@ Messages are written once, in terms of the commands' options, and are translated
 import logging
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from patchsweep.errors import InputError, RunError, log, quoted
+from patchsweep.errors import InputError, RunError, log, quoted, suggestion
 
 Keywords = ParamSpec("Keywords")
 Answer = TypeVar("Answer")
@@ -62,6 +62,13 @@ def for_python(job: Callable[Keywords, Answer]) -> Callable[Keywords, Answer]:
             log.removeFilter(translate)
 
     return translated
+
+
+def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
+    """For keywords that `**` gathers, which Python itself does not check."""
+    for name in given:
+        if name not in known:
+            raise InputError(f"{name} is not a keyword; {suggestion(name, known)}")
 
 
 def whole(value: Any, option: str) -> int:

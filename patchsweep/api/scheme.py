@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NoReturn, Required, TypeVar, Unpack
 
-from patchsweep.api.keywords import patch_sizes, real, whole
-from patchsweep.errors import InputError, quoted, suggestion
+from patchsweep.api.keywords import patch_sizes, real, refuse_unknown, whole
+from patchsweep.errors import InputError, quoted
 from patchsweep.inputs.reading import Reading, Values
 
 if TYPE_CHECKING:
@@ -64,9 +64,7 @@ def scheme_or(
     from patchsweep.model.field import CellField
     from patchsweep.solvers.assembled.scheme import Scheme
 
-    known = SchemeKeywords.__annotations__
-    if unknown := next((name for name in reading if name not in known), None):
-        raise InputError(f"{unknown} is not a keyword; {suggestion(unknown, known)}")
+    refuse_unknown(reading, SchemeKeywords.__annotations__)
     if wave not in (True, False):
         raise InputError(f"--wave: {quoted(wave)} is not True or False")
     sizes = patch_sizes(n, b, width)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import click
 
 from patchsweep.cli.options import together
+from patchsweep.errors import option_name
 
 kappa_option = click.option(
     "--kappa",
@@ -50,5 +51,5 @@ def as_options(given: Mapping[str, object]) -> str:
     words = []
     for key, value in given.items():
         if value is not None:
-            words += [f"-{key}" if len(key) == 1 else f"--{key.replace('_', '-')}", str(value)]
+            words += [option_name(key), str(value)]
     return shlex.join(words)

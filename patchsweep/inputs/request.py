@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from patchsweep.errors import InputError, one_of, quoted, suggestion
+from patchsweep.errors import InputError, one_of, option_name, quoted, suggestion
 from patchsweep.inputs.numbers import parse_number, to_float
 from patchsweep.inputs.reading import Reading
 from patchsweep.inputs.table.sheet import Choice
@@ -63,7 +63,7 @@ class Request:
         """
         if self.is_in_sweep_file:
             return f"the key {key}" if value is None else f'{key} = "{value}"'
-        name = self.state_option or f"--{key.replace('_', '-')}"
+        name = self.state_option or option_name(key)
         if str(value).startswith("#"):  # A shell would take it for a comment.
             return f"{name} '{value}'"
         return name if value is None else f"{name} {value}"

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from patchsweep.errors import InputError, log, one_of, quoted
+from patchsweep.errors import InputError, log, one_of, option_name, quoted
 from patchsweep.inputs.ranges import format_range, parse_range
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.model.couplings import COUPLINGS, choose_ensemble
@@ -147,10 +147,6 @@ class Settings:
     @property
     def solver(self) -> str:
         return one_of(*self["solver"], ("linearised", "symbolic"))
-
-
-def option_name(key: str) -> str:
-    return f"-{key}" if len(key) == 1 else f"--{key}"
 
 
 def _words(value: object) -> list[str]:
