@@ -13,10 +13,10 @@ from patchsweep.report.sweep import summary
 from patchsweep.report.sweep.output import Writer
 from patchsweep.report.sweep.tables.materials import TABLES, write_material_tables
 from patchsweep.solvers.material import material_closures
-from patchsweep.solvers.revisions import revision
 from patchsweep.studies.grid import Patch
 from patchsweep.studies.kind import Size
 from patchsweep.studies.periodic import ExactSolver, PeriodicStudy
+from patchsweep.studies.revisions import REVISIONS
 from patchsweep.studies.settings import Medium, Settings
 from patchsweep.sweep.store.ledger import Ledger
 from patchsweep.sweep.study import Unit
@@ -30,7 +30,7 @@ class MaterialSolver(ExactSolver):
 
     @property
     def key(self) -> str:
-        return f"material-{revision('material')}/{self._digest}"
+        return f"material-{REVISIONS['material']}/{self._digest}"
 
     def values(self, patch: Patch) -> Callable[[int], Mapping[str, object]]:
         return lambda K: material_closures(self.kappa, *patch)

@@ -12,10 +12,10 @@ from patchsweep.report.sweep.output import Writer
 from patchsweep.report.sweep.tables.averages import Averages
 from patchsweep.report.sweep.tables.periods import TABLES, write_period_tables
 from patchsweep.report.terminal import short_range
-from patchsweep.solvers.revisions import revision
 from patchsweep.studies.grid import Patch
 from patchsweep.studies.kind import Size
 from patchsweep.studies.periodic import ExactSolver, PeriodicStudy
+from patchsweep.studies.revisions import REVISIONS
 from patchsweep.sweep.store.ledger import Ledger
 from patchsweep.sweep.study import Unit
 
@@ -36,7 +36,7 @@ class CoefficientSolver(ExactSolver):
 
     @property
     def key(self) -> str:
-        return f"{self.title}-{revision(self.title)}"
+        return f"{self.title}-{REVISIONS[self.title]}"
 
     def values(self, patch: Patch) -> Callable[[int], Mapping[str, object]]:
         solve = import_module(f"patchsweep.solvers.{self.module}").solver_for(*patch)

@@ -16,8 +16,8 @@ from patchsweep.report.sweep.figures.registry import figure_files, lacks_figures
 from patchsweep.report.sweep.figures.saved import Saved
 from patchsweep.report.sweep.output import Output, Writer
 from patchsweep.report.sweep.summary import file_lines, paragraphs
-from patchsweep.solvers.revisions import revision
 from patchsweep.studies.definition import KINDS, Sweep
+from patchsweep.studies.revisions import REVISIONS
 from patchsweep.studies.room import check_room
 from patchsweep.sweep.execute.runner import Resources
 from patchsweep.sweep.store.ledger import Counts, Ledger, failures
@@ -118,7 +118,8 @@ class Results:
                 **sweep.media(),
             },
             "solver": sweep.settings["solver"],
-            "versions": {"patchsweep": __version__} | {name: revision(name) for name in solvers},
+            "versions": {"patchsweep": __version__}
+            | {name: str(REVISIONS[name]) for name in solvers},
             "complete": counts.done == counts.cases,
             "counts": counts._asdict(),
             "failures": failures(ledgers),

@@ -28,9 +28,9 @@ from patchsweep.report.sweep.tables.samples import (
     sample_rows,
     write_sample_tables,
 )
-from patchsweep.solvers.revisions import revision
 from patchsweep.studies.grid import CODES_PER_WIDTH, Grid, Patch, described, patch_of
 from patchsweep.studies.kind import KindOfStudy, Size
+from patchsweep.studies.revisions import REVISIONS
 from patchsweep.studies.settings import Medium, Settings
 from patchsweep.sweep.store.ledger import Ledger
 from patchsweep.sweep.study import SECOND, Case, Unit
@@ -51,7 +51,7 @@ class SampleSolver:
 
     @property
     def key(self) -> str:
-        return f"{self.sample.solver}-{revision(self.sample.solver)}/{self.digest[:32]}"
+        return f"{self.sample.solver}-{REVISIONS[self.sample.solver]}/{self.digest[:32]}"
 
     @cached_property
     def digest(self) -> str:

@@ -1,0 +1,52 @@
+"""Pins what each revision answers.
+
+If a test here fails, an answer has changed. Where that is meant, raise the revision in
+studies/revisions.py and pin the new answers under the new number. Never edit a released pin.
+"""
+
+import json
+from hashlib import sha256
+
+import numpy as np
+import pytest
+
+from patchsweep.studies.revisions import REVISIONS
+from tests.sweeps import ROOT
+
+PINNED = json.loads((ROOT / "tests/data/revisions.json").read_text())
+EXACT = "--width 3..9 --coupling buffer,edge --ensemble full,mirror,single,translations"
+PLACED = "--width 4,5,7 --coupling buffer,edge --ensemble mirror,single --placements 7"
+SWEEPS = {
+    "linearised": f"-K 2..9 {EXACT}",
+    "symbolic": f"-K 2..5 --solver symbolic {EXACT}",
+    "material": f"--kappa 1,7,0.3,1e-4 {EXACT}",
+    "line": f"--sample line.npy {PLACED}",
+    "field": f"--sample field.npy --cell-size 2,0.5 {PLACED}",
+    "tables": f"-K 2..9 --kappa 1,7,0.3,1e-4 {EXACT}",
+}
+
+
+def answers(name, patchsweep, folder):
+    """Exact answers as a checksum, and those in floating point as the cache's own records."""
+    values = (np.arange(120) ** 2 % 61 + 1.0) ** 2
+    np.save(folder / "line.npy", values)
+    np.save(folder / "field.npy", values.reshape(10, 12))
+    patchsweep("run", *SWEEPS[name].split(), "--no-plots", "--out", "out", "--cache", "cache")
+    if name == "tables":
+        return json.loads((folder / "out/run.json").read_text())["tables"]
+    [shelf] = {entry.parent for entry in folder.glob("cache/**/*.jsonl")}
+    records = sorted(line for x in shelf.iterdir() for line in x.read_bytes().splitlines()[1:])
+    key = shelf.relative_to(folder / "cache").as_posix()
+    if name in ("line", "field"):
+        cases = list(map(json.loads, records))
+        numbers = np.ravel([case.pop("D2") for case in cases]).tolist()
+        return {"key": key, "cases": sha256(json.dumps(cases).encode()).hexdigest(), "D2": numbers}
+    return {"key": key, "records": sha256(b"".join(records)).hexdigest()}
+
+
+@pytest.mark.parametrize("name", REVISIONS)
+def test_a_revision_gives_the_answers_that_were_pinned_for_it(name, patchsweep, tmp_path):
+    pinned = dict(PINNED[f"{name}-{REVISIONS[name]}"])
+    if "D2" in pinned:  # The last digits depend on the machine's BLAS.
+        pinned["D2"] = pytest.approx(pinned["D2"], rel=1e-9)
+    assert answers(name, patchsweep, tmp_path) == pinned
