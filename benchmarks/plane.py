@@ -20,11 +20,12 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measure import Cost, fresh_folder, once, patchsweep, typical
 from benchmarks.plane_peers import PEERS, Cells, differences
 from patchsweep.api.generate import generate_medium
-from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.field import CellField
-from patchsweep.solvers.plane.tensor import field_tensor
-from patchsweep.solvers.plane.window import window_closures
+from patchsweep.couplings.buffer.geometry import Buffered
+from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.tensor import effective_tensor
+from patchsweep.numeric.placements import window_closures
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Patch
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _FIELDS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -37,14 +38,14 @@ _FIELDS: dict[str, tuple[str, dict[str, Any]]] = {
 def print_windows(n: int = 16, windows: int = 5) -> None:
     print(f"| every b at n = {n}, mirror | patchsweep | `splu` on each case | ratio |")
     print("|---|---|---|---|")
-    schemes = [(Buffered(n, b), Ensemble.MIRROR) for b in range(n)]
+    schemes = [Patch(Buffered(n, b), Ensemble.MIRROR) for b in range(n)]
     ours, theirs = [], []
     with threadpool_limits(1):
         for seed in range(windows):
             cells = generate_medium("lognormal", (2 * n + 1, 2 * n + 1), seed, sigma=1)
             matrices = [_patch_matrix(cells, b) for b in range(n)]
             start = time.perf_counter()
-            window_closures(CellField(cells), schemes)
+            window_closures(Medium(cells), schemes)
             middle = time.perf_counter()
             for matrix in matrices:
                 splu(matrix)
@@ -64,7 +65,7 @@ def print_whole_fields(side: int = 512) -> None:
         with fresh_folder() as folder:
             path = folder / "field.npy"
             cells = generate_medium(kind, (side, side), 1, out=path, **recipe)
-            cost, xx = _closure_cost(path, repeats=3), field_tensor(CellField(cells))[0, 0]
+            cost, xx = _closure_cost(path, repeats=3), effective_tensor(Medium(cells))[0, 0]
             others = [_peer(python, peer, path, xx) for peer, python in peers.items()]
         print(f"| {name} | {cost.seconds:.1f} s | {' | '.join(others)} |", flush=True)
 

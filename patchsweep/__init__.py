@@ -1,17 +1,11 @@
 """Errors of patch dynamics, after Bunder, Roberts and Kevrekidis (arXiv:1312.1415)."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
+from patchsweep.api.advice import recommend_patch
+from patchsweep.api.closure import derive_closure
+from patchsweep.api.dynamics import run_simulation, solve_spectrum
+from patchsweep.api.generate import generate_medium
+from patchsweep.api.sweep import CaseResult, load_results, plot_results, run_sweep, solve_case
 from patchsweep.errors import InputError, RunError
-
-if TYPE_CHECKING:
-    from patchsweep.api.advice import recommend_patch
-    from patchsweep.api.closure import derive_closure
-    from patchsweep.api.generate import generate_medium
-    from patchsweep.api.simulation import run_simulation
-    from patchsweep.api.spectrum import solve_spectrum
-    from patchsweep.api.sweep import CaseResult, run_sweep, solve_case
 
 __all__ = [
     "CaseResult",
@@ -19,6 +13,8 @@ __all__ = [
     "RunError",
     "derive_closure",
     "generate_medium",
+    "load_results",
+    "plot_results",
     "recommend_patch",
     "run_simulation",
     "run_sweep",
@@ -26,17 +22,3 @@ __all__ = [
     "solve_spectrum",
 ]
 __version__ = "1.1.0"
-
-_JOBS = ("sweep", "closure", "spectrum", "simulation", "advice", "generate")
-
-
-def __getattr__(name: str) -> object:
-    """The jobs are loaded on first use, since every command imports this file."""
-    for job in _JOBS if name in __all__ else ():
-        if found := getattr(import_module(f"{__name__}.api.{job}"), name, None):
-            return found
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})

@@ -1,7 +1,7 @@
 """The errors that users are meant to see, and how they are worded."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 log = logging.getLogger("patchsweep")
 
@@ -28,6 +28,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def by(counts: Iterable[int]) -> str:
+    """Write a count for each axis.
+
+    >>> by([1200]), by([100, 20])
+    ('1,200', '100 by 20')
+    """
+    return " by ".join(f"{count:,}" for count in counts)
+
+
 def reason(error: OSError) -> str:
     return error.strerror or str(error)
 
@@ -45,11 +54,3 @@ def one_of(value: object, source: str, known: Collection[str]) -> str:
     if word not in known:
         raise InputError(f"{source}: {quoted(value)} is not known; {suggestion(word, known)}")
     return word
-
-
-def option_name(key: str) -> str:
-    """
-    >>> option_name("K"), option_name("cell_size")
-    ('-K', '--cell-size')
-    """
-    return f"-{key}" if len(key) == 1 else f"--{key.replace('_', '-')}"

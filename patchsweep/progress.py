@@ -7,9 +7,9 @@ time, so that a single long step is not silent either.
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 Advance: TypeAlias = Callable[[int], object]
 
@@ -126,3 +126,19 @@ def duration(seconds: float) -> str:
     """
     size, unit = (1, "s") if seconds < 120 else (60, "min") if seconds < 7200 else (3600, "h")
     return f"{max(round(seconds / size), 1):,} {unit}"
+
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def stepwise(
+    verb: str, unit: str, step: Callable[[Item], Answer], items: Sequence[Item]
+) -> list[Answer]:
+    """The answer for each item."""
+    answers = []
+    with progress(verb, len(items), unit) as advance:
+        for item in items:
+            answers.append(step(item))
+            advance(1)
+    return answers

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -15,6 +15,7 @@ SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _PR_SET_PDEATHSIG = 1
 # Shared memory, so that a supervisor can read it whatever the work is doing.
 _phase = mmap.mmap(-1, 1)
+_is_stoppable = False
 
 
 class Stopped(KeyboardInterrupt):
@@ -39,6 +40,7 @@ class Phase(IntEnum):
 @contextmanager
 def stoppable() -> Iterator[None]:
     """The first signal raises KeyboardInterrupt or Stopped. Later ones let the clean-up finish."""
+    global _is_stoppable
     stops: list[KeyboardInterrupt] = []
 
     def stop(number: int, frame: object) -> None:
@@ -54,7 +56,7 @@ def stoppable() -> Iterator[None]:
             usual_hook(unraisable)
 
     Phase.WORKING.begin()
-    usual_hook, sys.unraisablehook = sys.unraisablehook, swallowed
+    usual_hook, sys.unraisablehook, _is_stoppable = sys.unraisablehook, swallowed, True
     try:
         with _handled_by(stop):
             yield
@@ -63,12 +65,12 @@ def stoppable() -> Iterator[None]:
             raise stops[-1] from None
         raise
     finally:
-        sys.unraisablehook = usual_hook
+        sys.unraisablehook, _is_stoppable = usual_hook, False
 
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Puts off a stop until the end of a short step that must not be left half done."""
+    """Put off a stop until the end of a short step that must not be left half done."""
     put_off: list[int] = []
     before = Phase.now()
     try:
@@ -83,8 +85,17 @@ def uninterrupted() -> Iterator[None]:
             signal.raise_signal(put_off[0])
 
 
-def end_with_parent(parent: int) -> None:
-    """Ends this process when its parent dies. On Linux that works even while C holds the GIL."""
+def is_stoppable() -> bool:
+    """Whether the main thread is running a command, under `stoppable`."""
+    return _is_stoppable and threading.current_thread() is threading.main_thread()
+
+
+def end_with_parent(parent: int, is_from_main_thread: bool = True) -> None:
+    """Arrange for this process to end when its parent does.
+
+    Linux can do that even while C code holds the GIL, but it acts when the *thread* that started
+    the process ends. So a process that any thread may have started watches its parent instead.
+    """
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -93,12 +104,35 @@ def end_with_parent(parent: int) -> None:
 
     if os.name != "posix":  # Elsewhere an orphan keeps its parent's id.
         return
-    if sys.platform == "linux":
+    if sys.platform == "linux" and is_from_main_thread:
         from ctypes import CDLL
 
         if CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL) == 0 and os.getppid() == parent:
             return
     threading.Thread(target=watch, daemon=True).start()
+
+
+def start_worker(parent: int, is_from_main_thread: bool) -> None:
+    """Run first in each worker. Ctrl-C is the parent's to handle, and its death ends the work."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    end_with_parent(parent, is_from_main_thread)
+
+
+@contextmanager
+def starting_workers() -> Iterator[None]:
+    """Put off stops, and let new processes inherit a blocked SIGINT.
+
+    Ctrl-C reaches the whole process group, and would end a worker that is still starting with a
+    traceback.
+    """
+    with uninterrupted(), ExitStack() as stack:
+        if os.name == "posix":
+            from multiprocessing import resource_tracker
+
+            resource_tracker.ensure_running()  # Starting it would unblock the signal.
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
 
 
 @contextmanager

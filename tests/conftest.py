@@ -1,12 +1,14 @@
 import os
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
 from patchsweep.cli import main
+from patchsweep.spelling import command_line_spelling
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -18,6 +20,22 @@ def private_cache(tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.startswith(("SLURM_", "SBATCH_"))]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("PATCHSWEEP_CACHE", str(tmp_path / "default-cache"))
+
+
+@pytest.fixture(autouse=True)
+def spelling(request):
+    """The layers beneath both interfaces are tested with their options spelt as flags."""
+    folder = request.path.relative_to(request.config.rootpath / "tests").parts[0]
+    is_shared = folder in (
+        "advice",
+        "couplings",
+        "exact",
+        "inputs",
+        "lattice",
+        "numeric",
+    )
+    with command_line_spelling() if is_shared else nullcontext():
+        yield
 
 
 @pytest.fixture

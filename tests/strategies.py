@@ -1,9 +1,9 @@
 from flint import fmpq
 from hypothesis import strategies as st
 
-from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.model.couplings.edge import EdgeCoupled
-from patchsweep.model.ensemble import Ensemble
+from patchsweep.couplings.buffer.geometry import Buffered
+from patchsweep.couplings.edge.geometry import EdgeCoupled
+from patchsweep.patches.ensemble import Ensemble
 
 ensembles = st.sampled_from(Ensemble)
 diffusivity = st.builds(fmpq, st.integers(1, 40), st.integers(1, 9))

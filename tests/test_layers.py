@@ -7,7 +7,8 @@ import pytest
 from tests.sweeps import ROOT
 
 PACKAGE = ROOT / "patchsweep"
-LAYERS = ["cli", "api", "studies", "report", "sweep", "solvers", "inputs", "model"]
+LAYERS = ["cli", "api", "studies", "report", "advice", "sweep", "exact", "numeric"]
+LAYERS += ["couplings", "patches", "inputs", "lattice", "series"]
 
 
 def layers_imported_by(layer):
@@ -26,4 +27,4 @@ def test_imports_point_down(layer):
 
 
 def test_a_sweep_knows_nothing_of_what_a_case_is():
-    assert not layers_imported_by("sweep") & {"solvers", "model"}
+    assert layers_imported_by("sweep") <= {"sweep", "inputs"}

@@ -2,33 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from os.path import isfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from tempfile import SpooledTemporaryFile
+from typing import TYPE_CHECKING
 
-from patchsweep.api.keywords import for_python, in_keywords, optional_whole, real, whole
-from patchsweep.api.samples import measure_sample
-from patchsweep.api.sweep import resources_of
-from patchsweep.errors import InputError, one_of, option_name
-from patchsweep.inputs.reading import Reading, Values
+from patchsweep.api.keywords import (
+    Options,
+    checked_keywords,
+    optional_real,
+    optional_whole,
+    reading_in,
+    whole,
+)
+from patchsweep.api.sweep import check_failures, resources_of
+from patchsweep.errors import InputError
+from patchsweep.inputs.ranges import words_of
+from patchsweep.inputs.reading import Phases, Reading, Values
 from patchsweep.progress import note
+from patchsweep.spelling import option
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from patchsweep.model.geometry import Geometry
-    from patchsweep.report.sweep.tables.samples import SampleRow
-    from patchsweep.solvers.advice.ranking import Advice
-    from patchsweep.solvers.advice.search import Candidate, Search
-    from patchsweep.sweep.execute.runner import Resources
+    from patchsweep.advice.ranking import Advice
+    from patchsweep.advice.search import Candidate, Search
+    from patchsweep.numeric.placements import Placements
+    from patchsweep.studies.sample_tables import SampleRow
+    from patchsweep.sweep.runner import Resources
 
 _LONG_FILE = 2**20
 _BYTES_PER_VALUE = 2  # At the least.
 
 
-@for_python
+@checked_keywords
 def recommend_patch(
     max_n: int,
     *,
@@ -46,127 +55,148 @@ def recommend_patch(
     jobs: int | None = None,
     cache: str | PathLike[str] | bool = True,
     dask: str | None = None,
-    **reading: Unpack[Reading],
+    column: str | int | None = None,
+    rows: str | range | None = None,
+    layout: str | None = None,
+    shape: str | Sequence[int] | None = None,
+    cell_size: str | Sequence[float] | None = None,
+    slice: str | int | None = None,
+    phases: Phases | None = None,
+    floor: str | float | None = None,
+    log_base: str | int | None = None,
 ) -> DataFrame:
-    """Rank patches as `patchsweep recommend` does: a row for each, best first.
+    """Rank patches by their error and cost, as `patchsweep recommend` does.
 
-    Describe the material with one of `K`, `kappa`, `sample` and `random`. The columns are the keys
-    of the command's JSON, and `attrs["notes"]` holds the verdict and the notes. `jobs`, `cache` and
-    `dask` serve a sample as they do in `run_sweep`.
+    Describe the material with exactly one of K, kappa, sample and random.
+
+    Args:
+        max_n: The largest half-width that you can afford.
+        K: The period, or those that it may be, as in 5, [3, 5] or "4..7".
+        kappa: One period of diffusivities: a list, an array or a path.
+        sample: A line or a field that need not repeat: a list, an array or a path.
+        random: Whether the medium is random.
+        correlation_length: In a random medium, bonds l apart have the correlation exp(-l / this).
+        coupling: One or both of "buffer" and "edge". By default it is buffer, or both on a sample.
+        max_points: Drop the patches that cost more lattice points than this.
+        tolerance: List only the patches with at most this relative error, cheapest first.
+        top: The most patches to list.
+        plot: A .png or .pdf file, or a folder, in which to draw the error against the cost.
+        placements: How many places on a sample to lay each patch, or "all".
+        jobs: The number of worker processes. By default it is every CPU, if the work repays them.
+        cache: The folder of solved cases; or True for the usual one, or False for none.
+        dask: The address of a Dask scheduler to solve on.
+        column: The file's column, curve, keyword or variable, by name or number.
+        rows: The values to take, counted from 1, as in "120..2400".
+        layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
+        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
+        cell_size: The size (dx, dy) of a field's cells.
+        slice: The plane of a 3-D array, counted from 1, as in "z=1".
+        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        floor: Smaller values, such as zeros, are raised to this.
+        log_base: 10, 2 or "e", if the values are logarithms.
+
+    Returns:
+        A row for each patch, best first, whose columns are the keys of the command's JSON.
+        `attrs["notes"]` holds the verdict and the notes.
 
     >>> recommend_patch(12, K=5, top=2)[["n", "b", "ensemble", "error", "points"]]
        n  b ensemble  error  points
     0  5  0   single    0.0      11
     1  6  1   single    0.0      13
     """
+    given = dict(locals())
     from pandas import DataFrame
 
-    from patchsweep.report.advice.records import advice_keys, advice_records
-    from patchsweep.report.advice.text import advice_notes
+    from patchsweep.report.advice.text import advice_keys, advice_notes, advice_records
 
-    top = optional_whole(top, "--top")
+    top = optional_whole(top, "top")
     if top is not None and top < 1:
-        raise InputError(f"--top: {top} is too few; give 1 or more")
-    advice = advise(
-        max_n,
-        K=K,
-        kappa=kappa,
-        sample=sample,
-        random=random,
-        correlation_length=correlation_length,
-        coupling=coupling,
-        max_points=max_points,
-        tolerance=tolerance,
-        plot=plot,
-        placements=placements,
-        jobs=jobs,
-        cache=cache,
-        dask=dask,
-        **reading,
-    )
+        raise InputError(f"{option('top')}: {top} is too few; give 1 or more")
+    advice = advise(given)
     table = DataFrame(advice_records(advice, top), columns=advice_keys(advice))
-    table.attrs["notes"] = in_keywords(advice_notes(advice))
+    table.attrs["notes"] = advice_notes(advice)
     return table
 
 
-def advise(
-    max_n: int,
-    *,
-    K: int | str | Iterable[int | str] | None,
-    kappa: Values | None,
-    sample: Values | None,
-    random: bool,
-    correlation_length: float | None,
-    coupling: str | Iterable[str] | None,
-    max_points: int | None,
-    tolerance: float | None,
-    plot: str | PathLike[str] | None,
-    placements: int | str | None,
-    jobs: int | None,
-    cache: str | PathLike[str] | bool,
-    dask: str | None,
-    **reading: Unpack[Reading],
-) -> Advice:
+def advise(given: Options) -> Advice:
+    """Rank the patches for whichever material the options describe, and draw them if asked."""
+    from patchsweep.advice.periodic import advise_periodic
+    from patchsweep.advice.random_medium import advise_random
+    from patchsweep.advice.search import Search
+    from patchsweep.couplings import USUAL_COUPLING, USUAL_FOR_SAMPLES, choose_couplings
     from patchsweep.report.advice.plot import Plot
-    from patchsweep.solvers.advice.periodic import advise_periodic
-    from patchsweep.solvers.advice.random_medium import advise_random
-    from patchsweep.solvers.advice.search import Search
 
-    if (K is not None) + (kappa is not None) + (sample is not None) + bool(random) != 1:
-        raise InputError(
-            "describe the material with exactly one of -K (a period), --kappa (one period's "
-            "values), --sample (a stretch that need not repeat) and --random"
-        )
-    if correlation_length is not None and not random:
-        raise InputError("--correlation-length describes a random medium; use it with --random")
-    if unknown := reading.keys() - Reading.__annotations__:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    if kappa is None and sample is None:
-        _refuse(reading, "says how to read values; use it with --kappa or --sample")
-    if sample is None:
-        _refuse({"placements": placements, "dask": dask}, "is for a sample; use it with --sample")
+    _check_material(given)
+    K, kappa, sample, reading = given["K"], given["kappa"], given["sample"], reading_in(given)
+    named = [] if given["coupling"] is None else words_of(given["coupling"])
+    usual = USUAL_COUPLING if sample is None else USUAL_FOR_SAMPLES
     search = Search(
-        whole(max_n, "--max-n"),
-        _couplings(coupling, is_sample=sample is not None),
-        optional_whole(max_points, "--max-points"),
-        _optional_real(tolerance, "--tolerance"),
+        whole(given["max_n"], "max_n"),
+        tuple(choose_couplings(named or usual, option("coupling"))),
+        optional_whole(given["max_points"], "max_points"),
+        optional_real(given["tolerance"], "tolerance"),
     )
-    figure = None if plot is None else Plot(Path(plot))
+    figure = None if given["plot"] is None else Plot(Path(given["plot"]))
     advice: Advice
     if K is not None:
         advice = advise_periodic(_periods(K), search)
     elif kappa is not None:
         advice = _advise_measured(kappa, reading, search)
     elif sample is not None:
-        advice = _advise_sample(
-            sample, reading, search, placements, resources_of(jobs, cache, dask)
-        )
+        resources = resources_of(given["jobs"], given["cache"], given["dask"])
+        advice = _advise_sample(sample, reading, search, given["placements"], resources)
     else:
-        advice = advise_random(_optional_real(correlation_length, "--correlation-length"), search)
+        advice = advise_random(
+            optional_real(given["correlation_length"], "correlation_length"), search
+        )
     if figure:
         figure.draw(advice)
         note(f"Drew {figure}")
     return advice
 
 
+def _check_material(given: Options) -> None:
+    """Refuse all but one description of the material, and options that belong to another."""
+    present = {key for key, value in given.items() if value is not None} - (
+        set() if given["random"] else {"random"}
+    )
+    if len(present & {"K", "kappa", "sample", "random"}) != 1:
+        raise InputError(
+            f"describe the material with exactly one of {option('K')} (a period), "
+            f"{option('kappa')} (one period's values), {option('sample')} (a stretch that need "
+            f"not repeat) and {option('random')}"
+        )
+    for keys, purpose, materials in (
+        (["correlation_length"], "describes a random medium", ["random"]),
+        (Reading.__annotations__, "says how to read values", ["kappa", "sample"]),
+        (["placements", "dask"], "is for a sample", ["sample"]),
+    ):
+        if (unused := [key for key in keys if key in present]) and present.isdisjoint(materials):
+            raise InputError(
+                f"{option(unused[0])} {purpose}; use it with {' or '.join(map(option, materials))}"
+            )
+
+
 def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
+    from patchsweep.advice.measured import advise_measured, check_work, is_affordable
+    from patchsweep.advice.repeats import least_period
     from patchsweep.inputs.medium import read_period, read_sample
-    from patchsweep.model.field import CellField
-    from patchsweep.solvers.advice.measured import advise_measured, check_work, is_affordable
-    from patchsweep.solvers.advice.repeats import least_period
 
     # Exact numbers are slow to read, so a long file that may be refused is first read as doubles.
     size = 0
     if isinstance(kappa, str | PathLike) and isfile(kappa):  # noqa: PTH113 (never raises)
         size = Path(kappa).stat().st_size
     if size > _LONG_FILE and not is_affordable(size // _BYTES_PER_VALUE, search):
-        doubles = read_sample(kappa, reading, "--kappa")
-        if not isinstance(doubles, CellField):
-            check_work(least_period(doubles.tolist()), search)
-    values = read_period(kappa, reading)
-    if isinstance(values, CellField):
-        raise InputError("--kappa: patches are ranked on a field as a sample; give it as --sample")
-    return advise_measured(values, search)
+        doubles = read_sample(kappa, reading, option("kappa"))
+        if doubles.is_line:
+            check_work(least_period(doubles.values.tolist()), search)
+    medium = read_period(kappa, reading)
+    if not medium.is_line:
+        raise InputError(
+            f"{option('kappa')}: patches are ranked on a field as a sample; give it as "
+            f"{option('sample')}"
+        )
+    return advise_measured(medium, search)
 
 
 def _advise_sample(
@@ -176,26 +206,41 @@ def _advise_sample(
     placements: int | str | None,
     resources: Resources,
 ) -> Advice:
+    from patchsweep.advice.sample import advise_sample, fitted_search, grids
     from patchsweep.inputs.medium import read_sample
-    from patchsweep.solvers.advice.sample.ranking import advise_sample, fitted_search, grids
-    from patchsweep.solvers.placed.kinds import as_sample
+    from patchsweep.numeric.placements import placements_on
 
     if not isinstance(placements, str):
-        placements = optional_whole(placements, "--placements")
-    sample = as_sample(read_sample(given, reading))
+        placements = optional_whole(placements, "placements")
+    sample = placements_on(read_sample(given, reading))
     search = fitted_search(search, sample)
     shared = {"coupling": [kind.coupling for kind in search.couplings], "placements": placements}
     rows = [
         row
         for widths, buffers in grids(search)
-        for row in measure_sample(sample, shared | {"width": widths, "b": buffers}, resources)
+        for row in _measure(sample, shared | {"width": widths, "b": buffers}, resources)
     ]
     return advise_sample(sample, _candidates(rows), search)
 
 
+def _measure(sample: Placements, grid: Options, resources: Resources) -> list[SampleRow]:
+    """Find the rows of samples.csv, through the same cache and workers as a sweep."""
+    from patchsweep.studies.definition import check_count
+    from patchsweep.studies.samples import SampleStudy
+    from patchsweep.studies.settings import Settings
+    from patchsweep.sweep.runner import solve_sweep
+
+    study = SampleStudy.on(sample, "sample", option("sample"), Settings({}, grid))
+    check_count(len(study))
+    with SpooledTemporaryFile(2**24) as spool:
+        ledgers, _ = solve_sweep([study], resources, spool)
+        check_failures(ledgers)
+        return study.rows(ledgers[0])
+
+
 def _candidates(rows: list[SampleRow]) -> Iterator[Candidate]:
     """In a field, a patch is judged by the worse of xx and yy."""
-    from patchsweep.solvers.advice.search import Candidate
+    from patchsweep.advice.search import Candidate
 
     diagonal = sorted((row for row in rows if row.component != "xy"), key=lambda r: r.rms_error)
     for geometry, row in {row.geometry: row for row in diagonal}.items():
@@ -203,31 +248,11 @@ def _candidates(rows: list[SampleRow]) -> Iterator[Candidate]:
         yield Candidate(geometry, row.ensemble, row.points, row.rms_error, more=more)
 
 
-def _refuse(options: Mapping[str, object], why: str) -> None:
-    for key, value in options.items():
-        if value is not None:
-            raise InputError(f"{option_name(key)} {why}")
-
-
 def _periods(given: int | str | Iterable[int | str]) -> tuple[int, ...]:
     from patchsweep.inputs.ranges import parse_range
-    from patchsweep.model.geometry import MAX_K
+    from patchsweep.patches.geometry import MAX_K
 
     if not isinstance(given, str | range):
         items = given if isinstance(given, Iterable) else [given]
-        given = [K if isinstance(K, str) else whole(K, "-K") for K in items]
-    return parse_range(given, "-K", 2, MAX_K)
-
-
-def _couplings(given: str | Iterable[str] | None, is_sample: bool) -> tuple[type[Geometry], ...]:
-    from patchsweep.model.couplings import COUPLINGS
-
-    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
-    words = [word for item in items if item is not None for word in str(item).split(",")]
-    usual = list(COUPLINGS) if is_sample else ["buffer"]
-    chosen = {one_of(word, "--coupling", COUPLINGS) for word in words or usual}
-    return tuple(kind for name, kind in COUPLINGS.items() if name in chosen)
-
-
-def _optional_real(value: float | None, option: str) -> float | None:
-    return None if value is None else real(value, option)
+        given = [K if isinstance(K, str) else whole(K, "K") for K in items]
+    return parse_range(given, option("K"), 2, MAX_K)

@@ -8,16 +8,18 @@ from contextlib import suppress
 from math import prod
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from patchsweep.api.keywords import for_python, real, whole
-from patchsweep.errors import InputError, one_of, option_name
+from patchsweep.api.keywords import checked_keywords, real, whole
+from patchsweep.errors import InputError, one_of
 from patchsweep.progress import progress
+from patchsweep.spelling import option
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-    from patchsweep.solvers.media.gaussian import Floats, Lengths, Shape
+    from patchsweep.lattice.arrays import Floats
+    from patchsweep.lattice.generators import Lengths, Shape
 
 #: One number, or several: typed with commas between them, or in a list.
 Numbers: TypeAlias = float | str | Iterable[float]
@@ -36,20 +38,7 @@ _RANGES = {
 }
 
 
-class Recipe(TypedDict, total=False):
-    """The options of all the kinds."""
-
-    sigma: float | None
-    median: float | None
-    correlation_length: Numbers | None
-    fraction: float | None
-    contrast: float | None
-    values: Numbers | None
-    period: Numbers | None
-    noise: float | None
-
-
-@for_python
+@checked_keywords
 def generate_medium(
     kind: str,
     shape: Numbers,
@@ -57,26 +46,40 @@ def generate_medium(
     *,
     out: str | PathLike[str] | None = None,
     force: bool = False,
-    **recipe: Unpack[Recipe],
+    sigma: float | None = None,
+    median: float | None = None,
+    correlation_length: Numbers | None = None,
+    fraction: float | None = None,
+    contrast: float | None = None,
+    values: Numbers | None = None,
+    period: Numbers | None = None,
+    noise: float | None = None,
 ) -> Floats:
-    """The diffusivities of `patchsweep generate`, which are also written to `out` if it is given.
+    """Make a synthetic medium, as `patchsweep generate` does.
 
-    `kind` is lognormal, two-phase or periodic. A shape (nx, ny) gives an array of ny rows.
+    Args:
+        kind: "lognormal", "two-phase" or "periodic". Each takes only its own keywords.
+        shape: The length of a line, or (nx, ny) for a field.
+        seed: The same seed gives the same medium.
+        out: A .npy, .csv or .txt file to write it to.
+        force: Replace a different file of that name.
+        sigma: Lognormal or periodic: the standard deviation of log kappa, 0.5 by default.
+        median: Lognormal: the geometric mean of kappa, 1 by default.
+        correlation_length: Lognormal or two-phase: cells r apart have the correlation
+            exp(-r / this). It may be a pair (x, y), and is 0 by default.
+        fraction: Two-phase: the share of the cells in the second phase, 0.5 by default.
+        contrast: Two-phase: the phases are 1 and this, 10 by default.
+        values: The two phases, or one period, in place of contrast or sigma.
+        period: Periodic: the length of a period, or a pair (x, y); 6 by default.
+        noise: Periodic: the standard deviation that is added to log kappa, 0.1 by default.
+
+    Returns:
+        The diffusivities. A field has ny rows.
 
     >>> generate_medium("periodic", 7, values=[1, 7, 0.3], noise=0)
     array([1. , 7. , 0.3, 1. , 7. , 0.3, 1. ])
     """
-    return make_medium(kind, shape, seed, out, force, recipe)
-
-
-def make_medium(
-    kind: str,
-    shape: Numbers,
-    seed: int,
-    out: str | PathLike[str] | None,
-    force: bool,
-    recipe: Recipe,
-) -> Floats:
+    recipe = {key: value for key, value in locals().items() if key in _RECIPE}
     import numpy as np
 
     from patchsweep.report.medium_file import MediumFile
@@ -86,17 +89,18 @@ def make_medium(
     given = {key: value for key, value in recipe.items() if value is not None}
     if foreign := [key for key in given if key not in own]:
         raise InputError(
-            f"{option_name(foreign[0])} has no meaning for a {kind} medium, which takes "
-            f"{', '.join(map(option_name, own))}"
+            f"{option(foreign[0])} has no meaning for a {kind} medium, which takes "
+            f"{', '.join(map(option, own))}"
         )
     sizes = _numbers(shape, "shape", whole)
     if not 1 <= len(sizes) <= 2:
-        raise InputError("--shape: give N for a line, or NX,NY for a field")
+        raise InputError(f"{option('shape')}: give N for a line, or NX,NY for a field")
     if prod(sizes) > MAX_CELLS:
         raise InputError(
-            f"--shape: {prod(sizes):,} cells are past the limit of {MAX_CELLS:,}; choose fewer"
+            f"{option('shape')}: {prod(sizes):,} cells are past the limit of {MAX_CELLS:,}; "
+            "choose fewer"
         )
-    random = np.random.default_rng(_within(whole(seed, "--seed"), "seed"))
+    random = np.random.default_rng(_within(whole(seed, "seed"), "seed"))
     file = None if out is None else MediumFile(Path(out), prod(sizes))
     with progress("Generating"):
         medium = make(random, sizes[::-1], given)
@@ -106,7 +110,7 @@ def make_medium(
 
 
 def _lognormal(random: Generator, shape: Shape, given: dict[str, Any]) -> Floats:
-    from patchsweep.solvers.media.kinds import lognormal
+    from patchsweep.lattice.generators import lognormal
 
     sigma, median = _number(given, "sigma"), _number(given, "median")
     return lognormal(random, shape, _lengths(given, shape), sigma, median)
@@ -115,12 +119,12 @@ def _lognormal(random: Generator, shape: Shape, given: dict[str, Any]) -> Floats
 def _two_phase(random: Generator, shape: Shape, given: dict[str, Any]) -> Floats:
     import numpy as np
 
-    from patchsweep.solvers.media.kinds import two_phase
+    from patchsweep.lattice.generators import two_phase
 
     _refuse_with_values(given, "contrast")
     values = _numbers(given.get("values", (1, _number(given, "contrast"))), "values")
     if len(values) != 2:
-        raise InputError(f"--values: two phases need two values, not {len(values)}")
+        raise InputError(f"{option('values')}: two phases need two values, not {len(values)}")
     fraction = _number(given, "fraction")
     return two_phase(random, shape, _lengths(given, shape), np.array(values), fraction)
 
@@ -128,22 +132,25 @@ def _two_phase(random: Generator, shape: Shape, given: dict[str, Any]) -> Floats
 def _periodic(random: Generator, shape: Shape, given: dict[str, Any]) -> Floats:
     import numpy as np
 
-    from patchsweep.solvers.media.kinds import lognormal, periodic
+    from patchsweep.lattice.generators import lognormal, periodic
 
     _refuse_with_values(given, "sigma")
     values = _numbers(given.get("values", ()), "values")
     layers = (len(values), 1)[: len(shape)] if values else DEFAULTS["period"]
     cell = _by_axis(_numbers(given.get("period", layers), "period", whole), "period", shape)
     if "period" in given and any(size < K for K, size in zip(cell, shape, strict=True)):
-        raise InputError("--period is longer than the medium; shorten it, or enlarge --shape")
+        raise InputError(
+            f"{option('period')} is longer than the medium; shorten it, or enlarge "
+            f"{option('shape')}"
+        )
     if "values" not in given:
         period = lognormal(random, cell, (0,) * len(cell), _number(given, "sigma"))
     elif len(values) == prod(cell):
         period = np.reshape(values, cell)
     else:
         raise InputError(
-            f"--values: {len(values):,} values do not fill a period of {prod(cell):,} cells; "
-            "change them or --period"
+            f"{option('values')}: {len(values):,} values do not fill a period of {prod(cell):,} "
+            f"cells; change them or {option('period')}"
         )
     return periodic(random, shape, period, _number(given, "noise"))
 
@@ -154,10 +161,14 @@ _KINDS = {
     "periodic": (_periodic, ("period", "sigma", "values", "noise")),
 }
 
+_RECIPE = {key for _, keys in _KINDS.values() for key in keys}
+
 
 def _refuse_with_values(given: dict[str, Any], key: str) -> None:
     if key in given and "values" in given:
-        raise InputError(f"{option_name(key)} and --values both set the diffusivities; keep one")
+        raise InputError(
+            f"{option(key)} and {option('values')} both set the diffusivities; keep one"
+        )
 
 
 def _lengths(given: dict[str, Any], shape: Shape) -> Lengths:
@@ -168,21 +179,19 @@ def _lengths(given: dict[str, Any], shape: Shape) -> Lengths:
 def _by_axis(numbers: tuple[Any, ...], key: str, shape: Shape) -> tuple[Any, ...]:
     """Users give x first, or one number for both; an array has x last."""
     if len(numbers) not in (1, len(shape)):
-        raise InputError(
-            f"{option_name(key)}: give one number, or for a field one for x and one for y"
-        )
+        raise InputError(f"{option(key)}: give one number, or for a field one for x and one for y")
     return numbers[::-1] * (len(shape) // len(numbers))
 
 
 def _number(given: dict[str, Any], key: str) -> float:
-    return float(_within(real(given.get(key, DEFAULTS[key]), option_name(key)), key))
+    return float(_within(real(given.get(key, DEFAULTS[key]), key), key))
 
 
 def _numbers(given: Any, key: str, check: Callable[[Any, str], Any] = real) -> tuple[Any, ...]:
     if isinstance(given, str):
         given = map(_typed, re.split("[,x]", given))
     items = given if isinstance(given, Iterable) else [given]
-    return tuple(_within(check(item, option_name(key)), key) for item in items)
+    return tuple(_within(check(item, key), key) for item in items)
 
 
 def _typed(text: str) -> object:
@@ -197,6 +206,6 @@ def _within(value: Any, key: str) -> Any:
     low, high = _RANGES[key]
     if not low <= value <= high:
         raise InputError(
-            f"{option_name(key)}: {value} is out of range; choose from {low:.8g} to {high:.8g}"
+            f"{option(key)}: {value} is out of range; choose from {low:.8g} to {high:.8g}"
         )
     return value

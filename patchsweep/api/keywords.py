@@ -1,88 +1,69 @@
-"""What makes a job a Python function: checked keywords, and messages that speak of them.
+"""Checks on the keywords of the exported functions, and so on the commands' options."""
 
-Messages are written once, in terms of the commands' options, and are translated on their way out.
-"""
-
-import logging
+import inspect
 import operator
-import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Mapping
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
-from patchsweep.errors import InputError, RunError, log, quoted, suggestion
+from patchsweep.errors import InputError, log, quoted, suggestion
+from patchsweep.inputs.reading import Reading
+from patchsweep.spelling import option
 
 Keywords = ParamSpec("Keywords")
 Answer = TypeVar("Answer")
 
-_WORDS = "buffer|edge|full|mirror|single|translations|spectral|sine|linearised|symbolic|all"
-_WORDS += r"|list|table|field|[xyz]=\d+|\d+\.\.\d+|[\w.]+(?:,[\w.]*\w)+"
-# Users' quoted text and commands in backticks are matched only to be left as they are.
-_OPTION = re.compile(
-    r"""(?<!\w)'(?:[^'\\]|\\.)*'|"[^"]*"|`[^`]*`"""
-    r"|(?<![^\s(])(?:--(?P<long>[a-z][a-z-]*)|-(?P<short>[Knb]))(?![\w/]|\.\w)"
-    rf"(?: (?:(?P<number>\d+(?:\.\d+)?(?:e[+-]?\d+)?)|(?P<word>{_WORDS}))(?![\w-]|[.,]\S))?"
-)
+#: A job's keywords, or its command's options, by name.
+Options: TypeAlias = Mapping[str, Any]
 
 
-def in_keywords(message: str) -> str:
-    """
-    >>> print(in_keywords("--max-n: '-n' is no size; choose -n 3, --coupling edge or --wave"))
-    max_n: '-n' is no size; choose n=3, coupling='edge' or wave
-    >>> print(in_keywords("take --rows 6..12, --shape 4,3 or --coupling buffer,edge."))
-    take rows='6..12', shape='4,3' or coupling='buffer,edge'.
-    """
-
-    def keyword(match: re.Match[str]) -> str:
-        name = match["long"] or match["short"]
-        if name is None:
-            return match[0]
-        value = match["number"] or (match["word"] and repr(match["word"]))
-        return name.replace("-", "_") + (f"={value}" if value else "")
-
-    return _OPTION.sub(keyword, message)
+class KeywordError(InputError, TypeError):
+    """A keyword that is unknown or missing. Programs may catch it as either of its kinds."""
 
 
-def for_python(job: Callable[Keywords, Answer]) -> Callable[Keywords, Answer]:
-    """The job, with errors and warnings that name keywords."""
-
-    def translate(record: logging.LogRecord) -> bool:
-        record.msg = in_keywords(str(record.msg))
-        return True
+def checked_keywords(job: Callable[Keywords, Answer]) -> Callable[Keywords, Answer]:
+    """Make a function refuse a mistyped keyword as bad input, and suggest the right one."""
+    signature = inspect.signature(job)
 
     @wraps(job)
-    def translated(*args: Keywords.args, **keywords: Keywords.kwargs) -> Answer:
-        log.addFilter(translate)
+    def checked(*args: Keywords.args, **keywords: Keywords.kwargs) -> Answer:
+        for name in keywords.keys() - signature.parameters.keys():
+            raise KeywordError(f"{name} is not a keyword; {suggestion(name, signature.parameters)}")
         try:
-            return job(*args, **keywords)
-        except (InputError, RunError) as error:
-            error.args = (in_keywords(str(error)),)
-            raise
-        finally:
-            log.removeFilter(translate)
+            signature.bind(*args, **keywords)
+        except TypeError as error:
+            raise KeywordError(f"{job.__name__}: {error}") from None
+        return job(*args, **keywords)
 
-    return translated
+    return checked
 
 
-def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
-    """For keywords that `**` gathers, which Python itself does not check."""
-    for name in given:
-        if name not in known:
-            raise InputError(f"{name} is not a keyword; {suggestion(name, known)}")
+def reading_in(given: Options) -> Reading:
+    """Pick out the keywords that say how to read a medium, if they were given."""
+    return cast(
+        Reading, {key: given[key] for key in Reading.__annotations__ if given[key] is not None}
+    )
 
 
-def whole(value: Any, option: str) -> int:
+def warn_of_unused(reading: Reading, because: str) -> None:
+    for key in reading:
+        log.warning(f"{option(key)} says how to read values, and is not used, as {because}")
+
+
+def whole(value: Any, keyword: str) -> int:
     """An int, from any of Python's or numpy's whole numbers."""
     try:
         if not isinstance(value, bool):
             return operator.index(value)
     except TypeError:
         pass
-    raise InputError(f"{option}: {_shown(value)} is not a whole number; give one such as 3")
+    raise InputError(
+        f"{option(keyword)}: {_shown(value)} is not a whole number; give one such as 3"
+    )
 
 
-def optional_whole(value: Any, option: str) -> int | None:
-    return None if value is None else whole(value, option)
+def optional_whole(value: Any, keyword: str) -> int | None:
+    return None if value is None else whole(value, keyword)
 
 
 def patch_sizes(n: Any, b: Any, width: Any) -> tuple[int | None, int | None, int | None]:
@@ -96,20 +77,24 @@ def patch_sizes(n: Any, b: Any, width: Any) -> tuple[int | None, int | None, int
     if isinstance(n, float) and n % 1 == 0.5 and b is None and width is None:
         return None, None, int(2 * n) + 1
 
-    def size(value: Any, option: str) -> int | None:
+    def size(value: Any, keyword: str) -> int | None:
         is_from_table = isinstance(value, float) and hasattr(value, "dtype") and value.is_integer()
-        return int(value) if is_from_table else optional_whole(value, option)
+        return int(value) if is_from_table else optional_whole(value, keyword)
 
-    return size(n, "-n"), size(b, "-b"), size(width, "--width")
+    return size(n, "n"), size(b, "b"), size(width, "width")
 
 
-def real(value: Any, option: str) -> float:
+def real(value: Any, keyword: str) -> float:
     try:
         if not isinstance(value, bool | str):
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"{option}: {_shown(value)} is not a number; give one such as 0.5")
+    raise InputError(f"{option(keyword)}: {_shown(value)} is not a number; give one such as 0.5")
+
+
+def optional_real(value: Any, keyword: str) -> float | None:
+    return None if value is None else real(value, keyword)
 
 
 def _shown(value: object) -> str:

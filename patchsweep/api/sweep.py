@@ -2,25 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from patchsweep.api.keywords import for_python, optional_whole, whole
-from patchsweep.errors import InputError, RunError, quoted
+from patchsweep.api.keywords import (
+    checked_keywords,
+    optional_whole,
+    reading_in,
+    warn_of_unused,
+    whole,
+)
+from patchsweep.errors import InputError, RunError, log, quoted
+from patchsweep.inputs.reading import Phases, Values
+from patchsweep.spelling import option
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
-    from patchsweep.report.sweep.output import Output
     from patchsweep.studies.definition import Sweep
     from patchsweep.studies.results import Results
-    from patchsweep.studies.settings import Medium
-    from patchsweep.sweep.execute.runner import Resources, Tally
-    from patchsweep.sweep.store.ledger import Ledger
+    from patchsweep.studies.settings import NamedMedium
+    from patchsweep.studies.study import Output
+    from patchsweep.sweep.ledger import Ledger
+    from patchsweep.sweep.runner import Resources, Tally
 
 Numbers: TypeAlias = int | str | Iterable[int] | None
 Names: TypeAlias = str | Iterable[str] | None
@@ -36,7 +48,7 @@ class CaseResult(NamedTuple):
     f_lattice: list[Fraction]
 
 
-@for_python
+@checked_keywords
 def solve_case(
     K: int,
     n: int | None = None,
@@ -47,25 +59,36 @@ def solve_case(
     coupling: str = "buffer",
     width: int | None = None,
 ) -> CaseResult:
-    """Solve one case exactly, with no cache.
+    """Solve one case of a sweep exactly, with no cache.
+
+    Args:
+        K: The period.
+        n: The half-width of a patch, which has the points -n..n.
+        b: The half-width of each buffer, which is less than n.
+        width: The number of points across a patch, in place of n.
+        coupling: "buffer" or "edge".
+        ensemble: The configurations to average: "single", "mirror", "translations" or "full".
+            By default it is full, or single for edges.
+        solver: "linearised" or "symbolic". They give the same answer.
+
+    Returns:
+        The patch's d_k, f_k and drift, and the lattice's d_k and f_k, as exact fractions.
 
     >>> solve_case(K=2, n=3, b=0).d
     [Fraction(2, 9), Fraction(2, 9)]
     """
     from fractions import Fraction
 
-    from patchsweep.model.coefficients import lattice_coefficients
+    from patchsweep.exact.coefficients import lattice_coefficients
     from patchsweep.studies.file import load_sweep
     from patchsweep.studies.grid import patch_of
     from patchsweep.studies.periods import SOLVERS
 
     sizes = {"K": K, "n": n, "b": b, "width": width}
     if n is None and width is None:
-        raise InputError("give the size of a patch with -n or --width")
-    options = {key: _numbers(value, key) for key, value in sizes.items()}
-    sweep = load_sweep(
-        None, options | {"ensemble": ensemble, "solver": solver, "coupling": coupling}
-    )
+        raise InputError(f"give the size of a patch with {option('n')} or {option('width')}")
+    grid = {key: _numbers(value, key) for key, value in sizes.items()}
+    sweep = load_sweep(None, grid | {"ensemble": ensemble, "solver": solver, "coupling": coupling})
     if len(sweep) != 1:
         raise InputError("solve_case takes one value of each; use run_sweep for a grid")
     [(code, [period])] = sweep.studies[0].units()
@@ -76,7 +99,7 @@ def solve_case(
     return CaseResult(d, f, Fraction(patch["drift"]), d_lattice, f_lattice)
 
 
-@for_python
+@checked_keywords
 def run_sweep(
     file: str | PathLike[str] | None = None,
     *,
@@ -87,37 +110,137 @@ def run_sweep(
     solver: str | None = None,
     ensemble: Names = None,
     coupling: Names = None,
+    kappa: Values | None = None,
+    sample: Values | None = None,
     materials: Mapping[str, Any] | None = None,
     samples: Mapping[str, Any] | None = None,
     placements: int | str | None = None,
+    out: str | PathLike[str] | None = None,
+    no_plots: bool = False,
+    decimal_comma: bool = False,
     jobs: int | None = None,
     cache: str | PathLike[str] | bool = True,
     dask: str | None = None,
+    column: str | int | None = None,
+    rows: str | range | None = None,
+    layout: str | None = None,
+    shape: str | Sequence[int] | None = None,
+    cell_size: str | Sequence[float] | None = None,
+    slice: str | int | None = None,
+    phases: Phases | None = None,
+    floor: str | float | None = None,
+    log_base: str | int | None = None,
 ) -> dict[str, DataFrame]:
-    """Run a sweep as `patchsweep run` does, and return its tables by name.
+    """Solve a grid of cases, as `patchsweep run` does. With no arguments it is the paper's sweep.
 
-    `materials` and `samples` map a name to values, to a path, or to a dict as in a sweep file.
-    `cache` is a folder, True for the usual one, or False. Raises RunError if any case fails.
+    A grid's values are a number, a list, a range, or text such as "2..40:2". The keywords from
+    `column` on say how to read `kappa` and `sample`.
+
+    Args:
+        file: A sweep file, which the other keywords override.
+        K: The periods. They are 2..12 by default, unless a medium is given.
+        n: The half-widths of the patches, 2..12 by default.
+        b: The half-widths of the buffers; or "all", the default, "half" or "ideal".
+        width: The numbers of points across the patches, in place of n.
+        solver: "linearised", the default, or "symbolic".
+        ensemble: One or more of "full", "translations", "mirror" and "single".
+        coupling: One or both of "buffer", the default, and "edge".
+        kappa: A material, which is one period: a list, an array, a path, or a list of paths.
+        sample: A line or a field that need not repeat, in the same forms.
+        materials: Materials by name. Each is as `kappa`, or a dict as in a sweep file.
+        samples: Samples by name, in the same forms.
+        placements: How many places on a sample to lay each patch, or "all".
+        out: A folder to write the tables and the figures to. By default nothing is written.
+        no_plots: Write no figures there.
+        decimal_comma: Write CSV there with semicolons and decimal commas.
+        jobs: The number of worker processes. By default it is every CPU, if the work repays them.
+        cache: The folder of solved cases; or True for the usual one, or False for none.
+        dask: The address of a Dask scheduler to solve on.
+        column: The file's column, curve, keyword or variable, by name or number.
+        rows: The values to take, counted from 1, as in "120..2400".
+        layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
+        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
+        cell_size: The size (dx, dy) of a field's cells.
+        slice: The plane of a 3-D array, counted from 1, as in "z=1".
+        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        floor: Smaller values, such as zeros, are raised to this.
+        log_base: 10, 2 or "e", if the values are logarithms.
+
+    Returns:
+        The tables as DataFrames by name, such as "errors", "cases" and "averages".
+
+    Raises:
+        RunError: If any case fails. The others are still cached, and written to `out`.
 
     >>> run_sweep(K=3, n=4, cache=False)["cases"]["geometry"].tolist()
     ['generic', 'ideal', 'generic', 'generic']
     """
-    from tempfile import TemporaryDirectory
-
-    from patchsweep.report.frames import data_frame
-    from patchsweep.report.sweep.output import Output
-    from patchsweep.studies.file import load_sweep
+    reading = reading_in(locals())
+    from patchsweep.studies.file import load_sweep, media_of_options
+    from patchsweep.studies.study import Output
 
     sizes = {"K": K, "n": n, "b": b, "width": width, "placements": placements}
-    options = {key: _numbers(value, key) for key, value in sizes.items()}
-    options |= {"solver": solver, "ensemble": _listed(ensemble), "coupling": _listed(coupling)}
+    grid = {key: _numbers(value, key) for key, value in sizes.items()}
+    grid |= {"solver": solver, "ensemble": _listed(ensemble), "coupling": _listed(coupling)}
     resources = resources_of(jobs, cache, dask)
-    media = {"materials": _media(materials, "materials"), "samples": _media(samples, "samples")}
-    sweep = load_sweep(None if file is None else Path(file), options, media)
-    with TemporaryDirectory() as folder:
-        results, ledgers, _ = run_into(Output(Path(folder), plots=False), sweep, resources)
-        check_failures(ledgers)
-        return {table.stem: data_frame(table) for table in sorted(results.path.glob("*.csv"))}
+    if kappa is None and sample is None:
+        warn_of_unused(reading, "neither kappa nor sample is given")
+    media = media_of_options(_several(kappa), _several(sample), reading)
+    for heading, named in ("materials", materials), ("samples", samples):
+        media[heading] += _named_media(named, heading, media[heading])
+    sweep = load_sweep(None if file is None else Path(file), grid, media)
+    with TemporaryDirectory() if out is None else nullcontext(out) as folder:
+        output = Output(Path(folder), out is not None and not no_plots, bool(decimal_comma))
+        check_failures(run_into(output, sweep, resources)[1])
+        return load_results(folder)
+
+
+@checked_keywords
+def load_results(folder: str | PathLike[str]) -> dict[str, DataFrame]:
+    """Read the tables of a sweep that this or any earlier release wrote.
+
+    Args:
+        folder: The folder of results, which was the sweep's `out`.
+
+    Returns:
+        The same DataFrames by name that `run_sweep` gives.
+    """
+    from patchsweep.studies.frames import data_frames
+    from patchsweep.studies.results import read_results
+
+    saved = read_results(Path(folder))
+    if not saved.complete:
+        log.warning(f"the sweep in {folder} is incomplete; its run.json counts the missing cases")
+    return data_frames(saved)
+
+
+@checked_keywords
+def plot_results(
+    results: str | PathLike[str] | Mapping[str, DataFrame], *, map_n: int | None = None
+) -> dict[str, Figure]:
+    """Draw the figures of a sweep, as `patchsweep plot` does, but write no file.
+
+    Args:
+        results: A folder of results, or the tables from `run_sweep` or `load_results`.
+        map_n: The half-width that the figure "error_map" shows. By default it is the largest.
+
+    Returns:
+        matplotlib figures by name. They belong to no window: save them, or show them in a notebook.
+
+    >>> list(plot_results(run_sweep(K="2..4", n=4, cache=False)))
+    ['fitting_periods', 'all_periods', 'error_map']
+    """
+    from patchsweep.report.sweep.pages import planned
+    from patchsweep.studies.frames import saved_frames
+    from patchsweep.studies.results import read_results
+
+    with (
+        nullcontext(read_results(Path(results)))
+        if isinstance(results, str | PathLike)
+        else saved_frames(results) as saved
+    ):
+        saved = replace(saved, map_n=optional_whole(map_n, "map_n"))
+        return {stem: page.draw(saved) for stem, page in planned(saved).items()}
 
 
 def run_into(
@@ -125,7 +248,7 @@ def run_into(
 ) -> tuple[Results, list[Ledger], Tally]:
     """Solve what the cache lacks, and write the results."""
     from patchsweep.studies.results import Results
-    from patchsweep.sweep.execute.runner import solve_sweep
+    from patchsweep.sweep.runner import solve_sweep
 
     results = Results(sweep, output, resources.cache.folder if resources.cache else None)
     with results.spool() as spool:
@@ -137,18 +260,20 @@ def run_into(
 def resources_of(
     jobs: int | None, cache: str | PathLike[str] | bool, dask: str | None = None
 ) -> Resources:
-    from patchsweep.sweep.execute.runner import Resources
-    from patchsweep.sweep.store.cache import Cache
+    from patchsweep.sweep.cache import Cache
+    from patchsweep.sweep.runner import Resources
 
-    jobs = optional_whole(jobs, "--jobs")
+    jobs = optional_whole(jobs, "jobs")
     if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs: {jobs} is too few; give 1 or more, or None for every CPU")
+        raise InputError(
+            f"{option('jobs')}: {jobs} is too few; give 1 or more, or None for every CPU"
+        )
     return Resources(Cache(None if cache is True else Path(cache)) if cache else None, jobs, dask)
 
 
 def check_failures(ledgers: list[Ledger]) -> None:
     from patchsweep.report.sweep.summary import failure_lines
-    from patchsweep.sweep.store.ledger import failures
+    from patchsweep.sweep.ledger import failures
 
     if failed := failures(ledgers):
         raise RunError(failure_lines(failed))
@@ -167,11 +292,27 @@ def _listed(names: Names) -> object:
     return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else names
 
 
-def _media(given: Mapping[str, Any] | None, keyword: str) -> list[Medium]:
+def _several(given: Values | None) -> list[Values]:
+    """Tell a list of files, each a medium, from the values of one medium."""
+    from patchsweep.inputs.medium import is_like_a_path
+
+    if isinstance(given, list | tuple) and given and all(map(is_like_a_path, given)):
+        return list(given)
+    return [] if given is None else [given]
+
+
+def _named_media(
+    given: Mapping[str, Any] | None, keyword: str, others: list[NamedMedium]
+) -> list[NamedMedium]:
     from patchsweep.studies.file import medium_of
 
     if given is None:
         return []
     if not hasattr(given, "keys") or getattr(given, "ndim", 2) != 2:  # A DataFrame will do.
         raise InputError(f'{keyword}: give each a name, as in {{"rock": values}}')
+    for other in others:
+        if other.name in given:
+            raise InputError(
+                f"{keyword}: the {other.source} is also named {quoted(other.name)}; rename one"
+            )
     return [medium_of(str(name), given[name], f"{keyword}[{quoted(name)}]") for name in given]

@@ -1,37 +1,26 @@
 """The command line. Each command imports its heavy libraries only when it runs."""
 
-from importlib import import_module
-
 import click
 
 from patchsweep import __version__
+from patchsweep.cli import closure, dynamics, generate, recommend, submit, sweep
 from patchsweep.cli.process import Program
 
 JOBS = {
-    "Choose a patch": ("recommend", "generate"),
-    "Examine one patch": ("closure", "spectrum", "simulate"),
-    "Sweep over many": ("run", "plot", "status"),
-    "Sweep on a cluster": ("submit", "collect"),
+    "Choose a patch": (recommend.recommend, generate.generate),
+    "Examine one patch": (closure.closure, dynamics.spectrum, dynamics.simulate),
+    "Sweep over many": (sweep.run, sweep.plot, sweep.status),
+    "Sweep on a cluster": (submit.submit, sweep.collect),
 }
-COMMANDS = tuple(name for names in JOBS.values() for name in names)
+COMMANDS = {str(command.name): command for commands in JOBS.values() for command in commands}
 
 
 class Commands(Program):
-    """Finds each command in the module of its name."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
-        if name not in COMMANDS:
-            return None
-        command: click.Command = getattr(import_module(f"{__name__}.{name}"), name)
-        return command
+    """Lists the commands in the help by the job that they do."""
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, COMMANDS))
-        for job, names in JOBS.items():
-            commands = filter(None, (self.get_command(ctx, name) for name in names))
+        for job, commands in JOBS.items():
             with formatter.section(job):
                 formatter.write_dl(
                     [(f"{c.name:{width}}", c.get_short_help_str(64)) for c in commands]
@@ -40,6 +29,7 @@ class Commands(Program):
 
 @click.group(
     cls=Commands,
+    commands=COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="\b\nFor completion in bash (zsh_source in zsh):\n"
     '  eval "$(_PATCHSWEEP_COMPLETE=bash_source patchsweep)"',

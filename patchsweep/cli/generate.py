@@ -1,12 +1,13 @@
 """patchsweep generate"""
 
 from pathlib import Path
-from typing import Unpack
+from typing import Any
 
 import click
 
-from patchsweep.api.generate import DEFAULTS, Recipe, make_medium
+from patchsweep.api.generate import DEFAULTS, generate_medium
 from patchsweep.cli.options import Decorator
+from patchsweep.errors import by
 
 
 def _own_option(key: str, metavar: str, meaning: str, kind: type = float) -> Decorator:
@@ -37,9 +38,7 @@ def _own_option(key: str, metavar: str, meaning: str, kind: type = float) -> Dec
 @_own_option("values", "A,B,...", "The two phases, or one period.", str)
 @_own_option("period", "K[,KY]", "Length of a period.", str)
 @_own_option("noise", "S", "Standard deviation added to log kappa.")
-def generate(
-    kind: str, shape: str, seed: int, out: Path, force: bool, **recipe: Unpack[Recipe]
-) -> None:
+def generate(kind: str, shape: str, seed: int, out: Path, force: bool, **recipe: Any) -> None:
     """Write a synthetic medium to a file that --sample reads. Each kind has its own options:
 
     \b
@@ -53,6 +52,6 @@ def generate(
       patchsweep generate two-phase --shape 128,96 --correlation-length 3 --out rock.npy
       patchsweep generate periodic --shape 2000 --values 1,7,0.3 --out layers.txt
     """
-    medium = make_medium(kind, shape, seed, out, force, recipe)
-    size = " by ".join(f"{count:,}" for count in reversed(medium.shape))
+    medium = generate_medium(kind, shape, seed, out=out, force=force, **recipe)
+    size = by(medium.shape[::-1])
     click.echo(f"Wrote {size} values, from {medium.min():.3g} to {medium.max():.3g}, to {out}")

@@ -5,10 +5,18 @@ from typing import Any
 
 import click
 
-from patchsweep.cli.medium_options import as_options, kappa_option, reading_options, sample_option
-from patchsweep.cli.options import cache_option, format_option, placements_option, solving_options
+from patchsweep.cli.options import (
+    as_options,
+    cache_option,
+    format_option,
+    kappa_option,
+    placements_option,
+    reading_options,
+    sample_option,
+    solving_options,
+)
 from patchsweep.inputs.reading import Reading
-from patchsweep.model.geometry import MAX_N
+from patchsweep.patches.geometry import MAX_N
 
 _ROWS = 10
 
@@ -86,19 +94,20 @@ def recommend(
       patchsweep recommend --max-n 24 --sample well.las --column PERM --tolerance 0.1
       patchsweep recommend --max-n 12 --random --correlation-length 3
     """
+    from patchsweep.advice.sample import SampleAdvice
     from patchsweep.api.advice import advise
-    from patchsweep.report.advice.check import check
-    from patchsweep.report.advice.records import advice_json
-    from patchsweep.report.advice.text import advice_notes, advice_text, wrapped
-    from patchsweep.solvers.advice.sample.ranking import SampleAdvice
+    from patchsweep.report.advice.notes import check_command
+    from patchsweep.report.advice.text import advice_json, advice_notes, advice_text, wrapped
 
-    advice = advise(K=K or None, cache=not no_cache and (cache or True), **options)
+    advice = advise(options | {"K": K or None, "cache": not no_cache and (cache or True)})
     is_json = output_format == "json"
     if is_json:
         click.echo(advice_json(advice, top))
     click.echo(advice_notes(advice) if is_json else advice_text(advice, top or _ROWS), err=is_json)
     if isinstance(advice, SampleAdvice):
-        purpose, command, option, patch = check(advice)
-        medium = {option: options["sample"]} | {k: options.get(k) for k in Reading.__annotations__}
-        pasted = f"patchsweep {command} {as_options(medium)} {patch}"
+        purpose, command, medium_option, patch = check_command(advice)
+        medium = {medium_option: options["sample"]} | {
+            k: options.get(k) for k in Reading.__annotations__
+        }
+        pasted = f"patchsweep {command} {as_options(medium | patch)}"
         click.echo(f"\n{wrapped([purpose])}\n  {pasted}", err=is_json)

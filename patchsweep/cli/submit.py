@@ -17,7 +17,7 @@ from patchsweep.cli.sweep_options import (
 from patchsweep.errors import counted
 
 if TYPE_CHECKING:
-    from patchsweep.report.sweep.output import Output
+    from patchsweep.studies.study import Output
 
 _COUNT = click.IntRange(min=1)
 
@@ -62,10 +62,9 @@ def submit(
     """
     from patchsweep.studies.file import write_sweep
     from patchsweep.studies.results import Results
-    from patchsweep.sweep.slurm.commands import check_sbatch
-    from patchsweep.sweep.slurm.options import JobOptions
+    from patchsweep.sweep.cache import Cache
+    from patchsweep.sweep.slurm.sbatch import JobOptions, check_sbatch
     from patchsweep.sweep.slurm.submission import Submission
-    from patchsweep.sweep.store.cache import Cache
 
     given = {k.replace("_", "-"): v for k, v in sorted(resources.items()) if v is not None}
     options = JobOptions(given, extra, throttle, output_flags(output))

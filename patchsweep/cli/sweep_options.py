@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from patchsweep.cli.medium_options import as_options, reading_options
 from patchsweep.cli.options import (
+    as_options,
     cache_option,
     out_option,
     placements_option,
+    reading_options,
     table_options,
     together,
 )
@@ -23,9 +24,8 @@ from patchsweep.errors import InputError
 from patchsweep.inputs.reading import Reading
 
 if TYPE_CHECKING:
-    from patchsweep.report.sweep.output import Output
     from patchsweep.studies.definition import Sweep
-    from patchsweep.studies.settings import Medium
+    from patchsweep.studies.study import Output
 
 RANGES = "Values are 5, 2..12, 2..40:2 or a list such as 2,3,8..10. Options override the file."
 _PATH = click.Path(path_type=Path, readable=False)
@@ -85,15 +85,14 @@ class Selection:
     cache: Path | None
 
     def load(self) -> Sweep:
-        from patchsweep.studies.file import load_sweep
+        from patchsweep.studies.file import load_sweep, media_of_options
 
         if self.reading and not (self.kappas or self.samples):
             raise InputError(
                 f"{as_options(self.reading).split()[0]} says how to read --kappa or --sample; in "
                 'a sweep file, write it beside the file, as in { file = "core.csv", column = 2 }'
             )
-        materials = self._media(self.kappas, "kappa")
-        media = {"materials": materials, "samples": self._media(self.samples, "sample")}
+        media = media_of_options(self.kappas, self.samples, cast(Reading, self.reading))
         return load_sweep(self.file, self.overrides, media)
 
     @property
@@ -111,23 +110,6 @@ class Selection:
         ]
         start = shlex.join(["patchsweep", name, *([str(self.file)] if self.file else [])])
         return " ".join(filter(None, [start, *map(as_options, options), shlex.join(more)]))
-
-    def _media(self, given: Sequence[str], option: str) -> list[Medium]:
-        """Each is named after its file, or else after the option."""
-        from patchsweep.studies.file import names_a_file
-        from patchsweep.studies.settings import Medium
-
-        stems = [Path(text).stem if names_a_file(text) else option for text in given]
-        any_file = any(map(names_a_file, [*self.kappas, *self.samples]))
-        return [
-            Medium(
-                stem if stems.count(stem) == 1 and stem.strip() else text,
-                text,
-                cast(Reading, self.reading if names_a_file(text) or not any_file else {}),
-                f"--{option}",
-            )
-            for stem, text in zip(stems, given, strict=True)
-        ]
 
 
 def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -162,7 +144,7 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     def with_output(
         selection: Selection, out: Path | None, no_plots: bool, decimal_comma: bool, **options: Any
     ) -> None:
-        from patchsweep.report.sweep.output import Output
+        from patchsweep.studies.study import Output
 
         output = Output(out or selection.default_out, not no_plots, decimal_comma)
         command(selection, output, **options)
@@ -172,4 +154,5 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def output_flags(output: Output) -> list[str]:
     """The options that give this Output again, apart from its folder."""
-    return ["--no-plots"] * (not output.plots) + ["--decimal-comma"] * output.decimal_comma
+    flags = {"--no-plots": not output.plots, "--decimal-comma": output.decimal_comma}
+    return [flag for flag, is_set in flags.items() if is_set]

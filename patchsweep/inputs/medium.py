@@ -15,22 +15,21 @@ from patchsweep.errors import InputError, log
 from patchsweep.inputs.numbers import as_text, parse_diffusivity
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.request import Request, make_request
+from patchsweep.lattice.medium import Medium
+from patchsweep.spelling import option
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
     from patchsweep.inputs.values.found import Found
-    from patchsweep.model.field import CellField
 
 #: A list of these needs nothing of numpy, which is slow to load.
 _EXACT_TYPES = {str, int, Fraction, fmpq}
 
 
 def read_period(
-    given: Values, reading: Reading, source: str = "--kappa", folder: Path | None = None
-) -> tuple[fmpq, ...] | CellField:
+    given: Values, reading: Reading, source: str = "", folder: Path | None = None
+) -> Medium:
     """A line as exact numbers, or a field. `folder` is that of the sweep file that names it."""
+    source = source or option("kappa")
     request = make_request(reading, source, is_exact=True, is_in_sweep_file=folder is not None)
     values = _resolved(given, request, folder)
     if isinstance(given, str) and isinstance(values, list) and request.column is not None:
@@ -39,24 +38,28 @@ def read_period(
         request = replace(request, column=None)
     if request.is_plain and isinstance(values, list) and set(map(type, values)) <= _EXACT_TYPES:
         request.check_count(len(values), source, is_period=True)
-        return tuple(
-            parse_diffusivity(as_text(x), f"{source}, value {i}") for i, x in enumerate(values, 1)
-        )
-    from patchsweep.inputs.values.result import as_field, as_fractions
+        typed = enumerate(map(as_text, values), 1)
+        return Medium(tuple(parse_diffusivity(text, f"{source}, value {i}") for i, text in typed))
+    from patchsweep.inputs.values.result import as_doubles, as_fractions
 
     found = _found(values, request)
-    return as_fractions(found, request) if found.values.ndim == 1 else as_field(found, request)
+    is_line = found.values.ndim == 1
+    return Medium(
+        as_fractions(found, request) if is_line else as_doubles(found), request.cell_size or ()
+    )
 
 
 def read_sample(
-    given: Values, reading: Reading, source: str = "--sample", folder: Path | None = None
-) -> NDArray[np.float64] | CellField:
+    given: Values, reading: Reading, source: str = "", folder: Path | None = None
+) -> Medium:
     """A line in floating point, or a field."""
-    from patchsweep.inputs.values.result import as_doubles, as_field
+    from patchsweep.inputs.values.result import as_doubles
 
-    request = make_request(reading, source, is_exact=False, is_in_sweep_file=folder is not None)
+    request = make_request(
+        reading, source or option("sample"), is_exact=False, is_in_sweep_file=folder is not None
+    )
     found = _found(_resolved(given, request, folder), request)
-    return as_doubles(found) if found.values.ndim == 1 else as_field(found, request)
+    return Medium(as_doubles(found), request.cell_size or (), repeats=False)
 
 
 def _resolved(given: Values, request: Request, folder: Path | None) -> object:
@@ -67,16 +70,19 @@ def _resolved(given: Values, request: Request, folder: Path | None) -> object:
     path = (folder or Path()) / os.path.expanduser(text)  # noqa: PTH111 (pathlib's raises on ~typo)
     if text and os.path.exists(path):  # noqa: PTH110 (pathlib's raises on a long list of numbers)
         return path
-    if not isinstance(given, str) or _is_like_a_path(text):
+    if is_like_a_path(given):
         raise InputError(f"{request.source}: there is no file {path}; check the path")
     if pasted := re.fullmatch(r"\s*(?:\[([^\[\]]*)\]|c?\(([^()]*)\))\s*", text):
         text = pasted[1] or pasted[2] or ""
     return [x.strip() for x in re.split("," if "," in text else r"(?<=[\d.])\s+(?=[\d.])", text)]
 
 
-def _is_like_a_path(text: str) -> bool:
-    has_suffix = re.search(r"\.(?![eEdD]\d+$)[A-Za-z]\w+$", text) is not None
-    return has_suffix or ("," not in text and re.match(r"[^\d]*[/\\]", text) is not None)
+def is_like_a_path(given: object) -> bool:
+    """Whether something is a path, or is text that looks more like a path than like numbers."""
+    if not isinstance(given, str):
+        return isinstance(given, os.PathLike)
+    has_suffix = re.search(r"\.(?![eEdD]\d+$)[A-Za-z]\w+$", given) is not None
+    return has_suffix or ("," not in given and re.match(r"[^\d]*[/\\]", given) is not None)
 
 
 def _found(values: object, request: Request) -> Found:
@@ -87,3 +93,11 @@ def _found(values: object, request: Request) -> Found:
     if isinstance(values, Path):
         return prepared(find_in_file(values, request), request, is_file=True)
     return prepared(from_object(values, request), request, is_file=False)
+
+
+def read_state(path: Path, column: str | None, column_option: str) -> tuple[fmpq, ...]:
+    """The values may have either sign."""
+    from patchsweep.inputs.values.result import as_fractions
+
+    request = Request(str(path), is_exact=True, state_option=column_option, column=column)
+    return as_fractions(_found(path, request), request)

@@ -6,6 +6,8 @@ from fractions import Fraction
 from flint import fmpq, fmpz
 
 from patchsweep.errors import InputError, quoted
+from patchsweep.lattice.medium import Medium
+from patchsweep.series.power import to_float
 
 MAX_EXPONENT = 10_000
 FLOAT_RANGE = (1e-60, 1e60)
@@ -48,21 +50,11 @@ def as_text(item: object) -> str:
     return "" if item is None else str(item).strip()
 
 
-def to_float(value: fmpq) -> float:
-    """The nearest double. Python rounds a quotient of whole numbers correctly at any size."""
-    try:
-        return int(value.p) / int(value.q)
-    except OverflowError:
-        return float("inf") if value > 0 else float("-inf")
-
-
-def to_floats(values: tuple[fmpq, ...], where: str) -> list[float]:
-    """Diffusivities as doubles, far enough from overflow that their products are safe."""
-    floats = [to_float(value) for value in values]
-    for position, value in enumerate(floats, start=1):
-        if not FLOAT_RANGE[0] <= value <= FLOAT_RANGE[1]:
+def check_float_range(medium: Medium, where: str) -> None:
+    """Refuse exact values so large or small that their products would overflow as doubles."""
+    for position, value in enumerate(medium.exact, start=1):
+        if not FLOAT_RANGE[0] <= to_float(value) <= FLOAT_RANGE[1]:
             raise InputError(f"{where}: value {position} {OUT_OF_RANGE}")
-    return floats
 
 
 def _decimal(part: str, text: str, where: str) -> fmpq:

@@ -60,3 +60,9 @@ def _span(item: str, source: str) -> range:
     if step < 1:
         raise InputError(f"{source}: the step in {item} must be 1 or more")
     return range(first, last + 1, step)
+
+
+def words_of(given: object) -> list[str]:
+    """Split names that were given with commas between them, in a list, or both."""
+    items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [word for item in items for word in str(item).split(",")]

@@ -7,6 +7,8 @@ from typing import Any, TypeAlias, TypedDict
 #: Typed numbers, a path, or a list, an array or a Series.
 Values: TypeAlias = str | PathLike[str] | Iterable[Any]
 
+Phases: TypeAlias = str | Mapping[Any, Any] | Sequence[Any]
+
 
 class Reading(TypedDict, total=False):
     """A key is the option's name, with _ for -. A value is as typed, or its Python form."""
@@ -17,6 +19,6 @@ class Reading(TypedDict, total=False):
     cell_size: str | Sequence[float] | None
     layout: str | None
     slice: str | int | None
-    phases: str | Mapping[Any, Any] | Sequence[Any] | None
+    phases: Phases | None
     floor: str | float | None
     log_base: str | int | None

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from patchsweep.errors import InputError, one_of, option_name, quoted, suggestion
-from patchsweep.inputs.numbers import parse_number, to_float
+from patchsweep.errors import InputError, one_of, quoted, suggestion
+from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.reading import Reading
 from patchsweep.inputs.table.sheet import Choice
+from patchsweep.series.power import to_float
+from patchsweep.spelling import option, options
 
 #: The most values in a line that is read exactly, and in any other line or field.
 MAX_EXACT = 1_000_000
@@ -59,14 +61,12 @@ class Request:
     def option(self, key: str, value: object = None) -> str:
         """
         >>> [Request("", True, in_file).option("rows", "2..9") for in_file in (False, True)]
-        ['--rows 2..9', 'rows = "2..9"']
+        ["rows='2..9'", 'rows = "2..9"']
         """
         if self.is_in_sweep_file:
             return f"the key {key}" if value is None else f'{key} = "{value}"'
-        name = self.state_option or option_name(key)
-        if str(value).startswith("#"):  # A shell would take it for a comment.
-            return f"{name} '{value}'"
-        return name if value is None else f"{name} {value}"
+        keyword = self.state_option or key
+        return option(keyword) if value is None else options(**{keyword: value})
 
     def unusable(self, key: str, because: str) -> InputError:
         return InputError(

@@ -13,6 +13,7 @@ from typing import TypeAlias
 
 from patchsweep.errors import InputError, RunError, reason
 from patchsweep.progress import note
+from patchsweep.spelling import option
 from patchsweep.stopping import uninterrupted
 
 #: File names, each with a pattern that is found in the file when patchsweep wrote it.
@@ -41,8 +42,8 @@ class OutputFolder:
     The last is removed first, so that its presence shows the set to be whole.
     """
 
-    def __init__(self, path: Path, marks: Marks, source: str = "--out") -> None:
-        self.path, self._marks, self._source = path, marks, source
+    def __init__(self, path: Path, marks: Marks, source: str = "") -> None:
+        self.path, self._marks, self._source = path, marks, source or option("out")
 
     def check(self, names: Collection[str]) -> None:
         """Refuse, before any work and without writing, a folder that cannot take these files."""

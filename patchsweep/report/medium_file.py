@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from patchsweep.errors import InputError
 from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder
+from patchsweep.spelling import option
 
 #: For each kind of text file, the header of a line's one column, and the delimiter of a matrix.
 _TEXT = {".csv": ("kappa", ","), ".txt": ("# kappa", " ")}
@@ -23,13 +24,17 @@ class MediumFile:
     def __init__(self, path: Path, count: int) -> None:
         self._path, self._suffix = path, path.suffix.lower()
         if os.path.isdir(path):  # noqa: PTH112 (pathlib's raises on a name that is too long)
-            raise InputError(f"--out: {path} is a folder; name a file, such as medium.npy")
+            raise InputError(
+                f"{option('out')}: {path} is a folder; name a file, such as medium.npy"
+            )
         if self._suffix not in (".npy", *_TEXT):
-            raise InputError(f"--out: {path} has no known ending; end it in .npy, .csv or .txt")
+            raise InputError(
+                f"{option('out')}: {path} has no known ending; end it in .npy, .csv or .txt"
+            )
         if self._suffix in _TEXT and count > MAX_TEXT_VALUES:
             raise InputError(
-                f"--out: {count:,} values are past the limit of {MAX_TEXT_VALUES:,} for text; "
-                "end the name in .npy"
+                f"{option('out')}: {count:,} values are past the limit of {MAX_TEXT_VALUES:,} for "
+                "text; end the name in .npy"
             )
         self._folder = OutputFolder(path.parent, {path.name: b""})
         self._folder.check([])
@@ -46,8 +51,8 @@ class MediumFile:
                     np.save(file, medium)
             if not force and path.exists() and not filecmp.cmp(staged, path, shallow=False):
                 raise InputError(
-                    f"--out: {path} exists and holds something else; choose another name, or "
-                    "replace it with --force"
+                    f"{option('out')}: {path} exists and holds something else; choose another "
+                    f"name, or replace it with {option('force')}"
                 )
 
 

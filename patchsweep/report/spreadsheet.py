@@ -27,8 +27,8 @@ def number_text(value: float | None) -> str:
     return "" if value is None or value != value else repr(float(value) + 0.0).removesuffix(".0")
 
 
-def number_cells(values: list[float]) -> list[bytes]:
-    """`number_text` of each of many values, several times faster.
+def number_cells(values: Iterable[float]) -> list[bytes]:
+    """Write many values as `number_text` does, several times faster.
 
     orjson finds the same digits as Python does, but has rules of its own for exponents.
 
@@ -37,10 +37,13 @@ def number_cells(values: list[float]) -> list[bytes]:
     """
     from orjson import dumps
 
-    cells = (dumps(values)[1:-1] + b",").replace(b".0,", b",").split(b",")
     return [
-        cell if 1e-4 <= abs(value) < 1e15 else number_text(value).encode() if value else b"0"
-        for cell, value in zip(cells, values, strict=False)
+        dumps(x).removesuffix(b".0")
+        if 1e-4 <= abs(x) < 1e15
+        else number_text(x).encode()
+        if x
+        else b"0"
+        for x in values
     ]
 
 

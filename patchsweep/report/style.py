@@ -35,23 +35,34 @@ _STYLE: dict[Any, Any] = {
 
 
 @contextmanager
-def drawing(stage: Stage, stem: str, width: float = 6.0, height: float = 4.0) -> Iterator[Figure]:
-    """A blank figure, in inches, that is then saved as PNG and PDF, the same on every run."""
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_STYLE)
+def styled_figure(width: float = 6.0, height: float = 4.0) -> Iterator[Figure]:
+    """Give a blank figure, of a size in inches, and lay it out once it has been drawn."""
+    with _style():
         figure = Figure(figsize=(width, height), layout="constrained")
-        FigureCanvasAgg(figure)  # The layout and the PNG then measure each text only once.
+        FigureCanvasAgg(figure)
         yield figure
         _choose_fonts(figure)
         if layout := figure.get_layout_engine():
             layout.execute(figure)
-        figure.set_layout_engine(None)  # With any engine, even "none", each save draws twice.
+        figure.set_layout_engine(None)  # Every format then has this one layout.
+
+
+def save_figure(figure: Figure, stage: Stage, stem: str) -> None:
+    """Save a figure as PNG and PDF, with the same bytes on every run."""
+    with _style():
         options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}}
         metadata: dict[str, Any] = {"Software": "patchsweep"}
         figure.savefig(stage(f"{stem}.png"), format="png", metadata=metadata, **options)
         metadata = {"Creator": "patchsweep", "CreationDate": None}
         figure.savefig(stage(f"{stem}.pdf"), format="pdf", metadata=metadata)
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        yield
 
 
 def _choose_fonts(figure: Figure) -> None:

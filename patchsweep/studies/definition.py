@@ -1,23 +1,27 @@
 """A sweep: the studies that its settings and media ask for, checked before any solving."""
 
+import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from patchsweep.errors import InputError, log, quoted
-from patchsweep.studies.kind import KindOfStudy
+from patchsweep.progress import duration, note
+from patchsweep.spelling import option, options
 from patchsweep.studies.materials import Material
 from patchsweep.studies.periods import SOLVERS, Periods
 from patchsweep.studies.samples import SampleStudy
-from patchsweep.studies.settings import Medium, Settings
+from patchsweep.studies.settings import NamedMedium, Settings
+from patchsweep.studies.study import TabulatedStudy
 
 MAX_CASES = 2_000_000
 MAX_MEDIA = 200
 
-KINDS: tuple[type[KindOfStudy], ...] = (Periods, Material, SampleStudy)
+KINDS: tuple[type[TabulatedStudy], ...] = (Periods, Material, SampleStudy)
 #: The study of each medium, by its heading in a sweep file.
-HEADINGS: dict[str, Callable[[Medium, Settings], KindOfStudy]] = {
+HEADINGS: dict[str, Callable[[NamedMedium, Settings], TabulatedStudy]] = {
     "materials": Material.of,
     "samples": SampleStudy.of,
 }
@@ -26,7 +30,7 @@ HEADINGS: dict[str, Callable[[Medium, Settings], KindOfStudy]] = {
 @dataclass(frozen=True)
 class Sweep:
     settings: dict[str, str]
-    studies: tuple[KindOfStudy, ...]
+    studies: tuple[TabulatedStudy, ...]
     #: The ensembles that are run, also where the settings leave them to the defaults.
     ensembles: str
 
@@ -42,15 +46,17 @@ class Sweep:
         return media
 
 
-def resolve(settings: Settings, media: Mapping[str, Sequence[Medium]]) -> Sweep:
+def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> Sweep:
     """`media` are by heading. With any, periods are run only if K is given."""
     if "placements" in settings.given and not media.get("samples"):
         source = settings["placements"].source
-        raise InputError(f"{source}: only a sample has placements; give one with --sample")
+        raise InputError(
+            f"{source}: only a sample has placements; give one with {option('sample')}"
+        )
     has_periods = "K" in settings.given or not any(media.values())
     texts = settings.texts(has_periods)
     studies = (*([_periods(settings)] if has_periods else []), *_of_media(settings, media))
-    schemes = (scheme for study in studies for scheme in study.grid.schemes)
+    schemes = (scheme for study in studies for scheme in study.grid.setups)
     sweep = Sweep(texts, studies, ",".join(sorted({ensemble for _, ensemble in schemes})))
     _check_size(sweep, settings)
     return sweep
@@ -61,12 +67,14 @@ def _periods(settings: Settings) -> Periods:
     if settings.K[-1] > most:
         raise InputError(
             f"{settings['K'].source}: {settings.K[-1]:,} is past the {settings.solver} solver's "
-            f"limit of K = {most}; --solver linearised gives the same tables"
+            f"limit of K = {most}; {options(solver='linearised')} gives the same tables"
         )
-    return Periods(settings.grid(is_sample=False), settings.K, settings.solver)
+    return Periods(settings.period_grid(), settings.K, settings.solver)
 
 
-def _of_media(settings: Settings, media: Mapping[str, Sequence[Medium]]) -> Iterator[KindOfStudy]:
+def _of_media(
+    settings: Settings, media: Mapping[str, Sequence[NamedMedium]]
+) -> Iterator[TabulatedStudy]:
     for heading, study_of in HEADINGS.items():
         # An option's medium comes after a file's, and so replaces one of the same name.
         named = {medium.name: medium for medium in media.get(heading, ())}
@@ -104,3 +112,42 @@ def _check_size(sweep: Sweep, settings: Settings) -> None:
     for kind in settings.couplings:
         if not any(grid.buffers(kind, width) for width in grid.widths):
             log.warning(f"{kind.coupling} coupling is left out: it needs an odd width, and b < n")
+
+
+_LARGE_BYTES = 10**8
+_BYTES_WRITTEN_IN_A_SECOND = 3 * 10**7
+
+
+def check_room(sweep: Sweep, results: Path | None, cache: Path | None) -> None:
+    """The results' folder also holds the records while the tables are written from them."""
+    rows, tables, records = map(sum, zip(*(study.size() for study in sweep.studies), strict=True))
+    if tables + records < _LARGE_BYTES:
+        return
+    needs: dict[int, tuple[Path, int]] = {}
+    for folder, need in ((results, tables + records), (cache, records)):
+        with suppress(OSError):
+            if folder is not None:
+                nearest = next(p for p in (folder, *folder.absolute().parents) if p.exists())
+                place, before = needs.get(nearest.stat().st_dev, (nearest, 0))
+                needs[nearest.stat().st_dev] = place, before + need
+    for place, need in needs.values():
+        if need > (free := shutil.disk_usage(place).free):
+            raise InputError(
+                f"the sweep has {rows:,} rows and needs about {_amount(need)}, but the disk of "
+                f"{place} has {_amount(free)} free; narrow K, n or b, or choose {option('out')} "
+                f"and {option('cache')} on a larger disk"
+            )
+    note(
+        f"The tables will have {rows:,} rows, take about {_amount(tables)} of disk, and "
+        f"roughly {duration(tables / _BYTES_WRITTEN_IN_A_SECOND)} to write."
+        + f" The cache holds about {_amount(records)} more."
+        * (cache is not None)
+    )
+
+
+def _amount(size: int) -> str:
+    """
+    >>> _amount(123_456_789), _amount(450 * 10**9)
+    ('123 MB', '450.0 GB')
+    """
+    return f"{size / 10**6:,.0f} MB" if size < 10**9 else f"{size / 10**9:,.1f} GB"

@@ -3,13 +3,15 @@
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
 from patchsweep.errors import InputError, log, quoted, suggestion
-from patchsweep.inputs.reading import Reading
+from patchsweep.inputs.reading import Reading, Values
+from patchsweep.spelling import option
 from patchsweep.studies.definition import HEADINGS, Sweep, resolve
-from patchsweep.studies.settings import DEFAULTS, Given, Medium, Settings
+from patchsweep.studies.settings import DEFAULTS, Given, NamedMedium, Settings
 
 FORMAT = 1
 _EXAMPLES = {"materials": "laminate = [1, 7, 0.3]", "samples": 'log = "well.las"'}
@@ -17,8 +19,8 @@ _EXAMPLES = {"materials": "laminate = [1, 7, 0.3]", "samples": 'log = "well.las"
 
 def load_sweep(
     path: Path | None,
-    options: Mapping[str, object],
-    media: Mapping[str, Sequence[Medium]] | None = None,
+    typed: Mapping[str, object],
+    media: Mapping[str, Sequence[NamedMedium]] | None = None,
 ) -> Sweep:
     """The sweep in a file, if there is one, with the options that are not None laid over it."""
     document = {} if path is None else _document(path)
@@ -30,7 +32,7 @@ def load_sweep(
         ]
         for heading in HEADINGS
     }
-    return resolve(Settings(given, options), every)
+    return resolve(Settings(given, typed), every)
 
 
 def write_sweep(sweep: Sweep, path: Path) -> None:
@@ -41,14 +43,38 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def medium_of(name: str, value: Any, source: str, folder: Path | None = None) -> Medium:
+def medium_of(name: str, value: Any, source: str, folder: Path | None = None) -> NamedMedium:
     """`value` is values, a path, or a table of `file` and how to read it."""
     if not isinstance(value, Mapping):
-        return Medium(name, value, {}, source, folder)
+        return NamedMedium(name, value, {}, source, folder)
     entry = _with_known_keys(value, ["file", *Reading.__annotations__], source)
     if "file" not in entry:
         raise InputError(f'{source}: name the file, as in {{ file = "core.csv", column = 2 }}')
-    return Medium(name, entry.pop("file"), cast(Reading, entry), source, folder)
+    return NamedMedium(name, entry.pop("file"), cast(Reading, entry), source, folder)
+
+
+def media_of_options(
+    kappas: Sequence[Values], samples: Sequence[Values], reading: Reading
+) -> dict[str, list[NamedMedium]]:
+    """Name each medium after its file, or else after its option, and list them by heading.
+
+    Numbers that were typed beside a file are not read in that file's way.
+    """
+
+    def is_file(given: Values) -> bool:
+        return isinstance(given, PathLike) or names_a_file(given)
+
+    def named(media: Sequence[Values], keyword: str) -> Iterator[NamedMedium]:
+        stems = [Path(str(given)).stem if is_file(given) else keyword for given in media]
+        for stem, given in zip(stems, media, strict=True):
+            name = stem if stems.count(stem) == 1 and stem.strip() else str(given)
+            is_typed = isinstance(given, str) and not is_file(given)
+            yield NamedMedium(
+                name, given, {} if is_typed and has_file else reading, option(keyword)
+            )
+
+    has_file = any(map(is_file, [*kappas, *samples]))
+    return {"materials": list(named(kappas, "kappa")), "samples": list(named(samples, "sample"))}
 
 
 def _document(path: Path) -> dict[str, Any]:
@@ -64,7 +90,7 @@ def _document(path: Path) -> dict[str, Any]:
     return document
 
 
-def _media(document: dict[str, Any], heading: str, path: Path) -> Iterator[Medium]:
+def _media(document: dict[str, Any], heading: str, path: Path) -> Iterator[NamedMedium]:
     table = document.get(heading, {})
     if not isinstance(table, dict):
         raise InputError(

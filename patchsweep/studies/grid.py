@@ -4,48 +4,37 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
-from patchsweep.model.couplings import COUPLINGS
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import MAX_N, Geometry
+from patchsweep.couplings import COUPLINGS, named_patch
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import MAX_N, Geometry, Patch
 from patchsweep.report.terminal import short_range
+from patchsweep.sweep.study import Record
 
 BUFFER_RULES = ("all", "half", "ideal")
 
-_KINDS, _ENSEMBLES = list(COUPLINGS.values()), sorted(Ensemble)
+_ENSEMBLES, _MOST_COUPLINGS = sorted(Ensemble), 16
 #: A patch's code is its width times this, plus a number that is less.
-CODES_PER_WIDTH = len(_KINDS) * MAX_N * len(_ENSEMBLES)
+CODES_PER_WIDTH = _MOST_COUPLINGS * MAX_N * len(_ENSEMBLES)
 
 
-class Patch(NamedTuple):
-    geometry: Geometry
-    ensemble: Ensemble
-
-    @property
-    def code(self) -> int:
-        """The patch as one number, which sorts as the rows of the tables do."""
-        geometry = self.geometry
-        return _code(geometry.width, type(geometry), geometry.b, self.ensemble)
-
-    @property
-    def fields(self) -> dict[str, object]:
-        """The keys that name it in a record."""
-        n, b, coupling, width = self.geometry.columns.values()
-        return {"n": n, "b": b, "ensemble": self.ensemble, "coupling": coupling, "width": width}
+def code_of(patch: Patch) -> int:
+    """Pack a patch into one number, which sorts as the rows of the tables do."""
+    geometry, ensemble = patch
+    return _code(geometry.width, type(geometry), geometry.b, ensemble)
 
 
 @lru_cache(2**14)
 def patch_of(code: int) -> Patch:
     code, ensemble = divmod(code, len(_ENSEMBLES))
     code, b = divmod(code, MAX_N)
-    width, index = divmod(code, len(_KINDS))
-    kind = _KINDS[index]
+    width, index = divmod(code, _MOST_COUPLINGS)
+    kind = list(COUPLINGS.values())[index]
     return Patch(kind.of(width, b if kind.has_buffers else None), _ENSEMBLES[ensemble])
 
 
 def _code(width: int, kind: type[Geometry], b: int | None, ensemble: Ensemble) -> int:
-    geometry = (width * len(_KINDS) + _KINDS.index(kind)) * MAX_N + (b or 0)
+    geometry = (width * _MOST_COUPLINGS + list(COUPLINGS).index(kind.coupling)) * MAX_N + (b or 0)
     return geometry * len(_ENSEMBLES) + _ENSEMBLES.index(ensemble)
 
 
@@ -65,16 +54,16 @@ class Grid:
     widths: tuple[int, ...]
     b: tuple[int, ...] | str
     #: Each coupling with each ensemble that it runs.
-    schemes: tuple[tuple[type[Geometry], Ensemble], ...]
+    setups: tuple[tuple[type[Geometry], Ensemble], ...]
 
     def __len__(self) -> int:
-        return sum(len(self.buffers(kind, w)) for w in self.widths for kind, _ in self.schemes)
+        return sum(len(self.buffers(kind, w)) for w in self.widths for kind, _ in self.setups)
 
     def __contains__(self, patch: Patch) -> bool:
         geometry, kind = patch.geometry, type(patch.geometry)
         return (
             geometry.width in self._widths
-            and (kind, patch.ensemble) in self.schemes
+            and (kind, patch.ensemble) in self.setups
             and geometry.b in self.buffers(kind, geometry.width)
         )
 
@@ -87,9 +76,15 @@ class Grid:
         return self.b[: bisect_left(self.b, len(possible))]
 
     def codes(self, width: int) -> Iterator[int]:
-        for kind, ensemble in self.schemes:
+        for kind, ensemble in self.setups:
             yield from (_code(width, kind, b, ensemble) for b in self.buffers(kind, width))
 
     @cached_property
     def _widths(self) -> frozenset[int]:
         return frozenset(self.widths)
+
+
+def patch_in(record: Record) -> Patch:
+    """Return the patch that a record names. Records of release 1.0 have buffers, and no width."""
+    width = record.get("width") or 2 * record["n"] + 1
+    return named_patch(record.get("coupling", "buffer"), width, record["b"], record["ensemble"])

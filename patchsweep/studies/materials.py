@@ -1,25 +1,39 @@
-"""A material: one period of given diffusivities, solved exactly at any contrast."""
+"""The study of a material: one period of given diffusivities, solved exactly at any contrast."""
 
-from collections.abc import Callable, Mapping, Sequence
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Self
 
+from flint import fmpq
+
 from patchsweep.errors import InputError, quoted
-from patchsweep.model.geometry import check_period
+from patchsweep.exact.material import material_closures
+from patchsweep.patches.exact_geometry import with_series
+from patchsweep.patches.geometry import Patch, check_period
+from patchsweep.progress import progress
+from patchsweep.report.folder import Marks, table_mark
 from patchsweep.report.sweep import summary
-from patchsweep.report.sweep.output import Writer
-from patchsweep.report.sweep.tables.materials import TABLES, write_material_tables
-from patchsweep.solvers.material import material_closures
-from patchsweep.studies.grid import Patch
-from patchsweep.studies.kind import Size
-from patchsweep.studies.periodic import ExactSolver, PeriodicStudy
+from patchsweep.series.power import to_float
+from patchsweep.spelling import option
+from patchsweep.studies.exact_study import ExactSolver, PeriodicStudy
+from patchsweep.studies.grid import patch_in
 from patchsweep.studies.revisions import REVISIONS
-from patchsweep.studies.settings import Medium, Settings
-from patchsweep.sweep.store.ledger import Ledger
-from patchsweep.sweep.study import Unit
+from patchsweep.studies.settings import NamedMedium, Settings
+from patchsweep.studies.study import Size, Writer
+from patchsweep.sweep.ledger import Ledger
+from patchsweep.sweep.study import Record, Unit, json_line
+
+_FIRST_COLUMNS = (
+    "material,K,n,b,ensemble,drift,D2_lattice,D2_patch,delta_D2,D4_lattice,D4_patch,D4_error"
+)
+TABLES: Marks = {
+    **table_mark("materials.csv", _FIRST_COLUMNS),
+    "materials.jsonl": rb'\A\{"material": ".*", "K": \d+, "n": [\d.]+, "b": \w+, "ensemble": ',
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +47,8 @@ class MaterialSolver(ExactSolver):
         return f"material-{REVISIONS['material']}/{self._digest}"
 
     def values(self, patch: Patch) -> Callable[[int], Mapping[str, object]]:
-        return lambda K: material_closures(self.kappa, *patch)
+        closures = material_closures(self.kappa, with_series(patch.geometry), patch.ensemble)
+        return lambda K: {key: str(value) for key, value in closures.items()}
 
     def costs(self, n: int, Ks: tuple[int, ...]) -> tuple[int, int]:
         return 0, sum(300 + K * (100 + self._digits // 8) * n.bit_length() // 2 for K in Ks)
@@ -59,20 +74,20 @@ class Material(PeriodicStudy):
     solver_name = "material"
 
     @classmethod
-    def of(cls, medium: Medium, settings: Settings) -> Self:
+    def of(cls, medium: NamedMedium, settings: Settings) -> Self:
+        from patchsweep.exact.symbolic.cost import MAX_SECONDS, common_digits, number_seconds
+        from patchsweep.exact.symbolic.derive import Request
         from patchsweep.inputs.medium import read_period
-        from patchsweep.solvers.symbolic.limits import MAX_SECONDS, common_digits, number_seconds
-        from patchsweep.solvers.symbolic.request import Request
 
-        source, grid = medium.source, settings.grid(is_sample=False)
-        kappa = read_period(medium.values, medium.reading, source, medium.folder)
-        as_sample = "run them as a sample (--sample), which is in floating point"
-        if not isinstance(kappa, tuple):
+        source, grid = medium.source, settings.period_grid()
+        kappa = read_period(medium.values, medium.reading, source, medium.folder).exact
+        as_sample = f"run them as a sample ({option('sample')}), which is in floating point"
+        if not kappa:
             raise InputError(f"{source}: these values are a field, and not a line; {as_sample}")
         check_period(len(kappa), source)
         digits, width = common_digits(kappa), grid.widths[-1] | 1
-        for kind, ensemble in grid.schemes:
-            widest = kind.of(width, kind.buffers(width)[0])
+        for kind, ensemble in grid.setups:
+            widest = with_series(kind.of(width, kind.buffers(width)[0]))
             if number_seconds(Request(len(kappa), kappa, widest, ensemble), digits) > MAX_SECONDS:
                 raise InputError(
                     f"{source}: solving these {len(kappa):,} values exactly at n = {widest.n} is "
@@ -100,7 +115,30 @@ class Material(PeriodicStudy):
 
     @classmethod
     def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
-        write_material_tables({x.study.subject["material"]: x for x in ledgers}, writer)
+        named = {ledger.study.subject["material"]: ledger for ledger in ledgers}
+
+        def rows() -> Iterator[list[str | float | None]]:
+            for name, ledger in named.items():
+                for stored in map(json.loads, ledger.records()):
+                    record = stored | patch_in(stored).fields
+                    exact.write(json_line({"material": name, **record}))
+                    yield [name, *_cells(record)]
+                    advance(1)
+
+        with (
+            writer.stage("materials.jsonl").open("wb") as exact,
+            progress("Writing", sum(ledger.done for ledger in ledgers), "cases") as advance,
+        ):
+            writer.table("materials.csv", f"{_FIRST_COLUMNS},coupling,width", rows(), named)
 
     def summary(self, folder: Path) -> str:
         return summary.of_materials(folder / "materials.csv")
+
+
+def _cells(record: Record) -> list[str | float | None]:
+    """Turn an exact record into the cells of materials.csv."""
+    K, n, b, ensemble, *exact, coupling, width = record.values()
+    drift, D2_lattice, D2_patch, D4_lattice, D4_patch = map(fmpq, exact)
+    second = D2_lattice, D2_patch, 1 - D2_patch / D2_lattice
+    fourth = D4_lattice, D4_patch, D4_lattice - D4_patch
+    return [K, n, b, ensemble, *map(to_float, (drift, *second, *fourth)), coupling, width]

@@ -6,17 +6,15 @@ from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 
-from patchsweep.model.geometry import MAX_K
+from patchsweep.patches.exact_geometry import with_series
+from patchsweep.patches.geometry import MAX_K, Patch
 from patchsweep.report.sweep import summary
-from patchsweep.report.sweep.output import Writer
-from patchsweep.report.sweep.tables.averages import Averages
-from patchsweep.report.sweep.tables.periods import TABLES, write_period_tables
 from patchsweep.report.terminal import short_range
-from patchsweep.studies.grid import Patch
-from patchsweep.studies.kind import Size
-from patchsweep.studies.periodic import ExactSolver, PeriodicStudy
+from patchsweep.studies.exact_study import ExactSolver, PeriodicStudy
+from patchsweep.studies.period_tables import TABLES, write_period_tables
 from patchsweep.studies.revisions import REVISIONS
-from patchsweep.sweep.store.ledger import Ledger
+from patchsweep.studies.study import Size, Writer
+from patchsweep.sweep.ledger import Ledger
 from patchsweep.sweep.study import Unit
 
 # Bytes for each case and for each lag: of its record, and of its rows in the CSV files.
@@ -39,7 +37,9 @@ class CoefficientSolver(ExactSolver):
         return f"{self.title}-{REVISIONS[self.title]}"
 
     def values(self, patch: Patch) -> Callable[[int], Mapping[str, object]]:
-        solve = import_module(f"patchsweep.solvers.{self.module}").solver_for(*patch)
+        solve = import_module(f"patchsweep.exact.{self.module}").solver_for(
+            with_series(patch.geometry), patch.ensemble
+        )
         return lambda K: solve(K).texts()
 
     def costs(self, n: int, Ks: tuple[int, ...]) -> tuple[int, int]:
@@ -59,7 +59,7 @@ SOLVERS = {
     solver.title: solver
     for solver in (
         CoefficientSolver(
-            "linearised", "linearised.kernel", MAX_K, (250_000, 8_000, 100), (15_000, 1_500)
+            "linearised", "linearised", MAX_K, (250_000, 8_000, 100), (15_000, 1_500)
         ),
         # Past this K a case can take a minute and gigabytes, in each of the workers.
         CoefficientSolver("symbolic", "symbolic.eta", 100, (0,), (800_000, 0, 5_000, 1_200)),
@@ -92,10 +92,7 @@ class Periods(PeriodicStudy):
     @classmethod
     def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
         [ledger] = ledgers
-        study = ledger.study
-        assert isinstance(study, Periods)
-        averages = Averages(study.grid.buffers, lambda *patch: study.periods(Patch(*patch)))
-        write_period_tables(ledger, averages, writer)
+        write_period_tables(ledger, writer)
 
     def summary(self, folder: Path) -> str:
         return summary.of_periods(folder / "averages.csv", only_ideal=self.grid.b == "ideal")

@@ -1,26 +1,29 @@
 """A sweep's output folder: tables, figures, and last of all run.json, which vouches for them."""
 
 import json
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from hashlib import file_digest
+from itertools import count
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from patchsweep import __version__
-from patchsweep.errors import RunError, reason
+from patchsweep.errors import InputError, RunError, log, reason
 from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, Stage
-from patchsweep.report.sweep.edits import checksums, set_aside
-from patchsweep.report.sweep.figures.registry import figure_files, lacks_figures
-from patchsweep.report.sweep.figures.saved import Saved
-from patchsweep.report.sweep.output import Output, Writer
+from patchsweep.report.sweep.pages import figure_files, lacks_figures, write_figures
+from patchsweep.report.sweep.saved import Saved
 from patchsweep.report.sweep.summary import file_lines, paragraphs
-from patchsweep.studies.definition import KINDS, Sweep
+from patchsweep.spelling import option
+from patchsweep.studies.definition import KINDS, Sweep, check_room
 from patchsweep.studies.revisions import REVISIONS
-from patchsweep.studies.room import check_room
-from patchsweep.sweep.execute.runner import Resources
-from patchsweep.sweep.store.ledger import Counts, Ledger, failures
+from patchsweep.studies.study import Output, Writer
+from patchsweep.sweep.ledger import Counts, Ledger, failures
+from patchsweep.sweep.runner import Resources
 
 FORMAT = 1
 _MANIFEST = "run.json"
@@ -77,9 +80,7 @@ class Results:
             if is_same and not (self._output.plots and lacks_figures(saved, old_figures)):
                 kept += old_figures
             elif self._output.plots:
-                from patchsweep.report.sweep.figures.draw import draw_figures
-
-                draw_figures(stage, saved, resources.jobs)
+                write_figures(stage, saved)
             text = json.dumps(manifest | {"tables": sums}, indent=2)
             stage(_MANIFEST).write_bytes(text.encode() + b"\n")
             for name, found in present.items():
@@ -132,3 +133,42 @@ class Results:
             return json.loads((self.path / _MANIFEST).read_bytes()) if ours else {}
         except (OSError, ValueError):
             return {}
+
+
+def read_results(folder: Path) -> Saved:
+    """Find the tables in a folder of results. They may have been copied without their run.json."""
+    try:
+        manifest = json.loads((folder / _MANIFEST).read_bytes())
+        listed = [name for name in _ALL_TABLES if name in manifest["tables"]]
+        is_complete, is_later = bool(manifest["complete"]), manifest["format"] > FORMAT
+    except (OSError, ValueError, LookupError, TypeError):
+        listed, is_complete, is_later = list(_ALL_TABLES), True, False
+    if is_later:
+        raise InputError(
+            f"{folder} was written in a later format than {FORMAT}; upgrade patchsweep"
+        )
+    tables = {name: folder / name for name in listed if os.path.isfile(folder / name)}  # noqa: PTH113
+    if not any(name.endswith(".csv") for name in tables):
+        raise InputError(
+            f"{folder} holds no tables of a sweep; give the {option('out')} folder of a run"
+        )
+    return Saved(tables, is_complete)
+
+
+def checksums(files: Mapping[str, Path]) -> dict[str, str]:
+    """The SHA-256 of each of the files that exists."""
+    present = {name: path for name, path in files.items() if path.is_file()}
+    with progress("Checking the tables"), ThreadPoolExecutor(2) as threads:
+        return dict(zip(present, threads.map(_checksum, present.values()), strict=True))
+
+
+def set_aside(table: Path) -> None:
+    names = (f"{table.stem}.edited{f'-{i}' * (i > 1)}{table.suffix}" for i in count(1))
+    kept = next(path for path in map(table.with_name, names) if not os.path.lexists(path))
+    table.rename(kept)
+    log.warning(f"{table} was edited after patchsweep wrote it, so it is kept as {kept.name}")
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()

@@ -18,25 +18,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from patchsweep.errors import InputError, quoted
-from patchsweep.model.couplings import COUPLINGS
-from patchsweep.model.ensemble import Ensemble
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Patch
 from patchsweep.report.sweep import summary
-from patchsweep.report.sweep.output import Writer
-from patchsweep.report.sweep.tables.samples import (
-    TABLES,
-    SampleRow,
-    sample_rows,
-    write_sample_tables,
-)
-from patchsweep.studies.grid import CODES_PER_WIDTH, Grid, Patch, described, patch_of
-from patchsweep.studies.kind import KindOfStudy, Size
+from patchsweep.spelling import option
+from patchsweep.studies.grid import CODES_PER_WIDTH, Grid, code_of, described, patch_in, patch_of
 from patchsweep.studies.revisions import REVISIONS
-from patchsweep.studies.settings import Medium, Settings
-from patchsweep.sweep.store.ledger import Ledger
-from patchsweep.sweep.study import SECOND, Case, Unit
+from patchsweep.studies.sample_tables import TABLES, SampleRow, sample_rows, write_sample_tables
+from patchsweep.studies.settings import NamedMedium, Settings
+from patchsweep.studies.study import Size, TabulatedStudy, Writer
+from patchsweep.sweep.ledger import Ledger
+from patchsweep.sweep.study import SECOND, Case, Record, Solver, Unit
 
 if TYPE_CHECKING:  # These load numpy, which a sweep of periods does without.
-    from patchsweep.solvers.placed.sample import Moments, Sample
+    from patchsweep.numeric.placements import Moments, Placements
 
 _BLOCKS = 2**32
 _WHOLE = Unit(0, (0,))
@@ -44,8 +39,8 @@ _RECORD_BYTES = 200
 
 
 @dataclass(frozen=True)
-class SampleSolver:
-    sample: Sample
+class SampleSolver(Solver):
+    sample: Placements
     #: The most placements to take; None for all.
     wanted: int | None
 
@@ -55,8 +50,8 @@ class SampleSolver:
 
     @cached_property
     def digest(self) -> str:
-        values = self.sample.values
-        digest = sha256(repr((values.shape, self.sample.cell_size)).encode())
+        values = self.sample.medium.values
+        digest = sha256(repr((values.shape, self.sample.medium.cell_size)).encode())
         digest.update(values.astype("<f8", order="C", copy=False).data)
         return digest.hexdigest()
 
@@ -69,9 +64,6 @@ class SampleSolver:
 
     def tag(self, group: int) -> tuple[int, int]:
         return divmod(group, _BLOCKS)
-
-    def shared_cost(self, group: int) -> int:
-        return self.cost(Unit(group, ()))
 
     def cost(self, unit: Unit) -> int:
         if unit.group == _WHOLE.group:
@@ -90,23 +82,19 @@ class SampleSolver:
         share = f"{chosen.start + 1}..{chosen.stop} of {self.count(patch.geometry.width)}"
         return {**patch.fields, "block": group % _BLOCKS, "placements": share}
 
-    def prepare(self, unit: Unit) -> Callable[[int], bytes]:
+    def prepare(self, unit: Unit) -> Callable[[int], Record]:
         if unit.group == _WHOLE.group:
             answers: Sequence[object] = [self.whole()]
         else:
             count = self.count(self.tag(unit.group)[0])
-            with _one_thread():
+            with self.sample.one_thread():
                 answers = self.sample.measure(self.patches(unit), self._chosen(unit.group), count)
         D2 = dict(zip(unit.members, answers, strict=True))
 
-        def record(member: int) -> bytes:
-            fields = self.name((unit.group, member)) | {"D2": D2[member]}
-            return json.dumps(fields, allow_nan=False).encode() + b"\n"
-
-        return record
+        return lambda member: self.name((unit.group, member)) | {"D2": D2[member]}
 
     def whole(self) -> tuple[float, ...]:
-        with _one_thread():
+        with self.sample.one_thread():
             return self.sample.whole()
 
     def patches(self, unit: Unit) -> list[Patch]:
@@ -119,36 +107,31 @@ class SampleSolver:
         return range(self.count(width))[block * size :][:size]
 
 
-def _one_thread() -> Any:
-    """BLAS rounds differently with more threads, and the tables must not depend on the workers."""
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1)
-
-
 @dataclass(frozen=True, eq=False)
-class SampleStudy(KindOfStudy):
+class SampleStudy(TabulatedStudy):
     name: str
     grid: Grid
-    sample: Sample
+    sample: Placements
     placements: int | None
 
     tables = TABLES
 
     @classmethod
-    def of(cls, medium: Medium, settings: Settings) -> Self:
+    def of(cls, medium: NamedMedium, settings: Settings) -> Self:
         from patchsweep.inputs.medium import read_sample
-        from patchsweep.solvers.placed.kinds import as_sample
+        from patchsweep.numeric.placements import placements_on
 
-        settings.grid(is_sample=True)  # Bad settings are refused before a long file is read.
+        settings.sample_grid()  # Bad settings are refused before a long file is read.
         values = read_sample(medium.values, medium.reading, medium.source, medium.folder)
-        return cls.on(as_sample(values), medium.name, medium.source, settings)
+        return cls.on(placements_on(values), medium.name, medium.source, settings)
 
     @classmethod
-    def on(cls, sample: Sample, name: str, source: str, settings: Settings) -> Self:
-        grid = settings.grid(is_sample=True)
+    def on(cls, sample: Placements, name: str, source: str, settings: Settings) -> Self:
+        grid = settings.sample_grid()
+        for kind in settings.couplings:
+            sample.check_coupling(kind)
         if grid.widths[-1] > (widest := sample.widest):
-            mend = f"-n up to {(widest - 1) // 2} or --width up to {widest}"
+            mend = f"{option('n')} up to {(widest - 1) // 2} or {option('width')} up to {widest}"
             raise InputError(
                 f"{source}: {sample.why_not(grid.widths[-1])}; "
                 + (f"choose {mend}" if widest >= 3 else "give a larger sample")
@@ -172,7 +155,7 @@ class SampleStudy(KindOfStudy):
         return self._solves_whole + sum(
             self.solver.blocks(width) * len(grid.buffers(kind, width))
             for width in grid.widths
-            for kind, _ in grid.schemes
+            for kind, _ in grid.setups
         )
 
     def units(self) -> Iterator[Unit]:
@@ -182,13 +165,12 @@ class SampleStudy(KindOfStudy):
                 blocks = range(self.solver.blocks(width))
                 yield from (Unit(width * _BLOCKS + block, members) for block in blocks)
 
-    def locate(self, record: bytes) -> Case | None:
-        fields = json.loads(record)
-        if "part" in fields:
+    def locate(self, record: Record) -> Case | None:
+        if "part" in record:
             return _WHOLE.cases()[0] if self._solves_whole else None
-        patch = _patch(fields)
-        case = fields["width"] * _BLOCKS + fields["block"], patch.code % CODES_PER_WIDTH
-        is_ours = patch in self.grid and self.solver.name(case).items() <= fields.items()
+        patch = patch_in(record)
+        case = record["width"] * _BLOCKS + record["block"], code_of(patch) % CODES_PER_WIDTH
+        is_ours = patch in self.grid and self.solver.name(case).items() <= record.items()
         return case if is_ours else None
 
     def family(self, group: int) -> Hashable:
@@ -208,7 +190,7 @@ class SampleStudy(KindOfStudy):
         return Size(rows, 170 * rows, _RECORD_BYTES * components * len(self))
 
     def entry(self, data: Path | None) -> dict[str, dict[str, Any]]:
-        values, size = self.sample.values, list(self.sample.cell_size)
+        values, size = self.sample.medium.values, list(self.sample.medium.cell_size)
         fields: dict[str, Any]
         if data is None:
             fields = {"shape": list(values.shape[::-1]), "sha256": self.solver.digest}
@@ -221,7 +203,7 @@ class SampleStudy(KindOfStudy):
 
     def rows(self, ledger: Ledger) -> list[SampleRow]:
         """Of the patches whose every block is done."""
-        from patchsweep.solvers.placed.sample import Moments
+        from patchsweep.numeric.placements import Moments
 
         whole = None if self._solves_whole else self.solver.whole()
         blocks: dict[int, list[list[Moments]]] = defaultdict(list)
@@ -229,7 +211,7 @@ class SampleStudy(KindOfStudy):
             if "part" in fields:
                 whole = fields["D2"]
             else:
-                blocks[_patch(fields).code].append([Moments(*part) for part in fields["D2"]])
+                blocks[code_of(patch_in(fields))].append([Moments(*part) for part in fields["D2"]])
         rows: list[SampleRow] = []
         for code, parts in sorted(blocks.items()):
             patch = patch_of(code)
@@ -244,7 +226,7 @@ class SampleStudy(KindOfStudy):
         for ledger in ledgers:
             assert isinstance(ledger.study, SampleStudy)
             rows += ledger.study.rows(ledger)
-            samples[ledger.study.name] = ledger.study.sample
+            samples[ledger.study.name] = ledger.study.sample.medium
         write_sample_tables(rows, samples, writer)
 
     def summary(self, folder: Path) -> str:
@@ -253,11 +235,6 @@ class SampleStudy(KindOfStudy):
     @property
     def _solves_whole(self) -> bool:
         return self.sample.whole_cost() > SECOND
-
-
-def _patch(fields: Mapping[str, Any]) -> Patch:
-    geometry = COUPLINGS[fields["coupling"]].of(fields["width"], fields["b"])
-    return Patch(geometry, Ensemble(fields["ensemble"]))
 
 
 def _scheme(patch: Patch) -> tuple[str, Ensemble]:

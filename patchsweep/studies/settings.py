@@ -5,12 +5,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from patchsweep.errors import InputError, log, one_of, option_name, quoted
-from patchsweep.inputs.ranges import format_range, parse_range
+from patchsweep.couplings import USUAL_COUPLING, choose_couplings, choose_ensemble
+from patchsweep.errors import InputError, log, one_of, quoted
+from patchsweep.inputs.ranges import format_range, parse_range, words_of
 from patchsweep.inputs.reading import Reading, Values
-from patchsweep.model.couplings import COUPLINGS, choose_ensemble
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import MAX_K, MAX_N, MAX_WIDTH, Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.exact_geometry import check_series
+from patchsweep.patches.geometry import MAX_K, MAX_N, MAX_WIDTH, Geometry
+from patchsweep.spelling import option, options
 from patchsweep.studies.grid import BUFFER_RULES, Grid
 
 #: None stands for a default that depends on the rest of the sweep.
@@ -20,7 +22,7 @@ DEFAULTS = {
     "b": "all",
     "solver": "linearised",
     "ensemble": None,
-    "coupling": "buffer",
+    "coupling": USUAL_COUPLING,
     "width": None,
     "placements": None,
 }
@@ -33,7 +35,7 @@ class Given(NamedTuple):
     source: str
 
 
-class Medium(NamedTuple):
+class NamedMedium(NamedTuple):
     """A material or a sample that is yet to be read. `folder` is that of its sweep file."""
 
     name: str
@@ -44,8 +46,8 @@ class Medium(NamedTuple):
 
 
 class Settings:
-    def __init__(self, from_file: Mapping[str, Given], options: Mapping[str, object]) -> None:
-        typed = {k: Given(v, option_name(k)) for k, v in options.items() if v is not None}
+    def __init__(self, from_file: Mapping[str, Given], typed_values: Mapping[str, object]) -> None:
+        typed = {k: Given(v, option(k)) for k, v in typed_values.items() if v is not None}
         sizes = {"n", "width"}
         for level in (from_file, typed):
             if sizes <= level.keys():
@@ -59,7 +61,7 @@ class Settings:
         self._is_b_overridden = "coupling" in typed and "b" not in typed
 
     def __getitem__(self, key: str) -> Given:
-        return self.given.get(key) or Given(DEFAULTS[key], option_name(key))
+        return self.given.get(key) or Given(DEFAULTS[key], option(key))
 
     @cached_property
     def K(self) -> tuple[int, ...]:
@@ -67,9 +69,7 @@ class Settings:
 
     @cached_property
     def couplings(self) -> list[type[Geometry]]:
-        value, source = self["coupling"]
-        chosen = {one_of(word, source, COUPLINGS) for word in _words(value)}
-        return [kind for name, kind in COUPLINGS.items() if name in chosen]
+        return choose_couplings(*self["coupling"])
 
     @cached_property
     def widths(self) -> tuple[int, ...]:
@@ -79,7 +79,9 @@ class Settings:
         usable = tuple(w for w in widths if any(kind.buffers(w) for kind in self.couplings))
         cause = "buffers need a centre point, and so an odd width"
         if not usable:
-            raise InputError(f"{source}: {cause}; choose {widths[0] + 1}, or --coupling edge")
+            raise InputError(
+                f"{source}: {cause}; choose {widths[0] + 1}, or {options(coupling='edge')}"
+            )
         if usable != widths:
             log.warning(f"{source}: {cause}; the even ones are left out")
         return usable
@@ -98,24 +100,37 @@ class Settings:
             return b
         problem = f"{source}: {self.couplings[0].coupling} coupling has no buffers"
         if not self._is_b_overridden:
-            raise InputError(f"{problem}; leave b out, or compare with --coupling buffer,edge")
+            raise InputError(
+                f"{problem}; leave b out, or compare with {options(coupling='buffer,edge')}"
+            )
         log.warning(f"{problem}, so this is not used")
         return "all"
 
-    def grid(self, is_sample: bool) -> Grid:
-        value, source = self["ensemble"]
-        words: Iterable[str | None] = [None] if value is None else _words(value)
-        schemes = [
-            (kind, ensemble)
-            for kind in self.couplings
-            for ensemble in sorted({choose_ensemble(kind, w, is_sample, source) for w in words})
-        ]
-        if is_sample and self.b == "ideal":
+    def period_grid(self) -> Grid:
+        """Return the patches to try on a period, which the exact solvers must be able to take."""
+        for kind in self.couplings:
+            check_series(kind)
+        return self._grid(has_period=True)
+
+    def sample_grid(self) -> Grid:
+        """Return the patches to lay on a sample."""
+        grid = self._grid(has_period=False)
+        if grid.b == "ideal":
             raise InputError(
                 f"{self['b'].source}: ideal needs a period, and a sample has none; choose all, "
                 "half or numbers"
             )
-        return Grid(self.widths, self.b, tuple(schemes))
+        return grid
+
+    def _grid(self, has_period: bool) -> Grid:
+        value, source = self["ensemble"]
+        words: Iterable[str | None] = [None] if value is None else words_of(value) or [""]
+        setups = [
+            (kind, ensemble)
+            for kind in self.couplings
+            for ensemble in sorted({choose_ensemble(kind, w, has_period, source) for w in words})
+        ]
+        return Grid(self.widths, self.b, tuple(setups))
 
     def placements(self, usual: int | None) -> int | None:
         """None means all."""
@@ -137,7 +152,7 @@ class Settings:
         texts["solver"] = self.solver
         if "ensemble" in self.given:
             value, source = self["ensemble"]
-            chosen = {one_of(word, source, list(Ensemble)) for word in _words(value)}
+            chosen = {one_of(word, source, list(Ensemble)) for word in words_of(value)}
             texts["ensemble"] = ",".join(sorted(chosen))
         texts["coupling"] = ",".join(kind.coupling for kind in self.couplings)
         if "placements" in self.given:
@@ -147,8 +162,3 @@ class Settings:
     @property
     def solver(self) -> str:
         return one_of(*self["solver"], ("linearised", "symbolic"))
-
-
-def _words(value: object) -> list[str]:
-    entries = value if isinstance(value, list | tuple) else [value]
-    return ",".join(map(str, entries)).split(",")

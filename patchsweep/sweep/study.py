@@ -1,18 +1,25 @@
 """All that a sweep knows of the work that it runs.
 
 A case is two whole numbers, whose meaning is the study's own. The cases of one `group` share work,
-and `member` tells them apart. A solved case is one line of JSON, its record.
+and `member` tells them apart. A solved case is a record, which is stored as one line of JSON.
 """
 
 from __future__ import annotations
 
+import json
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 SECOND = 1_000_000
 
 #: A group and a member.
 Case: TypeAlias = tuple[int, int]
+Record: TypeAlias = Mapping[str, Any]
+
+
+def json_line(record: Record) -> bytes:
+    return json.dumps(record, allow_nan=False).encode() + b"\n"
 
 
 class Unit(NamedTuple):
@@ -31,56 +38,66 @@ class Unit(NamedTuple):
         return [Unit(self.group, members) for members in parts if members]
 
 
-class Solver(Protocol):
+class Solver(ABC):
     """The part of a study that travels to workers.
 
     Costs are rough microseconds, in whole numbers so that every machine shards alike.
     """
 
     @property
+    @abstractmethod
     def key(self) -> str:
-        """Names the answers in the cache: equal keys give equal answers."""
+        """The name of the answers in the cache. Equal keys give equal answers."""
 
+    @abstractmethod
     def tag(self, group: int) -> tuple[int, int]:
-        """What the cache files a group under. It must stay the same from release to release."""
+        """Return what the cache files a group under, which no release may change."""
 
-    def shared_cost(self, group: int) -> int:
-        """The work that is repeated if a unit is split."""
-
+    @abstractmethod
     def cost(self, unit: Unit) -> int:
-        """All the work of a unit."""
+        """Estimate the work of a unit. With no members, that is the work that they share."""
 
+    @abstractmethod
     def size(self, unit: Unit) -> int:
-        """Rough bytes of a unit's records."""
+        """Estimate the bytes of a unit's records."""
 
-    def prepare(self, unit: Unit) -> Callable[[int], bytes]:
+    @abstractmethod
+    def prepare(self, unit: Unit) -> Callable[[int], Record]:
         """Do the shared work, and return each member's record as a function of the member."""
 
-    def name(self, case: Case) -> Mapping[str, object]:
-        """The keys that name a case in a record. With an `error` they are a failure's record."""
+    @abstractmethod
+    def name(self, case: Case) -> Record:
+        """Return the keys that name a case. With an `error`, they are the record of a failure."""
 
 
-class Study(Protocol):
+class Study(ABC):
     """Cases that one solver answers."""
 
     @property
+    @abstractmethod
     def solver(self) -> Solver: ...
 
     @property
     def subject(self) -> Mapping[str, str]:
-        """Tells the study from others of its kind, as {"material": "laminate"} does."""
+        """What tells the study from others of its kind, as {"material": "laminate"} does."""
+        return {}
 
+    @abstractmethod
     def __len__(self) -> int:
-        """The number of cases, found without listing them."""
+        """Count the cases without listing them."""
 
+    @abstractmethod
     def units(self) -> Iterator[Unit]:
-        """Every case once; the slowest groups first."""
+        """Yield every case once, the slowest groups first."""
 
-    def locate(self, record: bytes) -> Case | None:
-        """The case of a record, if it is one of this study's."""
+    @abstractmethod
+    def locate(self, record: Record) -> Case | None:
+        """Return the case of a record, if it is one of this study's."""
 
+    @abstractmethod
     def family(self, group: int) -> Hashable:
-        """Equal for groups that people would name in one breath."""
+        """Return a key that is equal for the groups that one line of text can describe."""
 
+    @abstractmethod
     def describe(self, units: Sequence[Unit]) -> str:
-        """One line for people, on units of one family that have the same members."""
+        """Write that line, for units of one family that have the same members."""

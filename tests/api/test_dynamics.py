@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from patchsweep.api.simulation import run_simulation
-from patchsweep.api.spectrum import solve_spectrum
+from patchsweep.api.dynamics import run_simulation, solve_spectrum
 from patchsweep.cli import main
-from patchsweep.cli.medium_options import as_options
+from patchsweep.cli.options import as_options
 from patchsweep.errors import InputError
+from patchsweep.spelling import command_line_spelling
 
 DOMAIN = {"patches": 8, "spacing": 30}
 USUAL = {"kappa": "1,7,0.3", "n": 5, "b": 2} | DOMAIN
@@ -26,7 +26,8 @@ def command(tmp_path, monkeypatch):
     np.savetxt("log.txt", np.random.default_rng(0).lognormal(0, 0.3, 250))
 
     def run(name, keywords, *flags):
-        arguments = [name, *as_options(keywords).split(), "--out", ".", "--no-plots", *flags]
+        with command_line_spelling():
+            arguments = [name, *as_options(keywords).split(), "--out", ".", "--no-plots", *flags]
         result = CliRunner().invoke(main, arguments, catch_exceptions=False)
         assert result.exit_code == 0, result.stderr
         return result.stdout

@@ -30,7 +30,8 @@ def test_bad_case(case):
 def test_promised_names():
     first_release = {"CaseResult", "InputError", "RunError", "run_sweep", "solve_case"}
     jobs = {"derive_closure", "recommend_patch", "run_simulation", "solve_spectrum"}
-    assert set(package.__all__) == first_release | jobs | {"generate_medium"}
+    later = {"generate_medium", "load_results", "plot_results"}
+    assert set(package.__all__) == first_release | jobs | later
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
     assert Path(package.__file__).with_name("py.typed").exists()
 

@@ -10,10 +10,10 @@ import pytest
 from click.testing import CliRunner
 
 from patchsweep.api.closure import derive_closure
-from patchsweep.api.spectrum import solve_spectrum
+from patchsweep.api.dynamics import solve_spectrum
 from patchsweep.cli import main
 from patchsweep.errors import InputError
-from tests.solvers.plane.media import lognormal, reference
+from tests.field_media import lognormal, reference
 
 CASE = reference("plane")[2]
 CELL = "--kappa cell.npy"
@@ -141,5 +141,7 @@ def test_refusals(refused, command, cause):
 )
 def test_the_first_mend_in_a_refusal_can_be_followed(run, refused, options):
     command = f"spectrum {PATCH} {GRID} --no-plots {options}"
-    mend = re.search(r"; choose (.*?)(, or|$)", refused(*command.split()), re.M)[1]
+    mend = re.search(r"; choose (.*?)(, or| or more| or less|$)", refused(*command.split()), re.M)[
+        1
+    ]
     assert "Examined:" in run(f"{command} {mend}").stdout

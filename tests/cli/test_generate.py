@@ -26,7 +26,7 @@ def test_every_format_holds_the_values_to_the_last_bit(suffix, shape, tmp_path):
     path = generate(f"lognormal --shape {shape} --seed 3", tmp_path / "new" / f"medium.{suffix}")
     expected = generate_medium("lognormal", shape, 3)
     assert np.array_equal(LOADERS[suffix](path), expected)
-    sample = read_sample(path, {})
+    sample = read_sample(path, {}).values
     assert np.array_equal(getattr(sample, "cells", sample), expected)
 
 

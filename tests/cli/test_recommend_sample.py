@@ -11,13 +11,13 @@ import pytest
 from click.testing import CliRunner
 
 from patchsweep import run_sweep
+from patchsweep.advice.cutoff import InterpolationError
+from patchsweep.advice.extent import independent_placements
 from patchsweep.api.advice import recommend_patch
+from patchsweep.api.dynamics import solve_spectrum
 from patchsweep.api.generate import generate_medium
-from patchsweep.api.spectrum import solve_spectrum
 from patchsweep.cli import main
-from patchsweep.model.couplings.edge import EdgeCoupled
-from patchsweep.solvers.advice.cutoff import Interpolation
-from patchsweep.solvers.advice.sample.extent import independent_placements
+from patchsweep.couplings.edge.geometry import EdgeCoupled
 
 SWEEPS = Path(__file__).parents[2] / "sweeps"
 MEDIA = {
@@ -145,7 +145,7 @@ def test_the_interpolation_error_of_edges_is_that_of_the_assembled_scheme(kappa,
     scheme = {"coupling": "edge", "width": 17, "patches": 16, "spacing": 200, "cutoff": cutoff}
     measured = solve_spectrum(kappa=kappa, **scheme)["relative_error"][1]
     stiffness = EdgeCoupled(17).reach * kappa[0] * np.mean(np.reciprocal(kappa, dtype=float))
-    assert Interpolation(stiffness).error(cutoff) == pytest.approx(measured, rel=0.15)
+    assert InterpolationError(stiffness).error(cutoff) == pytest.approx(measured, rel=0.15)
 
 
 def test_a_near_miss_that_holds_beats_a_listed_patch_that_fails(patchsweep):

@@ -17,12 +17,12 @@ def save(tmp_path):
 
 @pytest.fixture
 def read(save):
-    return lambda content, column=None, **more: read_period(
-        save(content), {"column": column, **more}
+    return lambda content, column=None, **more: (
+        read_period(save(content), {"column": column, **more}).exact
     )
 
 
 @pytest.fixture
 def read_cells(save):
     """The rows of a field, as lists."""
-    return lambda content, **reading: read_sample(save(content), reading).cells.tolist()
+    return lambda content, **reading: read_sample(save(content), reading).values.tolist()

@@ -25,8 +25,9 @@ def test_example(name, options, expected, reader, caplog):
             read_toml(path) if name.endswith(".toml") else reader(path, reading)
         assert word in str(refusal.value).replace(str(path), "")
     elif verdict == "WARN":
-        assert len(reader(path, reading)) > 1
+        assert reader(path, reading).size > 1
         assert word in "".join(caplog.messages).replace(str(path), "")
     else:
         number = float if reader is read_sample else lambda text: parse_number(text, "")
-        assert list(reader(path, reading)) == list(map(number, expected.split(",")))
+        medium = reader(path, reading)
+        assert list(medium.exact or medium.values) == list(map(number, expected.split(",")))

@@ -11,10 +11,9 @@ import pandas as pd
 import pytest
 from flint import fmpq
 
-from patchsweep.cli.medium_options import reading_options
+from patchsweep.cli.options import reading_options
 from patchsweep.errors import InputError
-from patchsweep.inputs.measured import read_field
-from patchsweep.inputs.medium import read_period, read_sample
+from patchsweep.inputs.medium import read_period, read_sample, read_state
 from patchsweep.inputs.reading import Reading
 from patchsweep.progress import showing_progress
 from tests.inputs.writers import npy
@@ -42,8 +41,8 @@ LINES = [
 
 @pytest.mark.parametrize("given", LINES, ids=lambda given: type(given).__name__)
 def test_a_line(given, caplog):
-    assert read_period(given, {}) == CLEAN
-    assert read_sample(given, {}) == pytest.approx([1, 7, 0.3], rel=1e-7)
+    assert read_period(given, {}).exact == CLEAN
+    assert read_sample(given, {}).values == pytest.approx([1, 7, 0.3], rel=1e-7)
     assert not caplog.messages
 
 
@@ -62,8 +61,8 @@ def test_a_line(given, caplog):
 )
 def test_a_field_has_x_fastest(given, reading):
     field = read_period(given, {"cell_size": "25,2.5", **reading})
-    assert field.cells.tolist() == [[1, 2, 3], [4, 5, 6]]
-    assert (field.shape, field.cell_size, field.cells.dtype) == ((3, 2), (25, 2.5), np.float64)
+    assert field.values.tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert (field.shape, field.cell_size, field.values.dtype) == ((3, 2), (25, 2.5), np.float64)
 
 
 def test_a_shape_that_is_asked_for_makes_even_one_row_a_field():
@@ -72,8 +71,8 @@ def test_a_shape_that_is_asked_for_makes_even_one_row_a_field():
 
 def test_the_callers_array_is_neither_changed_nor_shared():
     given = np.array([0.0, 2.0])
-    assert read_sample(given, {"floor": 0.5}).tolist() == [0.5, 2]
-    assert not np.shares_memory(read_sample(given, {"rows": "2..2"}), given)
+    assert read_sample(given, {"floor": 0.5}).values.tolist() == [0.5, 2]
+    assert not np.shares_memory(read_sample(given, {"rows": "2..2"}).values, given)
     assert given.tolist() == [0, 2]
 
 
@@ -130,7 +129,7 @@ def test_a_sweep_file_is_told_of_keys_and_its_paths_are_its_own(tmp_path):
     (tmp_path / "k.csv").write_text("kappa\n1\nNA\n7\n0.3\n")
     with pytest.raises(InputError, match=r'with rows = "3\.\.4"'):
         read_sample("k.csv", {}, "sample 'k'", tmp_path)
-    assert read_period("k.csv", {"rows": ["3", "4"]}, "sample 'k'", tmp_path) == CLEAN[1:]
+    assert read_period("k.csv", {"rows": ["3", "4"]}, "sample 'k'", tmp_path).exact == CLEAN[1:]
     with pytest.raises(InputError, match="sample 'k', key shape: "):
         read_sample("k.csv", {"shape": "wide"}, "sample 'k'", tmp_path)
 
@@ -146,15 +145,19 @@ def test_a_file_is_always_described(save, capsys):
 
 def test_numbers_too_large_or_small_for_a_double_stay_exact(read):
     assert read("kappa\n1e-400\n1e400\n") == (fmpq(1, 10**400), fmpq(10**400))
-    assert read_period([1, 10**5000], {})[1] == read_period([1.0, 10**5000], {})[1] == 10**5000
+    assert (
+        read_period([1, 10**5000], {}).exact[1]
+        == read_period([1.0, 10**5000], {}).exact[1]
+        == 10**5000
+    )
 
 
 def test_an_initial_state_may_have_any_sign_and_any_format(save):
-    assert read_field(save(npy([0, -1.5, -99])), None, "--initial-column") == (0, fmpq(-3, 2), -99)
+    assert read_state(save(npy([0, -1.5, -99])), None, "initial_column") == (0, fmpq(-3, 2), -99)
     with pytest.raises(InputError, match="give a line of values"):
-        read_field(save(npy(np.ones((2, 2)))), None, "--initial-column")
+        read_state(save(npy(np.ones((2, 2)))), None, "initial_column")
     with pytest.raises(InputError, match="one value on each line, or give --initial-column and"):
-        read_field(save("1 5 3\n4 2 6\n"), None, "--initial-column")
+        read_state(save("1 5 3\n4 2 6\n"), None, "initial_column")
 
 
 def test_there_is_an_option_for_each_key():
@@ -168,5 +171,5 @@ def test_typed_numbers_do_not_load_numpy():
 
 
 def test_a_column_beside_typed_values_is_only_warned_of(caplog):
-    assert read_period("1,2", {"column": 2}) == (1, 2)
+    assert read_period("1,2", {"column": 2}).exact == (1, 2)
     assert "--column is not used" in caplog.text

@@ -60,13 +60,13 @@ PLACED = "".join(f"{y + 0.5},{row}\n" for y, row in enumerate(ROWS))
 
 @pytest.mark.parametrize("name", CLEAN)
 def test_a_clean_file_is_read_without_a_warning(name, save, caplog):
-    assert read_sample(save(CLEAN[name]), {}).tolist() == KAPPA
+    assert read_sample(save(CLEAN[name]), {}).values.tolist() == KAPPA
     assert not caplog.text
 
 
 @pytest.mark.parametrize(("content", "reading", "warning"), WARNED)
 def test_a_doubt_is_told(content, reading, warning, save, caplog):
-    assert read_sample(save(content), reading).tolist() == KAPPA
+    assert read_sample(save(content), reading).values.tolist() == KAPPA
     assert warning in caplog.text
 
 

@@ -1,4 +1,3 @@
-import json
 from collections import Counter
 from itertools import product
 
@@ -6,13 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.model.couplings.edge import EdgeCoupled
-from patchsweep.model.ensemble import Ensemble
+from patchsweep.couplings.buffer.geometry import Buffered
+from patchsweep.couplings.edge.geometry import EdgeCoupled
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Patch
 from patchsweep.studies.file import load_sweep
-from patchsweep.studies.grid import BUFFER_RULES, Grid, Patch, patch_of
+from patchsweep.studies.grid import BUFFER_RULES, Grid, code_of, patch_of
 from patchsweep.studies.periods import Periods
-from patchsweep.sweep.plan.work import batches, deal
+from patchsweep.sweep.plan import batches, deal
 
 
 def some(values):
@@ -41,16 +41,16 @@ def listed(study):
         return rules[grid.b] if isinstance(grid.b, str) else b in grid.b
 
     return sorted(
-        (Patch(g, e).code, K)
+        (code_of(Patch(g, e)), K)
         for (g, e), K in EVERYTHING
-        if K in study.K and g.width in grid.widths and (type(g), e) in grid.schemes
+        if K in study.K and g.width in grid.widths and (type(g), e) in grid.setups
         if has_buffer(K, g.n, g.b)
     )
 
 
 def test_codes_read_back_and_sort_as_the_rows_do():
-    patches = sorted({patch for patch, _ in EVERYTHING}, key=lambda patch: patch.code)
-    assert [patch_of(patch.code) for patch in patches] == patches
+    patches = sorted({patch for patch, _ in EVERYTHING}, key=code_of)
+    assert [patch_of(code_of(patch)) for patch in patches] == patches
     rows = [(g.n, g.coupling, g.b or 0, e) for g, e in patches]
     assert rows == sorted(rows)
 
@@ -59,7 +59,7 @@ def test_codes_read_back_and_sort_as_the_rows_do():
 def test_counting_and_membership_agree_with_a_plain_list(study):
     assert len(study) == len(listed(study))
     assert study.size().rows == sum(K // 2 + 1 for _, K in listed(study))
-    records = (json.dumps({"K": K, **patch.fields}).encode() for patch, K in EVERYTHING)
+    records = ({"K": K, **patch.fields} for patch, K in EVERYTHING)
     assert sorted(filter(None, map(study.locate, records))) == listed(study)
 
 

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 from patchsweep import InputError, run_sweep
-from patchsweep.solvers.placed.field import Field
-from patchsweep.solvers.placed.line import Line
+from patchsweep.numeric.placements import FieldPlacements, LinePlacements
 from patchsweep.studies.file import load_sweep, medium_of, write_sweep
 from tests.oracle import reference
 from tests.sweeps import rows, status, tables
@@ -44,7 +43,7 @@ def test_a_cost_counts_every_member_and_defaults_suit_the_coupling():
     assert field.component.tolist() == ["xx", "yy", "xy"] * 2
 
 
-@pytest.mark.parametrize(("kind", "values"), [(Line, LINE), (Field, FIELD)])
+@pytest.mark.parametrize(("kind", "values"), [(LinePlacements, LINE), (FieldPlacements, FIELD)])
 def test_blocks_of_placements_pool_to_the_same_rows(monkeypatch, kind, values):
     whole = measured(values, n=2, placements=30, **BOTH)
     monkeypatch.setattr(kind, "block", lambda self, width: 7)

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patchsweep.errors import InputError
-from patchsweep.inputs.numbers import parse_number, to_float
+from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.request import MAX_EXACT, Request
+from patchsweep.series.power import to_float
 
 Array: TypeAlias = NDArray[Any]
 #: Some cells, and the line of each or of all. A large file comes in many, to spare memory.

@@ -36,7 +36,7 @@ def select_region(found: Found, request: Request) -> Found:
     return found
 
 
-def by(shape: tuple[int, ...]) -> str:
+def shape_text(shape: tuple[int, ...]) -> str:
     """An array's shape in the users' order, x first."""
     return " by ".join(map(str, reversed(shape)))
 
@@ -64,12 +64,12 @@ def _shaped(found: Found, asked: tuple[int, ...], request: Request) -> Found:
     option = request.option("shape", ",".join(map(str, asked)))
     if len(own) > 1:
         if request.slice and len(shape) < len(own):
-            raise request.unusable("shape", f"the file gives its own, {by(own)}")
+            raise request.unusable("shape", f"the file gives its own, {shape_text(own)}")
         if _long(shape) != _long(own):
             raise InputError(
-                f"{found.origin} is {by(own)} cells, x first, which is {found.values.size:,} "
-                f"values, but {option} asks for {by(shape)}, which is {math.prod(shape):,}; "
-                "leave it out"
+                f"{found.origin} is {shape_text(own)} cells, x first, which is "
+                f"{found.values.size:,} values, but {option} asks for {shape_text(shape)}, which "
+                f"is {math.prod(shape):,}; leave it out"
             )
         return found
     if math.prod(shape) != found.values.size:
@@ -91,7 +91,7 @@ def _plane(found: Found, request: Request) -> Found:
     if request.slice is None:
         if len(shape) == 3 and 1 not in shape:
             raise InputError(
-                f"{found.origin} is three-dimensional, {by(shape)} cells; "
+                f"{found.origin} is three-dimensional, {shape_text(shape)} cells; "
                 + (f"choose a plane, as with {request.option('slice', 'z=1')}" * request.is_medium)
                 + ("give a line of values" * (not request.is_medium))
             )
@@ -102,7 +102,7 @@ def _plane(found: Found, request: Request) -> Found:
     axis = "zyx".index(name)
     if plane > shape[axis]:
         raise InputError(
-            f"{found.origin} is {by(shape)} cells, so it has no plane {name}={plane}; give "
+            f"{found.origin} is {shape_text(shape)} cells, so it has no plane {name}={plane}; give "
             f"{request.option('slice')} one from {name}=1 to {name}={shape[axis]}"
         )
     found = _at(found, axis, plane - 1)

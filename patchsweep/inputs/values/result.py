@@ -10,9 +10,8 @@ from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.gaps import without_gaps
 from patchsweep.inputs.values.places import warn_of_places
-from patchsweep.inputs.values.region import by, select_region
+from patchsweep.inputs.values.region import select_region, shape_text
 from patchsweep.inputs.values.scale import as_diffusivities, is_logarithm
-from patchsweep.model.field import CellField
 from patchsweep.progress import note, progress
 
 
@@ -23,7 +22,8 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
         _check_positive(found, request, is_file)
     elif found.values.ndim > 1:
         raise InputError(
-            f"{found.origin} holds a field of {by(found.values.shape)} cells; give a line of values"
+            f"{found.origin} holds a field of {shape_text(found.values.shape)} cells; give a line "
+            "of values"
         )
     warn_of_places(found, request)
     if is_file:
@@ -52,10 +52,6 @@ def as_doubles(found: Found) -> NDArray[np.float64]:
         parse_number(found.text(index), found.at(index))  # Infinity has a message of its own.
         raise InputError(f"{found.origin}: {found.place(index)} {OUT_OF_RANGE}")
     return doubles
-
-
-def as_field(found: Found, request: Request) -> CellField:
-    return CellField(as_doubles(found), request.cell_size or (1.0, 1.0))
 
 
 def _check_positive(found: Found, request: Request, is_file: bool) -> None:
@@ -107,6 +103,6 @@ def _description(found: Found, request: Request) -> str:
         return f"Read {counted(values.size, 'value')} from {source}: {ends}"
     dx, dy = request.cell_size or (1, 1)
     return (
-        f"Read a field of {by(values.shape)} cells ({values.size:,} values), each {dx:g} by "
-        f"{dy:g}, from {source}: {ends}, least {values.min():.6g}, greatest {values.max():.6g}"
+        f"Read a field of {shape_text(values.shape)} cells ({values.size:,} values), each {dx:g} "
+        f"by {dy:g}, from {source}: {ends}, least {values.min():.6g}, greatest {values.max():.6g}"
     )

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from patchsweep.errors import InputError, counted, log, quoted
-from patchsweep.inputs.numbers import to_float
 from patchsweep.inputs.request import Phase, Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.progress import note
+from patchsweep.series.power import to_float
 
 _LOGARITHM = re.compile(
     r"(?<![a-z])(?<!well[ _])(?:log|ln|lg)(?:arithm|10|2|e|₁₀)?"

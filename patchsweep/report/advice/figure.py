@@ -7,15 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from patchsweep.model.couplings import COUPLINGS
+from patchsweep.advice.ranking import Advice
+from patchsweep.advice.sample import SampleAdvice
+from patchsweep.advice.search import Candidate
+from patchsweep.couplings import COUPLINGS
+from patchsweep.lattice.medium import picture
 from patchsweep.report.advice.words import ENSEMBLES
 from patchsweep.report.folder import Stage
-from patchsweep.report.style import COLOURS, drawing
+from patchsweep.report.style import COLOURS, save_figure, styled_figure
 from patchsweep.report.sweep.figures.field import draw_field
-from patchsweep.report.sweep.tables.samples import picture
-from patchsweep.solvers.advice.ranking import Advice
-from patchsweep.solvers.advice.sample.ranking import SampleAdvice
-from patchsweep.solvers.advice.search import Candidate
 
 _AXES = {"scatter": "scatter of D2 per unit standard deviation of eta"}
 _FORMULAS = {"Delta ": r"$\Delta$", "d_0": "$d_0$", "D2": "$D_2$", " eta": r" $\eta$"}
@@ -23,15 +23,21 @@ _FORMULAS = {"Delta ": r"$\Delta$", "d_0": "$d_0$", "D2": "$D_2$", " eta": r" $\
 
 def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
     sample = advice.sample if isinstance(advice, SampleAdvice) else None
-    panels = sample.dimensions if sample else 1
-    with drawing(stage, stem, width=2 + 4 * panels, height=4.6) as figure:
+    panels = sample.medium.dimensions if sample else 1
+    with styled_figure(width=2 + 4 * panels, height=4.6) as figure:
         *beside, axes = figure.subplots(1, panels, squeeze=False)[0]
         if sample and beside:
-            cells, geometry = sample.values, advice.choice.geometry if advice.choice else None
-            draw_field(beside[0], picture(cells), cells.shape[::-1], sample.cell_size, geometry)
+            cells, geometry = (
+                sample.medium.values,
+                advice.choice.geometry if advice.choice else None,
+            )
+            draw_field(
+                beside[0], picture(cells), cells.shape[::-1], sample.medium.cell_size, geometry
+            )
         _error_against_cost(axes, advice)
         figure.suptitle(f"Patches for {advice.material}", fontsize=10)
         figure.legend(loc="outside lower center", ncols=2 * panels)
+    save_figure(figure, stage, stem)
 
 
 def _error_against_cost(axes: Axes, advice: Advice) -> None:

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from math import lcm
+from typing import NamedTuple
 
+from patchsweep.advice.cutoff import USUAL_CUTOFF, InterpolationError
+from patchsweep.advice.ranking import Advice
+from patchsweep.advice.sample import SampleAdvice
+from patchsweep.advice.search import SEARCH_LIMIT, Candidate
+from patchsweep.advice.trial import FEWEST_PATCHES, UNREPRESENTATIVE, Trial
 from patchsweep.errors import counted
 from patchsweep.inputs.ranges import format_range
-from patchsweep.model.geometry import MAX_N, Geometry
-from patchsweep.report.advice.check import findings
+from patchsweep.patches.geometry import MAX_N, Geometry
 from patchsweep.report.advice.words import described, percent
-from patchsweep.solvers.advice.cutoff import USUAL_CUTOFF, Interpolation
-from patchsweep.solvers.advice.ranking import Advice
-from patchsweep.solvers.advice.sample.ranking import SampleAdvice
-from patchsweep.solvers.advice.search import SEARCH_LIMIT, Candidate
+from patchsweep.spelling import option, options
 
 
 def verdict(advice: Advice) -> str:
@@ -49,7 +51,8 @@ def _shortfall(advice: Advice) -> str:
         kind = "patch" if search.tolerance is None else "patch that meets the tolerance"
         return (
             f"every {kind} costs more than {counted(search.max_points or 0, 'point')}. The "
-            f"cheapest is {described(cheapest, measure)}; raise --max-points to {cheapest.points}."
+            f"cheapest is {described(cheapest, measure)}; raise {option('max_points')} to "
+            f"{cheapest.points}."
         )
     n = advice.needed_n()
     if exact := _exact_beyond(advice):
@@ -72,8 +75,8 @@ def _exact_beyond(advice: Advice) -> Geometry | None:
 
 def _what_is_exact(geometry: Geometry) -> str:
     return (
-        f"{geometry} needs only one configuration of {geometry.width:,} points; raise --max-n to "
-        f"{geometry.width // 2} if so wide a patch fits."
+        f"{geometry} needs only one configuration of {geometry.width:,} points; raise "
+        f"{option('max_n')} to {geometry.width // 2} if so wide a patch fits."
     )
 
 
@@ -91,7 +94,7 @@ def _exactness(advice: Advice) -> Iterator[str]:
 def _edges(advice: Advice) -> Iterator[str]:
     tried = [trial.candidate for trial in advice.trials] if isinstance(advice, SampleAdvice) else []
     named = filter(None, (advice.choice, *tried, *advice.listed))
-    if edge := next((c for c in named if not c.geometry.has_buffers), None):
+    if edge := next((c for c in named if c.geometry.has_closing_bond), None):
         yield f"{_cutoff(edge, advice.interpolation(edge))} {_closing_bond(advice)}"
     if edge and edge is advice.choice and not (advice.periods or tried):
         others = advice.search.select(advice.runnable)
@@ -102,14 +105,15 @@ def _edges(advice: Advice) -> Iterator[str]:
             )
 
 
-def _cutoff(edge: Candidate, needs: Interpolation) -> str:
+def _cutoff(edge: Candidate, needs: InterpolationError) -> str:
     is_unusual = needs.cutoff != USUAL_CUTOFF and needs.patches > 2 * USUAL_CUTOFF
     usual = f"the usual cutoff of {USUAL_CUTOFF} adds about {percent(needs.error(USUAL_CUTOFF))}"
     return (
-        f"Edge coupling adds an error of interpolation. At width {edge.geometry.width:,}, with "
-        f"{needs.patches} patches to a wavelength, it needs --cutoff {needs.cutoff or 'spectral'} "
-        f"to keep that under {percent(needs.allowed)}" + (f"; {usual}." if is_unusual else ".")
-    )
+        f"Edge coupling adds an error of interpolation. At width {edge.geometry.width:,}, "
+        f"with {needs.patches} patches to a wavelength, it needs "
+        f"{options(cutoff=needs.cutoff or 'spectral')} to keep that under "
+        f"{percent(needs.allowed)}"
+    ) + (f"; {usual}." if is_unusual else ".")
 
 
 def _closing_bond(advice: Advice) -> str:
@@ -125,3 +129,73 @@ def _closing_bond(advice: Advice) -> str:
     if not weakest:
         return f"{text}, as value 1 is here."
     return f"{text}: here it is value 1, and the weakest is value {weakest + 1:,}."
+
+
+class Check(NamedTuple):
+    """`patchsweep COMMAND --MEDIUM FILE OPTIONS`, and the words that lead to it."""
+
+    purpose: str
+    command: str
+    medium: str
+    keywords: dict[str, object]
+
+
+def findings(advice: SampleAdvice) -> Iterator[str]:
+    """The sentences that follow the choice."""
+    choice, chosen = advice.choice, advice.trial
+    if choice and choice.error > UNREPRESENTATIVE:
+        yield "So narrow a patch is not representative of this medium; take a wider one if you can."
+    if choice and choice.error > 1 and chosen:
+        yield "An error above 1 comes from placements that miss the medium's barriers."
+    if choice and not advice.search.tolerates(choice.error):
+        yield "By itself it misses the tolerance, but it did better in place than those listed."
+    if choice and choice.points >= advice.sample.medium.values.size:
+        yield "One such patch costs more than the whole sample."
+    if chosen is None:
+        return
+    stable = "is stable, and its longest wave decays at a rate that " * chosen.is_stable
+    yield f"Tried in place, with {chosen.domain.patches} patches, it {stable}{_outcome(chosen)}."
+    if not chosen.holds:
+        yield f"That falls short of {percent(chosen.promised)}, and nothing tried did better."
+    first = advice.listed[0]
+    if FEWEST_PATCHES * (first.geometry.width + 1) > len(advice.sample.medium.values):
+        yield (
+            f"The list's first, {first.geometry}, is passed over: the sample cannot hold "
+            f"{FEWEST_PATCHES} such patches to try it."
+        )
+    for trial in advice.trials:
+        if trial is not chosen:
+            is_ahead = advice.trials.index(trial) < advice.trials.index(chosen)
+            lead = "Higher in the list is" if is_ahead else "The other coupling offers"
+            joint = "but" if is_ahead else "and"
+            yield f"{lead} {trial.candidate.geometry}, {joint} in place that {_outcome(trial)}."
+
+
+def check_command(advice: SampleAdvice) -> Check:
+    trial, is_line = advice.trial, advice.sample.medium.dimensions == 1
+    candidate = trial.candidate if trial else advice.choice or advice.affordable[0]
+    patch = candidate.geometry.keywords | {"ensemble": candidate.ensemble}
+    subject = "the advice" if advice.choice else "one of the most accurate patches"
+    if trial:
+        domain = trial.domain
+        cutoff = domain.interpolation.cutoff or "spectral"
+        return Check(
+            f"To test {subject} beside the full lattice:",
+            "spectrum",
+            "sample",
+            patch | {"patches": domain.patches, "spacing": domain.spacing, "cutoff": cutoff},
+        )
+    cause = "on this sample" if is_line else "on a field"
+    return Check(
+        f"Such patches cannot be tried in place {cause}. To see {subject} at one placement, the "
+        "first, beside the whole sample:",
+        "closure",
+        "kappa",
+        patch | {"order": 2} if is_line else patch,
+    )
+
+
+def _outcome(trial: Trial) -> str:
+    if not trial.is_stable:
+        return "has a growing mode"
+    return f"is off by {percent(trial.error)}" if trial.error > 1e-10 else "is right to rounding"

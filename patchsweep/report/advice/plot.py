@@ -3,10 +3,11 @@
 import os
 from pathlib import Path
 
+from patchsweep.advice.ranking import Advice
 from patchsweep.errors import InputError
 from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, figure_marks
-from patchsweep.solvers.advice.ranking import Advice
+from patchsweep.spelling import option
 
 _STEM = "error_against_cost"
 _NOT_DRAWN = (".svg", ".eps", ".ps", ".jpg", ".jpeg", ".tif", ".tiff", ".gif", ".bmp", ".webp")
@@ -18,14 +19,16 @@ class Plot:
     def __init__(self, path: Path) -> None:
         suffix = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112 (never raises)
         if suffix in _NOT_DRAWN:
-            raise InputError(f"--plot: cannot draw {suffix}; end the name in .png or .pdf")
+            raise InputError(
+                f"{option('plot')}: cannot draw {suffix}; end the name in .png or .pdf"
+            )
         marks = figure_marks(_STEM)
         #: The name that each of the two files is kept under, if it is kept.
         self._names = {name: name for name in marks}
         if _STEM + suffix in marks:
             self._names, path = {_STEM + suffix: path.name}, path.parent
         kept = {name: marks[drawn] for drawn, name in self._names.items()}
-        self._folder = OutputFolder(path, kept, "--plot")
+        self._folder = OutputFolder(path, kept, option("plot"))
         self._folder.check(kept)
 
     def __str__(self) -> str:

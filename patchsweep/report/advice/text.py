@@ -1,13 +1,18 @@
 """The advice as text for people."""
 
+import json
 import textwrap
 from collections.abc import Iterable
+from typing import Any
 
+from patchsweep.advice.ranking import Advice
+from patchsweep.advice.sample import SampleAdvice
+from patchsweep.advice.search import Candidate
+from patchsweep.couplings import USUAL_COUPLING
 from patchsweep.report.advice.notes import notes, verdict
 from patchsweep.report.advice.words import reasons
 from patchsweep.report.terminal import aligned
-from patchsweep.solvers.advice.ranking import Advice
-from patchsweep.solvers.advice.sample.ranking import SampleAdvice
+from patchsweep.spelling import option
 
 
 def advice_text(advice: Advice, top: int) -> str:
@@ -30,8 +35,8 @@ def _table(advice: Advice, top: int) -> list[str]:
     count = len(shown)
     if isinstance(advice, SampleAdvice) and advice.choice and advice.choice not in shown:
         shown = [*shown, advice.choice]
-    with_edges = not all(kind.has_buffers for kind in advice.search.couplings)
-    shape = ["coupling", "width", "n", "b"] if with_edges else ["n", "b"]
+    is_usual = [kind.coupling for kind in advice.search.couplings] == [USUAL_COUPLING]
+    shape = ["n", "b"] if is_usual else ["coupling", "width", "n", "b"]
     parts = [key for key in ("bias", "scatter") if key in shown[0].more]
     rows = [
         [
@@ -48,5 +53,39 @@ def _table(advice: Advice, top: int) -> list[str]:
     legend = f"Columns: error = {advice.measure}; points = lattice points for each patch."
     order = "best" if advice.search.tolerance is None else "cheapest"
     if count < total:
-        legend += f" These are the {order} {count:,} of {total:,}; --top shows more."
+        legend += f" These are the {order} {count:,} of {total:,}; {option('top')} shows more."
     return [aligned([header, *rows], sides), wrapped([legend])]
+
+
+def advice_records(advice: Advice, top: int | None) -> list[dict[str, Any]]:
+    shown = advice.listed[:top]
+    return [_record(advice, *pair) for pair in zip(shown, reasons(advice, shown), strict=True)]
+
+
+def advice_keys(advice: Advice) -> list[str]:
+    """Also where nothing is listed."""
+    return list(_record(advice, advice.candidates[0], ""))
+
+
+def advice_json(advice: Advice, top: int | None) -> str:
+    """A list with one candidate to a line."""
+    lines = ",\n".join(map(json.dumps, advice_records(advice, top)))
+    return f"[\n{lines}\n]" if lines else "[]"
+
+
+def _record(advice: Advice, candidate: Candidate, reason: str) -> dict[str, Any]:
+    geometry = candidate.geometry
+    return {
+        "n": geometry.n,
+        "b": geometry.b,
+        "ensemble": str(candidate.ensemble),
+        "error": candidate.error,
+        "points": candidate.points,
+        "reason": reason,
+        "arithmetic": advice.arithmetic,
+        "rule_of_thumb": candidate is advice.rule_of_thumb,
+        **candidate.more,
+        "coupling": geometry.coupling,
+        "width": geometry.width,
+        **({"advised": candidate is advice.choice} if isinstance(advice, SampleAdvice) else {}),
+    }

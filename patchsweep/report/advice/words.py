@@ -2,11 +2,11 @@
 
 from math import lcm
 
+from patchsweep.advice.ranking import Advice
+from patchsweep.advice.search import Candidate
 from patchsweep.errors import counted
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import Geometry, Kind
-from patchsweep.solvers.advice.ranking import Advice
-from patchsweep.solvers.advice.search import Candidate
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Kind
 
 ENSEMBLES = {
     Ensemble.SINGLE: "one configuration",
@@ -45,7 +45,7 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
     if candidate.is_exact:
         if geometry.is_lattice(candidate.ensemble):
             return "exact at every order: the members join into the lattice"
-        return f"exact at every order: {period} divides {_reach(geometry)}"
+        return f"exact at every order: {period} divides {geometry.reach_formula}"
     if periods and all(geometry.kind(K) is not Kind.GENERIC for K in periods):
         divided = "2b + 1 or n - b" if len(periods) > 1 else "2b + 1"
         return f"exact in D2 only: {period} divides {divided}"
@@ -59,7 +59,3 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
     if candidate.error == best.error:
         return f"the same error as b = {best.geometry.b}"
     return f"b = {best.geometry.b} is better for this n"
-
-
-def _reach(geometry: Geometry) -> str:
-    return "n - b" if geometry.has_buffers else "W - 2"

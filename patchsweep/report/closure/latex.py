@@ -4,17 +4,10 @@ import re
 from collections.abc import Iterator
 from math import inf
 
-from patchsweep.report.closure.sections import Section
-from patchsweep.report.closure.symbols import symbol
-from patchsweep.report.closure.text import (
-    LONGEST_FORMULA,
-    decimal,
-    readable,
-    shown_entries,
-    stand_in,
-)
+from patchsweep.exact.symbolic.formula import Formula
+from patchsweep.report.closure.sections import Section, symbol
+from patchsweep.report.closure.text import LONGEST_FORMULA, decimal, shown_entries, stand_in
 from patchsweep.report.closure.typesetting import LINE, Typesetter
-from patchsweep.solvers.symbolic.formula import Formula
 
 # TeX's memory bounds a paragraph, and its largest dimension bounds a fraction.
 _LONGEST_IN_TEX, _WIDEST_IN_TEX = 100_000, 2_000
@@ -91,10 +84,9 @@ def _entries(section: Section, full: bool) -> Iterator[list[str]]:
 
 
 def _value(formula: Formula, longest: float, widest: float) -> list[str]:
-    text = readable(formula)
-    if len(text) > longest:
+    if len(formula.readable) > longest:
         return [rf"\text{{{stand_in(formula)}}}"]
-    lines = Typesetter(widest).lines(text)
+    lines = Typesetter(widest).lines(formula.lag_sums or formula.tree)
     if formula.number is not None and formula.number.q != 1:
         rounded = re.sub(r"e\+?(.*)", r" \\times 10^{\1}", decimal(formula.number))
         lines[-1] += rf" \approx {rounded}"

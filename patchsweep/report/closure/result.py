@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from patchsweep.report.closure.document import closure_json
-from patchsweep.report.closure.sections import Section, by_kind, describe, sections
+from patchsweep.errors import InputError
+from patchsweep.exact.symbolic.derive import Path, Request
+from patchsweep.exact.symbolic.formula import Formula
+from patchsweep.report.closure.sections import Kinds, Section, by_kind, describe, sections
 from patchsweep.report.closure.text import closure_text
-from patchsweep.solvers.symbolic.derive import Path
-from patchsweep.solvers.symbolic.formula import Formula
-from patchsweep.solvers.symbolic.request import Request
+from patchsweep.spelling import option, options
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -122,3 +123,29 @@ class Closure:
     def _terms(self, kind: str) -> Terms:
         formulas = {key[0] if len(key) == 1 else key: f for key, f in self._kinds[kind].items()}
         return Terms(formulas, lambda formula: self._expressions.of(formula))
+
+
+MAX_CHARACTERS = 200_000_000
+
+
+def closure_json(request: Request, kinds: Kinds) -> str:
+    """Each path becomes nested keys, as in ["macro"]["1"]["2"]."""
+    formulas = {(kind, *key): formula for kind in kinds for key, formula in kinds[kind].items()}
+    size = sum(formula.size for formula in formulas.values())
+    if size > MAX_CHARACTERS:
+        raise InputError(
+            f"{options(format='json')}: written whole, these formulas take {size // 10**6:,} MB, "
+            f"past the limit of {MAX_CHARACTERS // 10**6} MB; use {options(format='text')} "
+            f"{option('full')}, which names the parts that recur"
+        )
+    document: dict[str, Any] = {"K": request.K, "order": request.order}
+    if geometry := request.geometry:
+        document |= {"n": geometry.n, "b": geometry.b, "ensemble": request.ensemble}
+    optional = {"eta_order": request.eta_order, "cutoff": request.cutoff}
+    document |= {key: value for key, value in optional.items() if value is not None}
+    for (*branches, leaf), formula in formulas.items():
+        node = document
+        for branch in branches:
+            node = node.setdefault(str(branch), {})
+        node[str(leaf)] = formula.expanded
+    return json.dumps(document | (geometry.columns if geometry else {}), indent=2)

@@ -1,17 +1,14 @@
 """A solved closure arranged for reading: titled sections of labelled formulas."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
-from flint import fmpq
-
-from patchsweep.report.closure.symbols import symbol
-from patchsweep.solvers.symbolic.derive import Path
-from patchsweep.solvers.symbolic.formula import Formula
-from patchsweep.solvers.symbolic.general import stages
-from patchsweep.solvers.symbolic.printing import product_text, sum_text
-from patchsweep.solvers.symbolic.request import Request
+from patchsweep.exact.symbolic.derive import Path, Request
+from patchsweep.exact.symbolic.formula import Formula, Product, Sum, Tree, product_of
+from patchsweep.exact.symbolic.general import stages
 
 #: Formulas by the first word of their path, and then by the rest of it.
 Kinds: TypeAlias = dict[str, dict[Path, Formula]]
@@ -93,7 +90,7 @@ def _lattice_alone(request: Request, kinds: Kinds) -> Iterator[Section]:
         for name in ("harmonic", "geometric")
     ]
     yield Section("Means of the diffusivities", means)
-    root = Formula(kinds["quadratic_truncation"][()].text)
+    root = Formula(kinds["quadratic_truncation"][()].tree)
     yield Section("Slow root of the quadratic truncation", [(Label("lambda", r"\lambda"), root)])
 
 
@@ -164,15 +161,31 @@ def _term(power: int, gamma_power: int | None = None) -> Label:
 
 
 def _polynomial(coefficients: dict[int, Formula]) -> Formula:
+    """Gather the coefficients of the powers of r into one formula."""
     terms = {j: formula for j, formula in sorted(coefficients.items()) if not formula.is_zero}
-
     names = {name: f.names[name] for f in terms.values() for name in f.used_names}
-    text = sum_text(_times_r(f.text, f.number, j) for j, f in terms.items())
-    lag_sums = sum_text(_times_r(f.lag_sums or f.text, f.number, j) for j, f in terms.items())
-    return Formula(text, names, lag_sums=lag_sums)
+    formula = Formula(Sum([_times_r(f.tree, j) for j, f in terms.items()]), names)
+    if not any(f.lag_sums for f in terms.values()):
+        return formula
+    return replace(
+        formula, lag_sums=Sum([_times_r(f.lag_sums or f.tree, j) for j, f in terms.items()])
+    )
 
 
-def _times_r(text: str, number: fmpq | None, power: int) -> str:
-    if number is not None:
-        return product_text(number, [("r", power)])
-    return product_text(fmpq(1), [("r", power), (f"({text})", 1)]) if power else text
+def _times_r(tree: Tree, power: int) -> Tree:
+    if isinstance(tree, Product) and not tree.factors:
+        return product_of(tree.coefficient, ("r", power))
+    return product_of(1, ("r", power), (tree, 1)) if power else tree
+
+
+def symbol(name: str) -> str:
+    r"""
+    >>> print(*map(symbol, ["kappa_12", "eta_{i+1}", "patch_D4", "S_1", "N2_0", "sum_i"]))
+    \kappa_{12} \eta_{i+1} D_{4,\mathrm{patch}} S_{1} N_{2,0} \sum_{i}
+    """
+    stem, _, index = name.partition("_")
+    if index.startswith("D"):
+        return rf"D_{{{index[1:]},\mathrm{{{stem}}}}}"
+    if re.fullmatch(r"[A-Z]\w+", stem):
+        stem, index = stem[0], f"{stem[1:]},{index}"
+    return ("\\" if len(stem) > 1 else "") + stem + (f"_{{{index.strip('{}')}}}" if index else "")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from flint import arb, fmpq
 
 from patchsweep.errors import counted
+from patchsweep.exact.symbolic.formula import Formula
 from patchsweep.report.closure.sections import Label, Section
-from patchsweep.solvers.symbolic.formula import Formula
 
 LONGEST_FORMULA = 900
 _SECTION_BUDGET = 3_000
@@ -23,7 +23,7 @@ def closure_text(
         lines = [f"{section.title}:", *([f"  {section.form.text}"] if section.form else [])]
         shown = list(shown_entries(section, full))
         for label, formula in shown:
-            text = readable(formula)
+            text = formula.readable
             if len(text) > LONGEST_FORMULA and not full:
                 text, is_cut = stand_in(formula), True
             elif formula.number is not None and formula.number.q != 1:
@@ -45,17 +45,13 @@ def shown_entries(section: Section, full: bool) -> Iterator[tuple[Label, Formula
     for label, formula in section.entries:
         if spent > _SECTION_BUDGET and not full:
             return
-        length = len(readable(formula))
+        length = len(formula.readable)
         spent += 30 + (length if length <= LONGEST_FORMULA else 60)
         yield label, formula
 
 
-def readable(formula: Formula) -> str:
-    return formula.lag_sums or formula.text
-
-
 def stand_in(formula: Formula) -> str:
-    size = counted(len(readable(formula)), "character")
+    size = counted(len(formula.readable), "character")
     if formula.number is None:
         return f"(a formula of {size})"
     return f"about {decimal(formula.number)} (exactly, {size})"

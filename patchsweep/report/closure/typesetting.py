@@ -1,16 +1,21 @@
 """A formula as LaTeX mathematics, in pieces between which a line may break."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
+from itertools import starmap
 from textwrap import wrap
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from patchsweep.report.closure.symbols import symbol
-from patchsweep.report.closure.syntax import Call, Power, Quotient, Sum, Tree, parse
+from flint import fmpq
+
+from patchsweep.exact.symbolic.formula import Call, Product, Root, Sum, Tree
+from patchsweep.report.closure.sections import symbol
 
 #: Widths are in digits. This many fit beside a label on a page of LaTeX's article class.
 LINE = 58
 _SYMBOL, _OPERATOR, _BRACKET = 2.2, 2.5, 1.2
+
+Factors: TypeAlias = Sequence[tuple[Tree, int]]
 
 
 class Piece(NamedTuple):
@@ -23,34 +28,47 @@ class Typesetter(NamedTuple):
 
     widest: float
 
-    def lines(self, text: str) -> list[str]:
-        r"""
-        >>> print(*Typesetter(LINE).lines("-2*kappa_1/(kappa_1 + 1/3)**2"))
-        - \frac{2 \kappa_{1}}{\left(\kappa_{1} + \frac{1}{3}\right)^{2}}
+    def lines(self, tree: Tree) -> list[str]:
+        r"""Break a formula into lines of LaTeX.
+
+        >>> print(*Typesetter(LINE).lines(Product(fmpq(-2), [("x", 1), (Sum(["x", "y"]), -2)])))
+        - \frac{2 x}{\left(x + y\right)^{2}}
         """
         lines: list[Piece] = []
-        for piece in self._pieces(parse(text)):
+        for piece in self._pieces(tree):
             fits = lines and lines[-1].width + piece.width <= LINE
-            lines.append(_joined([lines.pop(), piece]) if fits else piece)
+            lines.append(_run_together([lines.pop(), piece]) if fits else piece)
         return [line.latex for line in lines]
 
     def _pieces(self, tree: Tree) -> list[Piece]:
         match tree:
             case Sum([first, *others]):
                 return [*self._pieces(first), *(p for term in others for p in self._added(term))]
-            case Quotient(sign, above, below):
+            case Sum():
+                return self._pieces("0")
+            case Product():
+                coefficient, factors = _flattened(tree)
+                numbers = [
+                    ([] if x == 1 else [(str(x), 1)]) for x in (abs(coefficient.p), coefficient.q)
+                ]
+                above = [*numbers[0], *((x, power) for x, power in factors if power > 0)]
+                below = [*numbers[1], *((x, -power) for x, power in factors if power < 0)]
                 pieces = self._quotient(above, below)
-                if sign > 0:
+                if coefficient >= 0:
                     return pieces
-                is_bare_sum = not below and len(above) == 1 and isinstance(above[0], Sum)
-                return _around("- ", _bracketed(pieces) if is_bare_sum else pieces, "", _OPERATOR)
-            case Power(base, exponent):
-                pieces = self._pieces(base)
-                power = f"1/{exponent.below[0]}" if isinstance(exponent, Quotient) else exponent
-                is_leaf = isinstance(base, str)
-                return _around("", pieces if is_leaf else _bracketed(pieces), f"^{{{power}}}", 0.1)
+                return _around(
+                    "- ",
+                    _bracketed(pieces) if _is_sum(above) and not below else pieces,
+                    "",
+                    _OPERATOR,
+                )
+            case Root(base, degree):
+                is_whole = (
+                    isinstance(base, Product) and not base.factors and base.coefficient.q == 1
+                )
+                return _raised(self._pieces(base), f"1/{degree}", is_bare=is_whole)
             case Call("sqrt", argument):
-                return _around(r"\sqrt{", [_joined(self._pieces(argument))], "}", _SYMBOL)
+                return _around(r"\sqrt{", [_run_together(self._pieces(argument))], "}", _SYMBOL)
             case Call(function, argument):
                 return _around(symbol(function), _bracketed(self._pieces(argument)), "", _OPERATOR)
             case str() if tree.isdecimal():
@@ -61,31 +79,56 @@ class Typesetter(NamedTuple):
         pieces = self._pieces(term)
         return pieces if pieces[0].latex[0] == "-" else _around("+ ", pieces, "", _OPERATOR)
 
-    def _quotient(self, above: list[Tree], below: list[Tree]) -> list[Piece]:
+    def _quotient(self, above: Factors, below: Factors) -> list[Piece]:
         top = self._product(above)
         if not below:
             return top
         bottom = self._product(below)
-        numerator, denominator = _joined(top), _joined(bottom)
+        numerator, denominator = _run_together(top), _run_together(bottom)
         if denominator.width <= self.widest and numerator.width <= max(LINE, denominator.width):
             return [_fraction(numerator, denominator)]
-        if len(above) == 1 and isinstance(above[0], Sum):
+        if _is_sum(above):
             top = _bracketed(top)
         if denominator.width <= self.widest:
             return _times([_fraction(Piece("1", 1), denominator)], top)
         return [*top, *_around(r"\Big/", _bracketed(bottom), "", _OPERATOR)]
 
-    def _product(self, factors: list[Tree]) -> list[Piece]:
-        if len(factors) <= 1:
-            return self._pieces(factors[0] if factors else "1")
-        numbers_first = sorted(factors, key=lambda f: not (isinstance(f, str) and f.isdecimal()))
-        return reduce(_times, map(self._factor, numbers_first))
+    def _product(self, factors: Factors) -> list[Piece]:
+        if not factors or _is_sum(factors):
+            return self._pieces(factors[0][0] if factors else "1")
+        return reduce(_times, starmap(self._factor, factors))
 
-    def _factor(self, tree: Tree) -> list[Piece]:
-        return _bracketed(self._pieces(tree)) if isinstance(tree, Sum) else self._pieces(tree)
+    def _factor(self, base: Tree, power: int) -> list[Piece]:
+        pieces, is_leaf = self._pieces(base), isinstance(base, str)
+        if power > 1:
+            return _raised(pieces, str(power), is_bare=is_leaf)
+        return pieces if is_leaf else _bracketed(pieces)
 
 
-def _joined(pieces: Iterable[Piece]) -> Piece:
+def _flattened(tree: Product) -> tuple[fmpq, Factors]:
+    """Multiply out the products within a product, so that there is one fraction to set."""
+    coefficient, factors = tree.coefficient, []
+    for base, power in tree.factors:
+        while isinstance(base, Sum) and len(base.terms) == 1:
+            [base] = base.terms
+        if isinstance(base, Product) and abs(power) == 1:
+            number, inner = _flattened(base)
+            coefficient *= number**power
+            factors += [(x, power * exponent) for x, exponent in inner]
+        else:
+            factors.append((base, power))
+    return coefficient, factors
+
+
+def _is_sum(factors: Factors) -> bool:
+    return len(factors) == 1 and isinstance(factors[0][0], Sum) and factors[0][1] == 1
+
+
+def _raised(base: list[Piece], power: str, is_bare: bool) -> list[Piece]:
+    return _around("", base if is_bare else _bracketed(base), f"^{{{power}}}", 0.1)
+
+
+def _run_together(pieces: Iterable[Piece]) -> Piece:
     texts, widths = zip(*pieces, strict=True)
     return Piece(" ".join(texts), sum(widths))
 
@@ -97,7 +140,7 @@ def _around(before: str, pieces: list[Piece], after: str, width: float) -> list[
 
 
 def _bracketed(pieces: list[Piece]) -> list[Piece]:
-    whole = _joined(pieces)
+    whole = _run_together(pieces)
     if whole.width <= LINE:
         return _around(r"\left(", [whole], r"\right)", 2 * _BRACKET)
     return _around(r"\biggl(", pieces, r"\biggr)", 2 * _BRACKET)
@@ -111,4 +154,4 @@ def _fraction(numerator: Piece, denominator: Piece) -> Piece:
 def _times(left: list[Piece], right: list[Piece]) -> list[Piece]:
     if left[-1].width + right[0].width > LINE or right[0].latex[0].isdecimal():
         return [*left, *_around(r"\times ", right, "", _OPERATOR)]
-    return [*left[:-1], _joined([left[-1], right[0]]), *right[1:]]
+    return [*left[:-1], _run_together([left[-1], right[0]]), *right[1:]]

@@ -17,7 +17,7 @@ SPECTRUM = Files("spectrum", "mode,wavenumber,patch_re,patch_im,lattice,relative
 SIMULATION = Files("simulation", "time,patch,x,U_patch,U_lattice")
 
 
-class Output:
+class ResultFiles:
     """Checks the folder when it is made, which is before any work."""
 
     def __init__(self, files: Files, path: Path, no_plots: bool, decimal_comma: bool) -> None:

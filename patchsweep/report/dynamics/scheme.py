@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from patchsweep.errors import counted
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.solvers.assembled.scheme import Scheme
+from patchsweep.errors import by, counted
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.scheme import Scheme
 
 ENSEMBLES = {
     Ensemble.FULL: "full ensemble",
@@ -15,34 +15,31 @@ ENSEMBLES = {
 
 
 def described(scheme: Scheme) -> str:
-    """Two lines that head a summary or a figure."""
-    equation = "Waves" if scheme.wave else "Diffusion"
-    medium = f"with K = {scheme.K}"
-    if scheme.is_sample:
-        part = f"the first {scheme.length:,} of " if scheme.length < scheme.K else ""
-        medium = f"on {part}{scheme.K:,} values"
-    return (
-        f"{equation} {medium}, {scheme.geometry}, {ENSEMBLES[scheme.ensemble]}\n"
-        f"{scheme.patches:,} patches {scheme.spacing:,} points apart, {interpolation(scheme)}"
-    )
-
-
-def interpolation(scheme: Scheme) -> str:
+    """Write the two lines that head a summary or a figure."""
+    medium, equation = scheme.medium, "Waves" if scheme.wave else "Diffusion"
+    if not medium.repeats:
+        part = f"the first {by(scheme.lengths)} of " if scheme.length < medium.size else ""
+        subject = f"on {part}{by(medium.shape)} values"
+    elif medium.is_line:
+        subject = f"with K = {medium.size}"
+    else:
+        subject = f"on a period of {by(medium.shape)} cells"
     stencil = f"cutoff {scheme.cutoff}" if scheme.cutoff else "spectral interpolation"
-    return f"{stencil}, gamma = {scheme.gamma:g}"
+    return (
+        f"{equation} {subject}, {scheme.geometry}, "
+        f"{ENSEMBLES[scheme.ensemble]}\n{by(scheme.patches)} patches {by(scheme.spacing)} points "
+        f"apart, {stencil}, gamma = {scheme.gamma:g}"
+    )
 
 
 def cost(scheme: Scheme) -> str:
-    members = counted(scheme.ensemble.size(scheme.K), "configuration")
+    members = counted(scheme.ensemble.size(scheme.medium.size), "configuration")
+    percent = float(f"{100 * scheme.points / scheme.length:.3g}")
     return (
-        f"{share(scheme.points, scheme.length)}, with {members} of {scheme.geometry.width:,} "
+        f"Cost: {percent:,g}% of the lattice's points ({scheme.points:,} against "
+        f"{scheme.length:,}), with {members} of {by([scheme.geometry.width] * len(scheme.axes))} "
         "points in each patch."
     )
-
-
-def share(points: int, lattice: int) -> str:
-    percent = float(f"{100 * points / lattice:.3g}")
-    return f"Cost: {percent:,g}% of the lattice's points ({points:,} against {lattice:,})"
 
 
 def geometry_columns(scheme: Scheme) -> dict[str, Any]:
@@ -51,12 +48,14 @@ def geometry_columns(scheme: Scheme) -> dict[str, Any]:
 
 
 def scheme_facts(scheme: Scheme) -> dict[str, Any]:
+    """Describe a scheme for JSON and for a DataFrame. Past a line, counts are lists."""
+    medium = scheme.medium
     return {
-        "K": None if scheme.is_sample else scheme.K,
+        "K": medium.size if medium.repeats and medium.is_line else None,
         **scheme.geometry.columns,
         "ensemble": str(scheme.ensemble),
-        "patches": scheme.patches,
-        "spacing": scheme.spacing,
+        "patches": scheme.patches[0] if medium.is_line else list(scheme.patches),
+        "spacing": scheme.spacing[0] if medium.is_line else list(scheme.spacing),
         "cutoff": scheme.cutoff or "spectral",
         "gamma": scheme.gamma,
         "wave": scheme.wave,

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from patchsweep.numeric.stepping.simulation import Simulation
 from patchsweep.progress import progress
 from patchsweep.report.dynamics.files import SIMULATION
 from patchsweep.report.dynamics.scheme import cost, described, geometry_columns, scheme_facts
 from patchsweep.report.folder import Stage
 from patchsweep.report.spreadsheet import number_text, warn_if_too_long, with_decimal_commas
-from patchsweep.solvers.assembled.stepping.simulation import Simulation
 
 
 def columns(run: Simulation) -> dict[str, Any]:
-    time, patch = np.meshgrid(run.schedule.times, np.arange(run.scheme.patches), indexing="ij")
-    arrays = time, patch, patch * run.scheme.spacing, run.patch, run.lattice
+    time, patch = np.meshgrid(run.schedule.times, np.arange(run.scheme.patch_count), indexing="ij")
+    arrays = time, patch, patch * run.scheme.spacing[0], run.patch, run.lattice
     named = zip(SIMULATION.header.split(","), map(np.ravel, arrays), strict=True)
     return dict(named) | geometry_columns(run.scheme)
 
@@ -23,7 +23,7 @@ def columns(run: Simulation) -> dict[str, Any]:
 def write_simulation(run: Simulation, path: Path, decimal_comma: bool) -> None:
     """The table can have millions of rows, so what repeats in them is formatted once."""
     constants, times = geometry_columns(run.scheme), run.schedule.times
-    places = [f"{j},{j * run.scheme.spacing}" for j in range(run.scheme.patches)]
+    places = [f"{j},{j * run.scheme.spacing[0]}" for j in range(run.scheme.patch_count)]
     ending = ",".join(map(str, constants.values()))
     with path.open("wb") as file, progress("Writing", len(times), "frames") as advance:
 
@@ -39,7 +39,7 @@ def write_simulation(run: Simulation, path: Path, decimal_comma: bool) -> None:
 
 
 def facts(run: Simulation) -> dict[str, Any]:
-    spectrum = run.method.spectrum
+    spectrum = run.spectrum
     return scheme_facts(run.scheme) | {
         "stable": False if run.growth > 0 else spectrum.is_stable,
         "growth": run.growth + 0,

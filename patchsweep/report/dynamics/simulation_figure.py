@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
+from patchsweep.numeric.stepping.simulation import Simulation
 from patchsweep.report.dynamics.files import SIMULATION
 from patchsweep.report.folder import Stage
-from patchsweep.report.style import COLOURS, MARKERS, drawing
-from patchsweep.solvers.assembled.stepping.simulation import Simulation
+from patchsweep.report.style import COLOURS, MARKERS, save_figure, styled_figure
 
 #: The times drawn, as shares of the run. Diffusion changes fastest at first.
 _DIFFUSION_TIMES = (0, 0.1, 0.4, 1)
@@ -18,17 +18,18 @@ _MARKED = 40
 
 
 def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
-    with drawing(stage, SIMULATION.stem, width=7.0, height=6.0) as figure:
+    with styled_figure(width=7.0, height=6.0) as figure:
         above, below = figure.subfigures(2, squeeze=False, height_ratios=(1, 1))[:, 0]
         amplitudes, error = above.subplots(ncols=2, width_ratios=(1.7, 1))
         _draw_amplitudes(amplitudes, run)
         _draw_error(error, run)
         _draw_fields(below, run)
         figure.suptitle(heading, fontsize="medium")
+    save_figure(figure, stage, SIMULATION.stem)
 
 
 def _draw_amplitudes(axes: Axes, run: Simulation) -> None:
-    x = run.scheme.spacing * np.arange(run.scheme.patches)
+    x = run.scheme.spacing[0] * np.arange(run.scheme.patch_count)
     every = -(-len(x) // _MARKED)
     shares = _WAVE_TIMES if run.scheme.wave else _DIFFUSION_TIMES
     frames = sorted({round(share * run.schedule.frames) for share in shares})
@@ -53,11 +54,11 @@ def _draw_error(axes: Axes, run: Simulation) -> None:
 
 
 def _draw_fields(figure: SubFigure, run: Simulation) -> None:
-    scheme, P, core = run.scheme, run.scheme.patches, run.method.system.window / 2
+    scheme, P, core = run.scheme, run.scheme.patch_count, run.scheme.geometry.window / 2
     patches = sorted({P // 8, 3 * P // 8, 2 * P // 3})
     i, every = np.array(scheme.offsets) - scheme.origin, -(-scheme.geometry.width // _MARKED)
     panels = figure.subplots(ncols=len(patches), squeeze=False)[0]
-    for axes, j, lattice in zip(panels, patches, run.method.lattice_fields(patches).T, strict=True):
+    for axes, j, lattice in zip(panels, patches, run.lattice_run.fields(patches).T, strict=True):
         axes.axvspan(-core, core, color="0.9", lw=0, label="core")
         axes.plot(i, lattice, c="black", lw=0.9, label="lattice")
         axes.plot(

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from patchsweep.errors import counted
+from patchsweep.lattice.arrays import Array
+from patchsweep.numeric.spectrum.result import Spectrum, exponents
 from patchsweep.report.dynamics.scheme import cost, described, geometry_columns, scheme_facts
 from patchsweep.report.folder import Stage
 from patchsweep.report.spreadsheet import write_table
 from patchsweep.report.terminal import aligned
-from patchsweep.solvers.assembled.arrays import Array
-from patchsweep.solvers.assembled.spectrum.result import Spectrum, exponents
 
-MODES_SHOWN = 10
+_MODES_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class SpectrumReport:
     def columns(self) -> dict[str, Array]:
         spectrum, scheme, slow = self.spectrum, self.spectrum.scheme, self.spectrum.slow
         numbers = {
-            "mode": np.arange(len(slow)),
-            "wavenumber": spectrum.wavenumbers,
+            "mode": spectrum.modes[:, 0],
+            "wavenumber": spectrum.wavevectors[:, 0],
             "patch_re": slow.real,
             "patch_im": slow.imag,
             "lattice": spectrum.lattice,
@@ -41,15 +41,24 @@ class SpectrumReport:
             numbers["frequency_patch"] = abs(exponents(slow, scheme).imag)
             numbers["frequency_lattice"] = abs(exponents(spectrum.lattice, scheme).imag)
         constants = {name: np.full(len(slow), x) for name, x in geometry_columns(scheme).items()}
-        return {name: column + 0 for name, column in numbers.items()} | constants  # Not -0.
+        further: dict[str, Array] = {}
+        for axis in range(1, spectrum.modes.shape[1]):
+            further[f"mode_{'xyz'[axis]}"] = spectrum.modes[:, axis]
+            further[f"wavenumber_{'xyz'[axis]}"] = spectrum.wavevectors[:, axis]
+        return (
+            {name: column + 0 for name, column in numbers.items()} | constants | further
+        )  # No -0.
 
     @property
     def facts(self) -> dict[str, Any]:
+        medium = self.spectrum.scheme.medium
+        cells = {"shape": list(medium.shape), "cell_size": list(medium.cell_size)}
         return scheme_facts(self.spectrum.scheme) | {
             "stable": self.spectrum.is_stable,
             "growth": float(self.spectrum.growth.max()) + 0,
             "examined": self.spectrum.examined,
             "advice": self.advice,
+            **({} if medium.is_line else cells),
         }
 
     @property
@@ -61,26 +70,22 @@ class SpectrumReport:
     @property
     def summary(self) -> str:
         spectrum, scheme = self.spectrum, self.spectrum.scheme
-        lines = [self.heading, "", self._slow_modes(), "", self._cost()]
+        lines = [described(scheme), "", _slow_modes(spectrum), "", cost(scheme)]
         if (groups := spectrum.groups.shape[1]) > 1:
             worst = abs(spectrum.groups[1] / spectrum.lattice[1] - 1).max()
             lines.append(
                 f"The members form {groups} groups, each with its own slow modes. The table has "
-                f"the slowest; in mode {self._name(1)} the worst is off by {worst:.2e}."
+                f"the slowest; in mode {_name(spectrum, 1)} the worst is off by {worst:.2e}."
             )
         if scheme.gamma == 0:
-            zeros = counted(self._patches() * groups, "zero eigenvalue")
+            zeros = counted(scheme.patch_count * groups, "zero eigenvalue")
             lines.append(f"The uncoupled patches have {zeros}.")
         lines += [
             _gap(spectrum),
-            _verdict(spectrum, self._name(int(spectrum.growth.argmax()))),
+            _verdict(spectrum),
             f"Examined: {spectrum.examined}.",
         ]
         return "\n".join([*lines, self.advice] if self.advice else lines)
-
-    @property
-    def heading(self) -> str:
-        return described(self.spectrum.scheme)
 
     def write_table(self, path: Path, decimal_comma: bool) -> None:
         write_table(path, ",".join(self.columns), self._rows(), decimal_comma)
@@ -90,18 +95,6 @@ class SpectrumReport:
 
         draw_spectrum(stage, self.spectrum)
 
-    def _name(self, mode: int) -> str:
-        return str(mode)
-
-    def _patches(self) -> int:
-        return self.spectrum.scheme.patches
-
-    def _slow_modes(self) -> str:
-        return _slow_modes(self.spectrum)
-
-    def _cost(self) -> str:
-        return cost(self.spectrum.scheme)
-
     def _rows(self) -> list[list[Any]]:
         """A missing value is None."""
         rows = zip(*(column.tolist() for column in self.columns.values()), strict=True)
@@ -109,22 +102,26 @@ class SpectrumReport:
 
 
 def _slow_modes(spectrum: Spectrum) -> str:
-    modes = range(len(spectrum.slow))
-    rows = [["mode", "wavenumber", "slow eigenvalue", "lattice", "relative error"]]
-    for m in [*modes[1:-1][: MODES_SHOWN - 1], modes[-1]]:
-        rows.append([str(m), f"{spectrum.wavenumbers[m]:.4e}", *compared(spectrum, m)])
-    if len(rows) < len(modes):
+    """Tabulate the slowest few modes, and the fastest."""
+    *slower, fastest = abs(spectrum.lattice).argsort(kind="stable")[1:]
+    axes, sizes = spectrum.modes.shape[1], np.linalg.norm(spectrum.wavevectors, axis=1)
+    label = "mode" if axes == 1 else f"mode {','.join('xyz'[:axes])}"
+    rows = [[label, "wavenumber", "slow eigenvalue", "lattice", "relative error"]]
+    for m in *slower[: _MODES_SHOWN - 1], fastest:
+        slow, lattice, error = spectrum.slow[m] + 0, spectrum.lattice[m], spectrum.relative_error[m]
+        patch = f"{slow.real:.6e}" + (f" {slow.imag:+.3e}i" if slow.imag else "")
+        rows.append(
+            [_name(spectrum, m), f"{sizes[m]:.4e}", patch, f"{lattice:.6e}", f"{error:.2e}"]
+        )
+    if len(slower) >= _MODES_SHOWN:
         rows.insert(-1, ["...", "", "", "", ""])
-    if spectrum.scheme.is_sample:
+    if not spectrum.scheme.medium.repeats:
         rows = [["rank", *rows[0][2:]], *([row[0], *row[2:]] for row in rows[1:])]
     return aligned(rows, ">" * len(rows[0]))
 
 
-def compared(spectrum: Spectrum, mode: int) -> list[str]:
-    """The slow eigenvalue, the lattice's, and the relative error."""
-    slow = spectrum.slow[mode] + 0  # Not -0.
-    patch = f"{slow.real:.6e}" + (f" {slow.imag:+.3e}i" if slow.imag else "")
-    return [patch, f"{spectrum.lattice[mode]:.6e}", f"{spectrum.relative_error[mode]:.2e}"]
+def _name(spectrum: Spectrum, mode: int) -> str:
+    return ",".join(map(str, spectrum.modes[mode]))
 
 
 def _gap(spectrum: Spectrum) -> str:
@@ -135,13 +132,17 @@ def _gap(spectrum: Spectrum) -> str:
     return f"Gap: slow eigenvalues reach {slow:.3g} in size; fast ones start at {fast:.3g}{ratio}."
 
 
-def _verdict(spectrum: Spectrum, mode: str) -> str:
+def _verdict(spectrum: Spectrum) -> str:
     scheme, rate = spectrum.scheme, spectrum.growth.max()
     if spectrum.is_stable:
         return "Stable: the largest growth rate is 0."
     if spectrum.is_stable is None:
         return "Undecided: no growth was found, but there are too many eigenvalues to rule it out."
     kind = "slow" if exponents(spectrum.groups, scheme).real.max() == rate else "fast"
-    where = "" if scheme.is_sample else f" of mode {mode}"
+    where = (
+        f" of mode {_name(spectrum, int(spectrum.growth.argmax()))}"
+        if scheme.medium.repeats
+        else ""
+    )
     size = f"{'' if spectrum.is_complete else 'at least '}{rate:.4g}"
     return f"Unstable: the largest growth rate is {size}, from a {kind} eigenvalue{where}."

@@ -2,14 +2,15 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from patchsweep.lattice.arrays import EPSILON, Array
+from patchsweep.numeric.spectrum.result import Spectrum, exponents
 from patchsweep.report.dynamics.files import SPECTRUM
 from patchsweep.report.dynamics.scheme import described
 from patchsweep.report.folder import Stage
-from patchsweep.report.style import COLOURS, drawing
-from patchsweep.solvers.assembled.arrays import EPSILON, Array
-from patchsweep.solvers.assembled.spectrum.result import Spectrum, exponents
+from patchsweep.report.style import COLOURS, save_figure, styled_figure
 
 SLOW, GROWING, FAST = COLOURS[:3]
 #: More markers than this would only merge into a line.
@@ -17,13 +18,15 @@ _MARKED = 30
 
 
 def draw_spectrum(stage: Stage, spectrum: Spectrum) -> None:
-    with drawing(stage, SPECTRUM.stem, width=7.0, height=5.8) as figure:
+    with styled_figure(width=7.0, height=5.8) as figure:
         axes = figure.subplot_mosaic("ab\ncc")
-        _draw_sizes(axes["a"], spectrum)
-        _draw_error(axes["b"], spectrum)
-        draw_plane(axes["c"], spectrum)
+        is_listed = spectrum.modes.shape[1] == 1
+        (_draw_sizes if is_listed else _draw_sizes_by_wavevector)(axes["a"], spectrum)
+        (_draw_error if is_listed else _draw_error_map)(axes["b"], spectrum)
+        _draw_complex_plane(axes["c"], spectrum)
         figure.suptitle(described(spectrum.scheme), fontsize="medium")
         figure.legend(loc="outside lower center", ncols=5)
+    save_figure(figure, stage, SPECTRUM.stem)
 
 
 def _draw_sizes(axes: Axes, spectrum: Spectrum) -> None:
@@ -50,12 +53,12 @@ def _draw_error(axes: Axes, spectrum: Spectrum) -> None:
     _label_modes(axes, spectrum)
 
 
-def draw_plane(axes: Axes, spectrum: Spectrum) -> None:
+def _draw_complex_plane(axes: Axes, spectrum: Spectrum) -> None:
     """Rates span decades, so the axis along which they spread is logarithmic."""
     wave = spectrum.scheme.wave
     spread = np.linspace(0, len(spectrum.slow) - 1, _MARKED).round().astype(int)
     modes = np.unique([*spread, *_marked_modes(spectrum), spectrum.growth.argmax()])
-    shown = slice(None) if spectrum.scheme.is_sample else modes
+    shown = modes if spectrum.scheme.medium.repeats else slice(None)
     slow, fast = (
         exponents(v[v != 0], spectrum.scheme)
         for v in (spectrum.groups[shown], spectrum.fast[shown])
@@ -97,10 +100,36 @@ def _marked_modes(spectrum: Spectrum) -> Array:
 
 
 def _label_modes(axes: Axes, spectrum: Spectrum) -> None:
-    is_sample = spectrum.scheme.is_sample
-    axes.set_xlabel("rank, from the slowest" if is_sample else "mode (wavelengths in the domain)")
+    has_waves = spectrum.scheme.medium.repeats
+    axes.set_xlabel("mode (wavelengths in the domain)" if has_waves else "rank, from the slowest")
     if len(spectrum.slow) > 12:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")
     else:
         axes.set_xticks(range(1, len(spectrum.slow)))
+
+
+def _draw_sizes_by_wavevector(axes: Axes, spectrum: Spectrum) -> None:
+    k = np.hypot(*spectrum.wavevectors[1:].T)
+    axes.plot(k, -spectrum.lattice[1:], "k.", ms=3, label="lattice")
+    axes.plot(k, spectrum.least_fast[1:], "^", c=FAST, mfc="none")
+    axes.plot(k, abs(spectrum.slow[1:]), "o", c=SLOW, mfc="none", ms=5)
+    axes.set_yscale("log", nonpositive="mask")
+    axes.set(xlabel="size of the wavevector", ylabel=r"$|\lambda|$", xlim=(0, 1.05 * k.max()))
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.set_title("(a) Slow and least fast eigenvalues", loc="left")
+
+
+def _draw_error_map(axes: Axes, spectrum: Spectrum) -> None:
+    """A mode has its conjugate's error, so the map covers every mode but the uniform one."""
+    (Px, Py), (x, y) = spectrum.scheme.patches, spectrum.modes.T
+    errors = np.empty((Py, Px))
+    errors[-y, -x] = errors[y, x] = np.maximum(spectrum.relative_error, EPSILON)
+    x, y = (np.arange(-((P - 1) // 2), P // 2 + 1) for P in (Px, Py))
+    scale = LogNorm(np.nanmin(errors), max(np.nanmax(errors), 10 * np.nanmin(errors)))
+    mesh = axes.pcolormesh(x, y, errors[np.ix_(y, x)], norm=scale, rasterized=True)
+    axes.figure.colorbar(mesh, ax=axes, label="relative error")
+    axes.set(xlabel="mode along x", ylabel="mode along y")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(7, integer=True))
+    axes.set_title("(b) Error of the slow eigenvalue", loc="left")

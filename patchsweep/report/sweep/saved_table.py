@@ -3,25 +3,28 @@
 import csv
 import math
 from collections.abc import Callable, Collection, Iterator
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from patchsweep.couplings import COUPLINGS, named_patch
 from patchsweep.errors import InputError, quoted, reason
-from patchsweep.model.couplings import COUPLINGS
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import Geometry
+from patchsweep.patches.ensemble import Ensemble
+
+
+def dialect(table: Path) -> tuple[str, str]:
+    """Find a table's encoding and its delimiter."""
+    with table.open("rb") as file:
+        header = file.readline()
+    encoding = "utf-16" if header[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    return encoding, max(",;\t", key=header.decode("latin-1").count)
 
 
 def read_rows(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
     """The named columns, each through its own reader."""
     line = 1
     try:
-        with table.open("rb") as start:
-            encoding = "utf-16" if start.read(2) in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        encoding, delimiter = dialect(table)
         with table.open(encoding=encoding, errors="replace", newline="") as file:
-            delimiter = max(",;\t", key=file.readline().count)
-            file.seek(0)
             reader = csv.reader(file, delimiter=delimiter)
             header = [name.strip().lower() for name in next(reader, [])]
             is_first_release = "coupling" not in header and "n" in header
@@ -88,14 +91,9 @@ def read_patches(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[
         table, **naming, ensemble=one_of(list(Ensemble)), **columns
     ):
         try:
-            yield [*_patch(coupling, width, b, ensemble), *cells]
+            yield [*named_patch(coupling, width, b, ensemble), *cells]
         except InputError:
             raise InputError(
                 f"{table}: no patch has {coupling} coupling, width {width} and b = {b}; "
                 "run the sweep again"
             ) from None
-
-
-@lru_cache(2**14)
-def _patch(coupling: str, width: int, b: int | None, ensemble: str) -> tuple[Geometry, Ensemble]:
-    return COUPLINGS[coupling].of(width, b), Ensemble(ensemble)

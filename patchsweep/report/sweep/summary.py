@@ -3,16 +3,18 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from patchsweep.errors import counted
-from patchsweep.model.ensemble import Ensemble
-from patchsweep.model.geometry import Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry
 from patchsweep.report.spreadsheet import unguarded
 from patchsweep.report.sweep.saved_table import number, optional, read_patches, whole
 from patchsweep.report.terminal import aligned, short_range
+from patchsweep.sweep.ledger import Counts, Ledger, failures
+from patchsweep.sweep.study import Unit
 
 _MOST_LINES = 16
 _ONLY_IDEAL = (
@@ -175,3 +177,32 @@ def _error(value: float) -> str:
 def _printable(text: str, width: int = 40) -> str:
     shown = text if text.isprintable() else json.dumps(text)
     return shown if len(shown) <= width else shown[: width - 3] + "..."
+
+
+_MOST_MISSING_LINES = 12
+
+
+def outstanding(ledgers: list[Ledger]) -> str:
+    cases, done, failed, missing = Counts.of(ledgers)
+    counts = f"{counted(cases, 'case')}: {done:,} done, {failed:,} failed, {missing:,} missing."
+    shown = list(
+        islice((line for ledger in ledgers for line in _missing_lines(ledger)), _MOST_MISSING_LINES)
+    )
+    more = missing - sum(count for _, count in shown)
+    lines = ["Missing:", *(line for line, _ in shown), *[f"  and {more:,} more"] * bool(more)]
+    return paragraphs(counts, failure_lines(failures(ledgers)), "\n".join(lines) * bool(missing))
+
+
+def _missing_lines(ledger: Ledger) -> Iterator[tuple[str, int]]:
+    """Each line, and its number of cases."""
+    study = ledger.study
+    untried = (
+        Unit(group, tuple(member for member in members if (group, member) not in ledger.failures))
+        for group, members in ledger.unsolved()
+    )
+    for (_, members), alike in groupby(
+        untried, key=lambda unit: (study.family(unit.group), unit.members)
+    ):
+        if members:
+            units = list(alike)
+            yield f"  {study.describe(units)}", len(members) * len(units)

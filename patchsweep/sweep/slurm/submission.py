@@ -11,12 +11,12 @@ from pathlib import Path
 from patchsweep.errors import InputError, RunError, log, reason
 from patchsweep.inputs.ranges import format_range
 from patchsweep.progress import note, progress
-from patchsweep.sweep.execute.runner import survey
-from patchsweep.sweep.plan.work import deal
-from patchsweep.sweep.slurm import commands as slurm
-from patchsweep.sweep.slurm.options import JobOptions
-from patchsweep.sweep.store.cache import Cache
-from patchsweep.sweep.store.ledger import Counts
+from patchsweep.sweep.cache import Cache
+from patchsweep.sweep.ledger import Counts
+from patchsweep.sweep.plan import deal
+from patchsweep.sweep.runner import survey
+from patchsweep.sweep.slurm import sbatch as slurm
+from patchsweep.sweep.slurm.sbatch import JobOptions
 from patchsweep.sweep.study import Study
 
 

@@ -25,7 +25,7 @@ def short_ends(monkeypatch):
 def test_a_long_table(style, columns, save, caplog):
     text = TABLE[columns].to_csv(index=False, **style)
     assert len(delimited.split_text(text, "", Choice(None, ("kappa",), "")).rows) < 100
-    assert read_sample(save(text), {}).tolist() == KAPPA.tolist()
+    assert read_sample(save(text), {}).values.tolist() == KAPPA.tolist()
     assert not caplog.messages
 
 
@@ -50,12 +50,12 @@ def test_a_fault_in_the_middle_is_found(line, message, save):
 def test_a_comment_in_the_middle_is_skipped_and_the_gap_is_seen(save, caplog):
     lines = TABLE.to_csv(index=False).splitlines()
     lines[200] = "#" + lines[200]
-    assert read_sample(save("\n".join(lines)), {}).tolist() == np.delete(KAPPA, 199).tolist()
+    assert read_sample(save("\n".join(lines)), {}).values.tolist() == np.delete(KAPPA, 199).tolist()
     assert "line 202: 'x' is not evenly spaced" in caplog.text
 
 
 def test_a_long_matrix_and_a_long_row(save):
     matrix = np.random.default_rng(2).lognormal(size=(120, 25))
-    assert read_sample(save(pd.DataFrame(matrix).to_csv()), {}).cells.tolist() == matrix.tolist()
+    assert read_sample(save(pd.DataFrame(matrix).to_csv()), {}).values.tolist() == matrix.tolist()
     row = matrix.ravel().tolist()
-    assert read_sample(save(",".join(map(repr, row))), {}).tolist() == row
+    assert read_sample(save(",".join(map(repr, row))), {}).values.tolist() == row

@@ -53,14 +53,17 @@ def test_a_matrix_in_a_sheet(read_cells):
     ],
 )
 def test_a_wrapped_list_is_known_by_its_short_line_or_its_count(content, save):
-    assert read_sample(save(content), {}).tolist() == VALUES
+    assert read_sample(save(content), {}).values.tolist() == VALUES
 
 
 @pytest.mark.parametrize("gap", [" ", "\t", ", "])
 @pytest.mark.parametrize("width", [3, 5, 8])
 def test_a_wrapped_list_of_any_length(gap, width, save):
     for count in filter(lambda count: count % width, range(2, 30)):
-        assert read_sample(save(wrapped(CELLS[:count], width, gap)), {}).tolist() == VALUES[:count]
+        assert (
+            read_sample(save(wrapped(CELLS[:count], width, gap)), {}).values.tolist()
+            == VALUES[:count]
+        )
 
 
 @pytest.mark.parametrize("width", [2, 3, 5, 6, 10])
@@ -68,10 +71,10 @@ def test_full_lines_are_asked_about_and_each_answer_works(width, save, caplog):
     path = save(wrapped(CELLS, width))
     with pytest.raises(InputError, match="--layout list, --layout field, or --column"):
         read_sample(path, {})
-    assert read_sample(path, {"layout": "list"}).tolist() == VALUES
+    assert read_sample(path, {"layout": "list"}).values.tolist() == VALUES
     assert read_sample(path, {"layout": "field"}).shape == (width, 30 // width)
-    assert read_sample(path, {"shape": "30,1"}).cells.ravel().tolist() == VALUES
-    assert read_sample(path, {"layout": "table", "column": 2}).tolist() == VALUES[1::width]
+    assert read_sample(path, {"shape": "30,1"}).values.ravel().tolist() == VALUES
+    assert read_sample(path, {"layout": "table", "column": 2}).values.tolist() == VALUES[1::width]
     assert not caplog.messages
 
 

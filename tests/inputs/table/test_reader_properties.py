@@ -8,7 +8,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from patchsweep.errors import InputError
-from patchsweep.inputs.numbers import parse_number, to_float
+from patchsweep.inputs.numbers import parse_number
+from patchsweep.series.power import to_float
 
 # Each example overwrites the one file, so they can share the fixture.
 many = settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])

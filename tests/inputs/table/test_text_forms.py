@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from flint import fmpq
 
-from patchsweep.inputs.measured import read_field
+from patchsweep.inputs.medium import read_state
 
 CLEAN = (fmpq(3, 2), fmpq(7), fmpq(1, 4))
 
@@ -173,4 +173,4 @@ def test_other_choices(text, column, read):
 
 def test_a_field_may_be_zero_or_negative(tmp_path):
     (tmp_path / "u.csv").write_text("x;U\n0;0\n1;−1,5\n", encoding="utf-8")
-    assert read_field(tmp_path / "u.csv", None, "--initial-column") == (0, fmpq(-3, 2))
+    assert read_state(tmp_path / "u.csv", None, "--initial-column") == (0, fmpq(-3, 2))

@@ -22,7 +22,7 @@ def test_a_null_is_missing_and_the_advised_stretch_can_be_read(null, read):
 def test_a_value_that_only_resembles_a_null_is_read(read, caplog):
     assert read("1e28\n1e30\n1e29\n")[1] == 10**30
     assert read("500\n999\n") == (500, 999)
-    assert read_period("1,1e30", {})[1] == read_period([1.0, 1e30], {})[1] == 10**30
+    assert read_period("1,1e30", {}).exact[1] == read_period([1.0, 1e30], {}).exact[1] == 10**30
     assert not caplog.messages
     assert read("1\n9999\n") == (1, 9999)
     assert "line 2: reading '9999' as a value" in caplog.text

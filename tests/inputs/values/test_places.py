@@ -31,7 +31,7 @@ def table(**columns):
     ids=range(11),
 )
 def test_positions_that_the_model_would_ignore(content, warning, save, caplog):
-    assert read_sample(save(content), {}).tolist() == KAPPA
+    assert read_sample(save(content), {}).values.tolist() == KAPPA
     assert warning in caplog.text
 
 
@@ -45,7 +45,7 @@ def test_positions_that_the_model_would_ignore(content, warning, save, caplog):
     ],
 )
 def test_even_steps_pass_in_silence(columns, save, caplog):
-    assert read_sample(save(table(**columns)), {}).tolist() == KAPPA
+    assert read_sample(save(table(**columns)), {}).values.tolist() == KAPPA
     assert not caplog.messages
 
 
@@ -63,7 +63,7 @@ def test_a_shape_is_checked_against_the_coordinates(save, caplog):
 
 def test_an_array_that_looks_like_a_table_is_pointed_out(caplog):
     array = np.column_stack([range(1, 9), KAPPA])
-    assert read_sample(array, {"column": 2}).tolist() == KAPPA
+    assert read_sample(array, {"column": 2}).values.tolist() == KAPPA
     assert not caplog.messages
     assert read_sample(array, {}).shape == (2, 8)
     assert "--column 2" in caplog.text

@@ -14,11 +14,11 @@ from patchsweep.inputs.medium import read_period, read_sample
     ["0=1/3,1=7,2=7", "1..2=7, 0=1/3", "1/3,7,7", {0: "1/3", range(1, 3): 7}, ["1/3", 7, 7]],
 )
 def test_phases_are_given_exact_diffusivities(phases):
-    assert read_period([1, 0, 2], {"phases": phases}) == (7, fmpq(1, 3), 7)
+    assert read_period([1, 0, 2], {"phases": phases}).exact == (7, fmpq(1, 3), 7)
 
 
 def test_a_range_of_levels_may_be_a_ramp():
-    assert read_sample([0, 51, 255], {"phases": "0..255=1..6"}).tolist() == [1, 2, 6]
+    assert read_sample([0, 51, 255], {"phases": "0..255=1..6"}).values.tolist() == [1, 2, 6]
 
 
 @pytest.mark.parametrize(
@@ -39,8 +39,11 @@ def test_phases_that_are_refused(phases, message):
 
 
 def test_a_floor_raises_small_values_and_hides_no_fault():
-    assert read_period("0,1e-9,1/3", {"floor": "1/7"}) == (fmpq(1, 7), fmpq(1, 7), fmpq(1, 3))
-    assert read_sample(np.eye(2, dtype=bool), {"floor": 0.1}).cells.tolist() == [[1, 0.1], [0.1, 1]]
+    assert read_period("0,1e-9,1/3", {"floor": "1/7"}).exact == (fmpq(1, 7), fmpq(1, 7), fmpq(1, 3))
+    assert read_sample(np.eye(2, dtype=bool), {"floor": 0.1}).values.tolist() == [
+        [1, 0.1],
+        [0.1, 1],
+    ]
     for bad, word in [(-1, "negative"), (np.nan, "missing")]:
         with pytest.raises(InputError, match=word):
             read_sample([1, bad], {"floor": 0.1})
@@ -57,6 +60,6 @@ def test_a_logarithm_is_pointed_out_until_its_base_is_given(name, read, caplog):
 
 
 def test_natural_logarithms():
-    assert read_sample([0, 1], {"log_base": "e"}) == pytest.approx([1, math.e], rel=1e-15)
+    assert read_sample([0, 1], {"log_base": "e"}).values == pytest.approx([1, math.e], rel=1e-15)
     with pytest.raises(InputError, match="if these are logarithms give --log-base"):
         read_sample([0.5, -1, 2, -0.3], {})

@@ -5,15 +5,26 @@ import re
 import pytest
 from flint import fmpq
 
-from patchsweep.model.couplings.buffer import Buffered
-from patchsweep.model.ensemble import Ensemble
+from patchsweep.couplings.buffer.geometry import Buffered
+from patchsweep.exact.symbolic.derive import Request
+from patchsweep.exact.symbolic.formula import Sum, product_of, substituted
+from patchsweep.exact.symbolic.solve import solve
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.report.closure.sections import in_powers_of_r
 from patchsweep.report.closure.typesetting import LINE, Typesetter
-from patchsweep.solvers.symbolic.request import Request
-from patchsweep.solvers.symbolic.solve import solve
 from tests.formulas import evaluate
 
 AT = {"kappa": [fmpq(3 * i + 2, i + 5) for i in range(7)], "r": fmpq(2, 7)}
+
+
+def expanded(formula, shift=0):
+    """The formula's tree with no names in it, and with each mean over the shifts written out."""
+    trees = []
+    for moved in range(shift, shift + formula.translations):
+        parts = {f"kappa_{i + 1}": f"kappa_{(i + moved) % 7 + 1}" for i in range(7)}
+        parts |= {name: expanded(formula.names[name], moved) for name in formula.used_names}
+        trees.append(substituted(formula.tree, parts))
+    return trees[0] if len(trees) == 1 else product_of(fmpq(1, len(trees)), (Sum(trees), 1))
 
 
 def as_arithmetic(latex):
@@ -32,5 +43,5 @@ def as_arithmetic(latex):
 def test_latex_has_the_value_of_the_formula(request_, widest):
     for formula in in_powers_of_r(solve(request_)).values():
         if formula.size < 20_000:
-            latex = " ".join(Typesetter(widest).lines(formula.expanded))
+            latex = " ".join(Typesetter(widest).lines(expanded(formula)))
             assert evaluate(as_arithmetic(latex), **AT) == evaluate(formula.expanded, **AT)

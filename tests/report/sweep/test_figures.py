@@ -1,8 +1,8 @@
 import math
-import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,14 +11,18 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from patchsweep.cli import main
-from patchsweep.model.couplings import choose_geometry
-from patchsweep.report.forks import shared_out
-from patchsweep.report.sweep.figures.draw import redraw
+from patchsweep.couplings import choose_geometry
+from patchsweep.report.sweep import pages
 from patchsweep.report.sweep.figures.field import draw_field
+from patchsweep.studies.results import read_results
 from tests.sweeps import ROOT, rows, tables
 
 LINE = ROOT / "sweeps/uncorrelated.csv"
 PERIODS = {"fitting_periods", "all_periods", "error_map"}
+
+
+def redraw(folder, map_n=None):
+    return pages.redraw(folder, replace(read_results(folder), map_n=map_n))
 
 
 @pytest.fixture
@@ -88,7 +92,7 @@ def listed(table, x, y, **where):
 
 
 def test_curves_are_the_papers(drawn, paper):
-    redraw(paper, jobs=1)
+    redraw(paper)
     averages = rows(paper / "averages.csv")
     assert set(drawn) == PERIODS
     for periods in ("fitting", "all"):
@@ -104,7 +108,7 @@ def test_curves_are_the_papers(drawn, paper):
 
 
 def test_map_marks_the_exact_geometries(drawn, paper):
-    redraw(paper, map_n=4, jobs=1)
+    redraw(paper, map_n=4)
     ideal, whole_periods = drawn["error_map"].axes[0].lines
     assert {(x + 2, b) for x, b in ideal.get_xydata()} == {(2, 0), (2, 2), (3, 1), (4, 0)}
     assert {(x + 2, b) for x, b in whole_periods.get_xydata()} == {(5, 2), (7, 3)}
@@ -212,35 +216,22 @@ def test_names_stay_text(command, tmp_path):
 def test_incomplete_figures_say_so(command, drawn, tmp_path):
     command("run --shard 0/2")
     command("collect --partial --no-plots --out out")
-    redraw(tmp_path / "out", jobs=1)
+    redraw(tmp_path / "out")
     assert ["INCOMPLETE" in figure.get_suptitle() for figure in drawn.values()] == [True] * 3
 
 
-def test_plot_redraws_what_run_drew_in_any_number_of_processes(patchsweep, tmp_path):
+def test_plot_redraws_what_run_drew(patchsweep, tmp_path):
     grid = ["-K", "2,3", "-n", "2..20", "-b", "ideal", "--ensemble", "full,single"]
     patchsweep("run", *grid, "--out", "drawn", "-j", 1)
     patchsweep("run", *grid, "--out", "bare", "--no-plots", "--decimal-comma")
     before = tables(tmp_path / "bare")
-    redraw(tmp_path / "bare", jobs=3)
+    redraw(tmp_path / "bare")
     assert tables(tmp_path / "bare") == before
     figures = list(tmp_path.glob("drawn/*.p??"))
     assert len(figures) == 6
     assert all(
         path.read_bytes() == (tmp_path / "bare" / path.name).read_bytes() for path in figures
     )
-
-
-def test_what_a_copy_fails_to_draw_is_drawn_here():
-    here, done = os.getpid(), []
-
-    def task():
-        assert os.getpid() == here
-        done.append(True)
-
-    with shared_out([task] * 3, jobs=3) as steps:
-        for step in steps:
-            step()
-    assert len(done) == 3
 
 
 def test_a_rerun_draws_only_if_a_figure_is_missing(sweep, tmp_path):
@@ -266,7 +257,7 @@ def test_plot_leaves_no_stale_figure_of_ours(command, paper):
 
 
 def test_the_first_releases_tables_are_drawn(drawn, tmp_path):
-    redraw(shutil.copytree(ROOT / "tests/data/format-1/out", tmp_path / "out"), jobs=1)
+    redraw(shutil.copytree(ROOT / "tests/data/format-1/out", tmp_path / "out"))
     assert set(drawn) == PERIODS | {"materials"}
 
 
@@ -283,12 +274,12 @@ def test_bad_folders(refused, paper, tmp_path):
 
 
 def test_a_table_that_was_saved_again_draws_the_same(drawn, paper):
-    redraw(paper, jobs=1)
+    redraw(paper)
     before, table = points(drawn["all_periods"].axes[0]), paper / "averages.csv"
     edited = table.read_text().upper().replace(",", "; ").replace(" 12;", " 12.0;") + "  \n"
     table.write_text(edited.replace(".", ","), encoding="utf-16")
     drawn.clear()
-    redraw(paper, jobs=1)
+    redraw(paper)
     assert points(drawn["all_periods"].axes[0]) == before
 
 

@@ -15,11 +15,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from patchsweep.model.geometry import Geometry, Kind
+from patchsweep.patches.geometry import Geometry, Kind, Patch
 from patchsweep.report.style import COLOURS, grid_for
-from patchsweep.report.sweep.figures.panels import words
-from patchsweep.report.sweep.figures.panels.scale import Scale
-from patchsweep.report.sweep.figures.saved import Patch, Saved, Scheme, grouped
+from patchsweep.report.sweep.figures.labels import (
+    Scale,
+    first_order_note,
+    head,
+    scheme_label,
+    size_label,
+    size_of,
+)
+from patchsweep.report.sweep.saved import Saved, Setup, grouped
 
 # An exact zero is drawn below the scale.
 _SHADES = colormaps["viridis_r"].with_extremes(under="white")
@@ -45,7 +51,7 @@ _BUFFER = Side("buffer", "buffer half-width  b", lambda geometry, K: geometry.b 
 class Map(NamedTuple):
     """One scheme's cases, as geometry, period and error."""
 
-    scheme: Scheme
+    scheme: Setup
     across: Side
     up: Side
     cases: list[tuple[Geometry, int, float]]
@@ -53,9 +59,9 @@ class Map(NamedTuple):
     n: float | None
 
 
-def draw(figure: Figure, saved: Saved, _: None) -> None:
+def draw_error_map(figure: Figure, saved: Saved, _: None) -> None:
     patches = sorted(saved.cases, key=lambda patch: (patch[0].coupling, patch[1]))
-    schemes = grouped(patches, lambda patch: Scheme(type(patch[0]), patch[1]))
+    schemes = grouped(patches, lambda patch: Setup(type(patch[0]), patch[1]))
     maps = [found for item in schemes.items() if (found := _map(saved, *item)).cases]
     rows, columns = grid_for(len(maps))
     figure.set_size_inches(2.2 + 3.6 * columns, 0.66 + 3.5 * rows)
@@ -67,7 +73,7 @@ def draw(figure: Figure, saved: Saved, _: None) -> None:
     for index, (found, subject) in enumerate(zip(maps, subjects, strict=True)):
         axes = figure.add_subplot(rows, columns, index + 1, facecolor=_NO_CASE)
         keys |= _draw_map(axes, found, shade)
-        title = words.scheme_label(found.scheme) + f",\nover {subject}" * (not is_alike)
+        title = scheme_label(found.scheme) + f",\nover {subject}" * (not is_alike)
         axes.set_title(title, fontsize=9)
         is_repeat = index % columns and is_alike
         axes.set(xlabel=found.across.label, ylabel="" if is_repeat else found.up.label)
@@ -79,14 +85,14 @@ def draw(figure: Figure, saved: Saved, _: None) -> None:
     if keys:
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=2)
     title = f"Error over {subjects[0]}" if is_alike else "Error of each case"
-    words.head(figure, saved, title, [words.first_order_note(patches)])
+    head(figure, saved, title, [first_order_note(patches)])
 
 
-def _map(saved: Saved, scheme: Scheme, patches: list[Patch]) -> Map:
+def _map(saved: Saved, scheme: Setup, patches: list[Patch]) -> Map:
     """A map has two sides, so where K, n and b all vary it shows one n."""
     geometries = [geometry for geometry, _ in patches]
     sizes, has_one_K = {geometry.n for geometry in geometries}, len(saved.periods) == 1
-    size = Side("size", words.size_label(geometries), lambda geometry, K: words.size_of(geometry))
+    size = Side("size", size_label(geometries), lambda geometry, K: size_of(geometry))
     has_one_b = len(sizes) == len(geometries)
     across, up, n = _PERIOD, _BUFFER, None
     if not scheme.kind.has_buffers or (has_one_b and len(sizes) > 1 and not saved.map_n):
@@ -137,7 +143,7 @@ def _draw_map(axes: Axes, found: Map, shade: Normalize) -> dict[str, Artist]:
         lambda i: found.cases[i][0].kind(found.cases[i][1]) if side <= _MOST_MARKS else None,
     )
     keys: dict[str, Artist] = {}
-    size, reach = min(6, _MOST_MARKS / side), "n − b" if found.scheme.kind.has_buffers else "W − 2"
+    size, reach = min(6, _MOST_MARKS / side), found.scheme.kind.reach_formula.replace("-", "−")
     texts = f"K divides {reach}: exact at every order", "K divides 2b + 1: d exact"
     for (kind, look), text in zip(_MARKS.items(), texts, strict=True):
         if marked := exact.pop(kind, None):

@@ -9,7 +9,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
-from patchsweep.model.geometry import Geometry
+from patchsweep.patches.geometry import Geometry
 from patchsweep.report.style import COLOURS
 
 #: A patch that is narrower than this share of the field is also shown enlarged.

@@ -1,0 +1,1 @@
+"""The rankings and trials of `recommend`, for a periodic, random or measured material."""

@@ -1,0 +1,328 @@
+"""The spectrum of a patch scheme, and its run in time, beside the full lattice."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from patchsweep.api.keywords import (
+    Options,
+    checked_keywords,
+    optional_real,
+    patch_sizes,
+    reading_in,
+    real,
+    whole,
+)
+from patchsweep.errors import InputError, quoted
+from patchsweep.inputs.reading import Phases, Values
+from patchsweep.spelling import option
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from patchsweep.lattice.medium import Medium
+    from patchsweep.numeric.initial import Initial
+    from patchsweep.numeric.stepping.simulation import Simulation
+    from patchsweep.patches.scheme import Scheme
+    from patchsweep.report.dynamics.spectrum import SpectrumReport
+
+
+@checked_keywords
+def solve_spectrum(
+    *,
+    kappa: Values | None = None,
+    sample: Values | None = None,
+    n: int | None = None,
+    b: int | None = None,
+    width: int | None = None,
+    coupling: str = "buffer",
+    ensemble: str | None = None,
+    patches: int | str | Sequence[int],
+    spacing: int | str | Sequence[int],
+    cutoff: int | str = 2,
+    gamma: float = 1.0,
+    wave: bool = False,
+    column: str | int | None = None,
+    rows: str | range | None = None,
+    layout: str | None = None,
+    shape: str | Sequence[int] | None = None,
+    cell_size: str | Sequence[float] | None = None,
+    slice: str | int | None = None,
+    phases: Phases | None = None,
+    floor: str | float | None = None,
+    log_base: str | int | None = None,
+) -> DataFrame:
+    """Find each slow eigenvalue beside the full lattice's, as `patchsweep spectrum` does.
+
+    If kappa is a field, `patches` and `spacing` may be pairs (x, y).
+
+    Args:
+        kappa: One period of diffusivities: a list, an array or a path.
+        sample: In place of kappa, a line that need not repeat. Each patch keeps its own stretch.
+        n: The half-width of a patch, which has the points -n..n.
+        b: The half-width of each buffer, which is less than n.
+        width: The number of points across a patch, in place of n.
+        coupling: "buffer" or "edge".
+        ensemble: The configurations to average: "single", "mirror", "translations" or "full".
+            By default it is full on a period and mirror on a sample, and single for edges.
+        patches: The number of patches in the periodic domain.
+        spacing: The lattice points from the centre of one patch to the next.
+        cutoff: Interpolate through this many patches on either side, or "spectral" for all.
+        gamma: The strength of the interpolation, from 0 (none) to 1 (full).
+        wave: Solve the lattice wave equation in place of diffusion.
+        column: The file's column, curve, keyword or variable, by name or number.
+        rows: The values to take, counted from 1, as in "120..2400".
+        layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
+        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
+        cell_size: The size (dx, dy) of a field's cells.
+        slice: The plane of a 3-D array, counted from 1, as in "z=1".
+        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        floor: Smaller values, such as zeros, are raised to this.
+        log_base: 10, 2 or "e", if the values are logarithms.
+
+    Returns:
+        The table of spectrum.csv. Its `attrs` hold the scheme, and the verdict on stability:
+        `stable`, `growth`, `examined` and `advice`.
+
+    >>> table = solve_spectrum(kappa=[1, 7, 0.3], n=5, b=2, patches=8, spacing=30)
+    >>> table["patch_re"].round(6).tolist()[:2], table.attrs["stable"]
+    ([0.0, -0.000457], True)
+    """
+    report = spectrum_report(locals())
+    return _data_frame(report.columns, report.facts)
+
+
+@checked_keywords
+def run_simulation(
+    *,
+    time: float,
+    initial: Values = "sine",
+    initial_column: str | int | None = None,
+    frames: int = 50,
+    lagged: float | None = None,
+    kappa: Values | None = None,
+    sample: Values | None = None,
+    n: int | None = None,
+    b: int | None = None,
+    width: int | None = None,
+    coupling: str = "buffer",
+    ensemble: str | None = None,
+    patches: int | str | Sequence[int],
+    spacing: int | str | Sequence[int],
+    cutoff: int | str = 2,
+    gamma: float = 1.0,
+    wave: bool = False,
+    column: str | int | None = None,
+    rows: str | range | None = None,
+    layout: str | None = None,
+    shape: str | Sequence[int] | None = None,
+    cell_size: str | Sequence[float] | None = None,
+    slice: str | int | None = None,
+    phases: Phases | None = None,
+    floor: str | float | None = None,
+    log_base: str | int | None = None,
+) -> DataFrame:
+    """Run the patches and the full lattice in time on a line, as `patchsweep simulate` does.
+
+    Args:
+        time: How long to simulate.
+        initial: "sine", "step" or "gaussian"; or a path or values, with one value for each lattice
+            point or for each patch.
+        initial_column: The column of that file, by name or number.
+        frames: The number of intervals between the reported times.
+        lagged: Take steps of this length, each coupled to the U of the step before.
+        kappa: One period of diffusivities: a list, an array or a path.
+        sample: In place of kappa, a line that need not repeat. Each patch keeps its own stretch.
+        n: The half-width of a patch, which has the points -n..n.
+        b: The half-width of each buffer, which is less than n.
+        width: The number of points across a patch, in place of n.
+        coupling: "buffer" or "edge".
+        ensemble: The configurations to average: "single", "mirror", "translations" or "full".
+            By default it is full on a period and mirror on a sample, and single for edges.
+        patches: The number of patches in the periodic domain.
+        spacing: The lattice points from the centre of one patch to the next.
+        cutoff: Interpolate through this many patches on either side, or "spectral" for all.
+        gamma: The strength of the interpolation, from 0 (none) to 1 (full).
+        wave: Solve the lattice wave equation in place of diffusion.
+        column: The file's column, curve, keyword or variable, by name or number.
+        rows: The values to take, counted from 1, as in "120..2400".
+        layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
+        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
+        cell_size: The size (dx, dy) of a field's cells.
+        slice: The plane of a 3-D array, counted from 1, as in "z=1".
+        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        floor: Smaller values, such as zeros, are raised to this.
+        log_base: 10, 2 or "e", if the values are logarithms.
+
+    Returns:
+        The table of simulation.csv. Its `attrs` hold the scheme, the largest `error`, and the
+        verdict on stability: `stable`, `growth` and `examined`.
+
+    Raises:
+        RunError: If the run would blow up.
+
+    >>> table = run_simulation(kappa=[1, 7, 0.3], n=5, b=2, patches=8, spacing=30, time=2000)
+    >>> len(table), table.attrs["error"] < 0.01
+    (408, True)
+    """
+    run = simulation(locals())
+    from patchsweep.report.dynamics.simulation import columns, facts
+
+    return _data_frame(columns(run), facts(run))
+
+
+def spectrum_report(given: Options) -> SpectrumReport:
+    from patchsweep.numeric.job import Job
+    from patchsweep.numeric.spectrum.solve import spectrum_of
+    from patchsweep.numeric.stability import stability_advice
+    from patchsweep.report.dynamics.spectrum import SpectrumReport
+
+    spectrum = spectrum_of(scheme := _scheme(given))
+    return SpectrumReport(spectrum, None if spectrum.is_stable else stability_advice(Job(scheme)))
+
+
+def simulation(given: Options) -> Simulation:
+    from patchsweep.numeric.job import Schedule
+    from patchsweep.numeric.stepping.simulation import solve_simulation
+
+    lag = optional_real(given["lagged"], "lagged")
+    schedule = Schedule(real(given["time"], "time"), whole(given["frames"], "frames"), lag)
+    return solve_simulation(
+        _scheme(given), schedule, _initial(given["initial"], given["initial_column"])
+    )
+
+
+def _data_frame(columns: Mapping[str, Any], facts: Mapping[str, Any]) -> DataFrame:
+    from pandas import DataFrame
+
+    table = DataFrame(columns)
+    table.attrs = dict(facts.items())
+    return table
+
+
+def _scheme(given: Options) -> Scheme:
+    from patchsweep.couplings import choose_ensemble, choose_geometry
+    from patchsweep.patches.scheme import Scheme
+
+    if given["wave"] not in (True, False):
+        raise InputError(f"{option('wave')}: {quoted(given['wave'])} is not True or False")
+    geometry = choose_geometry(
+        given["coupling"], *patch_sizes(given["n"], given["b"], given["width"])
+    )
+    ensemble = choose_ensemble(
+        type(geometry), given["ensemble"], has_period=given["sample"] is None
+    )
+    counts = {key: per_axis(given[key], key) for key in ("patches", "spacing")}
+    cutoff, gamma, medium = _cutoff(given["cutoff"]), real(given["gamma"], "gamma"), _medium(given)
+    for key, numbers in counts.items():
+        if len(numbers) > medium.dimensions:
+            raise InputError(
+                f"{option(key)}: two numbers are for a field, and this is a line; give one"
+            )
+    patches, spacing = (each * (medium.dimensions // len(each)) for each in counts.values())
+    return Scheme(medium, geometry, patches, spacing, ensemble, cutoff, gamma, bool(given["wave"]))
+
+
+def _medium(given: Options) -> Medium:
+    from patchsweep.inputs.medium import read_period, read_sample
+    from patchsweep.inputs.numbers import check_float_range
+
+    kappa, sample = given["kappa"], given["sample"]
+    if (kappa is None) == (sample is None):
+        raise InputError(
+            f"give one medium: {option('kappa')} for one period of it, or {option('sample')} for a "
+            f"stretch that need not repeat{'' if kappa is None else ', but not both'}"
+        )
+    medium = (
+        read_sample(sample, reading_in(given))
+        if kappa is None
+        else read_period(kappa, reading_in(given))
+    )
+    check_float_range(medium, option("kappa"))
+    if not (medium.is_line or medium.repeats):
+        raise InputError(
+            f"{option('sample')}: patches are run in place only on a line, and this is a field; "
+            "`patchsweep recommend --sample` measures the error of a patch on it"
+        )
+    if not medium.is_line and "time" in given:
+        raise InputError(
+            f"{option('kappa')}: time stepping is only for a line, and this is a field in two "
+            "dimensions; `patchsweep spectrum` gives the rates at which its modes decay, and its "
+            "stability"
+        )
+    return medium
+
+
+def per_axis(value: Any, keyword: str) -> tuple[int, ...]:
+    """One whole number, or one for x and one for y.
+
+    >>> per_axis("5", "patches"), per_axis("5,3", "patches"), per_axis([5, 3], "patches")
+    ((5,), (5, 3), (5, 3))
+    """
+    if value is None:
+        raise InputError(f"{option(keyword)} is missing; give a whole number")
+    if not isinstance(value, str):
+        parts = value if isinstance(value, Iterable) else [value]
+        numbers = tuple(whole(part, keyword) for part in parts)
+    else:
+        numbers = ()
+        with suppress(ValueError):
+            numbers = tuple(map(int, value.split(",")))
+        if re.fullmatch(r"\d+(,0\d\d)+", value):  # Thousands, and not a pair.
+            numbers = ()
+    if len(numbers) not in (1, 2):
+        raise InputError(
+            f"{option(keyword)}: {quoted(value)} is not a whole number; give one such as 1000, or "
+            "for a field two such as 5,3"
+        )
+    return numbers
+
+
+def _cutoff(value: int | str) -> int | None:
+    if not isinstance(value, str):
+        return whole(value, "cutoff")
+    if value.strip().lower() == "spectral":
+        return None
+    try:
+        return int(value)
+    except ValueError:
+        raise InputError(
+            f"{option('cutoff')}: {quoted(value)} is not a cutoff; give a whole number such as 2, "
+            "or spectral"
+        ) from None
+
+
+def _initial(given: Values, column: str | int | None) -> Initial:
+    import numpy as np
+
+    from patchsweep.inputs.medium import read_state
+    from patchsweep.numeric.initial import SHAPES, Initial
+    from patchsweep.series.power import to_float
+
+    name = os.fspath(given) if isinstance(given, str | os.PathLike) else None
+    is_shape = isinstance(given, str) and given in SHAPES
+    if name is not None and not is_shape:
+        if not os.path.exists(name):  # noqa: PTH110 (pathlib's raises on a name that is too long)
+            raise InputError(
+                f"{option('initial')}: there is no file {quoted(name, 200)}; check the path, or "
+                f"choose one of {', '.join(SHAPES)}"
+            )
+        values = read_state(Path(name), None if column is None else str(column), "initial_column")
+        return Initial(name, np.array([to_float(value) for value in values]))
+    if column is not None:
+        raise InputError(
+            f"{option('initial_column')}: {name or 'a list'} is not a file; give one with "
+            f"{option('initial')}"
+        )
+    if name is not None:
+        return Initial(name)
+    if not np.iterable(given):
+        raise InputError(
+            f"{option('initial')}: {quoted(given)} is not a field; give a name, a path or values"
+        )
+    return Initial("the list", np.array([real(value, "initial") for value in given]))

@@ -1,0 +1,134 @@
+"""The options that describe a patch scheme on a domain, for `spectrum` and `simulate`."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from patchsweep.api.dynamics import simulation, spectrum_report
+from patchsweep.cli.options import (
+    format_option,
+    kappa_option,
+    out_option,
+    patch_options,
+    reading_options,
+    sample_option,
+    table_options,
+    together,
+)
+
+scheme_options = together(
+    kappa_option,
+    sample_option,
+    patch_options(),
+    click.option("--patches", required=True, metavar="P", help="Patches in the domain."),
+    click.option(
+        "--spacing",
+        required=True,
+        metavar="H/h",
+        help="Lattice points from the centre of one patch to the next, > its width.",
+    ),
+    click.option(
+        "--cutoff",
+        default="2",
+        show_default=True,
+        metavar="N|spectral",
+        help="Interpolate through N patches on either side, or through all of them.",
+    ),
+    click.option(
+        "--gamma",
+        default=1.0,
+        show_default=True,
+        help="Interpolation strength, from 0 (none) to 1 (full).",
+    ),
+    click.option("--wave", is_flag=True, help="The lattice wave equation in place of diffusion."),
+    reading_options,
+)
+
+
+def use_one_thread() -> None:
+    """BLAS threads gain little on small matrices, and on a busy machine lose a great deal."""
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+_SPECTRUM_OUT = "results/spectrum"
+
+
+@click.command()
+@scheme_options
+@format_option("text", "json")
+@out_option(_SPECTRUM_OUT)
+@table_options
+def spectrum(
+    output_format: str,
+    out: Path | None,
+    no_plots: bool,
+    decimal_comma: bool,
+    **keywords: Any,
+) -> None:
+    """Eigenvalues and stability of the patch scheme.
+
+    Gives the slow eigenvalues beside the full lattice's, on a periodic domain. On a sample, each
+    patch keeps its own stretch of the medium. If --kappa is a field, --patches and --spacing take
+    one number, or two such as 5,3.
+
+    \b
+    For example:
+      patchsweep spectrum --kappa 1,7,0.3 -n 5 -b 1 --patches 8 --spacing 30
+      patchsweep spectrum --sample log.csv --coupling edge --width 12 --patches 16 --spacing 200
+      patchsweep spectrum --kappa cell.npy -n 4 -b 1 --patches 7,5 --spacing 30
+    """
+    use_one_thread()
+    from patchsweep.report.dynamics.files import SPECTRUM, ResultFiles
+
+    output = ResultFiles(SPECTRUM, out or Path(_SPECTRUM_OUT), no_plots, decimal_comma)
+    report = spectrum_report(keywords)
+    written = output.write(report.write_table, report.draw)
+    is_json = output_format == "json"
+    click.echo(report.json if is_json else report.summary)
+    click.echo(written, err=is_json)
+
+
+_SIMULATE_OUT = "results/simulate"
+
+
+@click.command()
+@scheme_options
+@click.option("--time", type=float, required=True, metavar="T", help="How long to simulate.")
+@click.option(
+    "--initial",
+    default="sine",
+    show_default=True,
+    metavar="sine|step|gaussian|FILE",
+    help="The initial field. A file has one value for each lattice point, or for each patch.",
+)
+@click.option("--initial-column", metavar="NAME", help="That file's column, by name or number.")
+@click.option("--frames", default=50, show_default=True, help="Intervals between reported times.")
+@click.option(
+    "--lagged",
+    type=float,
+    metavar="DT",
+    help="Take steps of DT, each coupled to the U of the step before, as the paper does.",
+)
+@out_option(_SIMULATE_OUT)
+@table_options
+def simulate(out: Path | None, no_plots: bool, decimal_comma: bool, **keywords: Any) -> None:
+    """The patch scheme in time, beside the full lattice.
+
+    On a sample, each patch keeps its own stretch of the medium.
+
+    \b
+    For example:
+      patchsweep simulate --kappa 1,7,0.3 -n 5 -b 2 --patches 8 --spacing 30 --time 2000
+      patchsweep simulate --sample log.csv -n 8 -b 2 --patches 16 --spacing 200 --time 1e5
+    """
+    use_one_thread()
+    from patchsweep.report.dynamics.files import SIMULATION, ResultFiles
+    from patchsweep.report.dynamics.simulation import draw, summary, write_simulation
+
+    output = ResultFiles(SIMULATION, out or Path(_SIMULATE_OUT), no_plots, decimal_comma)
+    run = simulation(keywords)
+    written = output.write(partial(write_simulation, run), partial(draw, run))
+    click.echo(f"{summary(run)}\n{written}")

@@ -1,0 +1,179 @@
+"""The closure of one buffered patch on a line, in closed form and at any contrast.
+
+A bond of resistance rho has the place z and the weights p and q of `bond_weights`. With s = p + q,
+t = p / s, sums over the bonds and means weighted by s rho, a mirror pair has
+
+    1 / D2 = 2 sum of s rho (z - mean z) (t - mean t) / (m^2 w),
+
+and the full ensemble has
+
+    1 / D2_lattice - 1 / D2_patch
+        = mean over translations of (sum s z rho) (sum (p - q) rho) / (m^2 w sum s rho).
+
+These forms take every buffer, or many placements, at once, where the march takes one at a time. In
+floating point the march also loses a digit for each factor of ten in the contrast.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from patchsweep.couplings.buffer.geometry import Buffered, bond_weights
+from patchsweep.lattice.arrays import Floats, Integers
+from patchsweep.patches.closures import PatchBatch, Placed
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry, Patch
+
+_BLOCK = 2**16  # Numbers handled at a time, few enough to stay in the processor's cache.
+_MAX_CANCELLATION = 1e4
+# One matrix product serves this many buffers, which doubles its speed. The bands are fixed, so
+# that a buffer's rounding does not depend on which others are asked for.
+_BAND = 4
+
+
+def error_kernels(width: int) -> tuple[Integers, list[int]]:
+    """Correlate the two weighted sums of the full ensemble's error.
+
+    >>> error_kernels(3)
+    (array([[ 2, -1]]), [4])
+    """
+    n, (z, p, q) = width // 2, _every_buffer(width)
+    # Doubles are quicker here than integers, and exact: no sum reaches 2^53 for n <= MAX_N.
+    lags = [np.correlate(x, y, "full") for x, y in zip(2 * z * (p + q), p - q, strict=True)]
+    denominators = [4 * (n - b) ** 3 * (2 * b + 1) ** 2 for b in range(n)]
+    return np.array(lags)[:, 2 * n - 1 :].astype(np.int64), denominators
+
+
+def linear_weights(width: int) -> Floats:
+    z, p, q = _every_buffer(width)
+    return z * (p - q)
+
+
+def _every_buffer(width: int) -> tuple[Floats, Floats, Floats]:
+    """Return z by bond, and p and q as [b, bond]."""
+    return bond_weights(width // 2, np.arange(width // 2)[:, None], np.arange(width - 1))
+
+
+def relative_errors(rho: Floats, width: int) -> Floats:
+    n, (z, p, q) = width // 2, _every_buffer(width)
+    m, w, s = n - np.arange(n), 2.0 * np.arange(n) + 1, p + q
+    moment, imbalance = s * z, p - q
+    total = np.zeros(n)
+    for patches in _translations(rho, n):
+        total += ((patches @ moment.T) * (patches @ imbalance.T) / (patches @ s.T)).sum(axis=0)
+    scale = len(rho) * m**2 * w
+    shortfall, lattice = total / scale, rho.mean()
+    patch = lattice - shortfall
+    # Rare barriers can leave the patch so little resistance that this difference is all rounding.
+    for b in np.flatnonzero(patch * _MAX_CANCELLATION < lattice):
+        spreads = (_spread(patches * s[b], z, p[b] / s[b]) for patches in _translations(rho, n))
+        patch[b] = 2 * sum(spreads) / scale[b]
+    errors: Floats = abs(shortfall) / patch
+    return errors
+
+
+def _spread(weights: Floats, z: Floats, t: Floats) -> float:
+    """The sum over rows and bonds of weight (z - mean z) (t - mean t), with each row's own means.
+
+    Both z and t rise along the patch. Measured from a row's heaviest bond, the terms of the first
+    sum are all positive, and the second takes away no more than all but 1/2n of it.
+    """
+    heaviest = weights.argmax(axis=1)[:, None]
+    dz, dt = z - z[heaviest], t - t[heaviest]
+    moments = np.einsum("ij,ij->i", weights, dz) * np.einsum("ij,ij->i", weights, dt)
+    return float(np.vdot(weights * dz, dt) - (moments / weights.sum(axis=1)).sum())
+
+
+def _translations(rho: Floats, n: int) -> Iterator[Floats]:
+    """The 2n resistances of each translation of the patch, in blocks of rows."""
+    patches = sliding_window_view(np.resize(rho, len(rho) + 2 * n - 1), 2 * n)
+    rows = max(_BLOCK // (2 * n), 256)
+    for first in range(0, len(patches), rows):
+        yield np.ascontiguousarray(patches[first : first + rows])
+
+
+def batch_of(geometry: Buffered, ensemble: Ensemble) -> PatchBatch:
+    if geometry.drifts(ensemble):
+        patch = _PlacedPatch(geometry)
+        return PatchBatch([Patch(geometry, ensemble)], lambda rho: [_in_slices(patch.single, rho)])
+    n, first = geometry.n, geometry.b - geometry.b % _BAND
+    band = [Buffered(n, b) for b in range(first, min(first + _BAND, n))]
+    patches = list(map(_PlacedPatch, band))
+    weights = np.concatenate([patch.of_sums for patch in patches])
+
+    def solve(rho: Floats) -> list[Placed]:
+        sums = (weights @ rho).reshape(len(band), 4, -1)
+        return [(patch.mirror(own, rho), None) for patch, own in zip(patches, sums, strict=True)]
+
+    return PatchBatch([Patch(member, ensemble) for member in band], solve)
+
+
+def _in_slices(solve: Callable[[Floats], tuple[Floats, Floats]], rho: Floats) -> Placed:
+    """For a form whose many working arrays would not fit the processor's cache at once."""
+    slices = np.array_split(rho, min(-(-rho.size // 2**14), rho.shape[1]), axis=1)
+    D2, D1 = np.concatenate([solve(np.ascontiguousarray(part)) for part in slices], axis=1)
+    return D2, D1
+
+
+class _PlacedPatch:
+    def __init__(self, geometry: Buffered) -> None:
+        z, p, q = bond_weights(geometry.n, geometry.b, np.arange(2 * geometry.n))
+        self._m, self._w, self._z, self._s, self._t = (
+            geometry.reach,
+            geometry.window,
+            z,
+            p + q,
+            p / (p + q),
+        )
+        #: The share of the left buffer that lies to the right of each bond.
+        self._left = np.maximum(self._w - 1 - np.arange(len(z)), 0) / self._w
+        self.of_sums = np.array([p + q, (p + q) * z, p - q, (p - q) * z])
+
+    def mirror(self, sums: Floats, rho: Floats) -> Floats:
+        """`sums` is `of_sums @ rho`, and is overwritten."""
+        total, moment, imbalance, plain = sums
+        moment *= imbalance
+        moment /= total
+        resistance = np.subtract(plain, moment, out=moment)
+        # A barrier in the core can leave so little that this difference is mostly rounding.
+        if plain.max() > _MAX_CANCELLATION * resistance.min():
+            spoiled = plain > _MAX_CANCELLATION * resistance
+            weights, dz, dt = self._centred(rho[:, spoiled])
+            resistance[spoiled] = 2 * (weights * dz * dt).sum(axis=0)
+        D2: Floats = np.divide(self._m**2 * self._w, resistance, out=resistance)
+        return D2
+
+    def single(self, rho: Floats) -> tuple[Floats, Floats]:
+        """Two orders of the amplitude condition, S(lambda) even + A(lambda) odd = 1.
+
+        The field that a source f raises between buffers held at zero has the core average
+        -sum of psi f. The sources are 1 for S_1, the ramp between the buffers for A_1, and the
+        field of a uniform source for S_2.
+        """
+        m, w = self._m, self._w
+        weights, dz, dt = self._centred(rho)
+        total, steps = weights.sum(axis=0), weights * dt / w
+        # psi rises and then falls; summed from the nearer end, it does not cancel.
+        rising, falling = -steps.cumsum(axis=0)[:-1], steps[:0:-1].cumsum(axis=0)[::-1]
+        psi = np.where(dt[1:] < 0, rising, falling)
+        minus_S1 = psi.sum(axis=0)
+        D1 = -m * ((2 * self._t - 1) @ weights) / total / minus_S1
+        # m ramp + D1 field has the buffer averages -m and m, and these steps along the bonds.
+        slopes = rho * (2 * m * w / total + D1 * dz)
+        source = slopes.cumsum(axis=0)[:-1] - self._left @ slopes - m
+        return (m * m / 2 - D1 * (psi * source).sum(axis=0)) / minus_S1, D1
+
+    def _centred(self, rho: Floats) -> tuple[Floats, Floats, Floats]:
+        """s rho, z - mean z and t - mean t. Measuring from the heaviest bond keeps their digits."""
+        weights = self._s[:, None] * rho
+        heaviest, total = weights.argmax(axis=0), weights.sum(axis=0)
+        dz, dt = (x[:, None] - x[heaviest] for x in (self._z, self._t))
+        dz, dt = (x - (weights * x).sum(axis=0) / total for x in (dz, dt))
+        return weights, dz, dt
+
+
+def windows(geometry: Geometry) -> Floats:
+    """Mark the points of the left buffer, the core and the right buffer, as [window, point]."""
+    beyond = np.arange(geometry.width) - geometry.reach * np.arange(3)[:, None]
+    return ((beyond >= 0) & (beyond < geometry.window)).astype(float)

@@ -1,0 +1,239 @@
+"""The paper's coupling: U is the core's average, and interpolation gives each buffer's average.
+
+The march leaves two unknowns, which the averages over the left and right buffers, L and R, fix.
+Any other quantity X of the same configuration is then, by Cramer's rule,
+
+    X = (det(X, R - L) even + det(L + R, X) odd) U / det(L, R).
+
+The amplitude condition says that X = U for the core average, on average over the ensemble.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from flint import fmpq
+
+from patchsweep.errors import InputError
+from patchsweep.lattice.march import Form, March
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.exact_geometry import ExactGeometry, FormulaStage
+from patchsweep.patches.geometry import Group, Kind
+from patchsweep.series.closure import Equation, slow_eigenvalue
+from patchsweep.series.manifold import CONSTANT, PointField
+from patchsweep.series.operators import Interpolation
+from patchsweep.series.power import Series
+from patchsweep.spelling import option, options
+
+if TYPE_CHECKING:  # These load numpy, which exact work does without.
+    from patchsweep.lattice.medium import Medium
+    from patchsweep.patches.closures import FieldClosures, LineClosures
+    from patchsweep.patches.line_modes import LineModes
+    from patchsweep.patches.operator import PatchOperator
+    from patchsweep.patches.scheme import PerAxis, Scheme
+
+
+@dataclass(frozen=True, order=True)
+class Buffered(ExactGeometry):
+    """A patch of points -n..n, whose core and two buffers each have half-width b."""
+
+    n: int
+    b: int
+
+    coupling = "buffer"
+    period_ensemble, sample_ensemble = Ensemble.FULL, Ensemble.MIRROR
+    has_buffers = can_lag = True
+    is_trace = False
+    reach_formula = "n - b"
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.b < self.n:
+            raise InputError(
+                f"{option('b')}: {self.b} does not fit a patch with n = {self.n}; "
+                f"choose b from 0 to {self.n - 1}"
+            )
+
+    @classmethod
+    def of(cls, width: int, b: int | None) -> Self:
+        if width % 2 == 0:
+            raise InputError(
+                f"{option('width')}: buffers need a centre point, and so an odd width; choose "
+                f"{width - 1} or {width + 1}, or {options(coupling='edge')}"
+            )
+        if b is None:
+            raise InputError(
+                f"{option('b')}: buffers need a half-width; choose b from 0 to {width // 2 - 1}, "
+                f"or {options(coupling='edge')}"
+            )
+        return cls(width // 2, b)
+
+    @classmethod
+    def buffers(cls, width: int) -> range:
+        return range(width // 2 if width % 2 else 0)
+
+    def __str__(self) -> str:
+        return f"n = {self.n}, b = {self.b}"
+
+    @property
+    def width(self) -> int:
+        return 2 * self.n + 1
+
+    @property
+    def reach(self) -> int:
+        """m = n - b, the distance from the core to either buffer."""
+        return self.n - self.b
+
+    @property
+    def window(self) -> int:
+        """w = 2b + 1, the number of points in the core and in either buffer."""
+        return 2 * self.b + 1
+
+    @property
+    def size(self) -> dict[str, int]:
+        return {"n": self.n}
+
+    @property
+    def keywords(self) -> dict[str, object]:
+        return {"n": self.n, "b": self.b}
+
+    @property
+    def scaled_buffer(self) -> float:
+        return self.b / (self.n - 1) if self.n > 1 else 0.0
+
+    def kind(self, K: int) -> Kind:
+        if self.is_ideal(K):
+            return Kind.IDEAL
+        return Kind.WHOLE_PERIODS if self.window % K == 0 else Kind.GENERIC
+
+    def drifts(self, ensemble: Ensemble) -> bool:
+        return not ensemble.is_mirrored
+
+    def operator(
+        self, scheme: Scheme, group: Group | None = None, mode: PerAxis | None = None
+    ) -> PatchOperator:
+        from patchsweep.couplings.buffer.operator import BufferOperator
+
+        return BufferOperator(scheme, group, mode)
+
+    def stable_alternatives(self, scheme: Scheme) -> Iterator[dict[str, Any]]:
+        if not scheme.medium.repeats:  # Drift is the usual cause, and a mirror image cancels it.
+            for b in sorted({self.b, self.b // 2, 0}, reverse=True):
+                if (b, Ensemble.MIRROR) != (self.b, scheme.ensemble) and not (b and scheme.wave):
+                    yield {"geometry": Buffered(self.n, b), "ensemble": Ensemble.MIRROR}
+        elif scheme.medium.is_line:
+            [K], [H] = scheme.periods, scheme.spacing
+            # From n = 3K on, b = 0 has double eigenvalues, whose waves can grow linearly in time.
+            n = 2 * K if self.n > 1.5 * K and H > 4 * K + 1 else K
+            H = H if 2 * n + 1 < H else 2 * n + K
+            ensemble = scheme.ensemble if H % K else Ensemble.SINGLE
+            yield {"geometry": Buffered(n, 0), "spacing": (H,), "ensemble": ensemble}
+
+    def line_modes(self, scheme: Scheme) -> LineModes:
+        from patchsweep.couplings.buffer.line_modes import BufferModes
+
+        return BufferModes(scheme)
+
+    @classmethod
+    def line_closures(cls) -> LineClosures:
+        from patchsweep.couplings.buffer import closed_forms
+
+        return closed_forms
+
+    @classmethod
+    def field_closures(cls, field: Medium) -> FieldClosures:
+        from patchsweep.couplings.buffer.field import FieldSolver
+
+        return FieldSolver(field).closure
+
+    def equation(self, march: March, ensemble: Ensemble) -> Equation:
+        def S(start: int) -> Series:
+            patch = Configuration(march, self, start)
+            Q = march.named("Q", patch.denominator)
+            return march.named("P", patch.even_numerator(patch.core)) / Q
+
+        def A(start: int) -> Series:
+            if ensemble.is_mirrored:  # A reflection swaps L and R: it keeps S and negates A.
+                return Series.of([], march.terms)
+            patch = Configuration(march, self, start)
+            Q = march.named("Q", patch.denominator)
+            return march.named("M", patch.odd_numerator(patch.core)) / Q
+
+        even, odd = (march.mean(part) if ensemble.is_translated else part(0) for part in (S, A))
+        return Equation(march.named("S", even), march.named("A", odd), self.reach)
+
+    def linear_weights(self) -> list[int]:
+        """Return 2 z (p - q) for each bond.
+
+        >>> Buffered(2, 0).linear_weights(), Buffered(2, 1).linear_weights()
+        ([3, 1, 1, 3], [3, 0, 0, 3])
+        """
+        weights = (bond_weights(self.n, self.b, bond) for bond in range(2 * self.n))
+        return [int(2 * z * (p - q)) for z, p, q in weights]
+
+    def stages(self, cutoff: int) -> list[FormulaStage]:
+        return [
+            FormulaStage(["S"], "S_k: the mean over the ensemble of P/Q"),
+            FormulaStage(["A"], "A_k: the mean over the ensemble of M/Q"),
+            FormulaStage(["P", "M", "Q"], "P_k, M_k, Q_k: one configuration's determinants"),
+        ]
+
+    def macroscale(
+        self, march: March, ensemble: Ensemble, equation: Equation, coupling: Interpolation
+    ) -> Series:
+        return slow_eigenvalue(equation, coupling)
+
+    def factors(self, coupling: Interpolation) -> tuple[Series, Series]:
+        return coupling.even, coupling.odd
+
+    def fields(self, march: March, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
+        for e, member in enumerate(ensemble.members(march.K), start=1):
+            patch = Configuration(march, self, member.start)
+            sign = -1 if member.mirrored else 1
+            for i in range(-self.n, self.n + 1):
+                point = patch.point(sign * i)
+                even, odd = patch.even_numerator(point), patch.odd_numerator(point).scaled(sign)
+                yield PointField(e, i, {(1, 0): even, (0, 1): odd}, {CONSTANT: patch.denominator})
+
+
+def bond_weights(n: int, b: Any, bond: Any) -> tuple[Any, Any, Any]:
+    """Return z, p and q for a bond, counted from 0. `b` and `bond` may be arrays.
+
+    The bond's middle is z from the centre of the patch. Its rise enters the right buffer's sum
+    minus the core's p times, and the core's sum minus the left buffer's q times.
+    """
+    z, m, half = bond - n + 0.5, n - b, b + 0.5
+    # How many points of each window lie to the right of the bond, less half of them.
+    left, core, right = ((abs(at - z + half) - abs(at - z - half)) / 2 for at in (-m, 0, m))
+    return z, right - core, core - left
+
+
+class Configuration:
+    """One patch, whose leftmost bond is the medium's bond `start`.
+
+    Windows are summed, not averaged, which keeps whole numbers whole; the width cancels.
+    """
+
+    def __init__(self, march: March, geometry: Buffered, start: int = 0) -> None:
+        self._march, self._geometry, self._start = march, geometry, start
+        self._left = self._window(0)
+        self.core = self._window(geometry.reach)
+        self._right = self._window(2 * geometry.reach)
+        self.denominator = self._left.cross(self._right)
+
+    def point(self, i: int) -> Form:
+        """The field at point i, on the scale of the windows."""
+        field = self._march.stretch(self._start, self._geometry.n + i).field
+        return field.map(lambda coefficient: coefficient * fmpq(self._geometry.window))
+
+    def even_numerator(self, quantity: Form) -> Series:
+        return quantity.cross(self._right.minus(self._left))
+
+    def odd_numerator(self, quantity: Form) -> Series:
+        return self._left.plus(self._right).cross(quantity)
+
+    def _window(self, first: int) -> Form:
+        before = self._march.stretch(self._start, first)
+        through = self._march.stretch(self._start, first + self._geometry.window)
+        return through.total.minus(before.total)

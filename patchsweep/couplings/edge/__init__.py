@@ -1,0 +1,1 @@
+"""Edge coupling, of Bunder, Kevrekidis and Roberts (arXiv:2007.06815)."""

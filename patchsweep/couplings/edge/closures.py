@@ -1,0 +1,39 @@
+"""The closure of one edge-coupled patch, which is that of its s interior points made periodic."""
+
+import numpy as np
+
+from patchsweep.lattice.arrays import Floats, Integers
+from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.tensor import effective_tensor
+from patchsweep.patches.closures import PatchBatch, PatchTensors
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry, Patch
+
+
+def batch_of(geometry: Geometry, ensemble: Ensemble) -> PatchBatch:
+    """D2 is the harmonic mean of the ring."""
+    return PatchBatch(
+        [Patch(geometry, ensemble)], lambda rho: [(geometry.reach / rho[:-1].sum(axis=0), None)]
+    )
+
+
+def error_kernels(width: int) -> tuple[Integers, list[int]]:
+    """A harmonic mean of s values is biased by the variance of their mean."""
+    s = width - 2
+    return np.arange(s, 0, -1)[None], [s * s]
+
+
+def linear_weights(width: int) -> Floats:
+    return np.ones((1, width - 2))
+
+
+def relative_errors(rho: Floats, width: int) -> Floats:
+    return np.array([abs(1 - rho.mean() / rho.take(range(width - 2), mode="wrap").mean())])
+
+
+def on_field(field: Medium, geometry: Geometry, ensemble: Ensemble) -> PatchTensors:
+    """Translations join into the field itself."""
+    if not geometry.is_lattice(ensemble):
+        ring = geometry.footprint(ensemble)[:-2]
+        field = field.with_values(field.at(np.ix_(ring, ring)[::-1]))
+    return PatchTensors(np.zeros(2), effective_tensor(field))

@@ -1,0 +1,1 @@
+"""The solvers that work in exact arithmetic, on a periodic line."""

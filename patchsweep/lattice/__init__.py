@@ -1,0 +1,1 @@
+"""The medium and the full lattice: its stencil, its modes and its effective tensor."""

@@ -1,0 +1,89 @@
+"""Stationary Gaussian noise with a given correlation, on a line or in a plane."""
+
+from collections.abc import Callable
+from functools import reduce
+from math import ceil, prod
+from typing import TypeAlias
+
+import numpy as np
+
+from patchsweep.lattice.arrays import Floats
+
+#: An array's size, or a length, along each of its axes.
+Shape: TypeAlias = tuple[int, ...]
+Lengths: TypeAlias = tuple[float, ...]
+
+_FORGOTTEN = 10  # Correlation lengths, after which exp(-r) is negligible.
+_CHEAP_MARGIN = 512
+
+
+def correlated_noise(
+    random: np.random.Generator,
+    shape: Shape,
+    lengths: Lengths,
+    warp: Callable[[Floats], Floats] = np.asarray,
+) -> Floats:
+    """Of unit variance, and correlation warp(exp(-r)) at a distance of r correlation lengths.
+
+    White noise is filtered on a torus (circulant embedding), which is wider than `shape` so that
+    opposite edges are not neighbours.
+    """
+    if not any(lengths):
+        return random.standard_normal(shape)
+    from scipy.fft import irfftn, next_fast_len, rfftn
+
+    torus = [
+        next_fast_len(size + ceil(min(_FORGOTTEN * length, max(size, _CHEAP_MARGIN))), real=True)
+        for size, length in zip(shape, lengths, strict=True)
+    ]
+    # A correlation that no medium on this torus has exactly gives way to the nearest that one has.
+    power = rfftn(warp(np.exp(-_distances(torus, lengths)))).real.clip(min=0)
+    power /= irfftn(power, torus).flat[0]
+    noise = irfftn(np.sqrt(power) * rfftn(random.standard_normal(torus)), torus)
+    return np.ascontiguousarray(noise[tuple(map(slice, shape))])
+
+
+def _distances(torus: list[int], lengths: Lengths) -> Floats:
+    """From the first cell to each, in correlation lengths."""
+    axes = [
+        np.minimum(np.arange(size), size - np.arange(size)) / max(length, 1e-3)
+        for size, length in zip(torus, lengths, strict=True)
+    ]
+    return reduce(np.hypot.outer, axes)
+
+
+def lognormal(
+    random: np.random.Generator, shape: Shape, lengths: Lengths, sigma: float, median: float = 1.0
+) -> Floats:
+    """log kappa is Gaussian, with standard deviation sigma."""
+    return median * np.exp(sigma * correlated_noise(random, shape, lengths))
+
+
+def two_phase(
+    random: np.random.Generator, shape: Shape, lengths: Lengths, values: Floats, fraction: float
+) -> Floats:
+    """The second value fills the cells where Gaussian noise is highest, `fraction` of them."""
+    noise = correlated_noise(random, shape, lengths, lambda phase: _before_cut(phase, fraction))
+    count = round(fraction * prod(shape))
+    medium = np.full(shape, values[0])
+    medium.flat[np.argsort(-noise, axis=None, kind="stable")[:count]] = values[1]
+    return medium
+
+
+def periodic(random: np.random.Generator, shape: Shape, period: Floats, noise: float) -> Floats:
+    """One period repeated, and each value then multiplied by lognormal noise of its own."""
+    places = (np.arange(size) % K for size, K in zip(shape, period.shape, strict=True))
+    return period[np.ix_(*places)] * np.exp(noise * random.standard_normal(shape))
+
+
+def _before_cut(phase_correlation: Floats, fraction: float) -> Floats:
+    """The correlation that Gaussian noise needs, for its two phases to have this one.
+
+    Noise of correlation cos(t), cut at height h, lies above the cut at one point and below it at
+    the other with probability 2 T(h, tan(t/2)), where T is Owen's function.
+    """
+    from scipy.special import ndtri, owens_t
+
+    angle = np.linspace(np.pi / 2, 0, 2001)
+    unlike = 2 * owens_t(ndtri(fraction), np.tan(angle / 2))
+    return np.cos(np.interp(phase_correlation, 1 - unlike / unlike[0], angle))

@@ -1,0 +1,284 @@
+"""What is refused before any work: runs of more than minutes or of too much memory, and those that
+rounding would spoil. A refusal names only changes after which the job is within every limit.
+
+Work is counted so that decomposing a real matrix of size N is N^3.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from math import lcm, prod, sqrt
+from typing import Any
+
+import numpy as np
+
+from patchsweep.errors import InputError, by
+from patchsweep.lattice.arrays import contrast
+from patchsweep.lattice.operator import Lattice, slowest_rate
+from patchsweep.mends import Knob, choosing, mends, refusal
+from patchsweep.numeric.initial import Initial
+from patchsweep.numeric.job import Job, Schedule
+from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.scheme import PerAxis, Scheme, as_typed
+from patchsweep.spelling import option, options
+
+MAX_PATCHES = 100_000
+MAX_SPACING = 10**9
+#: For the sparse operator, and for a coupling's own solver on a periodic line.
+MAX_CONTRAST, MAX_LINE_CONTRAST = 1e10, 1e15
+#: The values in one period: of a line, and of a field.
+MAX_PERIOD, MAX_CELLS = 2_000, 512**2
+MAX_UNKNOWNS = 2_500
+MAX_WORK = 2e11
+MAX_BYTES = 3e9
+MAX_FRAMES = 10_000
+MAX_ROWS = 5_000_000
+MAX_ROUGH_LENGTH = 10**7
+#: Each lagged step, and each radian of a fast wave, adds a rounding error.
+MAX_STEPS = 1e11
+#: Diffusion's time, in units of 1 / max kappa, beyond which exponentials can overflow.
+MAX_DECAY = 1e30
+#: On the whole domain, in units of the slowest decay time, beyond which rounding moves the mean.
+MAX_DOMAIN_DECAY = 1e6
+#: No bond is outside this range or its reciprocal, so that squares of rates fit in a double.
+_LARGEST_BOND = 1e100
+
+#: Numbers of one significant digit.
+_ROUND = [float(f"{digit}e{power}") for power in range(-99, 100) for digit in range(1, 10)]
+_SLOW = "this run would take too long"
+
+
+def check_job(job: Job) -> None:
+    """Raise InputError if a job is past a limit."""
+    _check_medium(job.scheme)
+    for problem in _problems(job):
+        raise refusal(problem, job_mends(job))
+
+
+def is_allowed(job: Job) -> bool:
+    return not any(_problems(job))
+
+
+def job_mends(job: Job) -> dict[str, Job]:
+    """Find the changes that bring a job within the limits."""
+    return mends(job, _knobs(job), is_allowed)
+
+
+def _check_medium(scheme: Scheme) -> None:
+    medium, source = scheme.used_medium, scheme.source
+    if medium.repeats and medium.size > (limit := MAX_PERIOD if medium.is_line else MAX_CELLS):
+        mend = "give a part of the field, or the whole to `patchsweep closure`"
+        if medium.is_line:
+            mend = f"give values that do not repeat with {option('sample')}"
+        raise InputError(
+            f"{source}: a period of {medium.size:,} is past the limit of {limit:,}; {mend}"
+        )
+    with np.errstate(all="ignore"):
+        bonds = medium.bonds
+    if not 1 / _LARGEST_BOND < np.min(bonds) <= np.max(bonds) < _LARGEST_BOND:
+        raise InputError(f"{source}: these rates are out of range; give the values in other units")
+    if contrast(bonds) > (most := MAX_LINE_CONTRAST if scheme.line_modes else MAX_CONTRAST):
+        sizes = medium.cell_size or (1,)
+        share = 1.1 * (max(sizes) / min(sizes)) ** 2 / most
+        floor = float(f"{share * medium.values.max():.2g}")
+        mend = options(floor=floor) if share < 1 else f"a squarer {option('cell_size')}"
+        exact = " (`patchsweep closure` has none)" if medium.exact else ""
+        raise InputError(
+            f"{source}: a contrast of {contrast(bonds):.2g} is past the limit of {most:.0e} for "
+            f"floating point{exact}, so the weakest bonds must be raised; choose {mend}"
+        )
+
+
+def _problems(job: Job) -> Iterator[str]:
+    scheme, schedule, initial = job
+    yield from _past("patches", max(scheme.patches), MAX_PATCHES)
+    yield from _past("spacing", max(scheme.spacing), MAX_SPACING)
+    if (size := _unknowns(scheme)) > MAX_UNKNOWNS:
+        yield (
+            f"{option(*scheme.geometry.size)}: with the {scheme.ensemble} ensemble a patch has "
+            f"{size:,} unknowns, past the limit of {MAX_UNKNOWNS:,}"
+        )
+    if schedule is not None:
+        yield from _schedule_problems(scheme, schedule)
+    if scheme.medium.repeats and (prod(scheme.patches) // 2 + 1) * _mode_work(scheme) > MAX_WORK:
+        yield f"{option('patches')}: {by(scheme.patches)} patches of this size would take too long"
+    if schedule is not None and scheme.medium.repeats:
+        yield from _bloch_problems(scheme, schedule, initial)
+    if schedule is not None and scheme.line_modes:
+        yield from _line_mode_problems(scheme, schedule, initial)
+    elif schedule is not None or not scheme.medium.repeats:
+        yield from _whole_domain_problems(scheme, schedule, initial)
+
+
+def _unknowns(scheme: Scheme) -> int:
+    """Count the unknowns of one patch that are solved for together."""
+    if scheme.line_modes:
+        return scheme.line_modes.blocks * (scheme.geometry.width - 2)
+    operator = scheme.geometry.operator(scheme, scheme.groups[0])
+    return operator.blocks * prod(operator.interior)
+
+
+def _mode_work(scheme: Scheme) -> int:
+    """Estimate the work of finding every eigenvalue of one mode, and the lattice's."""
+    size, groups, K = _unknowns(scheme), len(scheme.groups), scheme.medium.size
+    # The last term is that of the interpolation, in extended precision.
+    lattice = K**3 + 2000 * (scheme.cutoff or 0) if scheme.medium.is_line else int(200 * K**1.5)
+    if scheme.line_modes:
+        return groups * (size // groups) ** 3 + lattice
+    is_complex = not (scheme.ensemble.is_mirrored or scheme.geometry.is_self_adjoint)
+    return groups * ((3 if is_complex else 1) * size**3 + 5 * 10**6) + lattice
+
+
+def _schedule_problems(scheme: Scheme, schedule: Schedule) -> Iterator[str]:
+    yield from _past("frames", schedule.frames, min(MAX_FRAMES, MAX_ROWS // scheme.patch_count - 1))
+    lattice = Lattice(scheme.used_medium)
+    if scheme.wave:
+        longest = MAX_STEPS / sqrt(lattice.bonds.max())
+    elif scheme.line_modes:
+        longest = MAX_DECAY / lattice.bonds.max()
+    else:
+        longest = MAX_DOMAIN_DECAY / slowest_rate(lattice.medium, scheme.lengths)
+    if schedule.time > longest:
+        yield f"{option('time')}: {schedule.time:g} is too long for floating point"
+    if schedule.lag is not None and not scheme.geometry.can_lag:
+        yield (
+            f"{option('lagged')}: a lag holds the U that patches are coupled to, and "
+            f"{scheme.geometry.coupling} coupling does not use U"
+        )
+    if schedule.lag is not None and schedule.time > MAX_STEPS * schedule.lag:
+        yield (
+            f"{option('lagged')}: steps of {schedule.lag:g} are past the limit of {MAX_STEPS:.0e} "
+            "in a run"
+        )
+
+
+def _bloch_problems(scheme: Scheme, schedule: Schedule, initial: Initial) -> Iterator[str]:
+    """Yield the problems of running a periodic lattice as a sum of its modes."""
+    each = scheme.medium.size**2 + 100 * scheme.geometry.width
+    if initial.is_rough(scheme) and scheme.length > (
+        longest := int(min(MAX_ROUGH_LENGTH, MAX_WORK / each))
+    ):
+        yield (
+            f"{option('initial')}: this field needs all {scheme.length:,} points of the lattice, "
+            f"past the limit of {longest:,}"
+        )
+    if 100 * initial.terms(scheme) * schedule.frames > MAX_WORK:
+        yield f"{option('frames')}: {_SLOW}"
+
+
+def _line_mode_problems(scheme: Scheme, schedule: Schedule, initial: Initial) -> Iterator[str]:
+    """Yield the problems of running patches one mode at a time. Waves have velocities too."""
+    modes, groups = len(scheme.axes[0].modes), len(scheme.groups)
+    size = (2 if scheme.wave else 1) * _unknowns(scheme) // groups
+    # An exponential holds about a dozen matrices, which are complex unless mirror images fold.
+    yield from _memory(scheme, size**2 * (100 if scheme.ensemble.is_mirrored else 200))
+    if schedule.lag is not None and max(modes, schedule.frames) * groups * size**3 > MAX_WORK:
+        yield f"{option('lagged')}: {_SLOW}"
+    if min(initial.terms(scheme), modes) * groups * (size + schedule.frames) * size**2 > MAX_WORK:
+        yield f"{option('patches')}: {_SLOW}"
+
+
+def _whole_domain_problems(
+    scheme: Scheme, schedule: Schedule | None, initial: Initial
+) -> Iterator[str]:
+    """Yield the problems of solving all the patches at once, from their sparse operator."""
+    P, geometry = scheme.patch_count, scheme.geometry
+    size = P * _unknowns(scheme) * len(scheme.groups)
+    # Each edge reaches a few sums over the core, or its far points, of every patch in the stencil.
+    stencil = max(scheme.patches) if scheme.cutoff is None else 2 * scheme.cutoff + 1
+    probed = geometry.window if geometry.has_buffers else 3
+    entries = 3 * size + 2 * size // (geometry.width - 2) * stencil * probed
+    largest = size if schedule else max(size, scheme.length)
+    yield from _memory(scheme, 8 * largest * (3 * P + 100) + 100 * entries)
+    if 6 * largest * (P + 10) ** 2 + size * geometry.width**2 > MAX_WORK:
+        yield f"{option('patches')}: {P:,} patches on {scheme.length:,} points would take too long"
+    if schedule is None:
+        return
+    initial.terms(scheme)
+    yield from _memory(scheme, 2000 * scheme.length)
+    radians = schedule.time * sqrt(np.max(scheme.used_medium.bonds)) if scheme.wave else 0
+    if (30 * schedule.frames + 2 * radians) * (3 * scheme.length + entries + 30_000) > 2 * MAX_WORK:
+        yield f"{option('time' if scheme.wave else 'frames')}: {_SLOW}"
+    dense = size * (2 if scheme.wave else 1)
+    if schedule.lag is not None and (
+        dense > MAX_UNKNOWNS or 8 * schedule.frames * dense * P > MAX_BYTES / 3
+    ):
+        yield (
+            f"{option('lagged')}: on a sample a step is one dense matrix, and with {dense:,} "
+            f"unknowns {_SLOW}"
+        )
+
+
+def _past(keyword: str, value: int, limit: int) -> Iterator[str]:
+    if value > limit:
+        yield f"{option(keyword)}: {value:,} is past the limit of {limit:,}"
+
+
+def _memory(scheme: Scheme, size: float) -> Iterator[str]:
+    if size > MAX_BYTES:
+        yield (
+            f"{scheme.source}: this run would need about {size / 1e9:,.1f} GB of memory, past the "
+            f"limit of {MAX_BYTES / 1e9:g} GB"
+        )
+
+
+def _knobs(job: Job) -> Iterator[Knob[Job]]:
+    """Yield the ways to ask for less, those that change the answer least first."""
+    scheme, schedule, geometry = job.scheme, job.schedule, job.scheme.geometry
+
+    def with_scheme(start: Job, **changes: Any) -> Job:
+        return start._replace(scheme=replace(start.scheme, **changes))
+
+    def setting(key: str) -> Callable[[Job, Any], Job]:
+        def apply(start: Job, value: Any) -> Job:
+            if start.schedule is not None and hasattr(start.schedule, key):
+                return start._replace(schedule=replace(start.schedule, **{key: value}))
+            return with_scheme(start, **{key: value})
+
+        return apply
+
+    def at_most(key: str, least: int, step: int, ending: str) -> Knob[Job]:
+        def capped(most: int) -> PerAxis:
+            return tuple(min(count, most) for count in getattr(scheme, key))
+
+        values = range(-(-least // step) * step, min(max(getattr(scheme, key)), 10**15), step)
+        apply, words = setting(key), choosing(key, ending)
+        return Knob(
+            values, lambda start, x: apply(start, capped(x)), lambda x: words(as_typed(capped(x)))
+        )
+
+    def patch_words(patch: Geometry) -> str:
+        is_same_b = patch.b == geometry.b
+        return (
+            f"choose {options(**patch.size)} or less"
+            if is_same_b
+            else f"choose {options(**patch.keywords)}"
+        )
+
+    if schedule is not None and schedule.lag is not None:
+        longer = [lag for lag in _ROUND[::-1] if schedule.lag < lag <= schedule.time]
+        yield Knob(longer, setting("lag"), choosing("lagged", " or more"))
+        yield Knob([None], setting("lag"), choosing("lagged"))
+    if job.initial.name != "sine":
+        yield Knob(
+            ["sine"], lambda start, x: start._replace(initial=Initial(x)), choosing("initial")
+        )
+    stencil = 2 * scheme.cutoff + 1 if scheme.cutoff else 2
+    yield at_most("patches", stencil, scheme.patch_unit, " or fewer")
+    if scheme.ensemble.is_translated:
+        own, spacing = geometry.sample_ensemble, scheme.fitting_spacing()
+        moved = {} if spacing == scheme.spacing else {"spacing": as_typed(spacing)}
+        words = f"choose {options(ensemble=own, **moved)}"
+        yield Knob(
+            [own], lambda start, x: with_scheme(start, ensemble=x, spacing=spacing), lambda _: words
+        )
+    # Too wide a buffer leaves no room for a narrower patch, so the narrowest have none.
+    narrowest = geometry.of(geometry.width, 0).narrower()[: geometry.b] if geometry.b else []
+    yield Knob(narrowest + geometry.narrower(), setting("geometry"), patch_words)
+    yield at_most("spacing", geometry.width + 1, lcm(*scheme.periods), " or less")
+    if scheme.cutoff != 2:
+        yield Knob([2], setting("cutoff"), choosing("cutoff"))
+    if schedule is not None:
+        frames = range(1, min(schedule.frames, 10**15))
+        yield Knob(frames, setting("frames"), choosing("frames", " or fewer"))
+        shorter = [time for time in _ROUND if time < schedule.time]
+        yield Knob(shorter, setting("time"), choosing("time", " or less"))

@@ -1,0 +1,1 @@
+"""The eigenvalues of a patch scheme, beside those of the full lattice."""

@@ -1,0 +1,142 @@
+"""The slowest eigenvalues on a sample, and the cheapest evidence that settles the rest."""
+
+from dataclasses import replace
+from functools import partial
+from math import prod
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from patchsweep.lattice.arrays import Array, Floats, Sparse
+from patchsweep.lattice.operator import Lattice, Operator, slowest_rate
+from patchsweep.numeric.spectrum.dominant import arnoldi, dominant
+from patchsweep.numeric.spectrum.eigen import by_magnitude, chopped_eigenvalues
+from patchsweep.numeric.spectrum.result import Eigenvalues, exponents
+from patchsweep.patches.operator import PatchOperator
+from patchsweep.patches.scheme import Scheme
+from patchsweep.progress import progress, stepwise
+
+#: Every eigenvalue is computed for up to this many coupled unknowns: always, and if need be.
+QUICK, MOST = 1_000, 4_000
+#: Parts of a slow eigenvalue below this share of its distance from the shift are rounding.
+_ROUNDING = 1e-9
+#: The gain is sampled at points this share of their distance from the nearest pole apart.
+_STEP = 0.25
+#: That is close enough for the gain between them to be within this factor of the largest seen.
+_MARGIN = 1.2
+#: Poles nearer to the imaginary axis than this share of their size would need too many points.
+_LEAST_DAMPING = 0.05
+
+
+def of_patches(scheme: Scheme) -> Eigenvalues:
+    operator, P = scheme.geometry.operator(scheme), scheme.patch_count
+    with progress("Finding the slow eigenvalues"):
+        least = _least(operator, scheme)
+    if cannot_grow := operator.cannot_grow:
+        least = np.minimum(least.real, 0).astype(complex)  # Anything else is rounding.
+
+    def result(fast: Array, examined: str, is_complete: bool = True) -> Eigenvalues:
+        return Eigenvalues(scheme, least[:P, None], fast[None], examined, is_complete)
+
+    coupled = P * prod(operator.interior) if scheme.gamma else 0
+    everything = f"all {operator.size:,} eigenvalues"
+    slowest = f"the {len(least):,} slowest eigenvalues"
+    if len(least) == operator.size:
+        return result(least[P:], everything)
+    if cannot_grow:
+        return result(least[P:], f"{slowest}; by symmetry the rest are real and negative")
+    if coupled > QUICK:
+        uncoupled = _every(scheme.geometry.operator(replace(scheme, gamma=0)).matrix)[P:]
+        if not scheme.wave and (gain := _largest_gain(operator, uncoupled, least[-1])) < 1:
+            bound = f"the coupling's gain, which at {gain:.2g} is too weak for any other to grow"
+            return result(least[P:], f"{slowest}, and {bound}")
+        if coupled > MOST:
+            found = np.append(least[P:], _suspect(operator, uncoupled))
+            return result(found, f"{slowest}, and a search for growth among the rest", False)
+    return result(np.append(least[P:], _every(operator.matrix)[P + 1 :]), everything)
+
+
+def of_lattice(scheme: Scheme) -> Array:
+    """Find as many of the full lattice's slowest eigenvalues as there are patches."""
+    medium, count = scheme.used_medium, scheme.patch_count - 1
+    with progress("Solving the lattice"):
+        if not medium.is_line:
+            return _least(Lattice(medium), scheme)[: count + 1].real
+        # ARPACK's tolerance is not relative for tiny eigenvalues.
+        rate = slowest_rate(medium, scheme.lengths)
+        inverses = dominant(
+            partial(_ring_inverse, medium.values / rate), medium.size, count, is_symmetric=True
+        )
+    return np.append(0, rate / inverses[:count].real)
+
+
+def _ring_inverse(bonds: Floats, f: Array) -> Array:
+    """Solve for the u of zero mean whose du/dt is f less its mean, by two running sums."""
+    flux = np.cumsum(f - f.mean())
+    flux -= np.average(flux, weights=1 / bonds)
+    u = np.roll(np.cumsum(flux / bonds), 1)
+    return np.asarray(u - u.mean())
+
+
+def _least(operator: Operator, scheme: Scheme) -> Array:
+    """Find a slow eigenvalue for each patch, and then the least fast one."""
+    P = scheme.patch_count
+    if scheme.gamma == 0 and isinstance(operator, PatchOperator):
+        values = _every(operator.matrix)[: P + 1]
+        values[:P] = 0
+        return values
+    shift = slowest_rate(scheme.used_medium, scheme.lengths) * min(max(scheme.gamma, 1e-3), 1)
+    resolvent = operator.resolvent(shift)
+    inverses = dominant(lambda f: shift * resolvent(f), operator.size, P)
+    values = by_magnitude(_chopped(shift + shift / inverses, shift))
+    values[0] = 0  # A uniform field is steady.
+    return values
+
+
+def _chopped(values: Array, scale: float) -> Array:
+    noise = _ROUNDING * np.maximum(abs(values), scale)
+    real, imaginary = values.real, values.imag
+    is_noise = (real > 0) & (real < noise)
+    return np.asarray(real * ~is_noise + 1j * imaginary * (abs(imaginary) > noise))
+
+
+def _every(matrix: Sparse) -> Array:
+    """By rising magnitude, from the diagonal blocks of the matrix's triangular form."""
+    _, labels = connected_components(matrix != 0, connection="strong")
+    parts = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    blocks = [matrix[part][:, part] for part in parts]
+    values = stepwise("Finding every eigenvalue", "blocks", _of_block, blocks)
+    return by_magnitude(np.concatenate(values))
+
+
+def _of_block(block: Sparse) -> Array:
+    return chopped_eigenvalues(block.toarray())
+
+
+def _suspect(operator: PatchOperator, uncoupled: Array) -> Array:
+    """Coupling moves the fast eigenvalues of the patches little, so this looks by their worst."""
+    worst = uncoupled[exponents(uncoupled, operator.scheme).real.argmax()]
+    if exponents(worst, operator.scheme).real <= 0:
+        return uncoupled[:0]
+    shift = complex(worst) * (1 + 1e-6)
+    resolvent, scale = operator.resolvent(shift), abs(shift)
+    inverse, _ = arnoldi(lambda f: scale * resolvent(f), operator.size, 1, complex, 1e-7)
+    return _chopped(shift + scale / inverse, scale)
+
+
+def _largest_gain(operator: PatchOperator, poles: Array, least_fast: complex) -> float:
+    """Bound the coupling's gain over Re lambda >= 0, outside the disc whose eigenvalues are known.
+
+    For a field that goes as exp(lambda t), each patch answers the interpolated terms with values
+    that are interpolated again. At an eigenvalue this loop returns what it was given, so its gain
+    is at least 1 (the small-gain theorem). If none of the `poles`, the fast eigenvalues of the
+    uncoupled patches, grows, the gain is largest on the boundary of the region.
+    """
+    damping = float((-poles.real / abs(poles)).min())
+    if not damping > _LEAST_DAMPING:
+        return np.inf
+    step = _STEP * damping
+    radius, top = 0.8 * abs(least_fast), 100 * abs(poles).max()
+    arc = radius * np.exp(1j * np.arange(0, np.pi / 2, step))
+    axis = 1j * np.exp(np.arange(np.log(radius), np.log(top), step))
+    return _MARGIN * max(stepwise("Bounding the gain", "points", operator.gain, [*arc, *axis]))

@@ -1,0 +1,161 @@
+"""The patch scheme in time beside the full lattice, with the checks that it can be trusted."""
+
+from dataclasses import dataclass
+from math import floor, log10
+
+import numpy as np
+
+from patchsweep.errors import RunError, log
+from patchsweep.lattice.arrays import EPSILON, Array
+from patchsweep.numeric.initial import Initial
+from patchsweep.numeric.job import Job, Schedule
+from patchsweep.numeric.limits import MAX_STEPS, check_job
+from patchsweep.numeric.spectrum.result import Eigenvalues
+from patchsweep.numeric.spectrum.solve import patch_eigenvalues
+from patchsweep.numeric.stability import stability_advice
+from patchsweep.numeric.stepping.bloch import BlochRun
+from patchsweep.numeric.stepping.line_modes import LineModeRun
+from patchsweep.numeric.stepping.run import LatticeRun, Run
+from patchsweep.numeric.stepping.whole_domain import OperatorRun, SampleRun
+from patchsweep.patches.scheme import Scheme
+from patchsweep.spelling import option, options
+
+#: An error of this relative size is worth a warning.
+_NOTICEABLE = 1e-4
+#: A field that has grown by this factor has blown up.
+_BLOWN_UP = 10
+#: A lag is too long if it alters the change in U by this share.
+_INACCURATE = 0.05
+
+
+@dataclass(frozen=True)
+class Simulation:
+    spectrum: Eigenvalues
+    lattice_run: LatticeRun
+    schedule: Schedule
+    #: U [time, patch] of the patch scheme and of the full lattice.
+    patch: Array
+    lattice: Array
+    #: The patch scheme's last field u [point, patch], in the first configuration.
+    fields: Array
+    #: The largest growth rate of the scheme or of its lag, or 0 if that is lost in rounding.
+    growth: float
+
+    @property
+    def scheme(self) -> Scheme:
+        return self.spectrum.scheme
+
+    @property
+    def error(self) -> Array:
+        """The largest |U_patch - U_lattice| at each time."""
+        return np.asarray(abs(self.patch - self.lattice).max(axis=1))
+
+
+def solve_simulation(scheme: Scheme, schedule: Schedule, initial: Initial) -> Simulation:
+    job = Job(scheme, schedule, initial)
+    check_job(job)
+    start = initial.field(scheme), schedule.times
+    run = (LineModeRun if scheme.line_modes else OperatorRun)(patch_eigenvalues(scheme), *start)
+    _warn_if_stiff(run)
+    growth = _check_growth(run, job, schedule.time)
+    if schedule.lag is None:
+        patches = run.continuous()
+    else:
+        growth = max(growth, _check_lagged_growth(run, schedule.lag))
+        patches = run.lagged(schedule.lag)
+    lattice_run: LatticeRun = (BlochRun if scheme.medium.repeats else SampleRun)(scheme, *start)
+    lattice = lattice_run.U
+    _check_size(run, job, patches.U, lattice)
+    if schedule.lag is not None:
+        _warn_if_lag_is_long(run, schedule.lag, patches.U)
+    return Simulation(
+        run.spectrum, lattice_run, schedule, patches.U, lattice, patches.fields, growth
+    )
+
+
+def _warn_if_stiff(run: Run) -> None:
+    scheme = run.scheme
+    span = 4 * np.max(scheme.used_medium.bonds) / run.spectrum.least_fast.min()
+    if EPSILON * span > _NOTICEABLE:
+        log.warning(
+            f"the time scales within a patch span a factor of {span:.0e}, so rounding may spoil "
+            f"the fast transients, and a lagged run; a lower contrast in {scheme.source} avoids it"
+        )
+
+
+def _check_growth(run: Run, job: Job, time: float) -> float:
+    rate = float(run.spectrum.growth.max())
+    if rate > 0:
+        _report_growth("the scheme", rate, time, stability_advice(job))
+    elif not run.spectrum.is_complete:
+        log.warning(
+            "the scheme is too large for its stability to be confirmed; no growth was found in "
+            f"{run.spectrum.examined}"
+        )
+    return rate
+
+
+def _check_lagged_growth(run: Run, lag: float) -> float:
+    rate, time = run.lagged_growth(lag), run.times[-1]
+    if (rate - run.spectrum.growth.max()) * time < _NOTICEABLE:
+        return 0
+    _report_growth("the lagged coupling", rate, time, _shorter_lag(run, lag, run.continuous().U))
+    return rate
+
+
+def _check_size(run: Run, job: Job, patch: Array, lattice: Array) -> None:
+    """Eigenvalues miss resonances and transient growth, so the result itself is checked as well."""
+    if not abs(patch).max() <= _BLOWN_UP * max(abs(lattice).max(), abs(run.start).max()):
+        raise RunError(
+            f"the patch scheme blew up: |U| reached {abs(patch).max():.3g}, against "
+            f"{abs(lattice).max():.3g} on the lattice; nothing was written. {stability_advice(job)}"
+        )
+
+
+def _warn_if_lag_is_long(run: Run, lag: float, lagged: Array) -> None:
+    continuous = run.continuous().U
+    error = _lag_error(run, lagged, continuous)
+    if lag > run.times[-1]:
+        finding = f"is longer than {options(time=run.times[-1])}, so the coupling is never updated"
+    elif error > _INACCURATE:
+        finding = f"is too long to be accurate: it alters the change in U by {error:.0%}"
+    else:
+        return
+    log.warning(f"{options(lagged=lag)} {finding}. {_shorter_lag(run, lag, continuous)}")
+
+
+def _report_growth(cause: str, rate: float, time: float, mend: str) -> None:
+    """Refuse a run in which some mode grows by more than a factor e, and warn of less growth."""
+    finding, exponent = f"{cause} is unstable, with growth rate {rate:.3g}", rate * time
+    if exponent > 1:
+        raise RunError(
+            f"{finding}, and would grow by exp({exponent:.3g}); nothing was written. It can be "
+            f"followed only to about {options(time=_rounded_down(1 / rate))}. {mend}"
+        )
+    log.warning(f"{finding}, and can grow by {np.expm1(exponent):.2%} in this run. {mend}")
+
+
+def _shorter_lag(run: Run, lag: float, continuous: Array) -> str:
+    """Advice, with a lag that has been run and draws no warning."""
+    time = run.times[-1]
+    lag, excess = min(lag, time), 5.0
+    while (lag := _rounded_down(lag / (2 * excess))) * MAX_STEPS >= time:
+        # Both faults are of first order in the lag.
+        growth = (run.lagged_growth(lag) - run.spectrum.growth.max()) * time
+        error = _lag_error(run, run.lagged(lag).U, continuous)
+        excess = min(1e3, max(growth / _NOTICEABLE, error / _INACCURATE))
+        if excess < 1:
+            return f"Choose {options(lagged=lag)}, or leave it out."
+    return f"Leave out {option('lagged')}."
+
+
+def _lag_error(run: Run, lagged: Array, continuous: Array) -> float:
+    # A field that hardly changes would make rounding look like a large share.
+    change = max(abs(continuous - continuous[0]).max(), _NOTICEABLE * abs(run.start).max())
+    return float(np.nan_to_num(abs(lagged - continuous).max(), nan=np.inf)) / float(change or 1)
+
+
+def _rounded_down(value: float) -> float:
+    """To one digit."""
+    power = floor(log10(value))
+    return float(f"{floor(value / 10.0**power * (1 + 1e-12))}e{power}")

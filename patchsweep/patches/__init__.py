@@ -1,0 +1,1 @@
+"""What every patch scheme has in common, and what a coupling may offer."""

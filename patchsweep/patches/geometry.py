@@ -1,0 +1,245 @@
+"""The shape of a patch, and all that the rest of the program may ask of its coupling.
+
+A coupling must give its geometry and its sparse operator. That is enough for spectra and
+simulations. The faster and the exact routes are optional, and a job that needs one says so.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeAlias
+
+from patchsweep.errors import InputError
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.spelling import option
+
+if TYPE_CHECKING:  # These load numpy, which exact work does without.
+    from patchsweep.lattice.medium import Medium
+    from patchsweep.patches.closures import FieldClosures, LineClosures
+    from patchsweep.patches.line_modes import LineModes
+    from patchsweep.patches.operator import PatchOperator
+    from patchsweep.patches.scheme import PerAxis, Scheme
+
+MAX_K = 10_000
+MAX_N = 2_000
+MAX_WIDTH = 2 * MAX_N + 1
+#: On a field each member of a patch holds about 5 W^3 numbers, which at this width is 700 MB.
+MAX_FIELD_WIDTH = 257
+
+#: Members that interact, as the translations that they take along each axis.
+Group: TypeAlias = tuple[Sequence[int], ...]
+
+
+class Kind(StrEnum):
+    """How a geometry fits a period."""
+
+    IDEAL = "ideal"
+    WHOLE_PERIODS = "whole-periods"
+    GENERIC = "generic"
+
+
+class Geometry(ABC):
+    """A patch of `width` points, edges included. Each coupling is a subclass in `couplings/`."""
+
+    coupling: ClassVar[str]
+    #: What is averaged over when the user does not say: for a period, and for a sample.
+    period_ensemble: ClassVar[Ensemble]
+    sample_ensemble: ClassVar[Ensemble]
+    has_buffers: ClassVar[bool]
+    #: Whether one configuration is closed into a ring by a bond that the medium lacks there.
+    has_closing_bond: ClassVar[bool] = False
+    #: Whether the matrix of each macroscale mode is Hermitian, so that waves do not grow.
+    is_self_adjoint: ClassVar[bool] = False
+    #: Whether patches are coupled through U alone, so that U can lag.
+    can_lag: ClassVar[bool] = False
+    #: The reach, as a formula for people to read.
+    reach_formula: ClassVar[str]
+
+    @classmethod
+    @abstractmethod
+    def of(cls, width: int, b: int | None) -> Self:
+        """The geometry of a table's row. Raises InputError if there is none."""
+
+    @classmethod
+    @abstractmethod
+    def buffers(cls, width: int) -> Sequence[int | None]:
+        """Each b that a patch of this width can have."""
+
+    @classmethod
+    def distinct(cls, ensemble: Ensemble) -> Ensemble:
+        """The least ensemble that gives the same scheme."""
+        return ensemble
+
+    if TYPE_CHECKING:  # A subclass holds some of these as fields, and derives the others.
+
+        @property
+        def width(self) -> int: ...
+        @property
+        def n(self) -> float: ...
+        @property
+        def b(self) -> int | None: ...
+
+    @property
+    @abstractmethod
+    def reach(self) -> int:
+        """The number of lattice points over which the coupling interpolates."""
+
+    @property
+    @abstractmethod
+    def window(self) -> int:
+        """U is the mean over this many points in the middle of the patch, along each axis."""
+
+    @property
+    @abstractmethod
+    def size(self) -> dict[str, int]:
+        """The one option that gives the size of the patch, with its value."""
+
+    @property
+    @abstractmethod
+    def keywords(self) -> dict[str, object]:
+        """The options that choose this geometry."""
+
+    @abstractmethod
+    def operator(
+        self, scheme: Scheme, group: Group | None = None, mode: PerAxis | None = None
+    ) -> PatchOperator:
+        """Return the equations of all the patches, or those of one group of members in one mode."""
+
+    @property
+    def scaled_buffer(self) -> float | None:
+        return None
+
+    @property
+    def columns(self) -> dict[str, float | str | None]:
+        """The geometry in a table or in JSON."""
+        return {"n": self.n, "b": self.b, "coupling": self.coupling, "width": self.width}
+
+    def is_ideal(self, K: int) -> bool:
+        """Whether a single configuration has the lattice's closure at every order."""
+        return self.reach % K == 0
+
+    def kind(self, K: int) -> Kind:
+        return Kind.IDEAL if self.is_ideal(K) else Kind.GENERIC
+
+    def points(self, ensemble: Ensemble, K: int, dimensions: int = 1) -> int:
+        """The cost of a patch: its lattice points, in every member."""
+        return int(self.width**dimensions) * self.distinct(ensemble).size(K)
+
+    def is_lattice(self, ensemble: Ensemble) -> bool:
+        """Whether the members join into the lattice itself, whatever its period."""
+        return False
+
+    def drifts(self, ensemble: Ensemble) -> bool:
+        """Whether the closure can have odd terms."""
+        return False
+
+    def footprint(self, ensemble: Ensemble) -> Sequence[int]:
+        """List the point of the medium that each point across the patch stands for."""
+        return range(self.width)
+
+    def groups(self, ensemble: Ensemble, K: int) -> Sequence[Sequence[int]]:
+        """Divide the translations along one axis into groups that do not interact."""
+        return [range(ensemble.shifts(K))]
+
+    def joined_period(self, ensemble: Ensemble, K: int) -> int:
+        """Return the period of the lattice that a group's members join into, or else 1."""
+        return 1
+
+    def narrower(self) -> list[Self]:
+        """List the smaller patches with this coupling and this b, by rising width."""
+        return [self.of(w, self.b) for w in range(3, self.width) if self.b in self.buffers(w)]
+
+    # The optional routes. Exact series are those of a subclass, ExactGeometry.
+
+    def stable_alternatives(self, scheme: Scheme) -> Iterator[dict[str, Any]]:
+        """Suggest changes to an unstable scheme that keep its coupling. Each is then tried."""
+        return iter(())
+
+    def line_modes(self, scheme: Scheme) -> LineModes | None:
+        """Return a solver for a periodic line that is more accurate than the operator's, if any."""
+        return None
+
+    @classmethod
+    def line_closures(cls) -> LineClosures:
+        """Return closed forms for the D2 of one patch on a line."""
+        raise cls.lacks("closed forms for one patch on a line")
+
+    @classmethod
+    def field_closures(cls, field: Medium) -> FieldClosures:
+        """Return a function that finds D1 and D2 of patches at the corner of a periodic field."""
+        raise cls.lacks("solver for one patch on a field")
+
+    @classmethod
+    def lacks(cls, route: str) -> InputError:
+        return InputError(
+            f"{option('coupling')}: {cls.coupling} coupling has no {route}, which this job needs; "
+            "choose another coupling"
+        )
+
+
+@dataclass(frozen=True, order=True)
+class Unbuffered(Geometry):
+    """A patch of points 0..width - 1 with no buffers, whose U is the mean over its interior."""
+
+    width: int
+
+    period_ensemble = sample_ensemble = Ensemble.SINGLE
+    has_buffers = False
+    reach_formula = "W - 2"
+
+    @classmethod
+    def of(cls, width: int, b: int | None) -> Self:
+        if b is not None:
+            raise InputError(f"{option('b')}: {cls.coupling} coupling has no buffers; leave it out")
+        return cls(width)
+
+    @classmethod
+    def buffers(cls, width: int) -> tuple[None]:
+        return (None,)
+
+    def __str__(self) -> str:
+        return f"{self.coupling} coupling, width {self.width}"
+
+    @property
+    def n(self) -> float:
+        return self.width // 2 if self.width % 2 else (self.width - 1) / 2
+
+    @property
+    def b(self) -> None:
+        return None
+
+    @property
+    def reach(self) -> int:
+        """s, the number of interior points."""
+        return self.width - 2
+
+    @property
+    def window(self) -> int:
+        return self.reach
+
+    @property
+    def size(self) -> dict[str, int]:
+        return {"width": self.width}
+
+    @property
+    def keywords(self) -> dict[str, object]:
+        return {"coupling": self.coupling, **self.size}
+
+
+def check_period(K: int, source: str) -> None:
+    if not 2 <= K <= MAX_K:
+        raise InputError(f"{source}: the period K must be from 2 to {MAX_K:,}, not {K:,}")
+
+
+class Patch(NamedTuple):
+    geometry: Geometry
+    ensemble: Ensemble
+
+    @property
+    def fields(self) -> dict[str, object]:
+        """The keys that name it in a record."""
+        n, b, coupling, width = self.geometry.columns.values()
+        return {"n": n, "b": b, "ensemble": self.ensemble, "coupling": coupling, "width": width}

@@ -1,0 +1,254 @@
+"""A grid of coupled patches on a periodic domain, in any dimension, checked when it is made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from math import gcd, inf, lcm, log, prod
+from operator import floordiv, le, mod, mul
+from typing import TYPE_CHECKING, TypeAlias
+
+from patchsweep.errors import InputError, by, counted
+from patchsweep.lattice.medium import Medium
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry, Group
+from patchsweep.patches.interpolation import Axis
+from patchsweep.spelling import option, options
+
+if TYPE_CHECKING:
+    from patchsweep.patches.line_modes import LineModes
+
+#: With gamma > 1 the last term of the coupling conditions grows like gamma^cutoff.
+_MAX_LAST_TERM = 1e6
+
+#: A whole number for each axis.
+PerAxis: TypeAlias = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    """Patch j has its point 0 on point j * spacing of the medium, along each axis.
+
+    On a period every patch has the same configurations. On a sample each keeps its own stretch,
+    which is called *in place*. No `cutoff` means spectral interpolation.
+    """
+
+    medium: Medium
+    geometry: Geometry
+    patches: PerAxis
+    spacing: PerAxis
+    ensemble: Ensemble = Ensemble.FULL
+    cutoff: int | None = 2
+    gamma: float = 1.0
+    wave: bool = False
+
+    def __post_init__(self) -> None:
+        if self.medium.repeats and self.medium.shape == (1,):
+            raise InputError(
+                f"{self.source}: one value is not a period; give two or more, such as 1,1 for a "
+                "uniform lattice"
+            )
+        self._check_cutoff()
+        self._check_gamma()
+        self._check_overlap()
+        if not self._fits_medium():
+            raise InputError(self._broken_period() if self.medium.repeats else self._short_sample())
+
+    @property
+    def source(self) -> str:
+        """The option that gave the medium."""
+        return option("kappa" if self.medium.repeats else "sample")
+
+    @cached_property
+    def axes(self) -> list[Axis]:
+        shared = self.geometry.reach, self.cutoff, self.gamma
+        return [Axis(P, H, *shared) for P, H in zip(self.patches, self.spacing, strict=True)]
+
+    @property
+    def lengths(self) -> PerAxis:
+        """The number of lattice points along each side of the domain."""
+        return tuple(axis.length for axis in self.axes)
+
+    @property
+    def length(self) -> int:
+        """The number of lattice points in the domain."""
+        return prod(self.lengths)
+
+    @property
+    def patch_count(self) -> int:
+        return prod(self.patches)
+
+    @property
+    def points(self) -> int:
+        """The cost of the scheme: the points of every patch, in every member."""
+        medium = self.medium
+        return self.patch_count * self.geometry.points(
+            self.ensemble, medium.size, medium.dimensions
+        )
+
+    @cached_property
+    def used_medium(self) -> Medium:
+        """The values that the domain uses: the period, or the start of the sample."""
+        return (
+            self.medium
+            if self.medium.repeats
+            else self.medium.part([0] * len(self.axes), self.lengths)
+        )
+
+    @cached_property
+    def modes(self) -> list[PerAxis]:
+        """One macroscale mode of each conjugate pair, as its wavelengths along each axis."""
+
+        def is_listed(mode: PerAxis) -> bool:
+            return next((m > 0 for m, P in zip(mode, self.patches, strict=True) if 2 * m % P), True)
+
+        signed = [[*axis.modes, *range(-1, -((axis.patches + 1) // 2), -1)] for axis in self.axes]
+        return list(filter(is_listed, (mode[::-1] for mode in product(*signed[::-1]))))
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """The groups of members that do not interact, by where they start along each axis."""
+        along = (self.geometry.groups(self.ensemble, K) for K in self.medium.shape)
+        return list(product(*along))
+
+    @cached_property
+    def line_modes(self) -> LineModes | None:
+        """The coupling's own solver, if this is a periodic line and the coupling has one."""
+        is_periodic_line = self.medium.repeats and self.medium.is_line
+        return self.geometry.line_modes(self) if is_periodic_line else None
+
+    @property
+    def offsets(self) -> range:
+        """The lattice points across patch 0, edges included, counted from its centre."""
+        first = -((self.geometry.width - 1) // 2)
+        return range(first, first + self.geometry.width)
+
+    @property
+    def core(self) -> range:
+        """Those of the offsets over which U is the mean."""
+        margin = (self.geometry.width - self.geometry.window) // 2
+        return self.offsets[margin:-margin]
+
+    @property
+    def origin(self) -> float:
+        """Lattice point i is at x = i - origin: an even width has its centre between two points."""
+        return self.geometry.n % 1
+
+    @property
+    def periods(self) -> PerAxis:
+        """What the domain must be a multiple of along each axis, which for a sample is 1."""
+        return self.medium.shape if self.medium.repeats else (1,) * len(self.axes)
+
+    @property
+    def patch_unit(self) -> int:
+        """The domain is whole periods if the number of patches each way is a multiple of this."""
+        return lcm(*(K // gcd(H, K) for H, K in zip(self.spacing, self.periods, strict=True)))
+
+    def fitting_spacing(self) -> PerAxis:
+        """Return the least spacing from this one up that is whole periods and leaves a gap."""
+        wanted = (max(H, self.geometry.width + 1) for H in self.spacing)
+        return tuple(-(-H // K) * K for H, K in zip(wanted, self.periods, strict=True))
+
+    def _check_cutoff(self) -> None:
+        if (fewest := min(self.patches)) < 2:
+            raise InputError(
+                f"{option('patches')}: {fewest} is too few to couple; choose 2 or more"
+            )
+        if self.cutoff is None:
+            return
+        if self.cutoff < 1:
+            raise InputError(f"{option('cutoff')}: {self.cutoff} couples nothing; choose 1 or more")
+        if (stencil := 2 * self.cutoff + 1) > fewest:
+            needed = -(-stencil // self.patch_unit) * self.patch_unit
+            mend = options(cutoff=(fewest - 1) // 2 or "spectral")
+            if self._is_within_medium(needed * H for H in self.spacing):
+                mend += f" or {options(patches=needed)}"
+            raise InputError(
+                f"{option('cutoff')}: {self.cutoff} interpolates through {stencil:,} patches, and "
+                f"there are only {fewest:,}; choose {mend}"
+            )
+
+    def _check_gamma(self) -> None:
+        if not 0 <= self.gamma < inf:
+            raise InputError(
+                f"{option('gamma')}: {self.gamma:g} is not a coupling strength; choose one from 0 "
+                "(none) to 1 (full)"
+            )
+        if self.gamma > 1 and (self.cutoff or inf) * log(self.gamma) > log(_MAX_LAST_TERM):
+            raise InputError(
+                f"{option('gamma')}: the coupling conditions diverge at {self.gamma:g} with "
+                f"{options(cutoff=self.cutoff or 'spectral')}; choose {options(gamma=1)} or less"
+            )
+
+    def _check_overlap(self) -> None:
+        width, closest, spacing = self.geometry.width, min(self.spacing), self.fitting_spacing()
+        if width < closest:
+            return
+        mend = f"{options(spacing=as_typed(spacing))} or more"
+        if not self._is_within_medium(map(mul, self.patches, spacing)):
+            mend = self._domain_in_sample()
+        narrower = [geometry for geometry in self.geometry.narrower() if geometry.width < closest]
+        if narrower and self._fits_medium():
+            mend += f", or {options(**narrower[-1].size)} or less"
+        raise InputError(
+            f"{option('spacing')}: patches of {width} points touch or overlap at a spacing of "
+            f"{by(self.spacing)}; choose {mend}"
+        )
+
+    def _is_within_medium(self, lengths: Iterable[int]) -> bool:
+        return self.medium.repeats or all(map(le, lengths, self.medium.shape))
+
+    def _is_whole_periods(self, lengths: PerAxis) -> bool:
+        return not any(map(mod, lengths, self.periods))
+
+    def _fits_medium(self) -> bool:
+        repeating = self.lengths if self.ensemble.is_translated else self.spacing
+        return self._is_within_medium(self.lengths) and self._is_whole_periods(repeating)
+
+    def _broken_period(self) -> str:
+        above, period = self.fitting_spacing(), f"K = {by(self.periods)}"
+        below = tuple(H // K * K for H, K in zip(self.spacing, self.periods, strict=True))
+        fitting = [below, above] if min(below) > self.geometry.width else [above]
+        spacings = ", or ".join(options(spacing=as_typed(spacing)) for spacing in fitting)
+        if self.ensemble.is_translated:
+            more = (max(self.patches) // self.patch_unit + 1) * self.patch_unit
+            return (
+                f"{option('spacing')}: {by(self.patches)} patches {by(self.spacing)} apart make a "
+                f"domain of {by(self.lengths)} points, which is not a whole number of periods "
+                f"{period}; choose {spacings}, or {options(patches=more)}"
+            )
+        if self._is_whole_periods(self.lengths):
+            spacings += f", or {options(ensemble='translations')}"
+        if self.medium.is_line:
+            spacings += f"; give values that do not repeat with {option('sample')}"
+        return (
+            f"{option('spacing')}: {by(self.spacing)} is not a multiple of the period {period}, so "
+            f"the patches cannot share one configuration; choose {spacings}"
+        )
+
+    def _short_sample(self) -> str:
+        shorter = "one patch" if self.geometry.width - 1 > min(self.medium.shape) else "the domain"
+        return (
+            f"{self.source}: at {counted(self.medium.size, 'value')} it is shorter than {shorter}; "
+            f"{by(self.patches)} patches {by(self.spacing)} apart need {by(self.lengths)}; choose "
+            f"{self._domain_in_sample()}"
+        )
+
+    def _domain_in_sample(self) -> str:
+        """Name options that put patches of this size within the sample."""
+        closest, side = self.geometry.width + 1, min(self.medium.shape)
+        if (widest := min(map(floordiv, self.medium.shape, self.patches))) >= closest:
+            return options(spacing=widest)
+        if (patches := side // closest) < 2:
+            return f"a longer sample; even two of these patches need {2 * closest:,} values"
+        fitting: dict[str, object] = {"patches": patches, "spacing": side // patches}
+        if self.cutoff is not None and 2 * self.cutoff + 1 > patches:
+            fitting["cutoff"] = (patches - 1) // 2 or "spectral"
+        return options(**fitting)
+
+
+def as_typed(counts: PerAxis) -> int | PerAxis:
+    """Give a count for each axis as a user would: as one number, if they are all equal."""
+    return counts[0] if len(set(counts)) == 1 else counts

@@ -1,1 +1,0 @@
-"""The kinds of panel, and the wording, that several figures share."""

@@ -1,1 +1,0 @@
-"""The tables of each kind of study, written from its solved cases."""

@@ -1,0 +1,1 @@
+"""Exact power series, and the closure that is solved from them, in any arithmetic."""

@@ -1,1 +1,0 @@
-"""The patch scheme as a matrix on a periodic domain. It shares no series code with the solvers."""

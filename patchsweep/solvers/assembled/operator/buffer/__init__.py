@@ -1,1 +1,0 @@
-"""Buffers, whose averages are interpolated from the averages over the cores."""

@@ -1,1 +1,0 @@
-"""Eigenvalues, the verdict on stability, and advice when a mode grows."""

@@ -1,1 +1,0 @@
-"""d_k and f_k for every period at once, from one lag kernel per geometry."""

@@ -1,1 +1,0 @@
-"""Synthetic media, for users without data."""

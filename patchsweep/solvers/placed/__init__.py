@@ -1,1 +1,0 @@
-"""A patch laid on a sample at many places, each with its own stretch of the medium."""

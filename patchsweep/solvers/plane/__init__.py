@@ -1,1 +1,0 @@
-"""Media in two dimensions, in floating point. Arrays run over y and then x; pairs are (x, y)."""

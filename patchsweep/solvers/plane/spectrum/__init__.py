@@ -1,1 +1,0 @@
-"""The spectrum of a grid of patches on a periodic field, one macroscale mode at a time."""

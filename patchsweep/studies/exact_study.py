@@ -1,0 +1,111 @@
+"""What periods and materials share: a case is a patch and a period K, and its answer is exact.
+
+A record holds each number as text, which FLINT writes and reads. So Python's limit of 4,300 digits
+on converting integers never applies.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import accumulate
+
+from patchsweep.patches.geometry import Patch
+from patchsweep.studies.grid import Grid, code_of, described, patch_in, patch_of
+from patchsweep.studies.study import TabulatedStudy
+from patchsweep.sweep.study import Case, Record, Solver, Unit
+
+
+class ExactSolver(Solver):
+    """A group is a patch's code, and a member is K."""
+
+    @abstractmethod
+    def values(self, patch: Patch) -> Callable[[int], Mapping[str, object]]:
+        """Do the work that all periods share, and return the exact values as a function of K."""
+
+    @abstractmethod
+    def costs(self, n: int, Ks: tuple[int, ...]) -> tuple[int, int]:
+        """Of the shared work and of the rest, for a patch that does not drift."""
+
+    def tag(self, group: int) -> tuple[int, int]:
+        geometry = patch_of(group).geometry
+        return geometry.width // 2, geometry.b or 0
+
+    def cost(self, unit: Unit) -> int:
+        geometry, ensemble = patch_of(unit.group)
+        cost = sum(self.costs(geometry.width // 2, unit.members))
+        return 3 * cost if geometry.drifts(ensemble) else cost  # Drift needs more terms.
+
+    def name(self, case: Case) -> dict[str, object]:
+        return {"K": case[1], **patch_of(case[0]).fields}
+
+    def prepare(self, unit: Unit) -> Callable[[int], Record]:
+        patch = patch_of(unit.group)
+        solve, last = self.values(patch), patch.fields
+        first = {key: last.pop(key) for key in ("n", "b", "ensemble")}
+        return lambda K: {"K": K, **first, **solve(K), **last}
+
+
+@dataclass(frozen=True)
+class PeriodicStudy(TabulatedStudy):
+    grid: Grid
+    K: tuple[int, ...]
+
+    def __len__(self) -> int:
+        return self._total(lambda K: 1)
+
+    def units(self) -> Iterator[Unit]:
+        for width in reversed(self.grid.widths):
+            for code in self.grid.codes(width):
+                if Ks := self.periods(patch_of(code)) if self.grid.b == "ideal" else self.K:
+                    yield Unit(code, Ks)
+
+    def periods(self, patch: Patch) -> tuple[int, ...]:
+        """Those that this patch is solved for."""
+        if self.grid.b == "ideal" and patch.geometry.has_buffers:
+            return self._divisors[patch.geometry.reach]
+        return self.K
+
+    def locate(self, record: Record) -> Case | None:
+        code, periods = self._lookup(patch_in(record))
+        return (code, record["K"]) if record["K"] in periods else None
+
+    def family(self, group: int) -> Hashable:
+        geometry, ensemble = patch_of(group)
+        return geometry.width, geometry.coupling, ensemble
+
+    def describe(self, units: Sequence[Unit]) -> str:
+        return described([patch_of(unit.group) for unit in units])
+
+    def _total(self, amount: Callable[[int], int]) -> int:
+        """The sum over the cases of an amount that depends on K."""
+        grid, everywhere = self.grid, sum(map(amount, self.K))
+        if grid.b != "ideal":
+            return len(grid) * everywhere
+        up_to_reach = list(accumulate(sum(map(amount, Ks)) for Ks in self._divisors))
+        return sum(
+            up_to_reach[len(kind.buffers(width))] if kind.has_buffers else everywhere
+            for width in grid.widths
+            for kind, _ in grid.setups
+        )
+
+    @cached_property
+    def _lookup(self) -> Callable[[Patch], tuple[int, frozenset[int]]]:
+        """A function from a patch to its code and its periods in this study, if it has any."""
+
+        @lru_cache(2**12)
+        def lookup(patch: Patch) -> tuple[int, frozenset[int]]:
+            periods = self.periods(patch) if patch in self.grid else ()
+            return code_of(patch), every if periods is self.K else frozenset(periods)
+
+        every = frozenset(self.K)
+        return lookup
+
+    @cached_property
+    def _divisors(self) -> list[tuple[int, ...]]:
+        """For each reach n - b, the periods that divide it."""
+        divisors: list[tuple[int, ...]] = [()] * (self.grid.widths[-1] // 2 + 1)
+        for K in self.K:
+            for reach in range(K, len(divisors), K):
+                divisors[reach] += (K,)
+        return divisors

@@ -1,0 +1,82 @@
+"""What each kind of study adds to the work that a sweep runs: its tables and its summary."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from patchsweep.report.folder import Stage
+from patchsweep.report.spreadsheet import write_table
+from patchsweep.sweep.runner import Resources
+from patchsweep.sweep.study import Study
+
+if TYPE_CHECKING:
+    from patchsweep.report.folder import Marks
+    from patchsweep.studies.grid import Grid
+    from patchsweep.sweep.ledger import Ledger
+
+
+class Output(NamedTuple):
+    path: Path
+    plots: bool = True
+    decimal_comma: bool = False
+
+
+class Writer(NamedTuple):
+    """What a kind of study writes its tables with."""
+
+    stage: Stage
+    decimal_comma: bool
+    resources: Resources
+
+    def table(
+        self,
+        name: str,
+        columns: str,
+        rows: Iterable[Sequence[str | float | None]],
+        names: Iterable[str] = (),
+    ) -> None:
+        """`names` are the users' own words in it."""
+        accented = not "".join(names).isascii()
+        write_table(self.stage(name), columns, rows, self.decimal_comma, accented)
+
+
+class Size(NamedTuple):
+    """Rows of the longest table, and rough bytes of the results and of their records."""
+
+    rows: int
+    tables: int
+    records: int
+
+
+class TabulatedStudy(Study):
+    """A study with tables of results. Each kind has a file, and is listed in definition.KINDS."""
+
+    #: Its files in a folder of results. Figures are drawn from these alone.
+    tables: ClassVar[Marks]
+    grid: Grid
+
+    @property
+    @abstractmethod
+    def solver_name(self) -> str:
+        """The name of its revision."""
+
+    @abstractmethod
+    def size(self) -> Size: ...
+
+    def entry(self, data: Path | None) -> dict[str, dict[str, Any]]:
+        """Its medium, by heading and name: for run.json, or, given a path for any data that it
+        must write, for a sweep file in that folder.
+        """
+        return {}
+
+    @classmethod
+    @abstractmethod
+    def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
+        """One set of tables for all the sweep's studies of this kind."""
+
+    @abstractmethod
+    def summary(self, folder: Path) -> str:
+        """What the tables in this folder show, for all the studies of this kind."""

@@ -1,1 +1,0 @@
-"""Runs batches here, in workers or on Dask."""

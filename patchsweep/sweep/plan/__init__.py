@@ -1,1 +1,0 @@
-"""Cuts work into shards and batches."""

@@ -1,1 +1,0 @@
-"""Keeps what is solved."""

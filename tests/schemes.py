@@ -1,0 +1,28 @@
+"""Short ways to make a scheme on a line."""
+
+import inspect
+from dataclasses import replace
+
+import numpy as np
+
+from patchsweep.lattice.medium import Medium
+from patchsweep.patches.scheme import Scheme
+
+
+def on_line(kappa, geometry, patches, spacing, *others, is_sample=False, **more):
+    medium = Medium(np.array(kappa, float), repeats=not is_sample)
+    return Scheme(medium, geometry, (patches,), (spacing,), *others, **more)
+
+
+def as_sample(scheme):
+    """The same scheme on a sample, which is its period repeated over the domain."""
+    return replace(
+        scheme, medium=Medium(np.resize(scheme.medium.values, scheme.length), repeats=False)
+    )
+
+
+def with_defaults(job, **keywords):
+    """All the keywords of an exported function, as it hands them on."""
+    bound = inspect.signature(job).bind(**keywords)
+    bound.apply_defaults()
+    return bound.arguments

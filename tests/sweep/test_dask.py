@@ -1,0 +1,112 @@
+import logging
+import socket
+from types import SimpleNamespace
+
+import pytest
+from distributed import LocalCluster
+
+from patchsweep import RunError, run_sweep
+from patchsweep.sweep import dask
+from tests.sweep.samples import write_samples
+from tests.sweeps import papers_tables, status, tables, with_fault
+
+
+def local_cluster(workers=2, **options):
+    place = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    return LocalCluster(
+        n_workers=workers, threads_per_worker=1, silence_logs=logging.CRITICAL, **place, **options
+    )
+
+
+@pytest.fixture
+def cluster():
+    """Its workers are threads of this process, which start at once and can be patched."""
+    with local_cluster(processes=False) as cluster:
+        yield cluster
+
+
+def papers_cases(cluster):
+    return run_sweep(dask=cluster.scheduler_address, cache=False)["cases"]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_same_tables_with_no_shared_files(patchsweep, tmp_path, workers):
+    with local_cluster(workers) as cluster:
+        run = ("run", "--dask", cluster.scheduler_address, "--no-plots", "--out", "out")
+        assert "847 solved" in patchsweep(*run).stdout
+        assert cluster.scheduler.n_tasks > 1
+    assert tables(tmp_path / "out") == papers_tables()
+    assert status(patchsweep)["done"] == 847
+
+
+@pytest.mark.parametrize(("fault", "cause"), [("raise", "injected"), ("die", "worker died")])
+def test_a_bad_case_on_the_cluster_fails_alone(patchsweep, monkeypatch, fault, cause):
+    for name, value in with_fault(fault).items():
+        monkeypatch.setenv(name, value)
+    with local_cluster() as cluster:
+        run = ("run", "--dask", cluster.scheduler_address, "--no-plots")
+        assert "846 solved, 0 cached, 1 failed" in patchsweep(*run, status=1).stdout
+    [failure] = status(patchsweep)["failures"]
+    assert (failure["K"], failure["n"], failure["b"]) == (3, 5, 1)
+    assert cause in failure["error"]
+
+
+def test_samples_travel_once_and_give_the_same_bytes(patchsweep, cluster, tmp_path):
+    # The line is past the 10 MB at which Dask warns of a large graph.
+    sweep = write_samples(tmp_path, values=1_500_000)
+    run = ("run", sweep, "-n", "2..9", "--no-cache", "--no-plots", "--out")
+    patchsweep(*run, "local")
+    assert "Warning" not in patchsweep(*run, "out", "--dask", cluster.scheduler_address).stderr
+    assert tables(tmp_path / "out") == tables(tmp_path / "local")
+    for worker in cluster.workers.values():
+        events = [entry[1] for entry in worker.state.log]
+        assert 1 <= events.count("receive-from-scatter") <= 2 < cluster.scheduler.n_tasks / 2
+        assert not worker.transfer_incoming_log
+
+
+def resolve_except(addresses):
+    def resolve_name(name, dask_worker):
+        if dask_worker.address in addresses:
+            raise ModuleNotFoundError("No module named 'patchsweep'")
+        return name.removesuffix(":__name__")
+
+    return SimpleNamespace(resolve_name=resolve_name)
+
+
+def test_workers_without_patchsweep_are_left_out(cluster, monkeypatch, caplog):
+    able, unable = cluster.workers.values()
+    monkeypatch.setattr(dask, "pkgutil", resolve_except([unable.address]))
+    assert len(papers_cases(cluster)) == 847
+    assert "leaving out 1 Dask worker" in caplog.text
+    assert able.state.executed_count > unable.state.executed_count == 0
+
+    monkeypatch.setattr(dask, "pkgutil", resolve_except([able.address, unable.address]))
+    with pytest.raises(RunError, match=r"no worker .* has this version .*No module named"):
+        papers_cases(cluster)
+
+
+@pytest.mark.parametrize(("lost", "message"), [("workers", "no worker left"), ("all", "Dask")])
+def test_losing_the_cluster_is_an_error_and_no_hang(cluster, monkeypatch, lost, message):
+    def end(*_):
+        if lost == "all":
+            cluster.close()
+        for worker in cluster.workers.values():
+            cluster.sync(worker.close)
+
+    monkeypatch.setattr(dask, "_CONNECT_SECONDS", 3)
+    monkeypatch.setattr(dask, "_RESTART_SECONDS", 0.1)
+    monkeypatch.setattr("patchsweep.sweep.ledger.Ledger.add", end)
+    with pytest.raises(RunError, match=message):
+        papers_cases(cluster)
+
+
+@pytest.mark.parametrize("address", ["", "nonsense://127.0.0.1:1"])
+def test_malformed_address(refused, address):
+    assert "--dask" in refused("run", "--dask", address)
+
+
+def test_no_scheduler_at_the_address(refused, monkeypatch):
+    monkeypatch.setattr(dask, "_CONNECT_SECONDS", 0.5)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        assert "cannot reach" in refused("run", "--dask", f"127.0.0.1:{silent.getsockname()[1]}")
