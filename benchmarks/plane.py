@@ -24,8 +24,7 @@ from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.numeric.placements import window_closures
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Patch
+from patchsweep.patches.geometry import Ensemble, Patch
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _FIELDS: dict[str, tuple[str, dict[str, Any]]] = {

@@ -1,9 +1,18 @@
-"""The errors that users are meant to see, and how they are worded."""
+"""The errors that users are meant to see, and how messages are worded.
+
+A message names an option and its value as data. A Python caller then reads `max_n=12`, and
+someone at the command line `--max-n 12`.
+"""
 
 import logging
-from collections.abc import Collection, Iterable
+import shlex
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 log = logging.getLogger("patchsweep")
+
+_as_flags: ContextVar[bool] = ContextVar("as_flags", default=False)
 
 
 class InputError(ValueError):
@@ -15,13 +24,14 @@ class RunError(RuntimeError):
 
 
 def quoted(text: object, width: int = 40) -> str:
-    """Users' text as it appears in a message: quoted, escaped and never long."""
+    """Show users' text in a message: quoted, escaped and never long."""
     shown = str(text)
     return repr(shown if len(shown) <= width else shown[: width - 3] + "...")
 
 
 def counted(count: int, noun: str) -> str:
-    """
+    """Write a count with its noun.
+
     >>> counted(1, "case"), counted(55225, "case")
     ('1 case', '55,225 cases')
     """
@@ -54,3 +64,58 @@ def one_of(value: object, source: str, known: Collection[str]) -> str:
     if word not in known:
         raise InputError(f"{source}: {quoted(value)} is not known; {suggestion(word, known)}")
     return word
+
+
+@contextmanager
+def command_line_spelling() -> Iterator[None]:
+    """Spell options as flags. Outside this they are Python's keywords."""
+    token = _as_flags.set(True)
+    try:
+        yield
+    finally:
+        _as_flags.reset(token)
+
+
+def option(keyword: str) -> str:
+    """Name an option.
+
+    >>> with command_line_spelling():
+    ...     option("K"), option("cell_size")
+    ('-K', '--cell-size')
+    >>> option("cell_size")
+    'cell_size'
+    """
+    if not _as_flags.get():
+        return keyword
+    return f"-{keyword}" if len(keyword) == 1 else f"--{keyword.replace('_', '-')}"
+
+
+def options(**values: object) -> str:
+    """Write options with their values, ready to paste. A tuple has a value for each direction.
+
+    >>> given = dict(n=3, phases="0=1,255=10", column="K (mD)", patches=(5, 3), wave=True)
+    >>> print(options(**given))
+    n=3, phases='0=1,255=10', column='K (mD)', patches=(5, 3), wave=True
+    >>> with command_line_spelling():
+    ...     print(options(**given))
+    -n 3 --phases 0=1,255=10 --column 'K (mD)' --patches 5,3 --wave
+    """
+    write, separator = (_as_flag, " ") if _as_flags.get() else (_as_keyword, ", ")
+    return separator.join(write(keyword, value) for keyword, value in values.items())
+
+
+def _as_flag(keyword: str, value: object) -> str:
+    if value is True:
+        return option(keyword)
+    parts = value if isinstance(value, tuple) else [value]
+    return f"{option(keyword)} {shlex.quote(','.join(map(_text, parts)))}"
+
+
+def _as_keyword(keyword: str, value: object) -> str:
+    if isinstance(value, tuple):
+        return f"{keyword}=({', '.join(map(_text, value))})"
+    return f"{keyword}={repr(str(value)) if isinstance(value, str) else _text(value)}"
+
+
+def _text(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)

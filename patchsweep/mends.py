@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from patchsweep.errors import InputError
-from patchsweep.spelling import option, options
+from patchsweep.errors import InputError, option, options
 
 Subject = TypeVar("Subject")
 

@@ -21,6 +21,9 @@ _LONGEST_SILENCE = 600.0
 _is_wanted = False
 _showing = threading.Lock()
 
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
@@ -64,7 +67,7 @@ def progress(verb: str, total: int | None = None, unit: str = "steps") -> Iterat
 
 
 class _Lines:
-    """For a log. Each line waits half as long again as the one before."""
+    """Progress as lines in a log. Each waits half as long again as the one before."""
 
     def __init__(self, verb: str, total: int | None, unit: str) -> None:
         self._verb, self._total, self._unit = verb, total, unit
@@ -92,7 +95,7 @@ class _Lines:
 
 
 class _Bar(_Lines):
-    """For a terminal."""
+    """Progress as a bar in a terminal."""
 
     _bar: Any = None
 
@@ -120,16 +123,13 @@ class _Bar(_Lines):
 
 
 def duration(seconds: float) -> str:
-    """
+    """Write a time roughly, in a unit that suits it.
+
     >>> [duration(seconds) for seconds in (0.2, 45, 600, 86400)]
     ['1 s', '45 s', '10 min', '24 h']
     """
     size, unit = (1, "s") if seconds < 120 else (60, "min") if seconds < 7200 else (3600, "h")
     return f"{max(round(seconds / size), 1):,} {unit}"
-
-
-Item = TypeVar("Item")
-Answer = TypeVar("Answer")
 
 
 def stepwise(

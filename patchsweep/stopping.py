@@ -19,7 +19,7 @@ _is_stoppable = False
 
 
 class Stopped(KeyboardInterrupt):
-    """SIGTERM, which unwinds as Ctrl-C does."""
+    """The exception for SIGTERM, which unwinds as Ctrl-C does."""
 
 
 class Phase(IntEnum):

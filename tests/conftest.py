@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from patchsweep.cli import main
-from patchsweep.spelling import command_line_spelling
+from patchsweep.errors import command_line_spelling
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

@@ -20,7 +20,7 @@ USUAL_CUTOFF = 2
 
 
 class InterpolationError(NamedTuple):
-    """For the longest wave of `patches` patches, beside a patch's own error of D2."""
+    """The error of interpolating the longest wave of `patches` patches, beside a patch's own."""
 
     stiffness: float
     beside: float = 0.0
@@ -32,7 +32,7 @@ class InterpolationError(NamedTuple):
 
     @property
     def cutoff(self) -> int | None:
-        """None, for spectral interpolation, where no stencil that fits the domain is enough.
+        """The least cutoff that is enough, or None if only spectral interpolation is.
 
         >>> InterpolationError(15).cutoff, InterpolationError(15, patches=5).cutoff
         (3, None)

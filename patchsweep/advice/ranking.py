@@ -1,22 +1,112 @@
-"""The advice for a material, and how it is built from a prediction of each geometry's error."""
+"""Which geometries are tried, and how a prediction of each one's error becomes advice."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, lcm, pow
+from math import ceil, inf, lcm, pow
 from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
 from patchsweep.advice.cutoff import InterpolationError
-from patchsweep.advice.search import Candidate, Search, best_first, widths_of
 from patchsweep.couplings.buffer.geometry import Buffered
+from patchsweep.errors import InputError, option
 from patchsweep.lattice.arrays import Floats
-from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import check_series
-from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Ensemble, Geometry
 from patchsweep.progress import progress
 
+#: Every half-width up to this one is tried, which with buffers makes 8,256 geometries.
+SEARCH_LIMIT = 128
 #: Up to this half-width, the patch that a tolerance needs is found by trying wider ones.
 PROBE_LIMIT = 400
+
+
+class Candidate(NamedTuple):
+    """A patch, its cost in lattice points and its error."""
+
+    geometry: Geometry
+    ensemble: Ensemble
+    points: int
+    error: float
+    #: At every order.
+    is_exact: bool = False
+    #: What else its kind of material tells of it, by the keys of the JSON.
+    more: dict[str, float] = {}  # noqa: RUF012 (never changed)
+
+
+@dataclass(frozen=True)
+class Search:
+    max_n: int
+    couplings: tuple[type[Geometry], ...] = (Buffered,)
+    max_points: int | None = None
+    tolerance: float | None = None
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.max_n <= MAX_N:
+            raise InputError(
+                f"{option('max_n')}: {self.max_n:,} is out of range; choose from 1 to {MAX_N:,}"
+            )
+        if self.max_points is not None and self.max_points < 1:
+            raise InputError(
+                f"{option('max_points')}: {self.max_points:,} is too few; give 1 or more"
+            )
+        if self.tolerance is not None and not 0 <= self.tolerance < inf:
+            raise InputError(
+                f"{option('tolerance')}: {self.tolerance:g} is out of range; give a relative "
+                "error, such as 0.05 for 5 %"
+            )
+
+    def half_widths(self, periods: tuple[int, ...] = ()) -> list[int]:
+        """List every n up to the search limit, then the widest and the least that fit the periods.
+
+        >>> Search(500).half_widths((301,))[SEARCH_LIMIT - 1 :]
+        [128, 151, 301, 500]
+        """
+        K = lcm(*periods)
+        tried = {*range(1, SEARCH_LIMIT + 1), self.max_n, K, (K + 1) // 2 if K % 2 else K}
+        tried |= {int(g.n + 0.5) for g in self.narrowest_ideal(K)}
+        return sorted(n for n in tried if n <= self.max_n)
+
+    def narrowest_ideal(self, K: int) -> list[Geometry]:
+        """List each coupling's narrowest exact patch within the limits, the narrowest first."""
+        widths = [width for width in sorted({K + 2, 2 * K + 1}) if width <= MAX_WIDTH]
+        found: dict[str, Geometry] = {}
+        for width in widths:
+            for kind in self.couplings:
+                for geometry in (kind.of(width, b) for b in list(kind.buffers(width))[:1]):
+                    if geometry.is_ideal(K):
+                        found.setdefault(kind.coupling, geometry)
+        return list(found.values())
+
+    def affords(self, candidate: Candidate) -> bool:
+        return self.max_points is None or candidate.points <= self.max_points
+
+    def within_budget(self, ranked: list[Candidate]) -> list[Candidate]:
+        """Keep the candidates that are affordable, or all of them if none is."""
+        return list(filter(self.affords, ranked)) or ranked
+
+    def tolerates(self, error: float) -> bool:
+        return self.tolerance is None or error <= self.tolerance
+
+    def excess(self, error: float) -> float:
+        """Return how many times the tolerance an error is, short of overflow."""
+        return min(error / max(self.tolerance or 0, 1e-100), 1e9)
+
+    def select(self, ranked: list[Candidate]) -> list[Candidate]:
+        """Keep what is affordable and accurate enough; the cheapest first, given a tolerance."""
+        kept = [c for c in ranked if self.affords(c) and self.tolerates(c.error)]
+        return kept if self.tolerance is None else sorted(kept, key=lambda c: c.points)
+
+
+def widths_of(n: int) -> range:
+    """List the widths that need this half-width, and no less."""
+    return range(max(2 * n, 3), 2 * n + 2)
+
+
+def best_first(candidates: Iterable[Candidate]) -> list[Candidate]:
+    return sorted(
+        candidates,
+        key=lambda c: (not c.is_exact, c.error, c.points, c.geometry.width, c.geometry.b or 0),
+    )
 
 
 class Prediction(NamedTuple):
@@ -78,7 +168,7 @@ class Advice:
         return self._by_rule(self.runnable)
 
     def interpolation(self, edge: Candidate) -> InterpolationError:
-        """Where the values are not known, the closing bond is taken to be an average one."""
+        """Estimate the error of interpolation. An unknown closing bond is taken to be average."""
         s, kappa = edge.geometry.reach, self.kappa
         if kappa is None:
             return InterpolationError(s)
@@ -120,7 +210,7 @@ def needed_n(
     power: float = 1,
     limit: int = PROBE_LIMIT,
 ) -> int:
-    """Tries wider patches up to `limit`, and past it takes the error to fall as n^-power."""
+    """Find the n that meets the tolerance. Past `limit`, the error is taken to fall as n^-power."""
     n = search.max_n
     while True:
         least = min(error(prediction) for _, prediction in _predictions(search, predict, n))

@@ -1,28 +1,115 @@
-"""The advice for a sample, from the errors of patches laid on it."""
+"""Advice for a sample: patches are ranked by their placements, and the leaders tried in place.
 
-from collections.abc import Iterable
+The error of a patch by itself says nothing of how unlike patches couple. With edges, their closing
+bonds differ, and that can cost more than the patches' own error.
+"""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
-from patchsweep.advice.cutoff import InterpolationError
-from patchsweep.advice.extent import independent_placements, width_to_gain
-from patchsweep.advice.ranking import Advice
-from patchsweep.advice.repeats import least_period, near_period_remark
-from patchsweep.advice.search import SEARCH_LIMIT, Candidate, Search, best_first, widths_of
-from patchsweep.advice.trial import Trial, most_trusted, try_leaders
-from patchsweep.errors import InputError, by, counted, log
+from patchsweep.advice.cutoff import NEGLIGIBLE, InterpolationError
+from patchsweep.advice.ranking import SEARCH_LIMIT, Advice, Candidate, Search, best_first, widths_of
+from patchsweep.advice.signals import (
+    independent_placements,
+    least_period,
+    near_period_remark,
+    width_to_gain,
+)
+from patchsweep.errors import InputError, RunError, by, counted, log, option, options
+from patchsweep.lattice.arrays import Floats
+from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.placements import Placements
 from patchsweep.patches.geometry import MAX_N
-from patchsweep.spelling import option, options
+from patchsweep.progress import progress
 
+#: A patch with a larger error than this tells little of the medium.
+UNREPRESENTATIVE = 0.3
+#: Fewer patches cannot carry a travelling wave.
+FEWEST_PATCHES = 3
+_MOST_PATCHES = 32
+# These two keep a trial to a second or so.
+_MOST_POINTS = 1600
+_LONGEST = 40_000
 #: Errors below this are rounding, which must not decide the order.
 _ROUNDING = 1e-13
 #: With fewer independent placements, an error is not known to within a quarter of itself.
 _FEW_PLACEMENTS = 8
 _STEP = 1.2
 _SOME_BUFFERS = f"Past n = {SEARCH_LIMIT}, both n and b go up in steps of a fifth."
+
+
+class Domain(NamedTuple):
+    spacing: int
+    interpolation: InterpolationError
+
+    @property
+    def patches(self) -> int:
+        return self.interpolation.patches
+
+
+class Trial(NamedTuple):
+    """A patch tried in place. Its `error`, in the longest wave's decay, should be as `promised`."""
+
+    candidate: Candidate
+    domain: Domain
+    error: float
+    is_stable: bool
+    promised: float
+
+    @property
+    def holds(self) -> bool:
+        return self.is_stable and self.error <= self.promised
+
+
+def _domain_for(values: Floats, candidate: Candidate) -> Domain | None:
+    """Lay out patches over at most half of a long sample, or return None if too few fit."""
+    geometry, length = candidate.geometry, min(len(values), _LONGEST)
+    most = min(_MOST_PATCHES, length // (2 * geometry.width), _MOST_POINTS // candidate.points)
+    patches = max(most, FEWEST_PATCHES)
+    spacing = length // patches
+    if spacing <= geometry.width:
+        return None
+    stiffness = 0.0
+    if geometry.has_closing_bond:  # The weak closing bonds weigh the most.
+        rho = 1 / values[: patches * spacing]
+        stiffness = float(geometry.reach * rho.mean() / rho[::spacing].mean())
+    return Domain(spacing, InterpolationError(stiffness, candidate.error, patches))
+
+
+def try_leaders(sample: Medium, ranked: Sequence[Candidate], search: Search) -> list[Trial]:
+    """Try in place each coupling's first patch that fits, unless it is past a limit."""
+    leaders: dict[str, tuple[Candidate, Domain]] = {}
+    for candidate in ranked:
+        coupling = candidate.geometry.coupling
+        if coupling not in leaders and (domain := _domain_for(sample.values, candidate)):
+            leaders[coupling] = candidate, domain
+    trials = []
+    with progress("Trying the advice"):
+        for candidate, domain in leaders.values():
+            promised = max(search.tolerance or min(candidate.error, UNREPRESENTATIVE), NEGLIGIBLE)
+            with suppress(InputError, RunError):
+                trials.append(Trial(candidate, domain, *_run(sample, candidate, domain), promised))
+    return trials
+
+
+def most_trusted(trials: Sequence[Trial]) -> Trial | None:
+    """The first that holds, or else the one that does best."""
+    nearest = min(trials, key=lambda trial: (not trial.is_stable, trial.error), default=None)
+    return next((trial for trial in trials if trial.holds), nearest)
+
+
+def _run(sample: Medium, candidate: Candidate, domain: Domain) -> tuple[float, bool]:
+    from patchsweep.numeric.spectrum.solve import spectrum_of
+    from patchsweep.patches.scheme import Scheme
+
+    layout = candidate.geometry, (domain.patches,), (domain.spacing,), candidate.ensemble
+    spectrum = spectrum_of(Scheme(sample, *layout, domain.interpolation.cutoff))
+    return float(spectrum.relative_error[1:3].max()), spectrum.is_stable is not False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +120,7 @@ class SampleAdvice(Advice):
 
     @property
     def trial(self) -> Trial | None:
-        """That of the choice, or if nothing is listed, of an accurate patch."""
+        """The trial of the chosen patch, or of an accurate one if nothing is listed."""
         return most_trusted(self.trials)
 
     @property
@@ -50,7 +137,7 @@ class SampleAdvice(Advice):
 
 
 def fitted_search(search: Search, sample: Placements) -> Search:
-    """Without the patches that are all past the budget, which may take long to measure."""
+    """Drop the half-widths whose patches are all past the budget, as they are slow to measure."""
 
     def least_points(n: int) -> int:
         return min(

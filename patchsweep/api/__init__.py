@@ -1,4 +1,1 @@
-"""One file for each job: what a notebook calls, and what the commands call.
-
-Heavy libraries are imported inside the functions, because importing the package loads these files.
-"""
+"""The exported functions, in a file for each job. The commands call the same code."""

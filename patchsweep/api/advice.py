@@ -9,6 +9,16 @@ from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING
 
+from patchsweep.advice.predictions import (
+    advise_measured,
+    advise_periodic,
+    advise_random,
+    check_work,
+    is_affordable,
+)
+from patchsweep.advice.ranking import Advice, Candidate, Search
+from patchsweep.advice.sample import advise_sample, fitted_search, grids
+from patchsweep.advice.signals import least_period
 from patchsweep.api.keywords import (
     Options,
     checked_keywords,
@@ -18,20 +28,24 @@ from patchsweep.api.keywords import (
     whole,
 )
 from patchsweep.api.sweep import check_failures, resources_of
-from patchsweep.errors import InputError
-from patchsweep.inputs.ranges import words_of
+from patchsweep.couplings import USUAL_COUPLING, USUAL_FOR_SAMPLES, choose_couplings
+from patchsweep.errors import InputError, option
+from patchsweep.inputs.medium import read_period, read_sample
+from patchsweep.inputs.ranges import parse_range, words_of
 from patchsweep.inputs.reading import Phases, Reading, Values
+from patchsweep.numeric.placements import Placements, placements_on
+from patchsweep.patches.geometry import MAX_K
 from patchsweep.progress import note
-from patchsweep.spelling import option
+from patchsweep.report.advice.plot import Plot
+from patchsweep.report.advice.text import advice_keys, advice_notes, advice_records
+from patchsweep.studies.definition import check_count
+from patchsweep.studies.samples import SampleRow, SampleStudy
+from patchsweep.studies.settings import Settings
+from patchsweep.sweep.runner import Resources, solve_sweep
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from patchsweep.advice.ranking import Advice
-    from patchsweep.advice.search import Candidate, Search
-    from patchsweep.numeric.placements import Placements
-    from patchsweep.studies.sample_tables import SampleRow
-    from patchsweep.sweep.runner import Resources
 
 _LONG_FILE = 2**20
 _BYTES_PER_VALUE = 2  # At the least.
@@ -107,8 +121,6 @@ def recommend_patch(
     given = dict(locals())
     from pandas import DataFrame
 
-    from patchsweep.report.advice.text import advice_keys, advice_notes, advice_records
-
     top = optional_whole(top, "top")
     if top is not None and top < 1:
         raise InputError(f"{option('top')}: {top} is too few; give 1 or more")
@@ -120,12 +132,6 @@ def recommend_patch(
 
 def advise(given: Options) -> Advice:
     """Rank the patches for whichever material the options describe, and draw them if asked."""
-    from patchsweep.advice.periodic import advise_periodic
-    from patchsweep.advice.random_medium import advise_random
-    from patchsweep.advice.search import Search
-    from patchsweep.couplings import USUAL_COUPLING, USUAL_FOR_SAMPLES, choose_couplings
-    from patchsweep.report.advice.plot import Plot
-
     _check_material(given)
     K, kappa, sample, reading = given["K"], given["kappa"], given["sample"], reading_in(given)
     named = [] if given["coupling"] is None else words_of(given["coupling"])
@@ -178,10 +184,6 @@ def _check_material(given: Options) -> None:
 
 
 def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
-    from patchsweep.advice.measured import advise_measured, check_work, is_affordable
-    from patchsweep.advice.repeats import least_period
-    from patchsweep.inputs.medium import read_period, read_sample
-
     # Exact numbers are slow to read, so a long file that may be refused is first read as doubles.
     size = 0
     if isinstance(kappa, str | PathLike) and isfile(kappa):  # noqa: PTH113 (never raises)
@@ -206,10 +208,6 @@ def _advise_sample(
     placements: int | str | None,
     resources: Resources,
 ) -> Advice:
-    from patchsweep.advice.sample import advise_sample, fitted_search, grids
-    from patchsweep.inputs.medium import read_sample
-    from patchsweep.numeric.placements import placements_on
-
     if not isinstance(placements, str):
         placements = optional_whole(placements, "placements")
     sample = placements_on(read_sample(given, reading))
@@ -225,11 +223,6 @@ def _advise_sample(
 
 def _measure(sample: Placements, grid: Options, resources: Resources) -> list[SampleRow]:
     """Find the rows of samples.csv, through the same cache and workers as a sweep."""
-    from patchsweep.studies.definition import check_count
-    from patchsweep.studies.samples import SampleStudy
-    from patchsweep.studies.settings import Settings
-    from patchsweep.sweep.runner import solve_sweep
-
     study = SampleStudy.on(sample, "sample", option("sample"), Settings({}, grid))
     check_count(len(study))
     with SpooledTemporaryFile(2**24) as spool:
@@ -239,9 +232,7 @@ def _measure(sample: Placements, grid: Options, resources: Resources) -> list[Sa
 
 
 def _candidates(rows: list[SampleRow]) -> Iterator[Candidate]:
-    """In a field, a patch is judged by the worse of xx and yy."""
-    from patchsweep.advice.search import Candidate
-
+    """Turn rows into candidates. In a field, a patch is judged by the worse of xx and yy."""
     diagonal = sorted((row for row in rows if row.component != "xy"), key=lambda r: r.rms_error)
     for geometry, row in {row.geometry: row for row in diagonal}.items():
         more = {"bias": row.bias, "scatter": row.scatter, "placements": row.placements}
@@ -249,9 +240,6 @@ def _candidates(rows: list[SampleRow]) -> Iterator[Candidate]:
 
 
 def _periods(given: int | str | Iterable[int | str]) -> tuple[int, ...]:
-    from patchsweep.inputs.ranges import parse_range
-    from patchsweep.patches.geometry import MAX_K
-
     if not isinstance(given, str | range):
         items = given if isinstance(given, Iterable) else [given]
         given = [K if isinstance(K, str) else whole(K, "K") for K in items]

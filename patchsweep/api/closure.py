@@ -14,16 +14,19 @@ from patchsweep.api.keywords import (
     warn_of_unused,
     whole,
 )
-from patchsweep.errors import InputError
+from patchsweep.couplings import COUPLINGS, USUAL_COUPLING, choose_ensemble, choose_geometry
+from patchsweep.errors import InputError, option, options
+from patchsweep.exact.symbolic.derive import Request
+from patchsweep.exact.symbolic.solve import solve
+from patchsweep.inputs.medium import read_period
 from patchsweep.inputs.reading import Phases, Values
+from patchsweep.lattice.medium import Medium
+from patchsweep.patches.exact_geometry import with_series
+from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.progress import progress
-from patchsweep.spelling import option, options
+from patchsweep.report.closure.result import Closure
 
 if TYPE_CHECKING:
-    from patchsweep.lattice.medium import Medium
-    from patchsweep.patches.ensemble import Ensemble
-    from patchsweep.patches.geometry import Geometry
-    from patchsweep.report.closure.result import Closure
     from patchsweep.report.closure.tensors import FieldClosure
 
 
@@ -93,13 +96,6 @@ def derive_closure(
     [1.5, 2.0]
     """
     reading = reading_in(locals())
-    from patchsweep.couplings import COUPLINGS, USUAL_COUPLING, choose_ensemble, choose_geometry
-    from patchsweep.exact.symbolic.derive import Request
-    from patchsweep.exact.symbolic.solve import solve
-    from patchsweep.inputs.medium import read_period
-    from patchsweep.patches.exact_geometry import with_series
-    from patchsweep.report.closure.result import Closure
-
     if (K is None) == (kappa is None):
         raise InputError(
             f"give either {option('K')}, for formulas, or {option('kappa')}, for numbers, but not "

@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from patchsweep.api.keywords import (
     Options,
     checked_keywords,
@@ -18,18 +20,23 @@ from patchsweep.api.keywords import (
     real,
     whole,
 )
-from patchsweep.errors import InputError, quoted
+from patchsweep.couplings import choose_ensemble, choose_geometry
+from patchsweep.errors import InputError, option, quoted
+from patchsweep.inputs.medium import read_period, read_sample, read_state
+from patchsweep.inputs.numbers import check_float_range
 from patchsweep.inputs.reading import Phases, Values
-from patchsweep.spelling import option
+from patchsweep.lattice.medium import Medium
+from patchsweep.numeric.job import SHAPES, Initial, Job, Schedule
+from patchsweep.numeric.spectrum.solve import spectrum_of
+from patchsweep.numeric.stability import stability_advice
+from patchsweep.numeric.stepping.simulation import Simulation, solve_simulation
+from patchsweep.patches.scheme import Scheme
+from patchsweep.report.dynamics.simulation import columns, facts
+from patchsweep.report.dynamics.spectrum import SpectrumReport
+from patchsweep.series.power import to_float
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from patchsweep.lattice.medium import Medium
-    from patchsweep.numeric.initial import Initial
-    from patchsweep.numeric.stepping.simulation import Simulation
-    from patchsweep.patches.scheme import Scheme
-    from patchsweep.report.dynamics.spectrum import SpectrumReport
 
 
 @checked_keywords
@@ -171,25 +178,15 @@ def run_simulation(
     (408, True)
     """
     run = simulation(locals())
-    from patchsweep.report.dynamics.simulation import columns, facts
-
     return _data_frame(columns(run), facts(run))
 
 
 def spectrum_report(given: Options) -> SpectrumReport:
-    from patchsweep.numeric.job import Job
-    from patchsweep.numeric.spectrum.solve import spectrum_of
-    from patchsweep.numeric.stability import stability_advice
-    from patchsweep.report.dynamics.spectrum import SpectrumReport
-
     spectrum = spectrum_of(scheme := _scheme(given))
     return SpectrumReport(spectrum, None if spectrum.is_stable else stability_advice(Job(scheme)))
 
 
 def simulation(given: Options) -> Simulation:
-    from patchsweep.numeric.job import Schedule
-    from patchsweep.numeric.stepping.simulation import solve_simulation
-
     lag = optional_real(given["lagged"], "lagged")
     schedule = Schedule(real(given["time"], "time"), whole(given["frames"], "frames"), lag)
     return solve_simulation(
@@ -206,9 +203,6 @@ def _data_frame(columns: Mapping[str, Any], facts: Mapping[str, Any]) -> DataFra
 
 
 def _scheme(given: Options) -> Scheme:
-    from patchsweep.couplings import choose_ensemble, choose_geometry
-    from patchsweep.patches.scheme import Scheme
-
     if given["wave"] not in (True, False):
         raise InputError(f"{option('wave')}: {quoted(given['wave'])} is not True or False")
     geometry = choose_geometry(
@@ -229,9 +223,6 @@ def _scheme(given: Options) -> Scheme:
 
 
 def _medium(given: Options) -> Medium:
-    from patchsweep.inputs.medium import read_period, read_sample
-    from patchsweep.inputs.numbers import check_float_range
-
     kappa, sample = given["kappa"], given["sample"]
     if (kappa is None) == (sample is None):
         raise InputError(
@@ -259,7 +250,7 @@ def _medium(given: Options) -> Medium:
 
 
 def per_axis(value: Any, keyword: str) -> tuple[int, ...]:
-    """One whole number, or one for x and one for y.
+    """Read one whole number, or one for x and one for y.
 
     >>> per_axis("5", "patches"), per_axis("5,3", "patches"), per_axis([5, 3], "patches")
     ((5,), (5, 3), (5, 3))
@@ -298,12 +289,6 @@ def _cutoff(value: int | str) -> int | None:
 
 
 def _initial(given: Values, column: str | int | None) -> Initial:
-    import numpy as np
-
-    from patchsweep.inputs.medium import read_state
-    from patchsweep.numeric.initial import SHAPES, Initial
-    from patchsweep.series.power import to_float
-
     name = os.fspath(given) if isinstance(given, str | os.PathLike) else None
     is_shape = isinstance(given, str) and given in SHAPES
     if name is not None and not is_shape:

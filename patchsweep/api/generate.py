@@ -11,9 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from patchsweep.api.keywords import checked_keywords, real, whole
-from patchsweep.errors import InputError, one_of
+from patchsweep.errors import InputError, one_of, option
 from patchsweep.progress import progress
-from patchsweep.spelling import option
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -177,7 +176,7 @@ def _lengths(given: dict[str, Any], shape: Shape) -> Lengths:
 
 
 def _by_axis(numbers: tuple[Any, ...], key: str, shape: Shape) -> tuple[Any, ...]:
-    """Users give x first, or one number for both; an array has x last."""
+    """Order numbers as an array's axes are. Users give x first, or one number for both."""
     if len(numbers) not in (1, len(shape)):
         raise InputError(f"{option(key)}: give one number, or for a field one for x and one for y")
     return numbers[::-1] * (len(shape) // len(numbers))

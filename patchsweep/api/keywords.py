@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
-from patchsweep.errors import InputError, log, quoted, suggestion
+from patchsweep.errors import InputError, log, option, quoted, suggestion
 from patchsweep.inputs.reading import Reading
-from patchsweep.spelling import option
 
 Keywords = ParamSpec("Keywords")
 Answer = TypeVar("Answer")
@@ -67,7 +66,7 @@ def optional_whole(value: Any, keyword: str) -> int | None:
 
 
 def patch_sizes(n: Any, b: Any, width: Any) -> tuple[int | None, int | None, int | None]:
-    """n, b and width, also as the row of a table with edges holds them: as numpy's floats.
+    """Check n, b and width, which may be numpy's floats from the row of a table with edges.
 
     >>> from numpy import array, nan
     >>> patch_sizes(*array([6, 2]) / 1, None), patch_sizes(*array([3.5, nan]), None)

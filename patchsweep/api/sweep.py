@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,22 +18,27 @@ from patchsweep.api.keywords import (
     warn_of_unused,
     whole,
 )
-from patchsweep.errors import InputError, RunError, log, quoted
+from patchsweep.errors import InputError, RunError, log, option, quoted
+from patchsweep.exact.coefficients import lattice_coefficients
+from patchsweep.inputs.medium import is_like_a_path
 from patchsweep.inputs.reading import Phases, Values
-from patchsweep.spelling import option
+from patchsweep.report.sweep.pages import planned
+from patchsweep.report.sweep.summary import failure_lines
+from patchsweep.studies.definition import Sweep
+from patchsweep.studies.file import load_sweep, media_of_options, medium_of
+from patchsweep.studies.grid import patch_of
+from patchsweep.studies.periods import SOLVERS
+from patchsweep.studies.results import Results, read_results
+from patchsweep.studies.settings import NamedMedium
+from patchsweep.studies.study import Output
+from patchsweep.sweep.cache import Cache
+from patchsweep.sweep.ledger import Ledger, failures
+from patchsweep.sweep.runner import Resources, Tally, solve_sweep
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-    from patchsweep.studies.definition import Sweep
-    from patchsweep.studies.results import Results
-    from patchsweep.studies.settings import NamedMedium
-    from patchsweep.studies.study import Output
-    from patchsweep.sweep.ledger import Ledger
-    from patchsweep.sweep.runner import Resources, Tally
 
 Numbers: TypeAlias = int | str | Iterable[int] | None
 Names: TypeAlias = str | Iterable[str] | None
@@ -77,13 +83,6 @@ def solve_case(
     >>> solve_case(K=2, n=3, b=0).d
     [Fraction(2, 9), Fraction(2, 9)]
     """
-    from fractions import Fraction
-
-    from patchsweep.exact.coefficients import lattice_coefficients
-    from patchsweep.studies.file import load_sweep
-    from patchsweep.studies.grid import patch_of
-    from patchsweep.studies.periods import SOLVERS
-
     sizes = {"K": K, "n": n, "b": b, "width": width}
     if n is None and width is None:
         raise InputError(f"give the size of a patch with {option('n')} or {option('width')}")
@@ -176,9 +175,6 @@ def run_sweep(
     ['generic', 'ideal', 'generic', 'generic']
     """
     reading = reading_in(locals())
-    from patchsweep.studies.file import load_sweep, media_of_options
-    from patchsweep.studies.study import Output
-
     sizes = {"K": K, "n": n, "b": b, "width": width, "placements": placements}
     grid = {key: _numbers(value, key) for key, value in sizes.items()}
     grid |= {"solver": solver, "ensemble": _listed(ensemble), "coupling": _listed(coupling)}
@@ -206,7 +202,6 @@ def load_results(folder: str | PathLike[str]) -> dict[str, DataFrame]:
         The same DataFrames by name that `run_sweep` gives.
     """
     from patchsweep.studies.frames import data_frames
-    from patchsweep.studies.results import read_results
 
     saved = read_results(Path(folder))
     if not saved.complete:
@@ -230,9 +225,7 @@ def plot_results(
     >>> list(plot_results(run_sweep(K="2..4", n=4, cache=False)))
     ['fitting_periods', 'all_periods', 'error_map']
     """
-    from patchsweep.report.sweep.pages import planned
     from patchsweep.studies.frames import saved_frames
-    from patchsweep.studies.results import read_results
 
     with (
         nullcontext(read_results(Path(results)))
@@ -247,9 +240,6 @@ def run_into(
     output: Output, sweep: Sweep, resources: Resources
 ) -> tuple[Results, list[Ledger], Tally]:
     """Solve what the cache lacks, and write the results."""
-    from patchsweep.studies.results import Results
-    from patchsweep.sweep.runner import solve_sweep
-
     results = Results(sweep, output, resources.cache.folder if resources.cache else None)
     with results.spool() as spool:
         ledgers, tally = solve_sweep(sweep.studies, resources, spool)
@@ -260,9 +250,6 @@ def run_into(
 def resources_of(
     jobs: int | None, cache: str | PathLike[str] | bool, dask: str | None = None
 ) -> Resources:
-    from patchsweep.sweep.cache import Cache
-    from patchsweep.sweep.runner import Resources
-
     jobs = optional_whole(jobs, "jobs")
     if jobs is not None and jobs < 1:
         raise InputError(
@@ -272,15 +259,12 @@ def resources_of(
 
 
 def check_failures(ledgers: list[Ledger]) -> None:
-    from patchsweep.report.sweep.summary import failure_lines
-    from patchsweep.sweep.ledger import failures
-
     if failed := failures(ledgers):
         raise RunError(failure_lines(failed))
 
 
 def _numbers(value: object, key: str) -> object:
-    """Text and ranges are the sweep's to check; anything else must be whole numbers."""
+    """Check that a grid's values are whole numbers. The sweep itself checks text and ranges."""
     if value is None or isinstance(value, str | range):
         return value
     if isinstance(value, Iterable):
@@ -294,8 +278,6 @@ def _listed(names: Names) -> object:
 
 def _several(given: Values | None) -> list[Values]:
     """Tell a list of files, each a medium, from the values of one medium."""
-    from patchsweep.inputs.medium import is_like_a_path
-
     if isinstance(given, list | tuple) and given and all(map(is_like_a_path, given)):
         return list(given)
     return [] if given is None else [given]
@@ -304,8 +286,6 @@ def _several(given: Values | None) -> list[Values]:
 def _named_media(
     given: Mapping[str, Any] | None, keyword: str, others: list[NamedMedium]
 ) -> list[NamedMedium]:
-    from patchsweep.studies.file import medium_of
-
     if given is None:
         return []
     if not hasattr(given, "keys") or getattr(given, "ndim", 2) != 2:  # A DataFrame will do.

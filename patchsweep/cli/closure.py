@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from patchsweep.api.closure import derive_closure
 from patchsweep.cli.options import format_option, kappa_option, patch_options, reading_options
 from patchsweep.errors import InputError
 from patchsweep.progress import progress
@@ -39,6 +38,8 @@ def closure(output_format: str, full: bool, **keywords: Any) -> None:
       patchsweep closure --kappa 1,7,0.3 --coupling edge --width 6
       patchsweep closure --kappa rock.npy --cell-size 25,2.5
     """
+    from patchsweep.api.closure import derive_closure
+
     found = derive_closure(**keywords)
     with progress("Writing the closure"):
         if output_format == "json":

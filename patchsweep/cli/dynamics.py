@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from patchsweep.api.dynamics import simulation, spectrum_report
 from patchsweep.cli.options import (
     format_option,
     kappa_option,
@@ -47,13 +46,13 @@ scheme_options = together(
     reading_options,
 )
 
+_SPECTRUM_OUT = "results/spectrum"
+_SIMULATE_OUT = "results/simulate"
+
 
 def use_one_thread() -> None:
-    """BLAS threads gain little on small matrices, and on a busy machine lose a great deal."""
+    """Keep BLAS to one thread. More gain little here, and lose much on a busy machine."""
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-
-
-_SPECTRUM_OUT = "results/spectrum"
 
 
 @click.command()
@@ -81,7 +80,8 @@ def spectrum(
       patchsweep spectrum --kappa cell.npy -n 4 -b 1 --patches 7,5 --spacing 30
     """
     use_one_thread()
-    from patchsweep.report.dynamics.files import SPECTRUM, ResultFiles
+    from patchsweep.api.dynamics import spectrum_report
+    from patchsweep.report.dynamics.output import SPECTRUM, ResultFiles
 
     output = ResultFiles(SPECTRUM, out or Path(_SPECTRUM_OUT), no_plots, decimal_comma)
     report = spectrum_report(keywords)
@@ -89,9 +89,6 @@ def spectrum(
     is_json = output_format == "json"
     click.echo(report.json if is_json else report.summary)
     click.echo(written, err=is_json)
-
-
-_SIMULATE_OUT = "results/simulate"
 
 
 @click.command()
@@ -125,7 +122,8 @@ def simulate(out: Path | None, no_plots: bool, decimal_comma: bool, **keywords: 
       patchsweep simulate --sample log.csv -n 8 -b 2 --patches 16 --spacing 200 --time 1e5
     """
     use_one_thread()
-    from patchsweep.report.dynamics.files import SIMULATION, ResultFiles
+    from patchsweep.api.dynamics import simulation
+    from patchsweep.report.dynamics.output import SIMULATION, ResultFiles
     from patchsweep.report.dynamics.simulation import draw, summary, write_simulation
 
     output = ResultFiles(SIMULATION, out or Path(_SIMULATE_OUT), no_plots, decimal_comma)

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import click
 
-from patchsweep.spelling import options
+from patchsweep.errors import options
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -21,7 +21,7 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 def patch_options() -> Decorator:
-    """One patch, as the keywords n, b, width, coupling and ensemble."""
+    """Add the options that choose one patch: n, b, width, coupling and ensemble."""
     return together(
         click.option("-n", "n", type=int, help="Half-width of a patch."),
         click.option("-b", "b", type=int, help="Half-width of a buffer, < n."),

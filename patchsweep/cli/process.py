@@ -1,21 +1,25 @@
-"""What every command shares as a process: exit statuses, signals and warnings."""
+"""What every command shares as a process: exit statuses, signals, streams and warnings."""
 
 import io
 import logging
 import os
+import signal
 import sys
 import threading
+import time
 from contextlib import suppress
 from copy import copy
 from typing import Any, NoReturn
 
 import click
 
-from patchsweep.cli.supervisor import supervise
-from patchsweep.errors import InputError, RunError, log, quoted, reason
+from patchsweep.errors import InputError, RunError, command_line_spelling, log, quoted, reason
 from patchsweep.progress import showing_progress
-from patchsweep.spelling import command_line_spelling
-from patchsweep.stopping import Phase, Stopped, stoppable
+from patchsweep.stopping import SIGNALS, Phase, Stopped, end_with_parent, stoppable
+
+#: Seconds from the signal to the kill, by what the command is doing.
+_GRACE = {Phase.WORKING: 1, Phase.UNWINDING: 3, Phase.REPORTED: 3}
+_POLL_SECONDS = 0.05
 
 
 class Program(click.Group):
@@ -69,7 +73,7 @@ class Program(click.Group):
             log.removeHandler(handler)
 
     def _has_workers(self, ctx: click.Context, name: str, *arguments: str) -> bool:
-        """Workers then make the long calls, and can be ended at once with no supervisor."""
+        """Whether workers make the long calls. They can be ended at once, with no supervisor."""
         command = self.get_command(ctx, name)
         typed = typed_values(command, list(arguments)) if command else {}
         return any(option.name == "jobs" and values[-1] != "1" for option, values in typed.items())
@@ -82,7 +86,7 @@ def _leave(message: str, status: int) -> NoReturn:
 
 
 def typed_values(command: click.Command, arguments: list[str]) -> dict[click.Option, list[str]]:
-    """Every value of each option that takes only one."""
+    """Collect every value that was typed for each option that takes only one."""
     # click's own parser, on a twin of the command whose options keep every value.
     options = [param for param in command.params if isinstance(param, click.Option)]
     twins = list(map(copy, options))
@@ -111,7 +115,7 @@ def warn_of_dropped_values(command: click.Command, arguments: list[str]) -> None
 
 
 class _Pipe(io.BufferedWriter):
-    """Once its reader has gone, it leads to the null device."""
+    """A stream that leads to the null device once its reader has gone."""
 
     def write(self, data: Any) -> int:
         with suppress(ConnectionError):
@@ -142,3 +146,63 @@ def outlast_readers() -> None:
             continue
         encoding = getattr(stream, "encoding", "utf-8")
         setattr(sys, name, io.TextIOWrapper(_Pipe(raw), encoding, line_buffering=True))
+
+
+def supervise() -> None:
+    """Fork a supervisor that stops the command even inside one long call to LAPACK or FLINT.
+
+    Python handles a signal only between such calls, and no thread can help while one holds the GIL.
+    So the parent waits, and kills the child if it must. This returns only in the child, or with no
+    supervisor where the system cannot fork.
+    """
+    if not hasattr(os, "fork"):
+        return
+    sys.stdout.flush()
+    sys.stderr.flush()
+    # A signal to either process writes its number to this pipe, from C and so at once.
+    signals, wakeup = os.pipe()
+    os.set_blocking(wakeup, False)
+    signal.set_wakeup_fd(wakeup, warn_on_full_buffer=False)
+    for number in (*SIGNALS, signal.SIGCHLD):
+        signal.signal(number, lambda number, frame: None)
+    parent = os.getpid()
+    try:
+        child = os.fork()
+    except OSError:
+        child = 0
+    if child:
+        os._exit(_outcome(*_wait(child, signals)))
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    if os.getpid() != parent:
+        end_with_parent(parent)
+
+
+def _wait(child: int, signals: int) -> tuple[int, int | None]:
+    """The child's exit code, and the signal that asked it to stop, if one did."""
+    stop, asked = None, 0.0
+    while not (ended := os.waitpid(child, os.WNOHANG))[0]:
+        if stop is None:
+            stop = next((number for number in os.read(signals, 64) if number in SIGNALS), None)
+            asked = time.monotonic()
+            continue
+        phase = Phase.now()
+        if phase is Phase.UNINTERRUPTED:
+            asked = time.monotonic()
+        is_late = phase in _GRACE and time.monotonic() - asked > _GRACE[phase]
+        if is_late or phase in (Phase.WORKING, Phase.UNINTERRUPTED):
+            os.kill(child, signal.SIGKILL if is_late else stop)
+        time.sleep(_POLL_SECONDS)
+    return os.waitstatus_to_exitcode(ended[1]), stop
+
+
+def _outcome(code: int, stop: int | None) -> int:
+    """The exit status. A child that was killed could not say so itself."""
+    if code >= 0:
+        return code
+    if Phase.now() is not Phase.REPORTED:
+        cause = ", perhaps for lack of memory" if -code == signal.SIGKILL else ""
+        death = f"Error: the system ended the command ({signal.strsignal(-code)}){cause}"
+        with suppress(OSError):
+            clear_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
+            print(clear_bar + ("Stopped." if stop else death), file=sys.stderr, flush=True)
+    return 128 + (stop or -code)

@@ -163,7 +163,7 @@ def collect(selection: Selection, output: Output, partial: bool) -> None:
         ledgers = survey(sweep.studies, cache, spool)
         counts = Counts.of(ledgers)
         if counts.done < counts.cases:
-            out = ["--out", str(output.path)] * (output.path != selection.default_out)
+            out = ["--out", str(output.path)] if output.path != selection.default_out else []
             finish = selection.command("run", *out, *output_flags(output))
             lack = f"{counts.cases - counts.done:,} of {counts.cases:,} cases are missing"
             if not partial:

@@ -101,7 +101,7 @@ class Selection:
         return Path("results", self.file.stem if self.file else unnamed)
 
     def command(self, name: str, *more: str) -> str:
-        """Another command on the same sweep, ready to paste into a shell."""
+        """Write another command on the same sweep, ready to paste into a shell."""
         options: list[Mapping[str, object]] = [
             self.overrides,
             *({"kappa": kappa} for kappa in self.kappas),
@@ -136,7 +136,7 @@ def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def output_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Goes below `sweep_options`, and passes the command one Output after its Selection."""
+    """Add the output's options, below `sweep_options`, and pass them on as one Output."""
 
     @out_option("results/ and then paper, the sweep file's name, or sweep")
     @table_options

@@ -7,11 +7,9 @@ from functools import lru_cache
 
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.couplings.edge.geometry import EdgeCoupled
-from patchsweep.errors import InputError, one_of
+from patchsweep.errors import InputError, one_of, option
 from patchsweep.inputs.ranges import words_of
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Geometry, Patch
-from patchsweep.spelling import option
+from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Ensemble, Geometry, Patch
 
 COUPLINGS: dict[str, type[Geometry]] = {kind.coupling: kind for kind in (Buffered, EdgeCoupled)}
 

@@ -17,7 +17,8 @@ class ByLag(NamedTuple):
     denominator: int
 
     def texts(self) -> list[str]:
-        """
+        """Write each fraction in its lowest terms.
+
         >>> ByLag([2, 0, -12], 6).texts()
         ['1/3', '0', '-2']
         """
@@ -29,7 +30,7 @@ class ByLag(NamedTuple):
 
 
 class Coefficients(NamedTuple):
-    """d and f, and the largest size of any eta_i's coefficient in D1."""
+    """The coefficients d and f, and the largest size of any eta_i's coefficient in D1."""
 
     d: ByLag
     f: ByLag

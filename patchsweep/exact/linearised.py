@@ -1,26 +1,124 @@
-"""The scheme on a lattice with no period, and its folding onto a period K."""
+"""The linearised solver: d_k and f_k for every period, from one lag kernel for each geometry.
+
+After averaging over translations, a quadratic term matters only through the lag between its two
+bonds. So a number is a constant, a vector over bonds and a vector over lags, and multiplying two
+linear parts is a correlation. Vectors are held as polynomials, which FLINT multiplies quickly.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
 from operator import add
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from flint import fmpq, fmpq_poly
 
 from patchsweep.exact.coefficients import ByLag, Coefficients, lattice_coefficients
-from patchsweep.exact.jet import Jet, MeanJet
 from patchsweep.lattice.march import March, Stretch
-from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry
+from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import closure, terms_needed
-from patchsweep.series.power import Scalar, Series
+from patchsweep.series.power import Arithmetic, Scalar, Series, is_absent
+
+
+class Jet(Arithmetic):
+    """A number expanded to second order in one eta for each bond:
+
+    constant + sum of linear[j] eta_j + sum over pairs of quadratic[lag] eta_j eta_(j+lag).
+
+    The lags -l and l share a slot, and lag 0 is held doubled.
+    """
+
+    __slots__ = ("_reversed", "constant", "linear", "quadratic")
+
+    def __init__(self, constant: fmpq, linear: fmpq_poly, quadratic: fmpq_poly) -> None:
+        self.constant, self.linear, self.quadratic = constant, linear, quadratic
+        self._reversed: fmpq_poly | None = None
+
+    def __add__(self, other: Scalar) -> Self:
+        if isinstance(other, Jet):
+            return type(self)(
+                self.constant + other.constant,
+                self.linear + other.linear,
+                self.quadratic + other.quadratic,
+            )
+        if is_absent(other):
+            return self
+        return type(self)(self.constant + other, self.linear, self.quadratic)
+
+    def __sub__(self, other: Scalar) -> Self:
+        if not isinstance(other, Jet):
+            return self.__add__(-other)
+        return type(self)(
+            self.constant - other.constant,
+            self.linear - other.linear,
+            self.quadratic - other.quadratic,
+        )
+
+    def __mul__(self, other: Scalar) -> Self:
+        if isinstance(other, Jet):
+            a, b = self.constant, other.constant
+            quadratic = self.quadratic * b + other.quadratic * a + self._linear_product(other)
+            return type(self)(a * b, self.linear * b + other.linear * a, quadratic)
+        if other == 1:
+            return self
+        return type(self)(self.constant * other, self.linear * other, self.quadratic * other)
+
+    def __rtruediv__(self, other: Scalar) -> Self:
+        inverse = 1 / self.constant
+        slope = -inverse * inverse
+        quadratic = (self.quadratic - self._linear_product(self) * inverse) * slope
+        return type(self)(inverse, self.linear * slope, quadratic).__mul__(other)
+
+    def shifted(self, bonds: int) -> Jet:
+        return Jet(self.constant, self.linear.left_shift(bonds), self.quadratic)
+
+    def largest_slope(self, K: int) -> fmpq:
+        """The largest size of any eta_i's coefficient, when eta has period K."""
+        if self.linear.is_zero():
+            return fmpq(0)
+        slopes = [int(c) for c in self.linear.numer().coeffs()]
+        largest = max((abs(sum(slopes[i::K])) for i in range(min(K, len(slopes)))), default=0)
+        return fmpq(largest, self.linear.denom())
+
+    def averaged(self) -> MeanJet:
+        return MeanJet(self.constant, fmpq_poly([self.linear(1)]), self.quadratic.left_shift(1))
+
+    def _linear_product(self, other: Jet) -> fmpq_poly:
+        return self._correlation(other) + other._correlation(self)
+
+    def _correlation(self, other: Jet) -> fmpq_poly:
+        """The terms of the product in which the other number's bond is not left of this one's."""
+        if self.linear.is_zero() or other.linear.is_zero():
+            return fmpq_poly()
+        if self._reversed is None:
+            linear = self.linear
+            self._reversed = fmpq_poly(linear.numer().coeffs()[::-1], linear.denom())
+        return (other.linear * self._reversed).right_shift(max(self.linear.degree(), 0))
+
+
+class MeanJet(Jet):
+    """A jet averaged over translations, whose only linear term is mean(eta).
+
+    Slot 0 of `quadratic` holds mean(eta)^2, and the lags follow it.
+    """
+
+    __slots__ = ()
+
+    def largest_slope(self, K: int) -> fmpq:
+        return abs(self.linear[0]) / K
+
+    def _linear_product(self, other: Jet) -> fmpq_poly:
+        return self.linear * other.linear
+
 
 _NOTHING = Jet(fmpq(0), fmpq_poly(), fmpq_poly())
 _ONE_PLUS_ETA = Jet(fmpq(1), fmpq_poly([1]), fmpq_poly())
 
 
 class LagMarch(March):
-    """kappa = 1 + eta, with an eta of its own on every bond."""
+    """The march for kappa = 1 + eta, with an eta of its own on every bond."""
 
     def resistance(self, bond: int) -> Jet:
         return (1 / _ONE_PLUS_ETA).shifted(bond)
@@ -53,7 +151,7 @@ class Kernel(NamedTuple):
     denominator: int
 
     @classmethod
-    def of(cls, value: Scalar) -> "Kernel":
+    def of(cls, value: Scalar) -> Kernel:
         jet = _as_jet(value)
         mean = jet if isinstance(jet, MeanJet) else jet.averaged()
         uniform, doubled, *lags = [int(c) for c in mean.quadratic.numer().coeffs()] + [0, 0]

@@ -5,8 +5,8 @@ from functools import lru_cache
 from flint import fmpq
 
 from patchsweep.lattice.march import PeriodicMarch, lattice_equation, period_trace
-from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry
+from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import closure, terms_needed
 from patchsweep.series.power import Scalar
 
@@ -14,7 +14,7 @@ from patchsweep.series.power import Scalar
 def material_closures(
     kappa: tuple[str, ...], geometry: ExactGeometry, ensemble: Ensemble
 ) -> dict[str, Scalar]:
-    """`kappa` holds fractions as text."""
+    """Find the drift, D2 and D4 of a patch and the lattice. `kappa` holds fractions as text."""
     lattice = _lattice_closure(kappa)
     march = _march(kappa, terms_needed(4, geometry.drifts(ensemble)))
     patch = closure(geometry.equation(march, ensemble), 4)

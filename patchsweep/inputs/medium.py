@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from patchsweep.errors import InputError, log
+from patchsweep.errors import InputError, log, option
 from patchsweep.inputs.numbers import as_text, parse_diffusivity
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.request import Request, make_request
 from patchsweep.lattice.medium import Medium
-from patchsweep.spelling import option
 
 if TYPE_CHECKING:
     from patchsweep.inputs.values.found import Found
@@ -63,7 +62,7 @@ def read_sample(
 
 
 def _resolved(given: Values, request: Request, folder: Path | None) -> object:
-    """Text becomes the path of a file, or the list of numbers that was typed."""
+    """Turn text into the path of a file, or into the list of numbers that was typed."""
     if not isinstance(given, str | os.PathLike):
         return given
     text = os.fspath(given)

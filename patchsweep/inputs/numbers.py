@@ -42,7 +42,7 @@ def parse_diffusivity(text: str, where: str) -> fmpq:
 
 
 def as_text(item: object) -> str:
-    """Python and numpy print a float as its shortest decimal, but refuse a very long int."""
+    """Write a number exactly: a float as its shortest decimal, and an int of any length."""
     if type(item) is int or type(item) is Fraction:
         return str(fmpq(item.numerator, item.denominator))
     if isinstance(item, bytes):

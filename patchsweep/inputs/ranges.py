@@ -40,7 +40,8 @@ def parse_range(
 
 
 def format_range(values: Iterable[int], dash: str = "..") -> str:
-    """
+    """Write whole numbers as a list of ranges.
+
     >>> format_range([2, 3, 4, 7, 9, 10])
     '2..4,7,9..10'
     """

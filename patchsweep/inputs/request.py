@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from patchsweep.errors import InputError, one_of, quoted, suggestion
+from patchsweep.errors import InputError, one_of, option, options, quoted, suggestion
 from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.reading import Reading
 from patchsweep.inputs.table.sheet import Choice
 from patchsweep.series.power import to_float
-from patchsweep.spelling import option, options
 
 #: The most values in a line that is read exactly, and in any other line or field.
 MAX_EXACT = 1_000_000
@@ -59,7 +58,8 @@ class Request:
         return Choice(self.column, names, self.option("column"))
 
     def option(self, key: str, value: object = None) -> str:
-        """
+        """Name a reading option, with any value, as this user would give it.
+
         >>> [Request("", True, in_file).option("rows", "2..9") for in_file in (False, True)]
         ["rows='2..9'", 'rows = "2..9"']
         """
@@ -76,11 +76,13 @@ class Request:
     def check_count(self, count: int, origin: str, is_period: bool = False) -> None:
         limit = MAX_EXACT if is_period else MAX_VALUES
         if count > limit:
-            mend = "use a part of it" + ", or give it as a sample" * (is_period and self.is_medium)
+            mend = "use a part of it" + (
+                ", or give it as a sample" if is_period and self.is_medium else ""
+            )
             raise InputError(f"{origin} is past the limit of {limit:,} values; {mend}")
 
     def check_lines(self, text: str, origin: str) -> None:
-        """Before the slow part, for a value on each line. It allows for headers and empty lines."""
+        """Refuse text of too many lines before it is parsed, allowing for headers and blanks."""
         self.check_count(text.count("\n") - text.count("\n\n") - 10_000, origin)
 
 

@@ -86,7 +86,7 @@ def _without_text(toml: str) -> str:
 
 
 def _mend(line: str, cause: str, is_in_list: bool) -> str:
-    """tomllib says where it stopped, which is seldom what the writer got wrong."""
+    """Say how to mend a line. tomllib says where it stopped, which is seldom the mistake."""
     bare = _without_text(line)
     key, equals, value = bare.partition("=")
     if re.search("overwrite|twice|Duplicate|redefine|mutate", cause):

@@ -21,7 +21,7 @@ _DENSE_CELLS = 120
 
 
 def bands(kappa: Array, q: Array) -> tuple[Array, Array]:
-    """Eigenvalues [q, band] by rising magnitude, and orthonormal vectors p as [q, x, band].
+    """Return a line's eigenvalues [q, band] by rising size, and orthonormal p as [q, x, band].
 
     kappa[x] joins x to x + 1. The operator is -F* F, where F u is sqrt(kappa) times the
     differences of u. Taking the singular values of F halves the digits lost to strong contrast.

@@ -106,7 +106,7 @@ class Dissection:
         return self._tiles[-1]
 
     def _in_batches(self, shape: Shape, corners: Integers) -> Networks:
-        """Depth first, so that little is held at once."""
+        """Reduce boxes of one shape depth first, so that little is held at once."""
         cells, rim = shape[0] * shape[1], 2 * sum(shape)
         conductances, count = np.empty((len(corners), rim, rim)), max(_BATCH // cells, 1)
         for start in range(0, len(corners), count):

@@ -23,7 +23,7 @@ def correlated_noise(
     lengths: Lengths,
     warp: Callable[[Floats], Floats] = np.asarray,
 ) -> Floats:
-    """Of unit variance, and correlation warp(exp(-r)) at a distance of r correlation lengths.
+    """Draw noise of unit variance, with correlation warp(exp(-r)) at r correlation lengths.
 
     White noise is filtered on a torus (circulant embedding), which is wider than `shape` so that
     opposite edges are not neighbours.
@@ -44,7 +44,7 @@ def correlated_noise(
 
 
 def _distances(torus: list[int], lengths: Lengths) -> Floats:
-    """From the first cell to each, in correlation lengths."""
+    """Measure the distance from the first cell to each, in correlation lengths."""
     axes = [
         np.minimum(np.arange(size), size - np.arange(size)) / max(length, 1e-3)
         for size, length in zip(torus, lengths, strict=True)
@@ -55,7 +55,7 @@ def _distances(torus: list[int], lengths: Lengths) -> Floats:
 def lognormal(
     random: np.random.Generator, shape: Shape, lengths: Lengths, sigma: float, median: float = 1.0
 ) -> Floats:
-    """log kappa is Gaussian, with standard deviation sigma."""
+    """Draw a medium whose log kappa is Gaussian, with standard deviation sigma."""
     return median * np.exp(sigma * correlated_noise(random, shape, lengths))
 
 
@@ -71,7 +71,7 @@ def two_phase(
 
 
 def periodic(random: np.random.Generator, shape: Shape, period: Floats, noise: float) -> Floats:
-    """One period repeated, and each value then multiplied by lognormal noise of its own."""
+    """Repeat one period, and multiply each value by lognormal noise of its own."""
     places = (np.arange(size) % K for size, K in zip(shape, period.shape, strict=True))
     return period[np.ix_(*places)] * np.exp(noise * random.standard_normal(shape))
 

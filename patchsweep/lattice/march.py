@@ -34,7 +34,7 @@ class Form(NamedTuple):
         return Form(self.a - other.a, self.b - other.b)
 
     def after(self, stretch: Stretch) -> Form:
-        """This form at the end of a stretch, in terms of the state at its start."""
+        """Rewrite this form, at the end of a stretch, in terms of the state at its start."""
         u, q = stretch.field, stretch.flux
         return Form(self.a * u.a + self.b * q.a, self.a * u.b + self.b * q.b)
 
@@ -73,7 +73,7 @@ class March(ABC):
 
     @abstractmethod
     def resistance(self, bond: int) -> Scalar:
-        """1/kappa on a bond. Bond 0 is the leftmost of the unshifted patch."""
+        """Return 1/kappa on a bond. Bond 0 is the leftmost of the unshifted patch."""
 
     @abstractmethod
     def mean(self, quantity: Callable[[int], Series]) -> Series:
@@ -84,7 +84,7 @@ class March(ABC):
         return self.stretch(0, length)
 
     def named(self, stem: str, series: Series) -> Series:
-        """Marks a stage of a derivation. A medium that writes formulas may give back its name."""
+        """Mark a stage of a derivation. A march that writes formulas may give back its name."""
         return series
 
     def _stretch(self, start: int, length: int) -> Stretch:
@@ -105,7 +105,7 @@ class March(ABC):
 
 
 class PeriodicMarch(March):
-    """K resistances that repeat."""
+    """The march along K resistances that repeat."""
 
     def __init__(self, resistances: list[Scalar], terms: int) -> None:
         super().__init__(terms)

@@ -100,7 +100,7 @@ def _row_sums(matrices: Floats) -> Floats:
 
 
 def _gram(links: Floats) -> Floats:
-    """Given one array twice, numpy does half the work and mirrors it, which pays only if deep."""
+    """Return links' links. Given one array twice numpy mirrors half, which pays only if deep."""
     return links.swapaxes(1, 2) @ (links if links.shape[1] > 128 else links.copy())
 
 

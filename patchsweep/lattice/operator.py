@@ -29,7 +29,7 @@ def rate_along(axis: int, bonds: Array, u: Array) -> Array:
 
 
 class Operator(ABC):
-    """du/dt = M u, as a product of sparse factors."""
+    """The operator M of du/dt = M u, as a product of sparse factors."""
 
     @property
     @abstractmethod
@@ -135,7 +135,7 @@ def slowest_rate(medium: Medium, lengths: Sequence[int]) -> float:
 
 
 def differences(points: int) -> Sparse:
-    """From values at consecutive points to their increments."""
+    """Return the matrix from values at consecutive points to their increments."""
     return eye_array(points - 1, points, k=1) - eye_array(points - 1, points)
 
 

@@ -11,12 +11,11 @@ from typing import Protocol
 
 import numpy as np
 
-from patchsweep.errors import RunError
+from patchsweep.errors import RunError, option
 from patchsweep.lattice import dissection
 from patchsweep.lattice.arrays import Floats, Integers, contrast
 from patchsweep.lattice.medium import Medium
 from patchsweep.progress import Advance, progress
-from patchsweep.spelling import option
 
 #: The energy must be shown to lie this close to its least.
 _TOLERANCE = 1e-11
@@ -31,7 +30,7 @@ class Factor(Protocol):
     size: int
 
     def imbalance(self, corrector: Floats) -> tuple[Floats, Floats]:
-        """For the potentials x and y plus their correctors: the energy, and the net inflows."""
+        """Return the energy and the net inflows of the potentials x and y plus their correctors."""
 
     def solve(self, currents: Floats) -> tuple[Floats, Floats]:
         """The potentials that these inflows set up, and their energy."""

@@ -1,21 +1,148 @@
 """What is asked for: a scheme, and for a simulation its times and its initial field."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from patchsweep.errors import InputError
+from patchsweep.errors import InputError, option
 from patchsweep.lattice.arrays import Array
-from patchsweep.numeric.initial import Initial
 from patchsweep.patches.scheme import Scheme
-from patchsweep.spelling import option
+from patchsweep.progress import progress
+
+
+class FourierSeries(NamedTuple):
+    """A real field on a ring: u_x = Re sum of amplitudes exp(2 pi i modes x / length)."""
+
+    length: int
+    modes: Array
+    amplitudes: Array
+
+    @classmethod
+    def through(cls, values: Array, length: int) -> "FourierSeries":
+        """The trigonometric interpolant of values that are equally spaced from x = 0."""
+        modes = np.arange(len(values) // 2 + 1)
+        has_conjugate = 2 * modes % len(values) != 0
+        return cls(length, modes, np.fft.rfft(values, norm="forward") * (1 + has_conjugate))
+
+    def moved(self, distance: float) -> "FourierSeries":
+        """The same shape, further to the right."""
+        phases = np.exp(-2j * np.pi * distance * self.modes / self.length)
+        return self._replace(amplitudes=phases * self.amplitudes)
+
+    def values(self) -> Array:
+        """Evaluate u at every lattice point."""
+        amplitudes = np.zeros(self.length, complex)
+        np.add.at(amplitudes, self.modes % self.length, self.amplitudes)
+        return at_patches(amplitudes, self.length)
+
+    def folded(self, period: int) -> "FourierSeries":
+        """The same field, with terms conjugated so that no mode % period is past period / 2."""
+        flip = self.modes % period > period // 2
+        return self._replace(
+            modes=np.where(flip, -self.modes, self.modes),
+            amplitudes=np.where(flip, self.amplitudes.conj(), self.amplitudes),
+        )
+
+    def on_patches(self, patches: int, offsets: range) -> Array:
+        """Return the amplitudes [offset, macroscale mode] at these offsets from the centres."""
+        field = self.folded(patches)
+        amplitudes = np.zeros((len(offsets), patches // 2 + 1), complex)
+        with progress("Sampling the initial field", len(offsets), "points") as advance:
+            for row, offset in zip(amplitudes, offsets, strict=True):
+                np.add.at(row, field.modes % patches, field.moved(-offset).amplitudes)
+                advance(1)
+        return amplitudes
+
+
+def at_patches(amplitudes: Array, patches: int) -> Array:
+    """Sum the macroscale modes, along the last axis, into a value for each patch."""
+    return np.fft.ifft(amplitudes, patches, norm="forward").real
+
+
+def window_average(modes: Array, length: int, window: range) -> Array:
+    """The factor by which an average over these offsets multiplies each mode."""
+    cycles = (modes / length + 0.5) % 1 - 0.5
+    phases = np.exp(1j * np.pi * (window[0] + window[-1]) * cycles)
+    return np.asarray(phases * np.sinc(len(window) * cycles) / np.sinc(cycles))
+
+
+def sine(scheme: Scheme) -> FourierSeries:
+    """Make a sine with one wavelength over the domain."""
+    return FourierSeries(scheme.length, np.array([1]), np.array([-1j])).moved(scheme.origin)
+
+
+def step(scheme: Scheme) -> FourierSeries:
+    """Make a field that is 1 over the middle half of the domain, 0 elsewhere, and 1/2 on a jump."""
+    from_middle = abs(np.arange(scheme.length) - scheme.origin - scheme.length / 2)
+    return FourierSeries.through(np.heaviside(scheme.length / 4 - from_middle, 0.5), scheme.length)
+
+
+def gaussian(scheme: Scheme) -> FourierSeries:
+    """A periodic bell of height 1 in the middle, with a tenth of the domain as its deviation."""
+    width = 0.1
+    modes = np.arange(16)  # The next amplitude is below 1e-22.
+    amplitudes = np.sqrt(2 * np.pi) * width * np.exp(-2 * (np.pi * width * modes) ** 2)
+    centred = amplitudes * (-1) ** modes * np.where(modes, 2, 1)
+    return FourierSeries(scheme.length, modes, centred).moved(scheme.origin)
+
+
+SHAPES: dict[str, Callable[[Scheme], FourierSeries]] = {
+    "sine": sine,
+    "step": step,
+    "gaussian": gaussian,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Initial:
+    """One of the shapes, or values: u at every lattice point, or else U for each patch."""
+
+    #: The shape, or where the values came from.
+    name: str
+    values: Array | None = None
+
+    def __post_init__(self) -> None:
+        if self.values is not None and not abs(self.values).max(initial=0) <= 1e100:
+            raise InputError(
+                f"{option('initial')}: {self.name} holds a value that is missing or past 1e100; "
+                "fill it in, or change the units"
+            )
+
+    def is_rough(self, scheme: Scheme) -> bool:
+        """Whether it excites every mode of the lattice."""
+        if self.values is None:
+            return self.name == "step"
+        if len(self.values) not in (scheme.length, scheme.patch_count):
+            raise InputError(
+                f"{option('initial')}: {self.name} holds {len(self.values):,} values; give "
+                f"{scheme.length:,}, one for each lattice point, or {scheme.patch_count:,}, one "
+                "for each patch"
+            )
+        return len(self.values) == scheme.length
+
+    def terms(self, scheme: Scheme) -> int:
+        """The length of its Fourier series."""
+        if self.is_rough(scheme):
+            return scheme.length // 2 + 1
+        return len(SHAPES[self.name](scheme).modes if self.values is None else scheme.axes[0].modes)
+
+    def field(self, scheme: Scheme) -> FourierSeries:
+        """Return the initial field. For values of U, it is the smoothest field that has them."""
+        if self.values is None:
+            return SHAPES[self.name](scheme)
+        field = FourierSeries.through(self.values, scheme.length)
+        if self.is_rough(scheme):
+            return field
+        core = window_average(field.modes, scheme.length, scheme.core)
+        return field._replace(amplitudes=field.amplitudes / core)
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """`frames` equal intervals up to `time`. No `lag` means coupling that is continuous in time."""
+    """The times of a run: `frames` equal intervals up to `time`, and any `lag` of the coupling."""
 
     time: float
     frames: int = 50

@@ -11,15 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from patchsweep.errors import InputError, by
+from patchsweep.errors import InputError, by, option, options
 from patchsweep.lattice.arrays import contrast
 from patchsweep.lattice.operator import Lattice, slowest_rate
 from patchsweep.mends import Knob, choosing, mends, refusal
-from patchsweep.numeric.initial import Initial
-from patchsweep.numeric.job import Job, Schedule
+from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.patches.geometry import Geometry
 from patchsweep.patches.scheme import PerAxis, Scheme, as_typed
-from patchsweep.spelling import option, options
 
 MAX_PATCHES = 100_000
 MAX_SPACING = 10**9

@@ -74,7 +74,7 @@ class Placements(ABC):
 
     @abstractmethod
     def why_not(self, width: int) -> str:
-        """Why a patch wider than the widest cannot."""
+        """Say why a patch that is wider than the widest cannot be laid."""
 
     @abstractmethod
     def check_coupling(self, kind: type[Geometry]) -> None:
@@ -97,11 +97,11 @@ class Placements(ABC):
 
     @abstractmethod
     def costs(self, width: int, patches: Sequence[Patch], placements: int) -> tuple[int, int]:
-        """Of the work that the patches share, and of the rest."""
+        """Estimate the cost of the work that the patches share, and of what they do separately."""
 
     @abstractmethod
     def measure(self, patches: Sequence[Patch], chosen: range, count: int) -> list[list[Moments]]:
-        """By patch and component, over the `chosen` of `count` evenly spread placements.
+        """Measure each patch and component, over the `chosen` of `count` evenly spread places.
 
         The patches have one width. Each gets the same bits whichever others come with it.
         """
@@ -169,7 +169,7 @@ class LinePlacements(Placements):
         return [[Moments.pooled(parts[patch])] for patch in patches]
 
     def _windows(self, width: int, chosen: range, count: int) -> Iterator[Floats]:
-        """Resistances [bond, placement], a few placements at a time."""
+        """Yield the resistances [bond, placement], a few placements at a time."""
         windows = sliding_window_view(1 / self.medium.values, width - 1).T
         positions, step = self.positions(width), min(max(_CHUNK // width, 256), 2**13)
         for first in range(chosen.start, chosen.stop, step):
@@ -238,7 +238,7 @@ class FieldPlacements(Placements):
         return moments
 
     def corners(self, width: int, chosen: range, count: int) -> list[tuple[int, int]]:
-        """Placements stand in evenly spaced rows, about as far apart as they are within a row."""
+        """List corners in evenly spaced rows, about as far apart as they are within a row."""
         across, down = (cells - width + 1 for cells in self.medium.shape)
         rows = min(max(round(sqrt(count * down / across)), -(-count // across)), down, count)
         index = np.arange(chosen.start, chosen.stop)

@@ -20,14 +20,13 @@ from scipy.sparse import (
 
 from patchsweep.lattice.arrays import Array, Sparse
 from patchsweep.lattice.operator import differences, repeated
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.patches.operator import PatchOperator
 from patchsweep.patches.scheme import PerAxis
 
 
 class Conditions(NamedTuple):
-    """held . u = ((1 + Even) even + Odd odd) probes . u, on the left and the right of every row.
+    """The condition at each end of a row: held . u = ((1 + Even) even + Odd odd) probes . u.
 
     Even and Odd are the two parts of the interpolation between patches, along the row's axis.
     """

@@ -10,10 +10,8 @@ from math import sqrt
 from typing import ClassVar, NamedTuple, cast
 
 from patchsweep.lattice.march import March
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry
-from patchsweep.series.closure import Equation
-from patchsweep.series.manifold import PointField
+from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.series.closure import Equation, PointField
 from patchsweep.series.operators import Interpolation
 from patchsweep.series.power import Series
 
@@ -38,11 +36,11 @@ class ExactGeometry(Geometry):
 
     @abstractmethod
     def linear_weights(self) -> list[int]:
-        """In one configuration, D2 is to first order the mean of kappa with these weights."""
+        """Return the weights of kappa in one configuration's D2, to first order."""
 
     @abstractmethod
     def stages(self, cutoff: int) -> list[FormulaStage]:
-        """What `equation` and `macroscale` pass to `Medium.named`."""
+        """List the series that `equation` and `macroscale` pass to `March.named`."""
 
     def check_macroscale(self, ensemble: Ensemble, K: int) -> None:
         """Raises InputError unless U has an evolution of its own under inexact interpolation."""
@@ -60,7 +58,7 @@ class ExactGeometry(Geometry):
 
     @abstractmethod
     def fields(self, march: March, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
-        """Every point of every member, for exact interpolation and to gamma^cutoff."""
+        """Yield the field at every point of every member, to gamma^cutoff."""
 
 
 def with_series(geometry: Geometry) -> ExactGeometry:
@@ -75,7 +73,7 @@ def check_series(kind: type[Geometry]) -> None:
 
 
 def scatter(geometry: Geometry, ensemble: Ensemble, K: int = 0) -> float:
-    """sqrt(sum of (a_i - 1/K)^2), where a_i is the coefficient of eta_i in D2.
+    """Return sqrt(sum of (a_i - 1/K)^2), where a_i is the coefficient of eta_i in D2.
 
     For independent eta_i it is the standard deviation of the error of D2, per unit standard
     deviation of eta. K = 0 is a medium that does not repeat.

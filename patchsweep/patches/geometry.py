@@ -1,4 +1,4 @@
-"""The shape of a patch, and all that the rest of the program may ask of its coupling.
+"""The shape and the ensemble of a patch, and all that the program may ask of its coupling.
 
 A coupling must give its geometry and its sparse operator. That is enough for spectra and
 simulations. The faster and the exact routes are optional, and a job that needs one says so.
@@ -12,15 +12,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeAlias
 
-from patchsweep.errors import InputError
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.spelling import option
+from patchsweep.errors import InputError, option
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
     from patchsweep.lattice.medium import Medium
-    from patchsweep.patches.closures import FieldClosures, LineClosures
-    from patchsweep.patches.line_modes import LineModes
     from patchsweep.patches.operator import PatchOperator
+    from patchsweep.patches.routes import FieldClosures, LineClosures, LineModes
     from patchsweep.patches.scheme import PerAxis, Scheme
 
 MAX_K = 10_000
@@ -28,9 +25,61 @@ MAX_N = 2_000
 MAX_WIDTH = 2 * MAX_N + 1
 #: On a field each member of a patch holds about 5 W^3 numbers, which at this width is 700 MB.
 MAX_FIELD_WIDTH = 257
-
 #: Members that interact, as the translations that they take along each axis.
 Group: TypeAlias = tuple[Sequence[int], ...]
+
+
+class Member(NamedTuple):
+    """A member of the ensemble: the patch from bond `start`, or its mirror image."""
+
+    start: int
+    mirrored: bool
+
+
+class Ensemble(StrEnum):
+    """One configuration, with or without its translations, and with or without mirror images."""
+
+    FULL = "full"
+    MIRROR = "mirror"
+    SINGLE = "single"
+    TRANSLATIONS = "translations"
+
+    @property
+    def is_translated(self) -> bool:
+        """Whether the ensemble holds every translation. Only such an ensemble needs a period."""
+        return self in (Ensemble.FULL, Ensemble.TRANSLATIONS)
+
+    @property
+    def is_mirrored(self) -> bool:
+        return self in (Ensemble.FULL, Ensemble.MIRROR)
+
+    @property
+    def without_mirror(self) -> Ensemble:
+        return Ensemble.TRANSLATIONS if self.is_translated else Ensemble.SINGLE
+
+    @property
+    def words(self) -> str:
+        """The ensemble in a sentence."""
+        if self.is_translated:
+            return "the full ensemble" if self.is_mirrored else "all its translations"
+        return "a mirror pair" if self.is_mirrored else "one configuration"
+
+    def shifts(self, K: int) -> int:
+        """The number of translations. In two dimensions K is the number of cells in a period."""
+        return K if self.is_translated else 1
+
+    def size(self, K: int) -> int:
+        """The number of configurations.
+
+        >>> [ensemble.size(5) for ensemble in Ensemble]
+        [10, 2, 1, 5]
+        """
+        return self.shifts(K) * (2 if self.is_mirrored else 1)
+
+    def members(self, K: int) -> list[Member]:
+        """The translations in order, and then their mirror images."""
+        shifts = self.shifts(K)
+        return [Member(e % shifts, mirrored=e >= shifts) for e in range(self.size(K))]
 
 
 class Kind(StrEnum):
@@ -90,7 +139,7 @@ class Geometry(ABC):
     @property
     @abstractmethod
     def window(self) -> int:
-        """U is the mean over this many points in the middle of the patch, along each axis."""
+        """The number of points in the middle of the patch, along each axis, whose mean is U."""
 
     @property
     @abstractmethod

@@ -21,7 +21,7 @@ class Shift(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """Evenly spaced patches. Mode m has U_j = exp(2 pi i m j / patches)."""
+    """The evenly spaced patches along one axis. Mode m has U_j = exp(2 pi i m j / patches)."""
 
     patches: int
     spacing: int
@@ -78,7 +78,7 @@ class Axis(NamedTuple):
         return even, odd
 
     def _half_angle(self, mode: int) -> tuple[float, float]:
-        """On this mode the macroscale operators are delta = 2i sine and mu = cosine.
+        """Return the sine and cosine for which this mode has delta = 2i sine and mu = cosine.
 
         Written as a sine, the cosine is exactly zero for the sawtooth mode.
         """

@@ -22,13 +22,12 @@ from scipy.sparse import eye_array, kron
 from patchsweep.lattice.arrays import Array, Floats, Integers, Sparse
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Operator, repeated
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry, Group
+from patchsweep.patches.geometry import Ensemble, Geometry, Group
 from patchsweep.patches.scheme import PerAxis, Scheme
 
 
 class Held(NamedTuple):
-    """du/dt = A (u - steady U) and U = core u, where A is block diagonal."""
+    """The equations with U held: du/dt = A (u - steady U) and U = core u. A is block diagonal."""
 
     #: [block, row, column]
     A: Array

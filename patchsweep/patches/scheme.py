@@ -10,15 +10,13 @@ from math import gcd, inf, lcm, log, prod
 from operator import floordiv, le, mod, mul
 from typing import TYPE_CHECKING, TypeAlias
 
-from patchsweep.errors import InputError, by, counted
+from patchsweep.errors import InputError, by, counted, option, options
 from patchsweep.lattice.medium import Medium
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry, Group
+from patchsweep.patches.geometry import Ensemble, Geometry, Group
 from patchsweep.patches.interpolation import Axis
-from patchsweep.spelling import option, options
 
 if TYPE_CHECKING:
-    from patchsweep.patches.line_modes import LineModes
+    from patchsweep.patches.routes import LineModes
 
 #: With gamma > 1 the last term of the coupling conditions grows like gamma^cutoff.
 _MAX_LAST_TERM = 1e6
@@ -29,7 +27,7 @@ PerAxis: TypeAlias = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """Patch j has its point 0 on point j * spacing of the medium, along each axis.
+    """A grid of patches. Along each axis, patch j starts at point j * spacing of the medium.
 
     On a period every patch has the same configurations. On a sample each keeps its own stretch,
     which is called *in place*. No `cutoff` means spectral interpolation.

@@ -11,9 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
-from patchsweep.errors import InputError, RunError, reason
+from patchsweep.errors import InputError, RunError, option, reason
 from patchsweep.progress import note
-from patchsweep.spelling import option
 from patchsweep.stopping import uninterrupted
 
 #: File names, each with a pattern that is found in the file when patchsweep wrote it.
@@ -37,7 +36,7 @@ def figure_marks(*stems: str) -> Marks:
 
 
 class OutputFolder:
-    """`marks` lists every file that the command may replace, in the order they are put in place.
+    """A folder of results. `marks` lists every file that may be replaced, in the order of writing.
 
     The last is removed first, so that its presence shows the set to be whole.
     """
@@ -83,7 +82,7 @@ class OutputFolder:
 
     @contextmanager
     def replacing(self, keep: Collection[str] = ()) -> Iterator[Stage]:
-        """Files are written aside. On success they replace all our old ones, except `keep`."""
+        """Write files aside, and on success let them replace all our old ones except `keep`."""
         staged: dict[str, Path] = {}
         try:
             self.path.mkdir(parents=True, exist_ok=True)

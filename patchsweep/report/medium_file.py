@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from patchsweep.errors import InputError
+from patchsweep.errors import InputError, option
 from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder
-from patchsweep.spelling import option
 
 #: For each kind of text file, the header of a line's one column, and the delimiter of a matrix.
 _TEXT = {".csv": ("kappa", ","), ".txt": ("# kappa", " ")}
@@ -40,7 +39,7 @@ class MediumFile:
         self._folder.check([])
 
     def write(self, medium: NDArray[np.float64], force: bool) -> None:
-        """Nothing in such a file shows who wrote it, so only `force` replaces a different one."""
+        """Write the file. Nothing in it shows its author, so only `force` replaces another."""
         path = self._path
         with self._folder.replacing(keep=[path.name]) as stage:
             staged = stage(path.name)

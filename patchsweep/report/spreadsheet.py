@@ -48,12 +48,13 @@ def number_cells(values: Iterable[float]) -> list[bytes]:
 
 
 def with_decimal_commas(rows: bytes) -> bytes:
-    """Rows that hold no users' text, with semicolons between cells and commas in numbers."""
+    """Put semicolons between cells and commas in numbers, in rows that hold no users' text."""
     return rows.translate(_DECIMAL_COMMA)
 
 
 def guarded(text: str) -> str:
-    """
+    """Put an apostrophe before text that a spreadsheet would take for something else.
+
     >>> [guarded(name) for name in ("=1+1", "1-2", "SEPT2", "Grès 2", "316L")]
     ["'=1+1", "'1-2", "'SEPT2", 'Grès 2', '316L']
     """
@@ -71,7 +72,7 @@ def write_table(
     decimal_comma: bool = False,
     accented: bool = False,
 ) -> None:
-    """`accented` text needs a byte-order mark, without which Excel does not read UTF-8."""
+    """Write a CSV file. `accented` text gets the byte-order mark that Excel needs for UTF-8."""
 
     def cell(value: str | float | None) -> str:
         if not isinstance(value, str):

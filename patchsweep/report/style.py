@@ -75,7 +75,7 @@ def _choose_fonts(figure: Figure) -> None:
 
 
 def drawable(text: str) -> str:
-    """Users' text, with the code point of each character that the fonts would show as a box.
+    """Replace each character that the fonts would show as a box by its code point.
 
     >>> drawable("Grès 砂")
     'Grès [U+7802]'
@@ -88,7 +88,7 @@ def drawable(text: str) -> str:
 
 
 def grid_for(panels: int) -> tuple[int, int]:
-    """Rows and columns.
+    """Choose the rows and columns for a number of panels.
 
     >>> grid_for(2), grid_for(4), grid_for(7)
     ((1, 2), (2, 2), (3, 3))
@@ -98,7 +98,7 @@ def grid_for(panels: int) -> tuple[int, int]:
 
 
 def decade_label(exponent: int, multiple: int = 1) -> str:
-    """Plain text, because loading matplotlib's formula parser takes longer than drawing.
+    """Write a power of ten, or a multiple of one, in plain characters.
 
     >>> decade_label(-3), decade_label(-2, 5)
     ('10⁻³', '5×10⁻²')

@@ -6,7 +6,7 @@ from patchsweep.inputs.ranges import format_range
 
 
 def aligned(rows: Iterable[Sequence[object]], alignment: str) -> str:
-    """Columns, each to the left (<) or to the right (>).
+    """Lay out rows in columns, each aligned to the left (<) or to the right (>).
 
     >>> print(aligned([("n", "why"), (12, "exact")], "><"))
      n  why

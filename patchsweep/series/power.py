@@ -55,7 +55,7 @@ class Arithmetic:
 
 
 class Series:
-    """c[0] + c[1] t + ..., known to a fixed number of terms.
+    """A power series c[0] + c[1] t + ..., known to a fixed number of terms.
 
     >>> (Series.of([1], terms=4) / Series.of([1, -2], terms=4)).coefficients
     [1, 2, 4, 8]
@@ -103,7 +103,7 @@ class Series:
         return Series(quotient)
 
     def power(self, exponent: int) -> Series:
-        """By squaring, for an exponent of 1 or more."""
+        """Raise the series to a power of 1 or more, by squaring."""
         if exponent == 1:
             return self
         half = self.power(exponent // 2)

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from patchsweep.errors import InputError, log, quoted
+from patchsweep.errors import InputError, log, option, options, quoted
 from patchsweep.progress import duration, note
-from patchsweep.spelling import option, options
 from patchsweep.studies.materials import Material
 from patchsweep.studies.periods import SOLVERS, Periods
 from patchsweep.studies.samples import SampleStudy
@@ -25,6 +24,8 @@ HEADINGS: dict[str, Callable[[NamedMedium, Settings], TabulatedStudy]] = {
     "materials": Material.of,
     "samples": SampleStudy.of,
 }
+_LARGE_BYTES = 10**8
+_BYTES_WRITTEN_IN_A_SECOND = 3 * 10**7
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Sweep:
         return sum(map(len, self.studies))
 
     def media(self, folder: Path | None = None) -> dict[str, dict[str, Any]]:
-        """By heading and name. Given a folder, data that is too long for text is written there."""
+        """Describe the media by heading and name. Given a folder, long data is written there."""
         media: dict[str, dict[str, Any]] = {}
         for index, study in enumerate(self.studies):
             for heading, entry in study.entry(folder and folder / f"medium-{index}").items():
@@ -47,7 +48,7 @@ class Sweep:
 
 
 def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> Sweep:
-    """`media` are by heading. With any, periods are run only if K is given."""
+    """Make the studies. If there are `media`, by heading, periods are run only if K is given."""
     if "placements" in settings.given and not media.get("samples"):
         source = settings["placements"].source
         raise InputError(
@@ -114,10 +115,6 @@ def _check_size(sweep: Sweep, settings: Settings) -> None:
             log.warning(f"{kind.coupling} coupling is left out: it needs an odd width, and b < n")
 
 
-_LARGE_BYTES = 10**8
-_BYTES_WRITTEN_IN_A_SECOND = 3 * 10**7
-
-
 def check_room(sweep: Sweep, results: Path | None, cache: Path | None) -> None:
     """The results' folder also holds the records while the tables are written from them."""
     rows, tables, records = map(sum, zip(*(study.size() for study in sweep.studies), strict=True))
@@ -140,13 +137,13 @@ def check_room(sweep: Sweep, results: Path | None, cache: Path | None) -> None:
     note(
         f"The tables will have {rows:,} rows, take about {_amount(tables)} of disk, and "
         f"roughly {duration(tables / _BYTES_WRITTEN_IN_A_SECOND)} to write."
-        + f" The cache holds about {_amount(records)} more."
-        * (cache is not None)
+        + (f" The cache holds about {_amount(records)} more." if cache is not None else "")
     )
 
 
 def _amount(size: int) -> str:
-    """
+    """Write a number of bytes in MB or GB.
+
     >>> _amount(123_456_789), _amount(450 * 10**9)
     ('123 MB', '450.0 GB')
     """

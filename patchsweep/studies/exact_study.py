@@ -25,7 +25,7 @@ class ExactSolver(Solver):
 
     @abstractmethod
     def costs(self, n: int, Ks: tuple[int, ...]) -> tuple[int, int]:
-        """Of the shared work and of the rest, for a patch that does not drift."""
+        """Estimate the shared work and the rest, for a patch that does not drift."""
 
     def tag(self, group: int) -> tuple[int, int]:
         geometry = patch_of(group).geometry
@@ -61,7 +61,7 @@ class PeriodicStudy(TabulatedStudy):
                     yield Unit(code, Ks)
 
     def periods(self, patch: Patch) -> tuple[int, ...]:
-        """Those that this patch is solved for."""
+        """Return the periods that this patch is solved for."""
         if self.grid.b == "ideal" and patch.geometry.has_buffers:
             return self._divisors[patch.geometry.reach]
         return self.K

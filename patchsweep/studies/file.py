@@ -7,9 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
-from patchsweep.errors import InputError, log, quoted, suggestion
+from patchsweep.errors import InputError, log, option, quoted, suggestion
 from patchsweep.inputs.reading import Reading, Values
-from patchsweep.spelling import option
 from patchsweep.studies.definition import HEADINGS, Sweep, resolve
 from patchsweep.studies.settings import DEFAULTS, Given, NamedMedium, Settings
 
@@ -44,7 +43,7 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
 
 
 def medium_of(name: str, value: Any, source: str, folder: Path | None = None) -> NamedMedium:
-    """`value` is values, a path, or a table of `file` and how to read it."""
+    """Describe a medium given as values, as a path, or as a table of `file` and how to read it."""
     if not isinstance(value, Mapping):
         return NamedMedium(name, value, {}, source, folder)
     entry = _with_known_keys(value, ["file", *Reading.__annotations__], source)
@@ -111,7 +110,7 @@ def _media(document: dict[str, Any], heading: str, path: Path) -> Iterator[Named
 
 
 def names_a_file(values: object) -> bool:
-    """Or else they are typed in place."""
+    """Whether text is the name of a file, and not numbers typed in its place."""
     return isinstance(values, str) and not re.fullmatch(
         r"[\d./+eEdD-]+[,\s][\d\s.,/+eEdD-]*", values
     )

@@ -12,8 +12,7 @@ from patchsweep.errors import InputError
 from patchsweep.patches.exact_geometry import scatter
 from patchsweep.report.spreadsheet import guarded, unguarded
 from patchsweep.report.sweep.pages import TABLES
-from patchsweep.report.sweep.saved import Saved
-from patchsweep.report.sweep.saved_table import dialect
+from patchsweep.report.sweep.saved import Saved, dialect
 from patchsweep.studies.grid import patch_in
 from patchsweep.sweep.study import Record
 
@@ -56,7 +55,7 @@ def saved_frames(frames: Mapping[str, pd.DataFrame]) -> Iterator[Saved]:
 
 
 def _data_frame(table: Path) -> pd.DataFrame:
-    """Python reads the doubles, because pandas before 3.1 can miss their last digit."""
+    """Read a table. Python reads the doubles, as pandas before 3.1 can miss their last digit."""
     try:
         encoding, delimiter = dialect(table)
         form: dict[str, Any] = {"sep": delimiter, "encoding": encoding, "keep_default_na": False}

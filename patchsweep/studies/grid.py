@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from patchsweep.couplings import COUPLINGS, named_patch
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import MAX_N, Geometry, Patch
+from patchsweep.patches.geometry import MAX_N, Ensemble, Geometry, Patch
 from patchsweep.report.terminal import short_range
 from patchsweep.sweep.study import Record
 
@@ -39,7 +38,7 @@ def _code(width: int, kind: type[Geometry], b: int | None, ensemble: Ensemble) -
 
 
 def described(patches: Sequence[Patch]) -> str:
-    """Patches that differ only in b."""
+    """Name patches that differ only in b."""
     geometry, ensemble = patches[0]
     if not geometry.has_buffers:
         return f"{geometry}, {ensemble}"
@@ -49,7 +48,7 @@ def described(patches: Sequence[Patch]) -> str:
 
 @dataclass(frozen=True)
 class Grid:
-    """Sorted, distinct values. `b` may instead be a rule; "ideal" is here the same as "all"."""
+    """The patches that a study tries. `b` may be a rule, of which "ideal" here means "all"."""
 
     widths: tuple[int, ...]
     b: tuple[int, ...] | str

@@ -10,15 +10,15 @@ from typing import Any, Self
 
 from flint import fmpq
 
-from patchsweep.errors import InputError, quoted
+from patchsweep.errors import InputError, option, quoted
 from patchsweep.exact.material import material_closures
 from patchsweep.patches.exact_geometry import with_series
 from patchsweep.patches.geometry import Patch, check_period
 from patchsweep.progress import progress
 from patchsweep.report.folder import Marks, table_mark
 from patchsweep.report.sweep import summary
+from patchsweep.report.sweep.saved import Saved
 from patchsweep.series.power import to_float
-from patchsweep.spelling import option
 from patchsweep.studies.exact_study import ExactSolver, PeriodicStudy
 from patchsweep.studies.grid import patch_in
 from patchsweep.studies.revisions import REVISIONS
@@ -38,7 +38,7 @@ TABLES: Marks = {
 
 @dataclass(frozen=True)
 class MaterialSolver(ExactSolver):
-    """`kappa` holds fractions in lowest terms, as text."""
+    """The solver of one material, whose `kappa` holds fractions in lowest terms, as text."""
 
     kappa: tuple[str, ...]
 
@@ -75,8 +75,8 @@ class Material(PeriodicStudy):
 
     @classmethod
     def of(cls, medium: NamedMedium, settings: Settings) -> Self:
-        from patchsweep.exact.symbolic.cost import MAX_SECONDS, common_digits, number_seconds
         from patchsweep.exact.symbolic.derive import Request
+        from patchsweep.exact.symbolic.limits import MAX_SECONDS, common_digits, number_seconds
         from patchsweep.inputs.medium import read_period
 
         source, grid = medium.source, settings.period_grid()
@@ -131,8 +131,8 @@ class Material(PeriodicStudy):
         ):
             writer.table("materials.csv", f"{_FIRST_COLUMNS},coupling,width", rows(), named)
 
-    def summary(self, folder: Path) -> str:
-        return summary.of_materials(folder / "materials.csv")
+    def summary(self, saved: Saved) -> str:
+        return summary.of_materials(saved)
 
 
 def _cells(record: Record) -> list[str | float | None]:

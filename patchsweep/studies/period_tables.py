@@ -19,9 +19,8 @@ from flint import fmpq
 
 from patchsweep.couplings import COUPLINGS
 from patchsweep.exact.coefficients import ByLag, lattice_coefficients
-from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import scatter
-from patchsweep.patches.geometry import Geometry, Patch
+from patchsweep.patches.geometry import Ensemble, Geometry, Patch
 from patchsweep.progress import progress
 from patchsweep.report.folder import Marks, table_mark
 from patchsweep.report.spreadsheet import (
@@ -162,7 +161,7 @@ class _Comparison(NamedTuple):
         return list(map(truediv, self.gap, _times(self.q, self.lattice.denominator)))
 
     def relative_errors(self) -> list[float]:
-        """NaN where the lattice's value is zero."""
+        """Return the relative errors, which are NaN where the lattice's value is zero."""
         if all(self.lattice.numerators):
             return list(map(truediv, self.gap, self.scale))
         pairs = zip(self.gap, self.scale, strict=True)

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
-from pathlib import Path
 
 from patchsweep.patches.exact_geometry import with_series
 from patchsweep.patches.geometry import MAX_K, Patch
 from patchsweep.report.sweep import summary
+from patchsweep.report.sweep.saved import Saved
 from patchsweep.report.terminal import short_range
 from patchsweep.studies.exact_study import ExactSolver, PeriodicStudy
 from patchsweep.studies.period_tables import TABLES, write_period_tables
@@ -94,5 +94,5 @@ class Periods(PeriodicStudy):
         [ledger] = ledgers
         write_period_tables(ledger, writer)
 
-    def summary(self, folder: Path) -> str:
-        return summary.of_periods(folder / "averages.csv", only_ideal=self.grid.b == "ideal")
+    def summary(self, saved: Saved) -> str:
+        return summary.of_periods(saved, only_ideal=self.grid.b == "ideal")

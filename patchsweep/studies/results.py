@@ -12,13 +12,12 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from patchsweep import __version__
-from patchsweep.errors import InputError, RunError, log, reason
+from patchsweep.errors import InputError, RunError, log, option, reason
 from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, Stage
 from patchsweep.report.sweep.pages import figure_files, lacks_figures, write_figures
 from patchsweep.report.sweep.saved import Saved
 from patchsweep.report.sweep.summary import file_lines, paragraphs
-from patchsweep.spelling import option
 from patchsweep.studies.definition import KINDS, Sweep, check_room
 from patchsweep.studies.revisions import REVISIONS
 from patchsweep.studies.study import Output, Writer
@@ -88,10 +87,11 @@ class Results:
                     set_aside(self.path / name)
 
     def summary(self) -> str:
-        """What the written tables show, and where they are."""
+        """Say what the written tables show, and where they are."""
         one_of_each = {type(study): study for study in self._sweep.studies}
         with progress("Summarising"):
-            findings = [study.summary(self.path) for study in one_of_each.values()]
+            saved = Saved({name: self.path / name for name in self._tables})
+            findings = [study.summary(saved) for study in one_of_each.values()]
         figures = list(figure_files(self.path, self._tables)) if self._output.plots else []
         return paragraphs(*findings, file_lines(self.path, [*self._tables, _MANIFEST], figures))
 
@@ -106,7 +106,7 @@ class Results:
                 kind.write_tables(own, writer)
 
     def _manifest(self, ledgers: Sequence[Ledger]) -> dict[str, Any]:
-        """Holds no time, path or state of the cache, so that equal sweeps give equal folders."""
+        """Make run.json, with no time, path or cache in it, so equal sweeps give equal folders."""
         sweep, counts = self._sweep, Counts.of(ledgers)
         solvers = [*(study.solver_name for study in sweep.studies), "tables"]
         return {

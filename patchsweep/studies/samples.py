@@ -1,4 +1,4 @@
-"""A sample: a stretch or a field of a medium that need not repeat, with a patch at many places.
+"""The study of a sample: a line or a field that need not repeat, with a patch at many places.
 
 A case is one patch over one block of placements; most samples need only one block. A group is a
 width and a block, and a member is the rest of a patch's code. The whole sample's D2 is a case of
@@ -14,28 +14,93 @@ from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
 from itertools import groupby
+from math import hypot, sqrt
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from patchsweep.errors import InputError, quoted
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Patch
+from patchsweep.couplings import COUPLINGS
+from patchsweep.errors import InputError, option, quoted
+from patchsweep.lattice.medium import Medium, picture
+from patchsweep.patches.geometry import Ensemble, Geometry, Patch
+from patchsweep.report.folder import Marks, table_mark
 from patchsweep.report.sweep import summary
-from patchsweep.spelling import option
+from patchsweep.report.sweep.saved import Saved
 from patchsweep.studies.grid import CODES_PER_WIDTH, Grid, code_of, described, patch_in, patch_of
 from patchsweep.studies.revisions import REVISIONS
-from patchsweep.studies.sample_tables import TABLES, SampleRow, sample_rows, write_sample_tables
 from patchsweep.studies.settings import NamedMedium, Settings
 from patchsweep.studies.study import Size, TabulatedStudy, Writer
 from patchsweep.sweep.ledger import Ledger
-from patchsweep.sweep.study import SECOND, Case, Record, Solver, Unit
+from patchsweep.sweep.study import SECOND, Case, Record, Solver, Unit, json_line
 
-if TYPE_CHECKING:  # These load numpy, which a sweep of periods does without.
+if TYPE_CHECKING:
     from patchsweep.numeric.placements import Moments, Placements
 
 _BLOCKS = 2**32
 _WHOLE = Unit(0, (0,))
 _RECORD_BYTES = 200
+
+
+class SampleRow(NamedTuple):
+    sample: str
+    coupling: str
+    n: float
+    b: int | None
+    width: int
+    ensemble: Ensemble
+    points: int
+    placements: int
+    component: str
+    D2_sample: float
+    D2_mean: float
+    bias: float
+    scatter: float
+    rms_error: float
+    rms_drift: float | None
+
+    @property
+    def geometry(self) -> Geometry:
+        return COUPLINGS[self.coupling].of(self.width, self.b)
+
+
+COLUMNS = ",".join(SampleRow._fields)
+TABLES: Marks = {
+    **table_mark("samples.csv", COLUMNS),
+    "samples.jsonl": rb'\A\{"sample": ".*", "shape": \[',
+}
+
+
+def sample_rows(
+    name: str,
+    sample: Placements,
+    whole: Sequence[float],
+    geometry: Geometry,
+    ensemble: Ensemble,
+    moments: Sequence[Moments],
+) -> Iterator[SampleRow]:
+    """A row for each component."""
+    head = name, geometry.coupling, geometry.n, geometry.b, geometry.width, ensemble
+    points = geometry.points(ensemble, 1, sample.medium.dimensions)
+    for component, D2, (count, mean, spread, drift) in zip(
+        sample.components, whole, moments, strict=True
+    ):
+        is_diagonal = component[0] == component[1]
+        scale = D2 if is_diagonal else sqrt(whole[0] * whole[1])
+        bias, scatter = (D2 - mean) / scale, sqrt(spread / count) / scale
+        errors = bias, scatter, hypot(bias, scatter)
+        rms_drift = sqrt(drift / count) / scale if is_diagonal else None
+        yield SampleRow(*head, points, count, component, D2, mean, *errors, rms_drift)
+
+
+def write_sample_tables(
+    rows: Sequence[SampleRow], samples: Mapping[str, Medium], writer: Writer
+) -> None:
+    writer.table("samples.csv", COLUMNS, rows, samples)
+    with writer.stage("samples.jsonl").open("wb") as file:
+        for name, sample in samples.items():
+            fields: dict[str, object] = {"sample": name, "shape": sample.shape}
+            if not sample.is_line:
+                fields |= {"cell_size": sample.cell_size, "picture": picture(sample.values)}
+            file.write(json_line(fields))
 
 
 @dataclass(frozen=True)
@@ -159,7 +224,7 @@ class SampleStudy(TabulatedStudy):
         )
 
     def units(self) -> Iterator[Unit]:
-        yield from [_WHOLE] * self._solves_whole
+        yield from ([_WHOLE] if self._solves_whole else [])
         for width in reversed(self.grid.widths):
             if members := tuple(sorted(code % CODES_PER_WIDTH for code in self.grid.codes(width))):
                 blocks = range(self.solver.blocks(width))
@@ -181,7 +246,7 @@ class SampleStudy(TabulatedStudy):
             return f"sample {quoted(self.name)}, the whole of it"
         patches = sorted(self.solver.patches(units[0]), key=_scheme)
         lists = [described(list(alike)) for _, alike in groupby(patches, key=_scheme)]
-        blocks = f" ({len(units):,} blocks of placements)" * (len(units) > 1)
+        blocks = f" ({len(units):,} blocks of placements)" if len(units) > 1 else ""
         return f"sample {quoted(self.name)}, {'; '.join(lists)}{blocks}"
 
     def size(self) -> Size:
@@ -202,7 +267,7 @@ class SampleStudy(TabulatedStudy):
         return {"samples": {self.name: fields | ({"cell_size": size} if size else {})}}
 
     def rows(self, ledger: Ledger) -> list[SampleRow]:
-        """Of the patches whose every block is done."""
+        """Return the rows of the patches whose every block is done."""
         from patchsweep.numeric.placements import Moments
 
         whole = None if self._solves_whole else self.solver.whole()
@@ -229,8 +294,8 @@ class SampleStudy(TabulatedStudy):
             samples[ledger.study.name] = ledger.study.sample.medium
         write_sample_tables(rows, samples, writer)
 
-    def summary(self, folder: Path) -> str:
-        return summary.of_samples(folder / "samples.csv")
+    def summary(self, saved: Saved) -> str:
+        return summary.of_samples(saved)
 
     @property
     def _solves_whole(self) -> bool:

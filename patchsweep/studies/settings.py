@@ -6,13 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from patchsweep.couplings import USUAL_COUPLING, choose_couplings, choose_ensemble
-from patchsweep.errors import InputError, log, one_of, quoted
+from patchsweep.errors import InputError, log, one_of, option, options, quoted
 from patchsweep.inputs.ranges import format_range, parse_range, words_of
 from patchsweep.inputs.reading import Reading, Values
-from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import check_series
-from patchsweep.patches.geometry import MAX_K, MAX_N, MAX_WIDTH, Geometry
-from patchsweep.spelling import option, options
+from patchsweep.patches.geometry import MAX_K, MAX_N, MAX_WIDTH, Ensemble, Geometry
 from patchsweep.studies.grid import BUFFER_RULES, Grid
 
 #: None stands for a default that depends on the rest of the sweep.
@@ -133,7 +131,7 @@ class Settings:
         return Grid(self.widths, self.b, tuple(setups))
 
     def placements(self, usual: int | None) -> int | None:
-        """None means all."""
+        """Return how many placements to take, or None for all."""
         value, source = self["placements"]
         text = str(value).strip().lower()
         if value is None or text == "all":

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from patchsweep.report.folder import Stage
 from patchsweep.report.spreadsheet import write_table
+from patchsweep.report.sweep.saved import Saved
 from patchsweep.sweep.runner import Resources
 from patchsweep.sweep.study import Study
 
@@ -38,7 +39,7 @@ class Writer(NamedTuple):
         rows: Iterable[Sequence[str | float | None]],
         names: Iterable[str] = (),
     ) -> None:
-        """`names` are the users' own words in it."""
+        """Write a CSV table, in which `names` are the users' own words."""
         accented = not "".join(names).isascii()
         write_table(self.stage(name), columns, rows, self.decimal_comma, accented)
 
@@ -67,16 +68,14 @@ class TabulatedStudy(Study):
     def size(self) -> Size: ...
 
     def entry(self, data: Path | None) -> dict[str, dict[str, Any]]:
-        """Its medium, by heading and name: for run.json, or, given a path for any data that it
-        must write, for a sweep file in that folder.
-        """
+        """Describe its medium for run.json; or for a sweep file, given a path for its data."""
         return {}
 
     @classmethod
     @abstractmethod
     def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
-        """One set of tables for all the sweep's studies of this kind."""
+        """Write one set of tables for all the sweep's studies of this kind."""
 
     @abstractmethod
-    def summary(self, folder: Path) -> str:
-        """What the tables in this folder show, for all the studies of this kind."""
+    def summary(self, saved: Saved) -> str:
+        """Say what the tables show, for all the studies of this kind."""

@@ -15,10 +15,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
-from patchsweep.errors import InputError, RunError, counted, log, reason
-from patchsweep.spelling import option
-from patchsweep.sweep.plan import Batch
-from patchsweep.sweep.study import Solver, Unit
+from patchsweep.errors import InputError, RunError, counted, log, option, reason
+from patchsweep.sweep.study import Batch, Solver, Unit
 
 FORMAT = 1
 

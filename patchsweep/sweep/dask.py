@@ -18,9 +18,8 @@ from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
 
-from patchsweep.errors import InputError, RunError, counted, log, quoted
+from patchsweep.errors import InputError, RunError, counted, log, option, quoted
 from patchsweep.progress import progress
-from patchsweep.spelling import option
 from patchsweep.sweep.pool import Call, Lost, Outcomes, Pool
 
 _CONNECT_SECONDS = 10
@@ -93,7 +92,7 @@ class DaskPool(Pool):
                 raise self._no_worker()
 
     def _submit(self, call: Call, worker: _Worker, finished: SimpleQueue[Any]) -> bool:
-        """False if the worker has just gone. The scheduler sees only bytes and `operator.call`."""
+        """Send a call, unless the worker has just gone. The scheduler sees only bytes."""
         place = {"workers": [worker.address]}
         try:
             sent = worker.functions.get(call.function)

@@ -54,7 +54,7 @@ class Ledger:
                 end += spool.write(line)
 
     def unsolved(self, units: Iterable[Unit] | None = None) -> Iterator[Unit]:
-        """What is left of these units, or of the whole study. Failed cases count as unsolved."""
+        """Yield what is left of these units, or of the study. Failed cases count as unsolved."""
         bits = self._bits
         for group, members in self.study.units() if units is None else units:
             if solved := self._solved.get(group):

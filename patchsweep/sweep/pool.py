@@ -25,7 +25,7 @@ class Call(NamedTuple):
 
 
 class Lost:
-    """In place of an answer, when a worker died while the call was waiting or running."""
+    """What stands for the answer of a call that was waiting or running when a worker died."""
 
 
 Outcomes: TypeAlias = Generator[tuple[Call, Any], None, None]
@@ -47,7 +47,7 @@ class Pool:
     def map(
         self, function: Callable[[Task], Answer], tasks: Iterable[Task], ordered: bool = False
     ) -> Generator[Answer, None, None]:
-        """For tasks that are safe to run here, should a worker die."""
+        """Yield a function's answers, for tasks that are safe to run here should a worker die."""
         with closing(self.run((Call(function, task) for task in tasks), ordered)) as outcomes:
             for call, answer in outcomes:
                 yield function(call.task) if answer is Lost else answer

@@ -10,10 +10,9 @@ from patchsweep.errors import counted
 from patchsweep.progress import duration, note, progress
 from patchsweep.sweep.cache import Cache
 from patchsweep.sweep.ledger import Ledger
-from patchsweep.sweep.plan import batch_cost, batches, deal
 from patchsweep.sweep.pool import Pool, available_workers, local_pool
 from patchsweep.sweep.solving import solve_all
-from patchsweep.sweep.study import SECOND, Study, Unit
+from patchsweep.sweep.study import SECOND, Study, Unit, batch_cost, batches, deal
 
 _WORTH_AN_ESTIMATE = 10 * SECOND
 _WORTH_STARTING_WORKERS = SECOND
@@ -21,7 +20,7 @@ _WORTH_STARTING_WORKERS = SECOND
 
 @dataclass(frozen=True)
 class Resources:
-    """`jobs` of None means every CPU allowed, once the work repays starting them."""
+    """Where work runs. No `jobs` means every CPU allowed, once the work repays starting them."""
 
     cache: Cache | None
     jobs: int | None = None
@@ -41,7 +40,7 @@ class Tally(NamedTuple):
 
 
 def survey(studies: Sequence[Study], cache: Cache, spool: IO[bytes] | None = None) -> list[Ledger]:
-    """What the cache holds of each study."""
+    """Find what the cache holds of each study."""
     ledgers = [Ledger(study, spool) for study in studies]
     with progress("Reading the cache"):
         for ledger in ledgers:
@@ -90,7 +89,7 @@ def _solve(ledgers: list[Ledger], todo: list[list[Unit]], resources: Resources) 
     ledger_of = {id(ledger.study.solver): ledger for ledger in ledgers}
     with _solving_pool(resources, cost, cases) as pool:
         wait = cost // pool.workers
-        estimate = f", for roughly {duration(wait / SECOND)}" * (wait > _WORTH_AN_ESTIMATE)
+        estimate = f", for roughly {duration(wait / SECOND)}" if wait > _WORTH_AN_ESTIMATE else ""
         note(f"Solving {counted(cases, 'case')} {pool}{estimate}.")
         target = batch_cost(cost, pool.workers)
         queue = chain.from_iterable(batches(*job, target) for job in work)

@@ -7,12 +7,10 @@ from functools import partial
 from time import monotonic
 from typing import TypeAlias
 
-from patchsweep.errors import RunError, log
-from patchsweep.spelling import command_line_spelling
+from patchsweep.errors import RunError, command_line_spelling, log
 from patchsweep.sweep.ledger import failure
-from patchsweep.sweep.plan import Batch
 from patchsweep.sweep.pool import Call, Lost, Pool
-from patchsweep.sweep.study import Record, Solver, Unit, json_line
+from patchsweep.sweep.study import Batch, Record, Solver, Unit, json_line
 
 Solved: TypeAlias = Generator[tuple[Batch, list[bytes]], None, None]
 
@@ -26,7 +24,7 @@ _MOST_DEATHS = 40
 
 
 def solve_all(batches: Iterable[Batch], pool: Pool) -> Solved:
-    """Batches with their records, as they finish. A slow batch comes back in parts."""
+    """Yield batches with their records, as they finish. A slow batch comes back in parts."""
     queue = _Queue(pool)
     suspects = yield from queue.solve(batches)
     if suspects:
@@ -55,7 +53,7 @@ class _Queue:
     def solve(
         self, batches: Iterable[Batch], is_alone: bool = False
     ) -> Generator[tuple[Batch, list[bytes]], None, list[Batch]]:
-        """Returns the batches that were lost with a worker."""
+        """Yield what is solved, and return the batches that were lost with a worker."""
         fresh, lost = iter(batches), []
         handed_back: deque[Batch] = deque()
         while True:

@@ -8,17 +8,15 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from patchsweep.advice import measured
-from patchsweep.advice.measured import advise_measured
-from patchsweep.advice.periodic import advise_periodic
-from patchsweep.advice.random_medium import advise_random
-from patchsweep.advice.search import Search
+from patchsweep.advice import predictions
+from patchsweep.advice.predictions import advise_measured, advise_periodic, advise_random
+from patchsweep.advice.ranking import Search
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.exact.coefficients import lattice_coefficients
 from patchsweep.exact.linearised import Kernel, linearised_closure
 from patchsweep.lattice.march import PeriodicMarch
 from patchsweep.lattice.medium import Medium
-from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import closure
 
 
@@ -122,7 +120,7 @@ def test_sample_in_both_arithmetics(kappa, monkeypatch):
     assert exact.arithmetic == "exact"
     assert_same(exact, expected)
 
-    monkeypatch.setattr(measured, "_EXACT_SECONDS", 0)
+    monkeypatch.setattr(predictions, "_EXACT_SECONDS", 0)
     rounded = advise_measured(Medium(tuple(kappa)), Search(7))
     assert rounded.arithmetic == "float"
     errors = {(c.geometry.n, c.geometry.b): c.error for c in rounded.candidates}

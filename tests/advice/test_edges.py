@@ -7,10 +7,9 @@ import pytest
 from flint import fmpq
 
 from patchsweep import solve_case
-from patchsweep.advice import measured
-from patchsweep.advice.periodic import advise_periodic
-from patchsweep.advice.random_medium import advise_random
-from patchsweep.advice.search import Search
+from patchsweep.advice import predictions
+from patchsweep.advice.predictions import advise_periodic, advise_random
+from patchsweep.advice.ranking import Search
 from patchsweep.couplings import COUPLINGS
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.lattice.medium import Medium
@@ -48,12 +47,12 @@ def test_the_narrowest_exact_edges_are_found_past_the_search_limit():
 
 def test_measured_values_give_the_same_errors_in_both_arithmetics(monkeypatch):
     def errors():
-        advice = measured.advise_measured(Medium(tuple(map(fmpq, (1, 70, 3, 20, 4)))), search)
+        advice = predictions.advise_measured(Medium(tuple(map(fmpq, (1, 70, 3, 20, 4)))), search)
         return {advice.arithmetic: {c.geometry: c.error for c in advice.candidates}}
 
     search = Search(7, (EdgeCoupled,))
     exact = errors()["exact"]
-    monkeypatch.setattr(measured, "_EXACT_SECONDS", 0)
+    monkeypatch.setattr(predictions, "_EXACT_SECONDS", 0)
     assert errors()["float"] == pytest.approx(exact, rel=1e-12, abs=0)
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from patchsweep.advice import measured
-from patchsweep.advice.periodic import advise_periodic
-from patchsweep.advice.search import Search
+from patchsweep.advice import predictions
+from patchsweep.advice.predictions import advise_periodic
+from patchsweep.advice.ranking import Search
 from patchsweep.couplings.buffer.closed_forms import relative_errors
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.errors import InputError
@@ -33,7 +33,7 @@ def test_a_long_file_is_refused_before_it_is_read_exactly(tmp_path, monkeypatch,
 
 def test_too_much_work_is_refused_with_the_widest_patch_that_is_not(monkeypatch):
     kappa = tuple(map(fmpq, range(1, 11)))
-    monkeypatch.setattr(measured, "MAX_WORK", 10 * (1 + 4 + 9))
+    monkeypatch.setattr(predictions, "MAX_WORK", 10 * (1 + 4 + 9))
     with pytest.raises(InputError, match="--max-n: 9 is past the limit of 3 for a period of 10"):
-        measured.advise_measured(Medium(kappa), Search(9))
-    assert len(measured.advise_measured(Medium(kappa), Search(3)).candidates) == 6
+        predictions.advise_measured(Medium(kappa), Search(9))
+    assert len(predictions.advise_measured(Medium(kappa), Search(3)).candidates) == 6

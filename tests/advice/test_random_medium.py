@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from patchsweep.advice.random_medium import advise_random
-from patchsweep.advice.search import Search
+from patchsweep.advice.predictions import advise_random
+from patchsweep.advice.ranking import Search
 from patchsweep.couplings.buffer.geometry import Buffered
 
 

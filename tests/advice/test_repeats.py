@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
-from patchsweep.advice.repeats import least_period, near_period
+from patchsweep.advice.signals import least_period, near_period
 
 
 @given(st.text("ab", min_size=1, max_size=6), st.integers(1, 20), st.text("ab", max_size=1))

@@ -8,8 +8,7 @@ from click.testing import CliRunner
 from patchsweep.api.dynamics import run_simulation, solve_spectrum
 from patchsweep.cli import main
 from patchsweep.cli.options import as_options
-from patchsweep.errors import InputError
-from patchsweep.spelling import command_line_spelling
+from patchsweep.errors import InputError, command_line_spelling
 
 DOMAIN = {"patches": 8, "spacing": 30}
 USUAL = {"kappa": "1,7,0.3", "n": 5, "b": 2} | DOMAIN

@@ -12,7 +12,9 @@ import patchsweep as package
 from patchsweep.cli import COMMANDS
 from tests.sweeps import ROOT
 
-JOBS = [job for job in map(vars(package).get, package.__all__) if inspect.isfunction(job)]
+JOBS = [
+    job for job in (getattr(package, name) for name in package.__all__) if inspect.isfunction(job)
+]
 COMMAND_OF = {
     "closure": package.derive_closure,
     "spectrum": package.solve_spectrum,

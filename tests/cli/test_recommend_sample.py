@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from patchsweep import run_sweep
 from patchsweep.advice.cutoff import InterpolationError
-from patchsweep.advice.extent import independent_placements
+from patchsweep.advice.signals import independent_placements
 from patchsweep.api.advice import recommend_patch
 from patchsweep.api.dynamics import solve_spectrum
 from patchsweep.api.generate import generate_medium

@@ -10,7 +10,7 @@ from flint import fmpq
 from patchsweep import run_sweep, solve_case
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.exact.linearised import Kernel, linearised_closure
-from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Ensemble
 from tests.oracle import DATA
 
 GEOMETRIES = [(n, b) for n in range(2, 13) for b in range(n)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from patchsweep.advice.repeats import near_period
+from patchsweep.advice.signals import near_period
 from patchsweep.api.generate import generate_medium
 
 

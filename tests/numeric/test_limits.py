@@ -6,8 +6,7 @@ import pytest
 from patchsweep import run_simulation
 from patchsweep.api.dynamics import _scheme
 from patchsweep.errors import InputError
-from patchsweep.numeric.initial import Initial
-from patchsweep.numeric.job import Job, Schedule
+from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.numeric.limits import check_job
 from tests.advice_words import followed
 from tests.schemes import with_defaults

@@ -14,11 +14,10 @@ from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.lattice.bloch import lattice_mode, line_eigenvalues
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice
-from patchsweep.numeric.initial import Initial
-from patchsweep.numeric.job import Schedule
+from patchsweep.numeric.job import Initial, Schedule
 from patchsweep.numeric.spectrum.solve import patch_eigenvalues, spectrum_of
 from patchsweep.numeric.stepping.simulation import solve_simulation
-from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Ensemble
 from patchsweep.patches.scheme import Scheme
 from tests.schemes import on_line
 

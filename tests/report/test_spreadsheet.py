@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -43,3 +45,16 @@ def test_a_run_warns_of_its_long_table(monkeypatch, caplog):
 @given(st.lists(st.floats() | st.floats(1e-6, 1e-3) | st.integers(-(10**17), 10**17).map(float)))
 def test_many_numbers_are_written_as_one_is(values):
     assert number_cells(values) == [number_text(value).encode() for value in values]
+
+
+def test_the_quick_writer_gives_the_doubles_that_pandas_writes():
+    random = np.random.default_rng(0)
+    values = [
+        *(random.normal(size=5000) * 10.0 ** random.integers(-30, 30, 5000)).tolist(),
+        3.0,
+        0.0,
+    ]
+    theirs = pd.Series(values).to_csv(index=False, header=False).split()
+    assert [cell.decode() for cell in number_cells(values)] == [
+        x.removesuffix(".0") for x in theirs
+    ]

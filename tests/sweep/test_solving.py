@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 
 from patchsweep.sweep import solving
-from patchsweep.sweep.plan import Batch
 from patchsweep.sweep.pool import Pool, local_pool
-from patchsweep.sweep.study import Unit
+from patchsweep.sweep.study import Batch, Unit
 
 
 @dataclass

@@ -21,9 +21,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from patchsweep.couplings.buffer.geometry import Buffered, bond_weights
 from patchsweep.lattice.arrays import Floats, Integers
-from patchsweep.patches.closures import PatchBatch, Placed
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry, Patch
+from patchsweep.patches.geometry import Ensemble, Geometry, Patch
+from patchsweep.patches.routes import PatchBatch, Placed
 
 _BLOCK = 2**16  # Numbers handled at a time, few enough to stay in the processor's cache.
 _MAX_CANCELLATION = 1e4
@@ -67,22 +66,10 @@ def relative_errors(rho: Floats, width: int) -> Floats:
     patch = lattice - shortfall
     # Rare barriers can leave the patch so little resistance that this difference is all rounding.
     for b in np.flatnonzero(patch * _MAX_CANCELLATION < lattice):
-        spreads = (_spread(patches * s[b], z, p[b] / s[b]) for patches in _translations(rho, n))
-        patch[b] = 2 * sum(spreads) / scale[b]
+        placed = _PlacedPatch(Buffered(n, int(b)))
+        patch[b] = sum(placed.spread(rows.T).sum() for rows in _translations(rho, n)) / scale[b]
     errors: Floats = abs(shortfall) / patch
     return errors
-
-
-def _spread(weights: Floats, z: Floats, t: Floats) -> float:
-    """The sum over rows and bonds of weight (z - mean z) (t - mean t), with each row's own means.
-
-    Both z and t rise along the patch. Measured from a row's heaviest bond, the terms of the first
-    sum are all positive, and the second takes away no more than all but 1/2n of it.
-    """
-    heaviest = weights.argmax(axis=1)[:, None]
-    dz, dt = z - z[heaviest], t - t[heaviest]
-    moments = np.einsum("ij,ij->i", weights, dz) * np.einsum("ij,ij->i", weights, dt)
-    return float(np.vdot(weights * dz, dt) - (moments / weights.sum(axis=1)).sum())
 
 
 def _translations(rho: Floats, n: int) -> Iterator[Floats]:
@@ -110,7 +97,7 @@ def batch_of(geometry: Buffered, ensemble: Ensemble) -> PatchBatch:
 
 
 def _in_slices(solve: Callable[[Floats], tuple[Floats, Floats]], rho: Floats) -> Placed:
-    """For a form whose many working arrays would not fit the processor's cache at once."""
+    """Solve a few placements at a time, so that the working arrays fit the processor's cache."""
     slices = np.array_split(rho, min(-(-rho.size // 2**14), rho.shape[1]), axis=1)
     D2, D1 = np.concatenate([solve(np.ascontiguousarray(part)) for part in slices], axis=1)
     return D2, D1
@@ -131,7 +118,7 @@ class _PlacedPatch:
         self.of_sums = np.array([p + q, (p + q) * z, p - q, (p - q) * z])
 
     def mirror(self, sums: Floats, rho: Floats) -> Floats:
-        """`sums` is `of_sums @ rho`, and is overwritten."""
+        """Return D2 of a mirror pair from `sums`, which is `of_sums @ rho` and is overwritten."""
         total, moment, imbalance, plain = sums
         moment *= imbalance
         moment /= total
@@ -139,13 +126,17 @@ class _PlacedPatch:
         # A barrier in the core can leave so little that this difference is mostly rounding.
         if plain.max() > _MAX_CANCELLATION * resistance.min():
             spoiled = plain > _MAX_CANCELLATION * resistance
-            weights, dz, dt = self._centred(rho[:, spoiled])
-            resistance[spoiled] = 2 * (weights * dz * dt).sum(axis=0)
+            resistance[spoiled] = self.spread(rho[:, spoiled])
         D2: Floats = np.divide(self._m**2 * self._w, resistance, out=resistance)
         return D2
 
+    def spread(self, rho: Floats) -> Floats:
+        """Return m^2 w / D2 of a mirror pair, by a sum in which nothing cancels."""
+        weights, dz, dt = self._centred(rho)
+        return np.asarray(2 * (weights * dz * dt).sum(axis=0))
+
     def single(self, rho: Floats) -> tuple[Floats, Floats]:
-        """Two orders of the amplitude condition, S(lambda) even + A(lambda) odd = 1.
+        """Return D2 and D1 of one configuration, from S(lambda) even + A(lambda) odd = 1.
 
         The field that a source f raises between buffers held at zero has the core average
         -sum of psi f. The sources are 1 for S_1, the ramp between the buffers for A_1, and the
@@ -165,7 +156,7 @@ class _PlacedPatch:
         return (m * m / 2 - D1 * (psi * source).sum(axis=0)) / minus_S1, D1
 
     def _centred(self, rho: Floats) -> tuple[Floats, Floats, Floats]:
-        """s rho, z - mean z and t - mean t. Measuring from the heaviest bond keeps their digits."""
+        """Return s rho, z - mean z and t - mean t. Starting at the heaviest bond keeps digits."""
         weights = self._s[:, None] * rho
         heaviest, total = weights.argmax(axis=0), weights.sum(axis=0)
         dz, dt = (x[:, None] - x[heaviest] for x in (self._z, self._t))

@@ -17,17 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from patchsweep.couplings.buffer.closed_forms import windows
-from patchsweep.errors import InputError, RunError
+from patchsweep.errors import InputError, RunError, options
 from patchsweep.lattice.arrays import Array, Floats, contrast
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import rate_along
 from patchsweep.lattice.tensor import in_own_units, out_of_reach
-from patchsweep.patches.closures import PatchTensors
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import MAX_FIELD_WIDTH, Geometry
+from patchsweep.patches.geometry import MAX_FIELD_WIDTH, Ensemble, Geometry
 from patchsweep.patches.operator import grid_points, patch_bonds
+from patchsweep.patches.routes import PatchTensors
 from patchsweep.progress import progress
-from patchsweep.spelling import options
 
 #: The way that each side lies from the centre.
 _OUTWARD = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])
@@ -93,7 +91,7 @@ class _Term(NamedTuple):
 
 
 class _Perturbation:
-    """Mirror images are not solved for: a term's is the term turned about, times its parity."""
+    """The two rounds of perturbation. A mirror image's term is its twin's, turned and signed."""
 
     def __init__(self, patch: Members, geometry: Geometry, is_mirrored: bool) -> None:
         self._patch, self._geometry, self._is_mirrored = patch, geometry, is_mirrored
@@ -109,7 +107,7 @@ class _Perturbation:
         self._feedback = np.hstack([both_sides.reshape(2 * s, 2 * s), by_rate]).reshape(2, s, -1)
 
     def converged(self, shifts: Floats) -> tuple[Floats, Floats]:
-        """D1, and D2 as xx, yy and xy. `shifts` leads from the core to each side's buffer."""
+        """Return D1, and D2 as xx, yy and xy. `shifts` leads from the core to each buffer."""
         contrast = self._patch.contrast
         first = second = None
         before = np.full(5, np.nan)
@@ -172,7 +170,7 @@ class _Perturbation:
 
 
 def _window_sums(u: Array, geometry: Geometry) -> tuple[Array, Array]:
-    """Sums over the interior points of each side's buffer, and over each row and column's core."""
+    """Sum u over the interior points of each side's buffer, and over each row and column's core."""
     marks = windows(geometry)[[0, 2, 1], 1:-1]
     rows = (marks @ u).swapaxes(1, 2)
     columns = (marks @ u.reshape(len(u), geometry.width - 2, -1)).reshape(rows.shape)
@@ -204,7 +202,7 @@ class Members:
         self.contrast, (self.members, self.s) = contrast(self.bonds), along_x.shape[:2]
 
     def rate(self, u: Array, edges: Array) -> Array:
-        """du/dt. Differences come first, so that a strong bond adds no rounding of its own."""
+        """Return du/dt. Differences come first, so that a strong bond adds no rounding."""
         left, right, bottom, top = edges.swapaxes(0, 1)
         rows = np.concatenate([left[:, :, None], u, right[:, :, None]], axis=2)
         columns = np.concatenate([bottom[:, None], u, top[:, None]], axis=1)

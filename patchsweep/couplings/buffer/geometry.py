@@ -16,22 +16,18 @@ from typing import TYPE_CHECKING, Any, Self
 
 from flint import fmpq
 
-from patchsweep.errors import InputError
+from patchsweep.errors import InputError, option, options
 from patchsweep.lattice.march import Form, March
-from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry, FormulaStage
-from patchsweep.patches.geometry import Group, Kind
-from patchsweep.series.closure import Equation, slow_eigenvalue
-from patchsweep.series.manifold import CONSTANT, PointField
+from patchsweep.patches.geometry import Ensemble, Group, Kind
+from patchsweep.series.closure import CONSTANT, Equation, PointField, slow_eigenvalue
 from patchsweep.series.operators import Interpolation
 from patchsweep.series.power import Series
-from patchsweep.spelling import option, options
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
     from patchsweep.lattice.medium import Medium
-    from patchsweep.patches.closures import FieldClosures, LineClosures
-    from patchsweep.patches.line_modes import LineModes
     from patchsweep.patches.operator import PatchOperator
+    from patchsweep.patches.routes import FieldClosures, LineClosures, LineModes
     from patchsweep.patches.scheme import PerAxis, Scheme
 
 

@@ -25,8 +25,8 @@ from patchsweep.couplings.buffer.closed_forms import windows
 from patchsweep.lattice.arrays import EPSILON, EXTENDED, Array, norm
 from patchsweep.lattice.operator import rate_along
 from patchsweep.patches.interpolation import Shift
-from patchsweep.patches.line_modes import LineModes, Mode
 from patchsweep.patches.operator import Held
+from patchsweep.patches.routes import LineModes, Mode
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
 
@@ -90,7 +90,7 @@ class BufferModes(LineModes):
 
     @cached_property
     def _blocks(self) -> list[Block]:
-        """One for each configuration that is not a mirror image."""
+        """The equations of each configuration that is not a mirror image."""
         with progress("Assembling"):
             return [Block.of(bonds, self.window) for bonds in self.bonds]
 
@@ -133,7 +133,7 @@ class BufferMode(Mode):
         return np.asarray(self._A - np.outer(self._A @ self.steady, self.core))
 
     def scaled_inverse(self) -> tuple[complex, Array]:
-        """By the Sherman-Morrison formula."""
+        """Invert M by the Sherman-Morrison formula."""
         update = np.outer(self.steady, self.core @ self._green)
         return self._excess, self._excess * self._green - update
 
@@ -156,7 +156,7 @@ class Block(NamedTuple):
 
     @classmethod
     def of(cls, bonds: Array, window: int) -> Block:
-        """From the diffusivities of the 2n bonds, left to right, and the width of a buffer."""
+        """Assemble a block from the diffusivities of its 2n bonds and the width of a buffer."""
         u = with_edges(np.eye(len(bonds) - 1), window, left=0, right=0)
         return cls(rate_along(0, bonds[:, None], u), *_steady_fields(bonds, window))
 

@@ -13,8 +13,7 @@ from patchsweep.couplings.buffer.closed_forms import windows
 from patchsweep.lattice.arrays import Array, Sparse
 from patchsweep.lattice.operator import repeated
 from patchsweep.patches.conditions import ConditionOperator, Conditions
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.patches.operator import Held
 from patchsweep.patches.scheme import PerAxis
 

@@ -5,20 +5,19 @@ import numpy as np
 from patchsweep.lattice.arrays import Floats, Integers
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.tensor import effective_tensor
-from patchsweep.patches.closures import PatchBatch, PatchTensors
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry, Patch
+from patchsweep.patches.geometry import Ensemble, Geometry, Patch
+from patchsweep.patches.routes import PatchBatch, PatchTensors
 
 
 def batch_of(geometry: Geometry, ensemble: Ensemble) -> PatchBatch:
-    """D2 is the harmonic mean of the ring."""
+    """Solve one patch by itself. Its D2 is the harmonic mean of the ring."""
     return PatchBatch(
         [Patch(geometry, ensemble)], lambda rho: [(geometry.reach / rho[:-1].sum(axis=0), None)]
     )
 
 
 def error_kernels(width: int) -> tuple[Integers, list[int]]:
-    """A harmonic mean of s values is biased by the variance of their mean."""
+    """Return the kernel of a harmonic mean, whose bias is the variance of the plain mean."""
     s = width - 2
     return np.arange(s, 0, -1)[None], [s * s]
 
@@ -32,7 +31,7 @@ def relative_errors(rho: Floats, width: int) -> Floats:
 
 
 def on_field(field: Medium, geometry: Geometry, ensemble: Ensemble) -> PatchTensors:
-    """Translations join into the field itself."""
+    """Find the tensor of the interior made periodic, or for translations that of the field."""
     if not geometry.is_lattice(ensemble):
         ring = geometry.footprint(ensemble)[:-2]
         field = field.with_values(field.at(np.ix_(ring, ring)[::-1]))

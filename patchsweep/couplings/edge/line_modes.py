@@ -13,7 +13,7 @@ from math import ceil, pi, sin
 import numpy as np
 
 from patchsweep.lattice.arrays import Array
-from patchsweep.patches.line_modes import LineModes, Mode
+from patchsweep.patches.routes import LineModes, Mode
 
 
 class EdgeModes(LineModes):

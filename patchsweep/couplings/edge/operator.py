@@ -10,8 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 
 from patchsweep.patches.conditions import ConditionOperator, Conditions
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.patches.scheme import PerAxis
 
 
@@ -35,6 +34,6 @@ class EdgeOperator(ConditionOperator):
 
     @property
     def cannot_grow(self) -> bool:
-        """On a line, dividing each patch's equations by its closing bond makes them symmetric."""
+        """Whether this is a line, where dividing by the closing bonds makes M symmetric."""
         axis = self.scheme.axes[0]
         return self.dimensions == 1 and all(axis.loss(m) >= 0 for m in axis.modes)

@@ -24,7 +24,7 @@ def terms_of(polynomial: fmpq_mpoly) -> list[Term]:
 
 
 def rotated(polynomial: fmpq_mpoly, shift: int) -> fmpq_mpoly:
-    """Variable i becomes variable i + shift."""
+    """Rename each variable i of a polynomial as variable i + shift."""
     context = polynomial.context()
     names = context.names()
     # FLINT renames variables only on the way to another context.

@@ -8,10 +8,9 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from patchsweep.lattice.march import March, lattice_equation, period_trace
-from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry
-from patchsweep.series.closure import closure, slow_eigenvalue, terms_needed
-from patchsweep.series.manifold import SlowManifold, Weights
+from patchsweep.patches.geometry import Ensemble
+from patchsweep.series.closure import SlowManifold, Weights, closure, slow_eigenvalue, terms_needed
 from patchsweep.series.operators import (
     as_operator,
     exact_shift,
@@ -21,10 +20,15 @@ from patchsweep.series.operators import (
 )
 from patchsweep.series.power import Scalar, Series
 
+Path: TypeAlias = tuple[Any, ...]
+Derived: TypeAlias = dict[Path, Scalar]
+#: Makes the medium, given the number of terms in lambda.
+MarchFactory: TypeAlias = Callable[[int], March]
+
 
 @dataclass(frozen=True)
 class Request:
-    """With `kappa` the answers are numbers; with `eta_order`, series in eta; otherwise formulas.
+    """What is asked for: numbers given `kappa`, series given `eta_order`, and otherwise formulas.
 
     Without a geometry only the lattice is solved. `cutoff` asks for the macroscale form.
     """
@@ -49,12 +53,6 @@ class Request:
     @property
     def lattice_terms(self) -> int:
         return terms_needed(self.order)
-
-
-Path: TypeAlias = tuple[Any, ...]
-Derived: TypeAlias = dict[Path, Scalar]
-#: Makes the medium, given the number of terms in lambda.
-MarchFactory: TypeAlias = Callable[[int], March]
 
 
 def derive(request: Request, march_with: MarchFactory) -> Derived:

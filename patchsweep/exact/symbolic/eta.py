@@ -19,8 +19,8 @@ from patchsweep.exact.symbolic.formula import (
     product_of,
     sum_of_terms,
 )
-from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry
+from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import closure, terms_needed
 from patchsweep.series.power import Arithmetic, Scalar, Series, is_absent
 
@@ -76,7 +76,7 @@ def eta_formula(value: Scalar, K: int) -> Formula:
 
 
 def solver_for(geometry: ExactGeometry, ensemble: Ensemble) -> Callable[[int], Coefficients]:
-    """d_k and f_k, read off the closure as a polynomial in eta_1..eta_K."""
+    """Return a function of K that reads d_k and f_k off the closure as a polynomial in eta."""
 
     def solve(K: int) -> Coefficients:
         march = eta_march(K, 2, terms_needed(4, geometry.drifts(ensemble)))

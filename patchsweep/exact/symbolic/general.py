@@ -22,7 +22,7 @@ from patchsweep.exact.symbolic.ratio import UNWIELDY, Ratio
 from patchsweep.lattice.march import Form, PeriodicMarch, Stretch
 from patchsweep.patches.exact_geometry import FormulaStage
 from patchsweep.patches.geometry import Kind
-from patchsweep.series.manifold import PointField, Weights
+from patchsweep.series.closure import PointField, Weights
 from patchsweep.series.power import Scalar, Series, is_absent
 
 _READABLE_TERMS = 40
@@ -110,7 +110,7 @@ def _is_readable(value: Scalar) -> bool:
 def _staged_formulas(
     request: Request, march_with: Callable[[int], PeriodicMarch]
 ) -> dict[Path, Formula]:
-    """Runs the model on names."""
+    """Derive the results again in terms of named stages, which keeps them short."""
     geometry, terms = request.geometry, request.patch_terms
     points = []
     if geometry and request.fields:
@@ -128,7 +128,7 @@ def _staged_formulas(
 def _staged_fields(
     patch: PatchSeries, points: list[PointField], names: "_Names"
 ) -> dict[Path, Formula]:
-    """Every point's field has the same form in its own numerator and denominator."""
+    """Derive one form for the field, and put each point's numerator and denominator into it."""
     if not points:
         return {}
 

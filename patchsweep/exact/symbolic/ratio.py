@@ -30,7 +30,7 @@ UNWIELDY = Unwieldy()
 
 
 class Ratio(Arithmetic):
-    """numerator / denominator, the latter monic. A true fraction has at most `limit` terms.
+    """A fraction of polynomials, with a monic denominator and at most `limit` terms.
 
     One whose denominator is a single term is never given up: staged formulas are built from those.
     """

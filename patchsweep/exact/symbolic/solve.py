@@ -6,12 +6,11 @@ from math import prod
 
 from flint import fmpq
 
-from patchsweep.exact.symbolic.cost import characteristic_degree
 from patchsweep.exact.symbolic.derive import Path, Request, derive
 from patchsweep.exact.symbolic.eta import eta_formula, eta_march
 from patchsweep.exact.symbolic.formula import Call, Formula, Root, Sum, product_of
 from patchsweep.exact.symbolic.general import GeneralMarch, closed_formula, general_formulas
-from patchsweep.exact.symbolic.limits import check_request
+from patchsweep.exact.symbolic.limits import characteristic_degree, check_request
 from patchsweep.lattice.march import PeriodicMarch, period_trace
 from patchsweep.series.power import Scalar, reciprocal
 

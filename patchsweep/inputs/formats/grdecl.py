@@ -11,8 +11,7 @@ import numpy as np
 from patchsweep.errors import InputError, counted, log, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Chunk, Flaw, Found, from_text
-from patchsweep.inputs.values.named import choose
-from patchsweep.inputs.values.records import lines_of
+from patchsweep.inputs.values.named import choose, lines_of
 from patchsweep.progress import note
 
 _WORD = r"[A-Za-z][\w+-]*+"
@@ -70,7 +69,7 @@ def read_grdecl(text: str, origin: str, request: Request) -> Found | None:
 
 
 def read_free_format(text: str, origin: str, request: Request) -> Found | None:
-    """Values with no keyword, but with repeats or a final slash, as Fortran writes and reads."""
+    """Read values with no keyword, but with repeats or a final slash, as Fortran writes them."""
     has_repeat = _REPEAT.search(text) is not None
     match = _FREE_FORMAT.fullmatch(text) if has_repeat or "/" in text[-1000:] else None
     if not match or not (has_repeat or match[2]):
@@ -128,7 +127,7 @@ def _keywords(text: str, origin: str) -> Iterator[_Keyword]:
 
 
 def _is_bare(text: str, keyword: re.Match[str]) -> bool:
-    """As ECHO is. A permeability never is, even if its first value is damaged."""
+    """Whether a keyword has no values, as ECHO has none. A damaged permeability is never bare."""
     is_followed = _FOLLOWING_KEYWORD.match(text, keyword.end()) is not None
     return is_followed and not keyword[1].upper().startswith("PERM")
 
@@ -175,7 +174,7 @@ def _chunks(text: str, keyword: _Keyword, origin: str, request: Request) -> Iter
 
 
 def _repeated(words: list[str], origin: str, request: Request) -> list[str]:
-    """3*40 is 40 three times, and a bare 3* leaves three values out."""
+    """Expand repeats: 3*40 is 40 three times, and a bare 3* leaves three values out."""
     cells = []
     for word in words:
         count, star, value = word.partition("*")

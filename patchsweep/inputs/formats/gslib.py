@@ -8,9 +8,8 @@ from patchsweep.errors import InputError, log
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import is_number, is_word
 from patchsweep.inputs.values.found import Found
-from patchsweep.inputs.values.named import PROPERTY, choose
+from patchsweep.inputs.values.named import PROPERTY, choose, from_records, lines_of, split_record
 from patchsweep.inputs.values.places import is_place
-from patchsweep.inputs.values.records import from_records, lines_of, split_record
 
 _HEAD = re.compile(r"(?P<title>.*)\n[ \t]*(?P<count>[1-9]\d{0,3})(?P<rest>[ \t,].*)?\n")
 _LENGTH = r"(?<![\w.])([1-9]\d{0,8})"
@@ -62,7 +61,7 @@ def _is_gslib(head: re.Match[str], names: list[str], first: list[str], request: 
 
 
 def _is_name(line: str) -> bool:
-    """Rather than a row of data, a mark for a missing value, or a comment."""
+    """Whether a line names a variable, and is not data, a mark for a gap, or a comment."""
     words = re.split(r"[\s,;|]+", line)
     is_row = is_number(words[0]) and sum(map(is_number, words)) > 1
     is_row |= any(is_number(word) and not word.isdigit() for word in words[:2])
@@ -70,14 +69,14 @@ def _is_name(line: str) -> bool:
 
 
 def _short(names: list[str], request: Request) -> list[str]:
-    """Geo-EAS puts a unit after the name."""
+    """Drop the unit that Geo-EAS puts after a name."""
     if any(map(request.choice.matches, names)):
         return names
     return [x.split()[0] if request.choice.matches(x.split()[0]) else x for x in names]
 
 
 def _shape(head: re.Match[str], count: int, origin: str, request: Request) -> list[int] | None:
-    """As [nz, ny, nx], from after the count of variables or from the title."""
+    """Find the grid as [nz, ny, nx], after the count of variables or in the title."""
     stated = _GRID_AFTER_COUNT.match(head["rest"] or "") or _STATED_GRID.search(head["title"])
     if not stated:
         named = re.findall(rf"\bn[xyz]\s*[=:]?\s*{_LENGTH}", head["title"], re.I)

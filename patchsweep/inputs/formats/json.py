@@ -43,7 +43,7 @@ def read_json(text: str, origin: str, request: Request) -> Found | None:
 
 
 def _parsed(text: str, origin: str) -> Any:
-    """Numbers stay text. Several objects in a row are the records of a table."""
+    """Parse JSON with its numbers kept as text. Several objects in a row are a table's records."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         table: dict[str, Any] = {}
@@ -78,7 +78,7 @@ def _is_plain_list(value: Any) -> bool:
 
 
 def _columns(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array]]:
-    """Every list in the document, named by the keys that lead to it."""
+    """Find every list in the document, named by the keys that lead to it."""
     if isinstance(value, dict):
         value = _untangled(value, origin)
     if isinstance(value, list) and not _is_plain_list(value):
@@ -97,7 +97,7 @@ def _columns(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array]]:
 
 
 def _untangled(table: dict[str, Any], origin: str) -> Any:
-    """pandas keeps the names apart from the rows, or keys the rows by their index."""
+    """Rearrange pandas' layouts, which keep the names apart or key the rows by their index."""
     names, rows = table.get("columns"), table.get("data")
     if isinstance(rows, list) and isinstance(names, list):
         if len(names) > 3 and names == list(map(str, range(len(names)))):  # They have no names.

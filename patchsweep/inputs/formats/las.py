@@ -14,8 +14,7 @@ from typing import Any
 from patchsweep.errors import InputError, log
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found, to_doubles
-from patchsweep.inputs.values.named import choose
-from patchsweep.inputs.values.records import from_records, lines_of, split_record
+from patchsweep.inputs.values.named import choose, from_records, lines_of, split_record
 from patchsweep.inputs.values.scale import is_logarithm
 
 _SECTION = re.compile(r"^[ \t]*~[VWC]", re.M | re.I)

@@ -8,9 +8,8 @@ from patchsweep.errors import InputError
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.text import check_size
 from patchsweep.inputs.values.found import Chunk, Found, from_text
-from patchsweep.inputs.values.named import from_array
+from patchsweep.inputs.values.named import from_array, lines_of
 from patchsweep.inputs.values.objects import as_array
-from patchsweep.inputs.values.records import lines_of
 
 #: Comments and prompts, and the names that R and IPython print above a value.
 _COMMENTS = r"(?:\s*+(?:(?:#|%|//|>|\$|In \[\d+\]:).*+|Out\[\d+\]:))*+\s*+"
@@ -72,7 +71,7 @@ def _r_vector(text: str, start: int, origin: str) -> Iterator[Chunk]:
 
 
 def _series(text: str) -> Iterator[Chunk]:
-    """pandas prints the index before each value, and the index's name alone above them."""
+    """Read a Series as pandas prints it, with the index before each value and its name above."""
     lines = ((number, line.split()) for number, line in _filled_lines(text, 0))
     return ((words[-1:], n) for n, words in lines if n > 1 or words[1:])
 
@@ -88,7 +87,7 @@ def _r_matrix(text: str, origin: str) -> list[list[str]]:
 
 
 def _displayed(text: str, head: re.Match[str], origin: str) -> Iterator[Chunk]:
-    """MATLAB and Octave show a row in blocks of columns, under any common factor."""
+    """Read a row as MATLAB and Octave show it: in blocks of columns, under any common factor."""
     is_in_blocks, follows_values = "Column" in text, False
     for number, line in _filled_lines(text, head.end()):
         if _COLUMNS.match(line + "\n"):
@@ -101,7 +100,7 @@ def _displayed(text: str, head: re.Match[str], origin: str) -> Iterator[Chunk]:
 
 
 def _inside(text: str, opening: re.Match[str], origin: str) -> str | None:
-    """What the outermost brackets hold, if they close where the text ends."""
+    """Return what the outermost brackets hold, if they close where the text ends."""
     check_size(len(text), origin, is_parsed=True)
     text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text[opening.end() :])
     text = re.sub(r"(?m)(?<!\S)[#%] .*|(?<=\s)\.\.\. *\n(?!\s*\[)", "", text).rstrip("\t\n ;'")
@@ -130,7 +129,7 @@ def _rows(inside: str, is_named: bool, origin: str, request: Request) -> list[li
 
 
 def _lines_are_rows(inside: str, origin: str, request: Request) -> bool:
-    """They are to MATLAB, but numpy prints one list in the same way."""
+    """Whether lines are rows, as in MATLAB, or one list that numpy has wrapped."""
     widths = [len(line.replace(",", " ").split()) for line in inside.split("\n")]
     if re.search(r";|,\s*\n", inside) or len(widths) < 2 or not 1 < min(widths) == max(widths):
         return False

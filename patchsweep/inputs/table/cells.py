@@ -61,7 +61,7 @@ def is_word(cell: str) -> bool:
 
 
 def has_numeral(text: str) -> bool:
-    """As "core 7" has, but not "kappa_1" or "m^2"."""
+    """Whether a cell has a number of its own, as "core 7" has but "kappa_1" and "m^2" have not."""
     return re.search(r"(?<![\w^-])\d", text) is not None
 
 
@@ -70,7 +70,7 @@ def is_unit(cell: str) -> bool:
 
 
 def names_a_unit(cell: str) -> bool:
-    """Also the short ones, which could be names if they did not stand under a header."""
+    """Whether a cell under a header is a unit, even one so short that it could be a name."""
     return is_unit(cell) or _PLAIN_UNIT.fullmatch(cell) is not None
 
 

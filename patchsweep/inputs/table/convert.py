@@ -1,14 +1,69 @@
-"""From a sheet's cells to numbers."""
+"""Turns a sheet's cells into numbers, once it has decided whether the decimal mark is a comma."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from patchsweep.errors import log
+from patchsweep.errors import InputError, log, quoted
 from patchsweep.inputs.request import Request
-from patchsweep.inputs.table.notation import decimal_marks, with_decimal_points
+from patchsweep.inputs.table.cells import GROUPING, is_number
 from patchsweep.inputs.table.sheet import Row, Sheet
 from patchsweep.inputs.values.found import Array, Chunk, Found, from_text
+
+LIKE_THOUSANDS = re.compile(r"[+−-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    decimal: re.compile(rf"[+−-]?[1-9]\d{{0,2}}([{other}{GROUPING}]\d{{3}})+(\{decimal}\d*)?")
+    for decimal, other in (".,", ",.")
+}
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that these cells prove to be decimal. 1,500 and 1.500 prove nothing."""
+    marks = set()
+    for cell in cells:
+        if "." in marks and "," not in cell:
+            continue
+        last = max(cell.rfind("."), cell.rfind(","))
+        proves = last >= 0 and cell.count(cell[last]) == 1 and not LIKE_THOUSANDS.fullmatch(cell)
+        if proves and cell[last] not in marks and is_number(cell):
+            marks.add(cell[last])
+    return marks
+
+
+def with_decimal_points(
+    cells: list[str], marks: set[str], where: Callable[[int], str]
+) -> list[str]:
+    joined = "\n".join(cells)
+    decimal, other = ",." if marks == {","} else ".,"
+    if not any(mark in joined for mark in other + GROUPING):
+        return cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
+    return [with_decimal_point(cell, marks, where(i)) for i, cell in enumerate(cells)]
+
+
+def with_decimal_point(cell: str, marks: set[str], where: str) -> str:
+    """
+    >>> with_decimal_point("1.234,5", {","}, ""), with_decimal_point("1,500", {","}, "")
+    ('1234.5', '1.500')
+    """
+    if not is_number(cell):
+        return cell
+    decimal = "," if marks == {","} else "."
+    other = "." if decimal == "," else ","
+    if other in cell and LIKE_THOUSANDS.fullmatch(cell):
+        as_decimal, as_thousands = cell.replace(other, decimal), cell.replace(other, "")
+        raise InputError(
+            f"{where}: {quoted(cell)} is ambiguous, as {other!r} may mark decimals or thousands; "
+            f"write {as_decimal} or {as_thousands}"
+        )
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(f"[{other}{GROUPING}]", "", cell)
+    elif other in cell and len(marks) > 1:
+        raise InputError(
+            f"{where}: {quoted(cell)} has a decimal comma where other values have a decimal "
+            "point; use one of the two throughout"
+        )
+    return cell.replace(decimal, ".")
 
 
 def converted(
@@ -26,7 +81,7 @@ def converted(
 
 
 def _joined(chunks: Iterable[Chunk]) -> Iterator[tuple[list[str], Array]]:
-    """Those of single lines are gathered into larger ones."""
+    """Gather the runs of single lines into larger ones."""
     cells: list[str] = []
     lines: list[int] = []
     for more, numbers in chunks:
@@ -42,7 +97,7 @@ def _joined(chunks: Iterable[Chunk]) -> Iterator[tuple[list[str], Array]]:
 
 
 def without_empty_tail(found: Found) -> Found:
-    """Samples of different lengths may share a table."""
+    """Drop the empty cells at the end of a column, which may be shorter than its table."""
     count = total = found.values.size
     while count and found.written(count - 1) == "":
         count -= 1

@@ -1,11 +1,14 @@
-"""Tells the data of a sheet from its header, and both from the titles above them."""
+"""Tells the data of a sheet from its header, its titles and the numbers in its margins."""
 
 import re
 from itertools import islice, takewhile
 from statistics import mode
 from typing import NamedTuple
 
+import numpy as np
+
 from patchsweep.errors import InputError, log, quoted
+from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import (
     has_numeral,
     is_number,
@@ -16,9 +19,13 @@ from patchsweep.inputs.table.cells import (
     resembles_number,
 )
 from patchsweep.inputs.table.sheet import Choice, Row, Sheet
+from patchsweep.inputs.values.found import to_doubles
 
 _ROWS_EXAMINED = 1000
 _REMARKS = re.compile("remark|note|comment|descr|flag|status|bemerk|remarque", re.I)
+
+_MARGIN_ROWS_EXAMINED = 100
+_CORNER = re.compile(r"|y|[xy] ?[\\/] ?[xy]", re.I)
 
 
 class Table(NamedTuple):
@@ -51,7 +58,7 @@ class _Shape(NamedTuple):
         return cls(len(cells), numeric, sum(map(is_word, cells)))
 
     def is_data(self, row: Row) -> bool:
-        """In doubt a row is data, so that a damaged value is refused and not lost."""
+        """Whether a row is data. In doubt it is, so a damaged value is refused and not lost."""
         if _is_rule(row):
             return False
         if len(row.cells) == 1:
@@ -65,7 +72,7 @@ class _Shape(NamedTuple):
         return has_value and (is_alike or sum(map(is_word, row.cells)) <= self.words)
 
     def has_every_number(self, row: Row) -> bool:
-        """Labels may stand before the numbers where they usually do, and remarks after them."""
+        """Whether a row has its numbers, perhaps with labels before them and remarks after."""
         before = sum(map(is_word, row.cells[: self.numeric[-1]]))
         is_whole = all(is_number(row.cell(i)) for i in self.numeric) and before <= self.words
         # A lone whole number after a word is as likely to be a title, such as "Core 7 wet".
@@ -185,7 +192,7 @@ def _table_without_name(sheet: Sheet, rows: list[Row], shape: _Shape, choice: Ch
 
 
 def _holds_units_of(row: Row, above: Row, choice: Choice) -> bool:
-    """D and mD may be names too."""
+    """Whether a row holds the units of the one above. D and mD may be names too."""
     is_named_above = row.line == above.line + 1 and not any(map(has_numeral, above.cells))
     return is_named_above and all(map(names_a_unit, row.filled)) and not choice.columns_in(row)
 
@@ -200,3 +207,53 @@ def _check_above(sheet: Sheet, header: Row) -> None:
         )
     for row in numeric:
         warn_of_title(sheet, row.line, " ".join(row.filled))
+
+
+def without_row_count(sheet: Sheet, table: Table) -> Table:
+    """Drop a first line that holds only the number of rows, as Fortran programs often write."""
+    first, *rest = table.body
+    is_wide = all(sum(map(is_number, row.cells)) > 1 for row in rest[:_MARGIN_ROWS_EXAMINED])
+    if table.header or not rest or not is_wide or first.cells != [str(sum(x.height for x in rest))]:
+        return table
+    log.warning(f"{sheet.at(first.line)}: reading {first.cells[0]} as the count of the rows")
+    return table._replace(body=rest)
+
+
+def without_numbered_header(sheet: Sheet, table: Table, request: Request) -> Table:
+    """Drop a header of 0, 1, 2 and so on, which pandas gives to columns that have no names."""
+    first, *rest = table.body
+    width = len(first.cells)
+    if table.header or not rest or width < 2 or first.cells != list(map(str, range(width))):
+        return table
+    column = to_doubles([row.cells[0] for row in table.body[:_MARGIN_ROWS_EXAMINED]])
+    is_position = bool((column[1:] > column[:-1]).all()) and width < 4
+    is_wrapped = sheet.delimiter == " " and width < 4
+    if request.phases or is_wrapped or is_position or not request.is_medium:
+        return table
+    log.warning(f"{sheet.at(first.line)}: reading 0, 1, ... as the header that pandas writes")
+    return Table(first._replace(cells=_default_names(width)), rest)
+
+
+def without_axes(sheet: Sheet, table: Table, request: Request) -> Table:
+    """A matrix may have its x along the top and its y down the side."""
+    top, *rest = [table.header, *table.body] if table.header else table.body
+    corner, *across = top.cells
+    is_asked = request.layout == "field"
+    if request.column is not None or not request.is_medium or top.cells[:2] == ["", "0"]:
+        return table
+    if is_number(corner) or not (is_asked or _CORNER.fullmatch(corner)):
+        return table
+    if not (_steps_evenly(across) and _steps_evenly([row.cells[0] for row in rest])):
+        return table
+    log.warning(f"{sheet.at(top.line)}: reading the top row and the first column as positions")
+    return Table(Row(top.line, ["", *_default_names(len(across))]), rest)
+
+
+def _steps_evenly(cells: list[str]) -> bool:
+    with np.errstate(all="ignore"):
+        steps = np.diff(to_doubles([x.replace(",", ".") for x in cells[:_MARGIN_ROWS_EXAMINED]]))
+        return len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], 0.1, 0)
+
+
+def _default_names(count: int) -> list[str]:
+    return [f"Column {i + 1}" for i in range(count)]

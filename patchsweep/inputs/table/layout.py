@@ -7,11 +7,23 @@ import numpy as np
 from patchsweep.errors import InputError
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import UNCOMPUTED, is_formula, is_number
-from patchsweep.inputs.table.column import checked_column, chosen_column, name_of, places_beside
 from patchsweep.inputs.table.convert import converted, without_empty_tail
 from patchsweep.inputs.table.delimited import split_text
-from patchsweep.inputs.table.header import Table, find_table
-from patchsweep.inputs.table.margins import without_axes, without_numbered_header, without_row_count
+from patchsweep.inputs.table.header import (
+    Table,
+    find_table,
+    without_axes,
+    without_numbered_header,
+    without_row_count,
+)
+from patchsweep.inputs.table.line import (
+    along_row,
+    checked_column,
+    chosen_column,
+    labelled_row,
+    name_of,
+    places_beside,
+)
 from patchsweep.inputs.table.matrix import (
     Matrix,
     arranged,
@@ -19,7 +31,6 @@ from patchsweep.inputs.table.matrix import (
     warn_if_wrapped,
     without_sizes,
 )
-from patchsweep.inputs.table.row import along_row, labelled_row
 from patchsweep.inputs.table.sheet import Choice, Sheet
 from patchsweep.inputs.table.summary import (
     find_summaries,

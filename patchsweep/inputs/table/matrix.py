@@ -70,7 +70,7 @@ class Matrix(NamedTuple):
 
 
 def find_matrix(sheet: Sheet, table: Table, request: Request) -> Matrix | None:
-    """If several rows have several numbers, and nothing names the columns."""
+    """Find a matrix, if several rows have several numbers and nothing names the columns."""
     some = table.body[:_ROWS_EXAMINED]
     start = min(next((i for i, cell in enumerate(row.cells) if cell), 0) for row in table.body)
     start += table.names[start : start + 1] == [""]
@@ -102,7 +102,7 @@ def without_sizes(matrix: Matrix) -> Matrix:
 
 
 def arranged(matrix: Matrix, found: Found, request: Request) -> Found:
-    """`found` holds the cells in the order of reading. It stays a list, or becomes a field."""
+    """Arrange cells that are in the order of reading, either as a list or as a field."""
     sheet, width, height = matrix.sheet, matrix.width, matrix.height
     odd = next((row for row in matrix.rows if len(matrix.values(row)) != width), None)
     if request.layout == "list" or request.shape:
@@ -163,7 +163,7 @@ def _could_be_wrapped(matrix: Matrix) -> bool:
 
 
 def _is_likely_wrapped(matrix: Matrix) -> bool:
-    """Fortran and R separate with spaces. Others end each line but the last with a separator."""
+    """Whether the lines look like one wrapped list: spaced, or ending in their separator."""
     if matrix.sheet.delimiter and not matrix.rows[0].cells[-1] and matrix.rows[-1].cells[-1]:
         return True
     is_square = matrix.height == matrix.width != _VALUES_BY_R
@@ -171,7 +171,7 @@ def _is_likely_wrapped(matrix: Matrix) -> bool:
 
 
 def _is_from_python(cells: list[str]) -> bool:
-    """numpy.savetxt and repr have their own ways with digits, and are not used to wrap lists."""
+    """Whether the digits are those of numpy.savetxt or repr, which never wrap a list."""
     is_shortest = cells == list(map(repr, to_doubles(cells).tolist()))
     return bool(_BY_NUMPY.fullmatch(cells[0])) or (is_shortest and max(map(len, cells)) > 16)
 
@@ -208,7 +208,7 @@ def warn_if_wrapped(matrix: Matrix, request: Request) -> None:
     leading = matrix.leading()
     is_table = any(runs_like_a_position(np.roll(leading, -i, axis=1)) for i in range(3))
     if not is_table and (_could_be_wrapped(matrix) or _is_wrapped(matrix)):
-        mend = f"give {request.option('layout', 'list')} instead" * request.is_medium
+        mend = f"give {request.option('layout', 'list')} instead" if request.is_medium else ""
         log.warning(
             f"{matrix.sheet.name}: reading one of every {matrix.width} values, as a column; if "
             f"the lines are one wrapped list, {mend or 'put one value on each'}"

@@ -7,7 +7,7 @@ from patchsweep.inputs.table.cells import bare_name, is_number
 
 
 class Row(NamedTuple):
-    """Trimmed cells, with the line or spreadsheet row that they came from.
+    """A row of trimmed cells, with the line or spreadsheet row that they came from.
 
     In a long file a row stands also for `more`, the lines after it that are just like it.
     """
@@ -29,7 +29,7 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """`comments` are split like rows, since a comment may be the header.
+    """A file split into rows of cells. Its comments are split too, since one may be the header.
 
     `delimiter` is None in a workbook. Between spaces, a missing cell leaves no gap.
     """
@@ -42,7 +42,7 @@ class Sheet(NamedTuple):
     summaries: Mapping[tuple[int, int], str] = {}
 
     def all_cells(self, row: Row) -> list[str]:
-        """Those of the row, and then of each line that it stands for."""
+        """List the cells of a row, and then those of each line that it stands for."""
         if not row.more:
             return row.cells
         more = row.more.replace('"', "")

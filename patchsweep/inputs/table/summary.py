@@ -52,7 +52,7 @@ def summary_flaw(label: str, mend: str = "delete the row or start it with #") ->
 
 
 def find_summaries(sheet: Sheet, body: list[Row], column: int) -> dict[int, Flaw]:
-    """By line."""
+    """Find the rows that sum the measurements up, by line."""
     labels = {line: text for (line, i), text in sheet.summaries.items() if i == column}
     for row in body:
         for index, cell in enumerate(row.cells[: max(column, 1)]):
@@ -74,7 +74,7 @@ def find_summaries(sheet: Sheet, body: list[Row], column: int) -> dict[int, Flaw
 
 
 def _short_labels(body: list[Row], column: int) -> dict[int, str]:
-    """Those of the last rows, unless the rows above are labelled alike, as SD1 is above SD."""
+    """Find the last rows' short labels, unless those above are alike, as SD1 is to SD."""
 
     def label_of(row: Row) -> str:
         short = (x for x in row.cells[:column] if is_summary(x, True) or _COUNT.fullmatch(x))

@@ -61,12 +61,12 @@ class Found:
         return text
 
     def text(self, index: int) -> str:
-        """As written, or else the shortest decimal of the value in its own precision."""
+        """Return a value as it was written, or else its shortest decimal in its own precision."""
         written = self.written(index)
         return str(self.values.flat[index]).removesuffix(".0") if written is None else written
 
     def place(self, index: int) -> str:
-        """In the file's own counting, from 1."""
+        """Say where a value is, in the file's own counting from 1."""
         if self.values.ndim == 1:
             return f"value {self.skipped + index + 1:,}"
         y, x = divmod(index, self.values.shape[1])
@@ -79,7 +79,7 @@ class Found:
 
 
 def from_text(chunks: Iterable[Chunk], origin: str, request: Request) -> Found:
-    """Cells with a decimal point. Their text is kept as long as it may be read exactly."""
+    """Read cells that have a decimal point, and keep their text if it may be read exactly."""
     values, lines = [np.empty(0)], [np.empty(0, np.int32)]
     kept: list[tuple[slice | Array, list[str]]] = []
     count = 0

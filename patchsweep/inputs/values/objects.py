@@ -30,7 +30,7 @@ def from_object(given: Any, request: Request) -> Found:
 
 
 def as_array(given: Any, origin: str) -> Array:
-    """Items other than floats are left as they are, so that they stay exact."""
+    """Make an array. Items other than floats are left as they are, so that they stay exact."""
     if isinstance(given, np.ndarray):
         return given if isinstance(given, np.ma.MaskedArray) else np.asarray(given)
     if hasattr(given, "to_numpy"):

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
 
-from patchsweep.errors import counted, log
+from patchsweep.errors import counted, log, option
 from patchsweep.lattice.arrays import EPSILON, Array, norm
 from patchsweep.lattice.bloch import band, lattice_mode, line_eigenvalues
 from patchsweep.numeric.spectrum.eigen import (
@@ -22,7 +22,6 @@ from patchsweep.patches.interpolation import Axis
 from patchsweep.patches.operator import PatchOperator
 from patchsweep.patches.scheme import PerAxis, Scheme
 from patchsweep.progress import stepwise
-from patchsweep.spelling import option
 
 #: Numbers held at once in a working array.
 _BATCH = 2**16

@@ -1,16 +1,22 @@
-"""Eigenvalues of one mode, each to a small relative error.
+"""Eigenvalues to a small relative error, of dense matrices and of operators that are only applied.
 
 A dense solver errs by a fraction of the largest eigenvalue. So the small ones are found as the
 large ones of an inverse.
 """
 
+from functools import partial
 from math import sqrt
 
 import numpy as np
-from scipy.sparse.linalg import eigs
+from numpy.random import default_rng
+from numpy.typing import DTypeLike
+from scipy.linalg import qr
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, eigsh
 
+from patchsweep.errors import RunError, option
 from patchsweep.lattice.arrays import EPSILON, Array, norm
-from patchsweep.patches.line_modes import Mode
+from patchsweep.lattice.operator import Solve
+from patchsweep.patches.routes import Mode
 
 #: Up to this size a dense solver is quicker than Arnoldi's method.
 _SMALL = 40
@@ -20,12 +26,16 @@ _POWERS = 24
 _STIFF = 1e6
 #: The least eigenvalue's relative error is below this.
 _SLOW_ROUNDING = 1e-13
+#: Up to this size, or three times the number wanted, the operator is written out in full.
+_WRITTEN_OUT = 200
+#: The residual allowed in the one eigenvalue past those wanted, which may lie in a tight cluster.
+_LOOSE = 1e-6
 
 
 def slow_and_fast(mode: Mode) -> tuple[complex, Array]:
     values = eigenvalues(mode)
     scale, inverse = mode.scaled_inverse()
-    values[0] = _least(mode, scale, _dominant(inverse, mode.is_hermitian)[0])
+    values[0] = _least(mode, scale, _dominant_pair(inverse, mode.is_hermitian)[0])
     if mode.rank:
         shift = abs(values[mode.rank])
         values[mode.rank] = shift + 1 / _all(mode.resolvent(shift), mode)[-1 - mode.rank]
@@ -35,8 +45,8 @@ def slow_and_fast(mode: Mode) -> tuple[complex, Array]:
 def least_and_projector(mode: Mode) -> tuple[complex, Array]:
     """The least eigenvalue, and the projection on its eigenvector along the others."""
     scale, inverse = mode.scaled_inverse()
-    value, right = _dominant(inverse, mode.is_hermitian)
-    twin, left = (value, right.conj()) if mode.is_hermitian else _dominant(inverse.T, False)
+    value, right = _dominant_pair(inverse, mode.is_hermitian)
+    twin, left = (value, right.conj()) if mode.is_hermitian else _dominant_pair(inverse.T, False)
     if abs(twin.conjugate() - value) < abs(twin - value) and np.isrealobj(inverse):
         left = left.conj()  # The two solves picked different halves of a conjugate pair.
     projector = np.outer(right, left / (left @ right))
@@ -44,7 +54,7 @@ def least_and_projector(mode: Mode) -> tuple[complex, Array]:
 
 
 def eigenvalues(mode: Mode) -> Array:
-    """By rising magnitude."""
+    """Find every eigenvalue of a mode, by rising magnitude."""
     values = _all(mode.matrix, mode)
     if mode.high > _STIFF * mode.low:
         inverses = _all(mode.resolvent(mode.low), mode)[::-1]
@@ -54,8 +64,10 @@ def eigenvalues(mode: Mode) -> Array:
 
 
 def chopped_eigenvalues(matrix: Array) -> Array:
-    """Rounding splits a double eigenvalue by the square root of its size, often into a complex
-    pair that would pass for a growing wave. Imaginary parts as small as that are dropped.
+    """Find every eigenvalue, and drop the imaginary parts that are only rounding.
+
+    Rounding splits a double eigenvalue by the square root of its size, often into a complex pair
+    that would pass for a growing wave.
     """
     values = np.linalg.eigvals(matrix).astype(complex)
     splitting = 4 * np.sqrt(EPSILON * norm(matrix) * abs(values))
@@ -63,7 +75,7 @@ def chopped_eigenvalues(matrix: Array) -> Array:
 
 
 def by_magnitude(values: Array) -> Array:
-    """Of a conjugate pair, the upper comes first."""
+    """Sort eigenvalues by rising magnitude. Of a conjugate pair, the upper comes first."""
     return values[np.lexsort((-values.imag, abs(values)))]
 
 
@@ -78,7 +90,7 @@ def _least(mode: Mode, scale: complex, dominant: complex) -> complex:
     return mode.refined(value if is_complex else complex(value.real))
 
 
-def _dominant(matrix: Array, is_hermitian: bool) -> tuple[complex, Array]:
+def _dominant_pair(matrix: Array, is_hermitian: bool) -> tuple[complex, Array]:
     scale = norm(matrix)  # ARPACK's tolerance is not relative for tiny eigenvalues.
     vector = np.linspace(1, 2, len(matrix))
     for _ in range(_POWERS):
@@ -96,3 +108,58 @@ def _dominant(matrix: Array, is_hermitian: bool) -> tuple[complex, Array]:
         values, vectors = eigs(matrix / scale, k=1, v0=np.linspace(1, 2, len(matrix)))
     index = abs(values).argmax()
     return complex(values[index] * scale), vectors[:, index]
+
+
+def dominant(apply: Solve, size: int, count: int, is_symmetric: bool = False) -> Array:
+    """Find the `count` largest eigenvalues to rounding, and then the next, if there is one."""
+    if size <= max(_WRITTEN_OUT, 3 * count):
+        values = np.linalg.eigvals(np.array([apply(unit) for unit in np.eye(size)]))
+        return _falling(values)[: count + 1]
+    largest = partial(arnoldi, size=size, is_symmetric=is_symmetric)
+    values, basis = largest(apply, count=count)
+    while True:  # Arnoldi's method can miss a repeated eigenvalue, so the rest is searched afresh.
+        basis, _ = qr(basis, overwrite_a=True, mode="economic", check_finite=False)
+        rest = partial(largest, _deflated(apply, basis), dtype=basis.dtype, seed=len(values))
+        following, _ = rest(count=1, tolerance=_LOOSE)
+        if abs(following[0]) <= abs(_falling(values)[count - 1]) * (1 + 1e-10):
+            return _falling(np.append(values, following))[: count + 1]
+        missed, vector = rest(count=1)
+        values, basis = np.append(values, missed), np.hstack([basis, vector])
+
+
+def arnoldi(
+    apply: Solve,
+    size: int,
+    count: int,
+    dtype: DTypeLike = float,
+    tolerance: float = 0,
+    is_symmetric: bool = False,
+    seed: int = 0,
+) -> tuple[Array, Array]:
+    """Find eigenvalues and vectors by ARPACK, whose tolerance is relative only near a size of 1."""
+    operator, start = (
+        LinearOperator((size, size), apply, dtype=dtype),
+        default_rng(seed).normal(size=size),
+    )
+    settings = {"v0": start, "ncv": min(size, int(1.7 * count) + 30), "tol": tolerance}
+    try:
+        values, vectors = (eigsh if is_symmetric else eigs)(operator, count, **settings)
+    except ArpackError:
+        raise RunError(
+            f"the eigenvalues did not converge; try another {option('patches')}"
+        ) from None
+    is_real = np.dtype(dtype).kind == "f" and not np.iscomplex(values).any()
+    return values, vectors.real if is_real else vectors
+
+
+def _deflated(apply: Solve, basis: Array) -> Solve:
+    """The operator without the eigenvalues of an invariant subspace, given an orthonormal basis."""
+
+    def outside(u: Array) -> Array:
+        return np.asarray(u - basis @ (u.conj() @ basis).conj())
+
+    return lambda u: outside(apply(outside(u)))
+
+
+def _falling(values: Array) -> Array:
+    return values[np.argsort(-abs(values), kind="stable")]

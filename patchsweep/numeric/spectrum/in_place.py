@@ -9,8 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from patchsweep.lattice.arrays import Array, Floats, Sparse
 from patchsweep.lattice.operator import Lattice, Operator, slowest_rate
-from patchsweep.numeric.spectrum.dominant import arnoldi, dominant
-from patchsweep.numeric.spectrum.eigen import by_magnitude, chopped_eigenvalues
+from patchsweep.numeric.spectrum.eigen import arnoldi, by_magnitude, chopped_eigenvalues, dominant
 from patchsweep.numeric.spectrum.result import Eigenvalues, exponents
 from patchsweep.patches.operator import PatchOperator
 from patchsweep.patches.scheme import Scheme
@@ -101,7 +100,7 @@ def _chopped(values: Array, scale: float) -> Array:
 
 
 def _every(matrix: Sparse) -> Array:
-    """By rising magnitude, from the diagonal blocks of the matrix's triangular form."""
+    """Find every eigenvalue, from the diagonal blocks of the matrix's triangular form."""
     _, labels = connected_components(matrix != 0, connection="strong")
     parts = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     blocks = [matrix[part][:, part] for part in parts]
@@ -114,7 +113,7 @@ def _of_block(block: Sparse) -> Array:
 
 
 def _suspect(operator: PatchOperator, uncoupled: Array) -> Array:
-    """Coupling moves the fast eigenvalues of the patches little, so this looks by their worst."""
+    """Look for growth near the worst eigenvalue of the uncoupled patches, which moves little."""
     worst = uncoupled[exponents(uncoupled, operator.scheme).real.argmax()]
     if exponents(worst, operator.scheme).real <= 0:
         return uncoupled[:0]

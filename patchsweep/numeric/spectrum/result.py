@@ -41,7 +41,7 @@ class Eigenvalues:
 
     @property
     def is_stable(self) -> bool | None:
-        """None if no growth was found, but some could have been missed."""
+        """Whether no mode grows; or None if none was found to, but one could have been missed."""
         return False if self.growth.max() > 0 else self.is_complete or None
 
 
@@ -63,17 +63,17 @@ class Spectrum(Eigenvalues):
 
     @property
     def wavevectors(self) -> Floats:
-        """[mode, axis], in the units of the cell size. On a sample they are NaN."""
+        """The wavevectors [mode, axis], in the units of the cell size. On a sample they are NaN."""
         medium = self.scheme.medium
         turn = 2 * np.pi if medium.repeats else np.nan
         return np.asarray(turn * self.modes / self.scheme.lengths / (medium.cell_size or 1))
 
     @property
     def relative_error(self) -> Array:
-        """NaN at mode 0, where the lattice's eigenvalue is zero."""
+        """The error of each slow eigenvalue. It is NaN at mode 0, where the lattice's is zero."""
         return np.append(np.nan, abs(self.slow - self.lattice)[1:] / abs(self.lattice[1:]))
 
 
 def exponents(values: Array, scheme: Scheme) -> Array:
-    """s in exp(s t): lambda for diffusion, and for waves its root with Re s >= 0."""
+    """Return the s of exp(s t): lambda for diffusion, and for waves its root with Re s >= 0."""
     return np.sqrt(values.astype(complex)) if scheme.wave else values

@@ -5,20 +5,17 @@ from math import floor, log10
 
 import numpy as np
 
-from patchsweep.errors import RunError, log
+from patchsweep.errors import RunError, log, option, options
 from patchsweep.lattice.arrays import EPSILON, Array
-from patchsweep.numeric.initial import Initial
-from patchsweep.numeric.job import Job, Schedule
+from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.numeric.limits import MAX_STEPS, check_job
 from patchsweep.numeric.spectrum.result import Eigenvalues
 from patchsweep.numeric.spectrum.solve import patch_eigenvalues
 from patchsweep.numeric.stability import stability_advice
-from patchsweep.numeric.stepping.bloch import BlochRun
-from patchsweep.numeric.stepping.line_modes import LineModeRun
+from patchsweep.numeric.stepping.by_mode import BlochRun, LineModeRun
 from patchsweep.numeric.stepping.run import LatticeRun, Run
 from patchsweep.numeric.stepping.whole_domain import OperatorRun, SampleRun
 from patchsweep.patches.scheme import Scheme
-from patchsweep.spelling import option, options
 
 #: An error of this relative size is worth a warning.
 _NOTICEABLE = 1e-4
@@ -104,7 +101,7 @@ def _check_lagged_growth(run: Run, lag: float) -> float:
 
 
 def _check_size(run: Run, job: Job, patch: Array, lattice: Array) -> None:
-    """Eigenvalues miss resonances and transient growth, so the result itself is checked as well."""
+    """Refuse a result that blew up. Eigenvalues miss resonances and transient growth."""
     if not abs(patch).max() <= _BLOWN_UP * max(abs(lattice).max(), abs(run.start).max()):
         raise RunError(
             f"the patch scheme blew up: |U| reached {abs(patch).max():.3g}, against "
@@ -136,7 +133,7 @@ def _report_growth(cause: str, rate: float, time: float, mend: str) -> None:
 
 
 def _shorter_lag(run: Run, lag: float, continuous: Array) -> str:
-    """Advice, with a lag that has been run and draws no warning."""
+    """Advise a lag that has been run and draws no warning."""
     time = run.times[-1]
     lag, excess = min(lag, time), 5.0
     while (lag := _rounded_down(lag / (2 * excess))) * MAX_STEPS >= time:
@@ -156,6 +153,6 @@ def _lag_error(run: Run, lagged: Array, continuous: Array) -> float:
 
 
 def _rounded_down(value: float) -> float:
-    """To one digit."""
+    """Round down to one significant digit."""
     power = floor(log10(value))
     return float(f"{floor(value / 10.0**power * (1 + 1e-12))}e{power}")

@@ -7,12 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from patchsweep.advice.ranking import Advice
+from patchsweep.advice.ranking import Advice, Candidate
 from patchsweep.advice.sample import SampleAdvice
-from patchsweep.advice.search import Candidate
 from patchsweep.couplings import COUPLINGS
 from patchsweep.lattice.medium import picture
-from patchsweep.report.advice.words import ENSEMBLES
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, save_figure, styled_figure
 from patchsweep.report.sweep.figures.field import draw_field
@@ -41,7 +39,7 @@ def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
 
 
 def _error_against_cost(axes: Axes, advice: Advice) -> None:
-    """Of the patches as they would be run."""
+    """Plot the error against the cost of the patches, as they would be run."""
     runnable, search = advice.runnable, advice.search
     _scale(axes, runnable)
 
@@ -54,7 +52,7 @@ def _error_against_cost(axes: Axes, advice: Advice) -> None:
         colour = COLOURS[3 * list(COUPLINGS).index(kind.coupling) % len(COLOURS)]
         own = [c for c in runnable if type(c.geometry) is kind and not c.is_exact]
         plot(own, None, ".", color=colour, alpha=0.3, markeredgewidth=0, markersize=6)
-        label = f"{kind.coupling}, {ENSEMBLES[own[0].ensemble]}" if own else None
+        label = f"{kind.coupling}, {own[0].ensemble.words}" if own else None
         plot(_efficient(own), label, "-", color=colour, drawstyle="steps-post")
     plot([c for c in runnable if c.is_exact], "exact", "s", color=COLOURS[2], markersize=3)
     if rule := advice.rule_as_run:
@@ -74,7 +72,7 @@ def _error_against_cost(axes: Axes, advice: Advice) -> None:
 
 
 def _efficient(candidates: list[Candidate]) -> list[Candidate]:
-    """Those with less error than any that costs no more."""
+    """Keep the candidates with less error than any that costs no more."""
     front: list[Candidate] = []
     for candidate in sorted(candidates, key=lambda c: (c.points, c.error)):
         if not front or candidate.error < front[-1].error:
@@ -83,7 +81,7 @@ def _efficient(candidates: list[Candidate]) -> list[Candidate]:
 
 
 def _scale(axes: Axes, candidates: list[Candidate]) -> None:
-    """Logarithmic, but with a place for errors that are exactly zero."""
+    """Make the axes logarithmic, but with a place for errors that are exactly zero."""
     axes.set_xscale("log")
     _plain_ticks(axes.xaxis, [candidate.points for candidate in candidates])
     errors = [candidate.error for candidate in candidates]
@@ -98,7 +96,7 @@ def _scale(axes: Axes, candidates: list[Candidate]) -> None:
 
 
 def _plain_ticks(axis: Axis, values: list[float]) -> None:
-    """Over a few decades, plain numbers are easier to read than powers of ten."""
+    """Label an axis of a few decades in plain numbers, which are easier to read than powers."""
     if max(values) < 1000 * min(values):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter("{x:,g}")

@@ -1,19 +1,61 @@
-"""What a reader should know beside the ranking: the verdict first, and then the rest."""
+"""The advice in words: the verdict, why each patch stands where it does, and the notes."""
 
 from collections.abc import Iterator
 from math import lcm
 from typing import NamedTuple
 
 from patchsweep.advice.cutoff import USUAL_CUTOFF, InterpolationError
-from patchsweep.advice.ranking import Advice
-from patchsweep.advice.sample import SampleAdvice
-from patchsweep.advice.search import SEARCH_LIMIT, Candidate
-from patchsweep.advice.trial import FEWEST_PATCHES, UNREPRESENTATIVE, Trial
-from patchsweep.errors import counted
+from patchsweep.advice.ranking import SEARCH_LIMIT, Advice, Candidate
+from patchsweep.advice.sample import FEWEST_PATCHES, UNREPRESENTATIVE, SampleAdvice, Trial
+from patchsweep.errors import counted, option, options
 from patchsweep.inputs.ranges import format_range
-from patchsweep.patches.geometry import MAX_N, Geometry
-from patchsweep.report.advice.words import described, percent
-from patchsweep.spelling import option, options
+from patchsweep.patches.geometry import MAX_N, Geometry, Kind
+
+
+def named(candidate: Candidate) -> str:
+    return f"{candidate.geometry} with {candidate.ensemble.words}"
+
+
+def described(candidate: Candidate, measure: str = "error") -> str:
+    cost = counted(candidate.points, "point")
+    return f"{named(candidate)}: {measure} {candidate.error:.3g} for {cost}"
+
+
+def percent(fraction: float) -> str:
+    """Write a fraction as a percentage, to two digits.
+
+    >>> [percent(fraction) for fraction in (0.0723, 0.001, 4.567)]
+    ['7.2 %', '0.1 %', '460 %']
+    """
+    return f"{float(f'{100 * fraction:.2g}'):g} %"
+
+
+def reasons(advice: Advice, shown: list[Candidate]) -> list[str]:
+    """Say in one line why each candidate stands where it does."""
+    best_for = {(c.geometry.coupling, c.geometry.width): c for c in reversed(advice.candidates)}
+    return [_reason(advice, c, best_for[c.geometry.coupling, c.geometry.width]) for c in shown]
+
+
+def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
+    geometry, periods = candidate.geometry, advice.periods
+    period = "every period" if len(periods) > 1 else "the period"
+    if candidate.is_exact:
+        if geometry.is_lattice(candidate.ensemble):
+            return "exact at every order: the members join into the lattice"
+        return f"exact at every order: {period} divides {geometry.reach_formula}"
+    if periods and all(geometry.kind(K) is not Kind.GENERIC for K in periods):
+        divided = "2b + 1 or n - b" if len(periods) > 1 else "2b + 1"
+        return f"exact in D2 only: {period} divides {divided}"
+    if "worst_K" in candidate.more:
+        return f"at worst {candidate.more['worst_error']:.3g}, when K = {candidate.more['worst_K']}"
+    if not geometry.has_buffers:
+        rest = f", {geometry.reach % lcm(*periods):,} past whole periods" if periods else ""
+        return f"its interior, {geometry.reach:,} across, made periodic{rest}"
+    if candidate is best:
+        return f"the best buffer for n = {geometry.n}"
+    if candidate.error == best.error:
+        return f"the same error as b = {best.geometry.b}"
+    return f"b = {best.geometry.b} is better for this n"
 
 
 def verdict(advice: Advice) -> str:
@@ -60,7 +102,9 @@ def _shortfall(advice: Advice) -> str:
     wider = f"A patch of about n = {n:,}, or {2 * n + 1:,} points across, would meet it"
     if n > MAX_N:
         wider = f"No patch up to the limit of n = {MAX_N:,} is likely to meet it"
-    budget = " within the budget" * bool(search.max_points and search.affords(advice.affordable[0]))
+    budget = (
+        " within the budget" if search.max_points and search.affords(advice.affordable[0]) else ""
+    )
     return (
         f"no patch with n <= {search.max_n:,} meets the tolerance of {search.tolerance:g}. The "
         f"most accurate{budget} is {described(advice.affordable[0], measure)}. {wider}."
@@ -132,7 +176,7 @@ def _closing_bond(advice: Advice) -> str:
 
 
 class Check(NamedTuple):
-    """`patchsweep COMMAND --MEDIUM FILE OPTIONS`, and the words that lead to it."""
+    """A command that checks the advice, and the words that lead to it."""
 
     purpose: str
     command: str
@@ -153,7 +197,7 @@ def findings(advice: SampleAdvice) -> Iterator[str]:
         yield "One such patch costs more than the whole sample."
     if chosen is None:
         return
-    stable = "is stable, and its longest wave decays at a rate that " * chosen.is_stable
+    stable = "is stable, and its longest wave decays at a rate that " if chosen.is_stable else ""
     yield f"Tried in place, with {chosen.domain.patches} patches, it {stable}{_outcome(chosen)}."
     if not chosen.holds:
         yield f"That falls short of {percent(chosen.promised)}, and nothing tried did better."

@@ -4,10 +4,9 @@ import os
 from pathlib import Path
 
 from patchsweep.advice.ranking import Advice
-from patchsweep.errors import InputError
+from patchsweep.errors import InputError, option
 from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, figure_marks
-from patchsweep.spelling import option
 
 _STEM = "error_against_cost"
 _NOT_DRAWN = (".svg", ".eps", ".ps", ".jpg", ".jpeg", ".tif", ".tiff", ".gif", ".bmp", ".webp")

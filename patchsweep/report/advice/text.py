@@ -5,14 +5,12 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
-from patchsweep.advice.ranking import Advice
+from patchsweep.advice.ranking import Advice, Candidate
 from patchsweep.advice.sample import SampleAdvice
-from patchsweep.advice.search import Candidate
 from patchsweep.couplings import USUAL_COUPLING
-from patchsweep.report.advice.notes import notes, verdict
-from patchsweep.report.advice.words import reasons
+from patchsweep.errors import option
+from patchsweep.report.advice.notes import notes, reasons, verdict
 from patchsweep.report.terminal import aligned
-from patchsweep.spelling import option
 
 
 def advice_text(advice: Advice, top: int) -> str:
@@ -22,7 +20,7 @@ def advice_text(advice: Advice, top: int) -> str:
 
 
 def advice_notes(advice: Advice) -> str:
-    """All but the table."""
+    """Write the verdict and the notes, without the table."""
     return wrapped([verdict(advice), *notes(advice)])
 
 
@@ -63,7 +61,7 @@ def advice_records(advice: Advice, top: int | None) -> list[dict[str, Any]]:
 
 
 def advice_keys(advice: Advice) -> list[str]:
-    """Also where nothing is listed."""
+    """List the keys of a record, even where no patch is listed."""
     return list(_record(advice, advice.candidates[0], ""))
 
 

@@ -7,12 +7,17 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from patchsweep.errors import InputError
+from patchsweep.errors import InputError, option, options
 from patchsweep.exact.symbolic.derive import Path, Request
 from patchsweep.exact.symbolic.formula import Formula
-from patchsweep.report.closure.sections import Kinds, Section, by_kind, describe, sections
-from patchsweep.report.closure.text import closure_text
-from patchsweep.spelling import option, options
+from patchsweep.report.closure.sections import (
+    Kinds,
+    Section,
+    by_kind,
+    closure_text,
+    describe,
+    sections,
+)
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -20,6 +25,7 @@ if TYPE_CHECKING:
     from patchsweep.report.closure.expressions import Expressions
 
 _LONGEST_IN_REPR = 500
+MAX_CHARACTERS = 200_000_000
 
 
 class Terms(Mapping[Any, "Expr"]):
@@ -48,7 +54,7 @@ class Terms(Mapping[Any, "Expr"]):
 
 
 class Closure:
-    """dU/dt = (D_1 mu delta + D_2 delta^2 + D_3 mu delta^3 + ...) U, and what goes with it.
+    """A line's closure, dU/dt = (D_1 mu delta + D_2 delta^2 + ...) U, and what goes with it.
 
     These map a key to a sympy expression, and are empty if they were not asked for:
 
@@ -74,7 +80,7 @@ class Closure:
 
     @property
     def harmonic_mean(self) -> Expr | None:
-        """For the lattice alone, as are the next two."""
+        """The harmonic mean of kappa. It and the next two are given only for the lattice alone."""
         return self._terms("harmonic_mean").get(())
 
     @property
@@ -86,14 +92,14 @@ class Closure:
         return self._terms("quadratic_truncation").get(())
 
     def to_text(self, full: bool = False) -> str:
-        """Without `full`, long results are left out."""
+        """Write the closure as text. Without `full`, long results are left out."""
         return closure_text(*self._arranged, full)
 
     def to_json(self) -> str:
         return closure_json(self._request, self._kinds)
 
     def to_latex(self, full: bool = False, *, document: bool = False) -> str:
-        """Equations to paste, or a whole document."""
+        """Write the closure in LaTeX, as equations to paste or as a whole document."""
         from patchsweep.report.closure.latex import latex_document, latex_fragment
 
         return (latex_document if document else latex_fragment)(*self._arranged, full)
@@ -123,9 +129,6 @@ class Closure:
     def _terms(self, kind: str) -> Terms:
         formulas = {key[0] if len(key) == 1 else key: f for key, f in self._kinds[kind].items()}
         return Terms(formulas, lambda formula: self._expressions.of(formula))
-
-
-MAX_CHARACTERS = 200_000_000
 
 
 def closure_json(request: Request, kinds: Kinds) -> str:

@@ -1,17 +1,24 @@
-"""A solved closure arranged for reading: titled sections of labelled formulas."""
+"""A solved closure arranged for reading, as titled sections of formulas, and as plain text."""
 
 import re
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
+from flint import arb, fmpq
+
+from patchsweep.errors import counted
 from patchsweep.exact.symbolic.derive import Path, Request
 from patchsweep.exact.symbolic.formula import Formula, Product, Sum, Tree, product_of
 from patchsweep.exact.symbolic.general import stages
 
 #: Formulas by the first word of their path, and then by the rest of it.
 Kinds: TypeAlias = dict[str, dict[Path, Formula]]
+LONGEST_FORMULA = 900
+_SECTION_BUDGET = 3_000
+_WIDTH = 100
 
 
 class Label(NamedTuple):
@@ -20,7 +27,7 @@ class Label(NamedTuple):
 
 
 class Section(NamedTuple):
-    """`form` is the equation that the entries are the coefficients of."""
+    """A titled list of formulas, which are the coefficients of the equation `form`."""
 
     title: str
     entries: list[tuple[Label, Formula]]
@@ -155,8 +162,14 @@ def _term(power: int, gamma_power: int | None = None) -> Label:
     for name, exponent in factors:
         barred = is_macro and name != "gamma"
         if exponent:
-            text.append((name.title() if barred else name) + f"^{exponent}" * (exponent > 1))
-            latex.append("\\bar" * barred + f"\\{name}" + f"^{{{exponent}}}" * (exponent > 1))
+            text.append(
+                (name.title() if barred else name) + (f"^{exponent}" if exponent > 1 else "")
+            )
+            latex.append(
+                ("\\bar" if barred else "")
+                + f"\\{name}"
+                + (f"^{{{exponent}}}" if exponent > 1 else "")
+            )
     return Label(f"[{' '.join(text) or 1}]", f"[{' '.join(latex) or 1}]")
 
 
@@ -179,7 +192,8 @@ def _times_r(tree: Tree, power: int) -> Tree:
 
 
 def symbol(name: str) -> str:
-    r"""
+    r"""Write a name from a formula in LaTeX.
+
     >>> print(*map(symbol, ["kappa_12", "eta_{i+1}", "patch_D4", "S_1", "N2_0", "sum_i"]))
     \kappa_{12} \eta_{i+1} D_{4,\mathrm{patch}} S_{1} N_{2,0} \sum_{i}
     """
@@ -189,3 +203,63 @@ def symbol(name: str) -> str:
     if re.fullmatch(r"[A-Z]\w+", stem):
         stem, index = stem[0], f"{stem[1:]},{index}"
     return ("\\" if len(stem) > 1 else "") + stem + (f"_{{{index.strip('{}')}}}" if index else "")
+
+
+def closure_text(
+    heading: str, sections: list[Section], full: bool, whole: str = "--full or --format json"
+) -> str:
+    """Write the sections as text. `whole` says how the reader can get what is left out."""
+    blocks, is_cut = [heading], False
+    for section in sections:
+        lines = [f"{section.title}:", *([f"  {section.form.text}"] if section.form else [])]
+        shown = list(shown_entries(section, full))
+        for label, formula in shown:
+            text = formula.readable
+            if len(text) > LONGEST_FORMULA and not full:
+                text, is_cut = stand_in(formula), True
+            elif formula.number is not None and formula.number.q != 1:
+                text += f"  ~ {decimal(formula.number)}"
+            if formula.translations > 1:
+                text = f"mean over the {formula.translations} shifts of kappa of {text}"
+            lines.append(_wrapped(f"{label.text} = {text}"))
+        if hidden := len(section.entries) - len(shown):
+            lines.append(f"  ... and {hidden:,} more")
+            is_cut = True
+        blocks.append("\n".join(lines))
+    if is_cut:
+        blocks.append(f"Long results are left out here: {whole} gives them whole.")
+    return "\n\n".join(blocks)
+
+
+def shown_entries(section: Section, full: bool) -> Iterator[tuple[Label, Formula]]:
+    spent = 0
+    for label, formula in section.entries:
+        if spent > _SECTION_BUDGET and not full:
+            return
+        length = len(formula.readable)
+        spent += 30 + (length if length <= LONGEST_FORMULA else 60)
+        yield label, formula
+
+
+def stand_in(formula: Formula) -> str:
+    size = counted(len(formula.readable), "character")
+    if formula.number is None:
+        return f"(a formula of {size})"
+    return f"about {decimal(formula.number)} (exactly, {size})"
+
+
+def decimal(number: fmpq) -> str:
+    """Write a fraction to ten digits, even one past the range of doubles."""
+    digits, mark, exponent = arb(number).str(10, radius=False).partition("e")
+    return str((digits.rstrip("0").rstrip(".") if "." in digits else digits) + mark + exponent)
+
+
+def _wrapped(line: str) -> str:
+    return textwrap.fill(
+        line,
+        _WIDTH,
+        initial_indent="  ",
+        subsequent_indent="      ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

@@ -12,14 +12,26 @@ import numpy as np
 from patchsweep.errors import counted
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.medium import Medium
-from patchsweep.patches.closures import PatchTensors
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.routes import PatchTensors
 from patchsweep.report.terminal import aligned
+
+_KEYS: tuple[str, ...] = (
+    "lattice",
+    "principal_values",
+    "principal_axes",
+    "principal_angle",
+    "harmonic_mean",
+    "arithmetic_mean",
+)
+_PATCH_KEYS = "patch", "difference", "relative_error"
+#: Beside the scale of its kind, a number this small is only rounding.
+_ROUNDING = 1e-13
+_COMPONENTS = {"xx": (0, 0), "yy": (1, 1), "xy": (0, 1)}
 
 
 class FieldClosure:
-    """dU/dt = D1 . grad U + div (D2 grad U) + ..., in the units of the cell size.
+    """A field's closure, dU/dt = D1 . grad U + div (D2 grad U), in the units of the cell size.
 
     `lattice`, `patch` and `difference` (lattice minus patch) map 1 to D1 as an array [x, y], and 2
     to D2 as [[xx, xy], [xy, yy]]. The last two are empty without a patch.
@@ -67,7 +79,7 @@ class FieldClosure:
         return _text(self)
 
     def to_latex(self, full: bool = False, *, document: bool = False) -> str:
-        """Equations to paste, or a whole document."""
+        """Write the closure in LaTeX, as equations to paste or as a whole document."""
         return _latex(self, document)
 
     def to_json(self) -> str:
@@ -85,17 +97,6 @@ class FieldClosure:
         return _display(self)
 
 
-_KEYS: tuple[str, ...] = (
-    "lattice",
-    "principal_values",
-    "principal_axes",
-    "principal_angle",
-    "harmonic_mean",
-    "arithmetic_mean",
-)
-_PATCH_KEYS = "patch", "difference", "relative_error"
-
-
 def _principal(tensor: Floats) -> tuple[Floats, float]:
     """The eigenvalues, and the larger one's axis in degrees from x towards y, up to 90.
 
@@ -108,11 +109,6 @@ def _principal(tensor: Floats) -> tuple[Floats, float]:
     larger = (xx + yy) / 2 + hypot(half, xy)
     smaller = min(xx / larger * yy - xy / larger * xy, larger)
     return np.array([larger, smaller]), degrees(atan2(xy, half)) / 2
-
-
-#: Beside the scale of its kind, a number this small is only rounding.
-_ROUNDING = 1e-13
-_COMPONENTS = {"xx": (0, 0), "yy": (1, 1), "xy": (0, 1)}
 
 
 def _text(closure: FieldClosure) -> str:

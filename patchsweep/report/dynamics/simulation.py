@@ -7,8 +7,13 @@ import numpy as np
 
 from patchsweep.numeric.stepping.simulation import Simulation
 from patchsweep.progress import progress
-from patchsweep.report.dynamics.files import SIMULATION
-from patchsweep.report.dynamics.scheme import cost, described, geometry_columns, scheme_facts
+from patchsweep.report.dynamics.output import (
+    SIMULATION,
+    cost,
+    described,
+    geometry_columns,
+    scheme_facts,
+)
 from patchsweep.report.folder import Stage
 from patchsweep.report.spreadsheet import number_text, warn_if_too_long, with_decimal_commas
 

@@ -6,7 +6,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from patchsweep.numeric.stepping.simulation import Simulation
-from patchsweep.report.dynamics.files import SIMULATION
+from patchsweep.report.dynamics.output import SIMULATION
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, MARKERS, save_figure, styled_figure
 

@@ -10,7 +10,7 @@ import numpy as np
 from patchsweep.errors import counted
 from patchsweep.lattice.arrays import Array
 from patchsweep.numeric.spectrum.result import Spectrum, exponents
-from patchsweep.report.dynamics.scheme import cost, described, geometry_columns, scheme_facts
+from patchsweep.report.dynamics.output import cost, described, geometry_columns, scheme_facts
 from patchsweep.report.folder import Stage
 from patchsweep.report.spreadsheet import write_table
 from patchsweep.report.terminal import aligned

@@ -7,8 +7,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from patchsweep.lattice.arrays import EPSILON, Array
 from patchsweep.numeric.spectrum.result import Spectrum, exponents
-from patchsweep.report.dynamics.files import SPECTRUM
-from patchsweep.report.dynamics.scheme import described
+from patchsweep.report.dynamics.output import SPECTRUM, described
 from patchsweep.report.folder import Stage
 from patchsweep.report.style import COLOURS, save_figure, styled_figure
 
@@ -54,7 +53,7 @@ def _draw_error(axes: Axes, spectrum: Spectrum) -> None:
 
 
 def _draw_complex_plane(axes: Axes, spectrum: Spectrum) -> None:
-    """Rates span decades, so the axis along which they spread is logarithmic."""
+    """Plot every rate. They span decades, so the axis along which they spread is logarithmic."""
     wave = spectrum.scheme.wave
     spread = np.linspace(0, len(spectrum.slow) - 1, _MARKED).round().astype(int)
     modes = np.unique([*spread, *_marked_modes(spectrum), spectrum.growth.argmax()])
@@ -95,7 +94,7 @@ def _draw_complex_plane(axes: Axes, spectrum: Spectrum) -> None:
 
 
 def _marked_modes(spectrum: Spectrum) -> Array:
-    """Spread evenly over a logarithmic axis."""
+    """Choose the modes to mark, spread evenly over a logarithmic axis."""
     return np.unique(np.geomspace(1, len(spectrum.slow) - 1, _MARKED).round().astype(int))
 
 

@@ -6,12 +6,11 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from patchsweep.errors import InputError
+from patchsweep.errors import InputError, option
 from patchsweep.progress import progress
 from patchsweep.report.folder import Marks, OutputFolder, Stage, figure_marks
 from patchsweep.report.sweep.saved import Average, Entry, Item, Saved, by_scheme, grouped
 from patchsweep.report.terminal import short_range
-from patchsweep.spelling import option
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,16 +85,16 @@ FIGURES = {
     "all_periods": Listing("averages.csv", "periods.draw_averages", _averages("all")),
     "error_map": Listing("cases.csv", "error_map.draw_error_map", _error_map),
     "couplings": Listing("cases.csv", "periods.draw_couplings", _couplings),
-    "materials": Listing("materials.csv", "materials.draw_materials", _materials),
-    "materials_cost": Listing("materials.csv", "materials.draw_materials_cost", _materials_cost),
-    "samples_cost": Listing("samples.csv", "samples.draw_samples_cost", _samples_cost),
-    "samples_buffer": Listing("samples.csv", "samples.draw_samples_buffer", _samples_buffer),
+    "materials": Listing("materials.csv", "media.draw_materials", _materials),
+    "materials_cost": Listing("materials.csv", "media.draw_materials_cost", _materials_cost),
+    "samples_cost": Listing("samples.csv", "media.draw_samples_cost", _samples_cost),
+    "samples_buffer": Listing("samples.csv", "media.draw_samples_buffer", _samples_buffer),
 }
 TABLES = (*dict.fromkeys(listing.table for listing in FIGURES.values()), "samples.jsonl")
 
 
 def planned(saved: Saved) -> dict[str, Page]:
-    """By the stem of its files: materials, materials-2, and so on."""
+    """List the figures by the stems of their files: materials, materials-2, and so on."""
     _check_map_n(saved)
     return {
         f"{stem}-{index + 1}" if index else stem: Page(listing.function, content)

@@ -1,29 +1,111 @@
-"""What the figures need of a sweep's tables, each read at most once. No matplotlib is loaded."""
+"""A sweep's tables read back for its figures and summary, even if a spreadsheet has saved them."""
 
+import csv
 import json
+import math
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from patchsweep.errors import InputError
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry, Patch, check_period
+from patchsweep.couplings import COUPLINGS, named_patch
+from patchsweep.errors import InputError, quoted, reason
+from patchsweep.patches.geometry import Ensemble, Geometry, Patch, check_period
 from patchsweep.report.spreadsheet import unguarded
-from patchsweep.report.sweep.saved_table import (
-    finite,
-    number,
-    one_of,
-    optional,
-    read_patches,
-    whole,
-)
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
+
+
+def dialect(table: Path) -> tuple[str, str]:
+    """Find a table's encoding and its delimiter."""
+    with table.open("rb") as file:
+        header = file.readline()
+    encoding = "utf-16" if header[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    return encoding, max(",;\t", key=header.decode("latin-1").count)
+
+
+def read_rows(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
+    """The named columns, each through its own reader."""
+    line = 1
+    try:
+        encoding, delimiter = dialect(table)
+        with table.open(encoding=encoding, errors="replace", newline="") as file:
+            reader = csv.reader(file, delimiter=delimiter)
+            header = [name.strip().lower() for name in next(reader, [])]
+            is_first_release = "coupling" not in header and "n" in header
+            header += ["coupling", "width"] if is_first_release else []
+            if absent := [name for name in columns if name.lower() not in header]:
+                raise ValueError(f"there is no column {absent[0]}")
+            places = [(header.index(name.lower()), read) for name, read in columns.items()]
+            for row in reader:
+                line = reader.line_num
+                if len(row) >= len(header) - 2 * is_first_release and any(row):
+                    if is_first_release:  # It knew only buffers.
+                        width = 2 * whole(row[header.index("n")]) + 1
+                        row[len(header) - 2 :] = "buffer", str(width)
+                    yield [read(row[place]) for place, read in places]
+                elif "".join(row).strip():
+                    raise ValueError("the row is cut short")
+    except OSError as error:
+        raise InputError(f"cannot read {table}: {reason(error)}") from None
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{table}, line {line}: {error}; run the sweep again") from None
+
+
+def number(cell: str) -> float:
+    """Read a number, which is infinite where an exact value was past the range of doubles."""
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if math.isnan(value):
+        raise ValueError(f"{quoted(cell)} is not a number")
+    return value
+
+
+def finite(cell: str) -> float:
+    if math.isinf(value := number(cell)):
+        raise ValueError(f"{quoted(cell)} is not finite")
+    return value
+
+
+def whole(cell: str) -> int:
+    if not (value := number(cell)).is_integer():
+        raise ValueError(f"{quoted(cell)} is not a whole number")
+    return int(value)
+
+
+def optional(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    """An empty cell is None."""
+    return lambda cell: read(cell) if cell.strip() else None
+
+
+def one_of(words: Collection[str]) -> Callable[[str], str]:
+    def read(cell: str) -> str:
+        if (word := cell.strip().lower()) not in words:
+            raise ValueError(f"{quoted(cell)} is not one of {', '.join(words)}")
+        return word
+
+    return read
+
+
+def read_patches(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
+    """Each row's Geometry and Ensemble, and then the named columns."""
+    naming = {"coupling": one_of(COUPLINGS), "width": whole, "b": optional(whole)}
+    for coupling, width, b, ensemble, *cells in read_rows(
+        table, **naming, ensemble=one_of(list(Ensemble)), **columns
+    ):
+        try:
+            yield [*named_patch(coupling, width, b, ensemble), *cells]
+        except InputError:
+            raise InputError(
+                f"{table}: no patch has {coupling} coupling, width {width} and b = {b}; "
+                "run the sweep again"
+            ) from None
 
 
 class Setup(NamedTuple):
@@ -46,7 +128,7 @@ class Entry(NamedTuple):
 
     @property
     def rank(self) -> tuple[float, ...]:
-        """However small a drift is, it outweighs diffusion in long enough waves."""
+        """The order of merit. However small a drift is, it outweighs diffusion in long waves."""
         return self.drift, *self.errors, self.points
 
 
@@ -98,7 +180,7 @@ class Saved:
 
     @cached_property
     def is_complete(self) -> bool:
-        """Tables that were copied without run.json tell too: a curve with a gap has no best."""
+        """Whether no case is missing. Even without run.json, a curve with a gap has no best."""
         curves = grouped(
             self.averages, lambda a: (a.periods, a.ensemble, a.geometry.coupling, a.geometry.width)
         )
@@ -179,7 +261,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 
 def by_scheme(entries: Iterable[Entry]) -> dict[Setup, list[Entry]]:
-    """In one order, whatever the order of the rows."""
+    """Group entries by coupling and ensemble, in one order whatever that of the rows."""
     ordered = sorted(entries, key=lambda e: (e.geometry.coupling, e.ensemble, e.geometry))
     return grouped(ordered, lambda entry: entry.scheme)
 

@@ -5,13 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from pathlib import Path
-from typing import NamedTuple
 
 from patchsweep.errors import counted
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry
-from patchsweep.report.spreadsheet import unguarded
-from patchsweep.report.sweep.saved_table import number, optional, read_patches, whole
+from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.report.sweep.saved import (
+    Material,
+    Sample,
+    Saved,
+    grouped,
+)
 from patchsweep.report.terminal import aligned, short_range
 from patchsweep.sweep.ledger import Counts, Ledger, failures
 from patchsweep.sweep.study import Unit
@@ -22,13 +24,13 @@ _ONLY_IDEAL = (
     "\nThat says nothing of other periods, so no best b is named; -b all compares them."
 )
 
+_MOST_MISSING_LINES = 12
 
-def of_periods(table: Path, only_ideal: bool) -> str:
+
+def of_periods(saved: Saved, only_ideal: bool) -> str:
     best: dict[tuple[str, Ensemble, int], dict[str, list[tuple[Geometry, float]]]]
     best = defaultdict(lambda: defaultdict(list))
-    for geometry, ensemble, periods, error, is_best in read_patches(
-        table, periods=str, mean_abs_delta_d0=number, best=whole
-    ):
+    for geometry, ensemble, periods, _, error, is_best in saved.averages:
         if is_best and not (only_ideal and geometry.has_buffers):
             best[geometry.coupling, ensemble, geometry.width][periods].append((geometry, error))
     rows: list[Sequence[object]] = []
@@ -46,84 +48,70 @@ def of_periods(table: Path, only_ideal: bool) -> str:
     bias_only = (
         "Delta d_0 is the bias. Without translations a patch also has scatter, and may drift; "
         "see cases.csv."
-    ) * any(not ensemble.is_translated for _, ensemble, _ in best)
+        if any(not ensemble.is_translated for _, ensemble, _ in best)
+        else ""
+    )
     return paragraphs(
-        _table(title, header, rows, "<<>>>>>", table), bias_only, _ONLY_IDEAL * only_ideal
+        _table(title, header, rows, "<<>>>>>", "averages.csv"),
+        bias_only,
+        _ONLY_IDEAL if only_ideal else "",
     )
 
 
-def of_materials(table: Path) -> str:
-    def entries() -> Iterator[_Entry]:
-        columns = dict.fromkeys(("drift", "delta_D2", "D4_error"), number)
-        for geometry, ensemble, name, K, *errors in read_patches(
-            table, material=unguarded, K=whole, **columns
-        ):
-            yield _Entry(name, geometry, ensemble, geometry.points(ensemble, K), *map(abs, errors))
-
-    columns = "|drift|", "|Delta D2|", "|D4 error|"
+def of_materials(saved: Saved) -> str:
+    """Name the best patch for each material."""
     title = "The best patch for each material, by its drift and then its error:"
-    return _best(entries(), title, "material", columns, table)
+    return _best(saved.materials, title, "material", ("|drift|", "|Delta D2|", "|D4 error|"))
 
 
-def of_samples(table: Path) -> str:
-    def entries() -> Iterator[_Entry]:
-        columns = {"rms_drift": optional(number), "rms_error": number, "bias": number}
-        rows = read_patches(table, sample=unguarded, points=whole, **columns)
-        for (geometry, ensemble, name, points), components in groupby(rows, key=lambda r: r[:4]):
-            diagonal = [row[4:] for row in components if row[4] is not None]
-            _, error, bias = max(diagonal, key=lambda cells: cells[1])
-            drift = max(cells[0] for cells in diagonal)
-            yield _Entry(name, geometry, ensemble, points, drift, error, abs(bias))
-
-    columns = "rms drift", "rms error", "|bias|"
+def of_samples(saved: Saved) -> str:
+    """Name the best patch for each sample."""
     title = "The best patch for each sample, by its drift and then its error:"
     caveat = (
         "Errors are of D2, relative to the whole sample's, and flatter a patch that covers much of "
         "it.\nThey leave out interpolation between patches; `patchsweep recommend --sample` "
         "weighs both."
     )
-    best = _best(entries(), title, "sample", columns, table)
+    best = _best(saved.samples, title, "sample", ("rms drift", "rms error", "|bias|"))
     return best and paragraphs(best, caveat)
 
 
-class _Entry(NamedTuple):
-    name: str
-    geometry: Geometry
-    ensemble: Ensemble
-    points: int
-    drift: float
-    error: float
-    further_error: float
-
-    @property
-    def rank(self) -> tuple[float, ...]:
-        """However small a drift is, it outweighs diffusion in long enough waves."""
-        return self.drift, self.error, self.further_error, self.points
-
-
 def _best(
-    entries: Iterable[_Entry], title: str, noun: str, columns: Sequence[str], table: Path
+    subjects: Iterable[Material | Sample], title: str, noun: str, columns: Sequence[str]
 ) -> str:
-    best: dict[tuple[str, str, Ensemble], _Entry] = {}
-    for entry in entries:
-        key = entry.name, entry.geometry.coupling, entry.ensemble
-        best[key] = min(best.get(key, entry), entry, key=lambda e: e.rank)
-    steady = {entry.name for entry in best.values() if not entry.drift}
-    outdone = [entry for entry in best.values() if entry.drift and entry.name in steady]
-    rows: list[Sequence[object]] = [
-        (_printable(name), g.coupling, ensemble, g.n, _buffer(g), points, *map(_error, errors))
-        for name, g, ensemble, points, *errors in best.values()
-        if not (errors[0] and name in steady)
-    ]
+    """Tabulate the best patch of each coupling and ensemble, less any that drifts needlessly."""
+    rows: list[Sequence[object]] = []
+    outdone: dict[str, set[Ensemble]] = defaultdict(set)
+    any_drifts = False
+    for subject in subjects:
+        rivals = grouped(subject.entries, lambda entry: entry.scheme).values()
+        best = [min(entries, key=lambda entry: entry.rank) for entries in rivals]
+        all_drift = all(entry.drift for entry in best)
+        any_drifts |= all_drift
+        for geometry, ensemble, points, drift, errors in best:
+            if drift and not all_drift:
+                outdone[subject.name].add(ensemble)
+                continue
+            patch = (
+                geometry.coupling,
+                ensemble,
+                geometry.n,
+                "-" if geometry.b is None else geometry.b,
+            )
+            rows.append(
+                (_printable(subject.name), *patch, points, *map(_error, (drift, *errors[:2])))
+            )
     header = [(noun, "coupling", "ensemble", "n", "b", "points", *columns)]
     notes = ""
     if outdone:
-        ensembles = " and ".join(sorted({entry.ensemble for entry in outdone}))
-        count = counted(len({entry.name for entry in outdone}), noun)
-        notes = f"Left out for {count}: {ensembles} with buffers, where every patch drifts."
-    if any(entry.name not in steady for entry in best.values()):
+        ensembles = " and ".join(sorted(set().union(*outdone.values())))
+        notes = (
+            f"Left out for {counted(len(outdone), noun)}: {ensembles} with buffers, where every "
+            "patch drifts."
+        )
+    if any_drifts:
         notes += "\nA drift carries the solution sideways, and --ensemble mirror removes it."
-    return paragraphs(_table(title, header, rows, "<<<>>>>>>", table), notes.strip())
+    return paragraphs(_table(title, header, rows, "<<<>>>>>>", f"{noun}s.csv"), notes.strip())
 
 
 def failure_lines(failures: Sequence[Mapping[str, object]]) -> str:
@@ -136,14 +124,16 @@ def failure_lines(failures: Sequence[Mapping[str, object]]) -> str:
         )
         lines.append(f"  {_printable(case, 200)}: {_printable(str(failure['error']), 200)}")
     more = len(failures) - len(lines)
-    return "\n".join(["Failed:", *lines, *[f"  and {more:,} more"] * bool(more)]) if lines else ""
+    return (
+        "\n".join(["Failed:", *lines, *([f"  and {more:,} more"] if more else [])]) if lines else ""
+    )
 
 
 def file_lines(folder: Path, tables: Sequence[str], figures: Sequence[str]) -> str:
     stems = list(dict.fromkeys(Path(name).stem for name in figures))
     lines = [f"Written to {folder}:"]
-    lines += [f"  {', '.join(tables)}"] * bool(tables)
-    lines += [f"  {', '.join(stems)} (.png and .pdf)"] * bool(stems)
+    lines += [f"  {', '.join(tables)}"] if tables else []
+    lines += [f"  {', '.join(stems)} (.png and .pdf)"] if stems else []
     return "\n".join(lines)
 
 
@@ -156,18 +146,14 @@ def _table(
     header: Sequence[Sequence[object]],
     rows: list[Sequence[object]],
     alignment: str,
-    source: Path,
+    source: str,
 ) -> str:
     if not rows:
         return ""
     step = -(-len(rows) // (3 * _MOST_LINES))
     shown = rows[::-step][::-1]
-    cut = f"\n({len(shown)} of {len(rows):,} rows; see {source.name})" * (step > 1)
+    cut = f"\n({len(shown)} of {len(rows):,} rows; see {source})" if step > 1 else ""
     return f"{title}\n{aligned([*header, *shown], alignment)}{cut}"
-
-
-def _buffer(geometry: Geometry) -> object:
-    return "-" if geometry.b is None else geometry.b
 
 
 def _error(value: float) -> str:
@@ -179,9 +165,6 @@ def _printable(text: str, width: int = 40) -> str:
     return shown if len(shown) <= width else shown[: width - 3] + "..."
 
 
-_MOST_MISSING_LINES = 12
-
-
 def outstanding(ledgers: list[Ledger]) -> str:
     cases, done, failed, missing = Counts.of(ledgers)
     counts = f"{counted(cases, 'case')}: {done:,} done, {failed:,} failed, {missing:,} missing."
@@ -189,8 +172,8 @@ def outstanding(ledgers: list[Ledger]) -> str:
         islice((line for ledger in ledgers for line in _missing_lines(ledger)), _MOST_MISSING_LINES)
     )
     more = missing - sum(count for _, count in shown)
-    lines = ["Missing:", *(line for line, _ in shown), *[f"  and {more:,} more"] * bool(more)]
-    return paragraphs(counts, failure_lines(failures(ledgers)), "\n".join(lines) * bool(missing))
+    lines = ["Missing:", *(line for line, _ in shown), *([f"  and {more:,} more"] if more else [])]
+    return paragraphs(counts, failure_lines(failures(ledgers)), "\n".join(lines) if missing else "")
 
 
 def _missing_lines(ledger: Ledger) -> Iterator[tuple[str, int]]:

@@ -27,6 +27,12 @@ _REPLIES = (
 # The controller may have taken a job although its answer never came.
 _LOST_REPLY = re.compile(r"timed? ?out|socket|zero bytes|connection|communicat|message", re.I)
 
+# sbatch takes any unambiguous start of a long option.
+_QUIET = re.compile(r"-Q|--qu(i|ie|iet)?")
+_WAIT = re.compile(r"-W|--wait")
+_TEST = re.compile(r"--te(st?(-(o|on|onl|only)?)?)?")
+_BARRED = re.compile(r"[^-]|-?-?$|-[ahV]|--(ar(r|ra|ray)?|wr(a|ap)?|help?|usa(ge?)?|vers\w*)(=|$)")
+
 
 def most_array_tasks() -> int:
     """The site's limit. Indices run from 0 to MaxArraySize - 1."""
@@ -49,7 +55,7 @@ def check_sbatch() -> None:
 
 
 def log_argument(folder: Path, name: str) -> str:
-    """Slurm expands % anywhere in a log's path, unless the path has a backslash: then nowhere.
+    """Name a log. Slurm expands % anywhere in its path, or nowhere if that has a backslash.
 
     >>> log_argument(Path("50%"), "solve-%a.log")
     '--output=50%%/solve-%a.log'
@@ -61,7 +67,7 @@ def log_argument(folder: Path, name: str) -> str:
 
 
 def unwanted_variables() -> list[str]:
-    """Those that are set, and that sbatch is not to see."""
+    """List the environment variables that are set and that sbatch must not see."""
     return [name for name in _UNWANTED if name in os.environ]
 
 
@@ -108,15 +114,8 @@ def sbatch(script: Path, arguments: list[str]) -> Reply:
     )
 
 
-# sbatch takes any unambiguous start of a long option.
-_QUIET = re.compile(r"-Q|--qu(i|ie|iet)?")
-_WAIT = re.compile(r"-W|--wait")
-_TEST = re.compile(r"--te(st?(-(o|on|onl|only)?)?)?")
-_BARRED = re.compile(r"[^-]|-?-?$|-[ahV]|--(ar(r|ra|ray)?|wr(a|ap)?|help?|usa(ge?)?|vers\w*)(=|$)")
-
-
 class JobOptions:
-    """`resources` are sbatch's long options by name, and `extra` its further arguments.
+    """What the user asks of Slurm: `resources` by sbatch's long names, and `extra` arguments.
 
     Those that change how sbatch replies are taken out of `extra`, since each job's id is needed.
     """
@@ -147,7 +146,8 @@ class JobOptions:
 
 
 def _unbundled(argument: str) -> Iterator[str]:
-    """
+    """Split short options that were written together.
+
     >>> list(_unbundled("-HQpWide"))
     ['-H', '-Q', '-pWide']
     """

@@ -13,15 +13,14 @@ from patchsweep.inputs.ranges import format_range
 from patchsweep.progress import note, progress
 from patchsweep.sweep.cache import Cache
 from patchsweep.sweep.ledger import Counts
-from patchsweep.sweep.plan import deal
 from patchsweep.sweep.runner import survey
 from patchsweep.sweep.slurm import sbatch as slurm
 from patchsweep.sweep.slurm.sbatch import JobOptions
-from patchsweep.sweep.study import Study
+from patchsweep.sweep.study import Study, deal
 
 
 class Submission:
-    """`freeze` writes the sweep as a sweep file at the path given, with all the data it needs."""
+    """A sweep to submit. `freeze` writes it to a given path as a sweep file, with all its data."""
 
     def __init__(
         self,
@@ -53,7 +52,7 @@ class Submission:
         return "\n\n".join(texts)
 
     def test(self) -> list[str]:
-        """What sbatch says of each job under --test-only, which queues nothing."""
+        """Return what sbatch says of each job under --test-only, which queues nothing."""
         self._write()
         replies = [self._sbatch(name) for name in self._names]
         if not any(reply.job for reply in replies):
@@ -122,7 +121,7 @@ class Submission:
             return slurm.sbatch(self.folder / f"{name}.sbatch", self._arguments(name, after))
 
     def _waits_for(self, name: str) -> bool:
-        """Waiting for the array would leave the collect job unqueued until then."""
+        """Whether to wait for a job. Waiting for the array would leave the other unqueued."""
         return self._options.waits and name == "collect"
 
     def _settings(self, name: str) -> list[str]:
@@ -143,8 +142,8 @@ class Submission:
         if after:
             # afterok would wait for ever behind a failed task; collect reports what is missing.
             arguments.append(f"--dependency=afterany:{after.id}")
-            arguments += [f"--clusters={after.cluster}"] * bool(after.cluster)
-        return arguments + ["--wait"] * self._waits_for(name)
+            arguments += [f"--clusters={after.cluster}"] if after.cluster else []
+        return arguments + (["--wait"] if self._waits_for(name) else [])
 
     def _script(self, name: str) -> str:
         if name == "solve":

@@ -8,11 +8,10 @@ from scipy.linalg import expm
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.errors import RunError
-from patchsweep.numeric.initial import SHAPES, Initial, at_patches
-from patchsweep.numeric.job import Schedule
+from patchsweep.numeric.job import SHAPES, Initial, Schedule, at_patches
 from patchsweep.numeric.spectrum.solve import spectrum_of
 from patchsweep.numeric.stepping.simulation import solve_simulation
-from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Ensemble
 from tests.schemes import as_sample, on_line
 
 KAPPA = (0.3, 2.5, 1.1)

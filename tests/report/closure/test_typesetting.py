@@ -9,9 +9,9 @@ from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.formula import Sum, product_of, substituted
 from patchsweep.exact.symbolic.solve import solve
-from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Ensemble
+from patchsweep.report.closure.latex import LINE, Typesetter
 from patchsweep.report.closure.sections import in_powers_of_r
-from patchsweep.report.closure.typesetting import LINE, Typesetter
 from tests.formulas import evaluate
 
 AT = {"kappa": [fmpq(3 * i + 2, i + 5) for i in range(7)], "r": fmpq(2, 7)}

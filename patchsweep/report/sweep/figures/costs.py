@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from patchsweep.couplings import COUPLINGS
-from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Ensemble
 from patchsweep.report.style import COLOURS, MARKERS
 from patchsweep.report.sweep.figures.labels import Scale, scheme_label
 from patchsweep.report.sweep.saved import Entry, Setup, by_scheme, grouped
@@ -64,14 +64,18 @@ def cost_legend(figure: Figure, groups: Iterable[list[Entry]], more: Sequence[Ar
         Line2D([], [], label=scheme_label(scheme, with_coupling=True), **_look(scheme))
         for scheme in by_scheme(shown)
     ]
-    handles += [Line2D([], [], label="drifts", **_DRIFTS)] * any(entry.drift for entry in shown)
+    handles += (
+        [Line2D([], [], label="drifts", **_DRIFTS)] if any(entry.drift for entry in shown) else []
+    )
     columns = int(figure.get_figwidth() / 3)
     figure.legend(handles=[*handles, *more], loc="outside lower center", ncols=columns)
 
 
 def best_b_note(groups: Iterable[list[Entry]]) -> str:
-    return _BEST_B * any(
-        len(grouped(g, lambda e: (e.scheme, e.geometry.width))) < len(g) for g in groups
+    return (
+        _BEST_B
+        if any(len(grouped(g, lambda e: (e.scheme, e.geometry.width))) < len(g) for g in groups)
+        else ""
     )
 
 
@@ -104,7 +108,7 @@ def _look(scheme: Setup) -> dict[str, Any]:
 
 
 def _label_x(axes: Axes, least: float, most: float) -> None:
-    """Logarithmic, in plain numbers."""
+    """Make the x axis logarithmic, and label it in plain numbers."""
     low, high = least / 1.25, most * 1.25
     multiples = next(each for span, each in _MULTIPLES.items() if high / low > span)
     ticks = [m * 10**d for d in range(12) for m in multiples if low <= m * 10**d <= high]

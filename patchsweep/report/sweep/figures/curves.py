@@ -58,11 +58,13 @@ def panel_of(part: Part, subject: str, y_label: str, drift_label: str, ring: boo
         points = [Point(entry.geometry, entry.drift, False) for entry in entries]
         return Panel(f"{title}: the drift", drift_label, points, unit=subject)
     points = [Point(e.geometry, e.errors[0], ring and not e.drift) for e in entries]
-    return Panel(title + ", which drifts" * any(e.drift for e in entries), y_label, points)
+    return Panel(
+        title + (", which drifts" if any(e.drift for e in entries) else ""), y_label, points
+    )
 
 
 def draw_curves(figure: Figure, panels: Sequence[Panel], scaled: bool = False) -> None:
-    """Sizes the figure too. `scaled` puts b / (n - 1) on the axis, if there are several n."""
+    """Size the figure and draw its panels. `scaled` plots b / (n - 1), if n varies."""
     rows, columns = grid_for(len(panels))
     figure.set_size_inches(2.4 + 3.4 * columns, 0.9 + 2.85 * rows)
     buffered = {p.geometry for panel in panels for p in panel.points if p.geometry.has_buffers}
@@ -93,7 +95,7 @@ def draw_curves(figure: Figure, panels: Sequence[Panel], scaled: bool = False) -
         axes.set(xlabel=own.x_label, ylabel="" if is_repeat else y_label)
 
     handles = [Line2D([], [], label=f"{view.symbol} = {k}", **styles[k]) for k in styles if few]
-    handles += [Line2D([], [], label="least", **least)] * is_ringed
+    handles += [Line2D([], [], label="least", **least)] if is_ringed else []
     if not few:
         bar = ScalarMappable(Normalize(min(styles), max(styles)), _SHADES)
         figure.colorbar(bar, ax=figure.axes, label=view.symbol, ticks=MaxNLocator(integer=True))
@@ -127,7 +129,7 @@ def _styles(keys: list[int]) -> dict[int, dict[str, Any]]:
 
 
 def _least(points: Iterable[Point]) -> list[Point]:
-    """Of each width where b made a difference."""
+    """Pick the point of least error for each width at which b made a difference."""
     best = []
     for rivals in grouped(points, lambda point: point.geometry.width).values():
         least, most = min(p.error for p in rivals), max(p.error for p in rivals)
@@ -138,7 +140,7 @@ def _least(points: Iterable[Point]) -> list[Point]:
 def _plot_curves(
     axes: Axes, points: list[Point], view: _View, scale: Scale, styles: dict[int, dict[str, Any]]
 ) -> None:
-    """In a crowded panel no line goes down to an exact zero: those would hide all else."""
+    """Plot a panel's curves. If it is crowded no line goes down to zero, hiding all else."""
     curves = grouped(points, lambda point: view.curve(point.geometry))
     is_crowded = len(curves) > 1 or len(points) > _MOST_MARKERS
     for key, curve in sorted(curves.items()):

@@ -73,7 +73,7 @@ def draw_error_map(figure: Figure, saved: Saved, _: None) -> None:
     for index, (found, subject) in enumerate(zip(maps, subjects, strict=True)):
         axes = figure.add_subplot(rows, columns, index + 1, facecolor=_NO_CASE)
         keys |= _draw_map(axes, found, shade)
-        title = scheme_label(found.scheme) + f",\nover {subject}" * (not is_alike)
+        title = scheme_label(found.scheme) + (f",\nover {subject}" if not is_alike else "")
         axes.set_title(title, fontsize=9)
         is_repeat = index % columns and is_alike
         axes.set(xlabel=found.across.label, ylabel="" if is_repeat else found.up.label)
@@ -114,11 +114,11 @@ def _subject(found: Map) -> str:
     sides = f"{found.across.noun} and {found.up.noun}"
     if _PERIOD not in (found.across, found.up):
         return f"{sides} at K = {found.cases[0][1]}"
-    return sides + f" at n = {found.n}" * (found.n is not None)
+    return sides + (f" at n = {found.n}" if found.n is not None else "")
 
 
 def _draw_map(axes: Axes, found: Map, shade: Normalize) -> dict[str, Artist]:
-    """Returns what the legend must explain."""
+    """Draw one map, and return what the legend must explain."""
     (columns, xs), (rows, ys) = (
         np.unique([side.value(geometry, K) for geometry, K, _ in found.cases], return_inverse=True)
         for side in (found.across, found.up)
@@ -157,7 +157,7 @@ def _draw_map(axes: Axes, found: Map, shade: Normalize) -> dict[str, Artist]:
 
 
 def _label(axis: Axis, values: list[int]) -> None:
-    """Cells are evenly spaced whatever the values, so the ticks name them."""
+    """Label cells by their values, since they are evenly spaced whatever those are."""
     places = list(range(len(values)))
     if len(values) > 13 or len(values) * len(str(values[-1])) > 30:
         wanted = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(values[0], values[-1])

@@ -25,7 +25,7 @@ def draw_field(
     cell_size: Sequence[float],
     geometry: Geometry | None,
 ) -> None:
-    """`picture[y][x]` is log10 kappa at evenly spaced cells of a field of `shape` (nx, ny).
+    """Draw a field of `shape` (nx, ny) from `picture[y][x]`, its log10 kappa at even steps.
 
     The patch lies in the middle. Its parts are labelled, for the caller's legend.
     """
@@ -60,7 +60,7 @@ def _show(axes: Axes, picture: ArrayLike, size: Any) -> AxesImage:
 
 
 def _parts(geometry: Geometry, corner: Any, cell_size: Sequence[float]) -> list[Rectangle]:
-    """Every interior row and column has two buffers. The square drawn is in both ways' cores."""
+    """Outline a patch, with the two buffers of its rows and columns and the cores' overlap."""
 
     def box(x: int, y: int, across: int, up: int, **look: Any) -> Rectangle:
         width, height = np.multiply((across, up), cell_size)

@@ -9,8 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from patchsweep.couplings import USUAL_COUPLING
-from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.report.style import COLOURS, decade_label, drawable
 from patchsweep.report.sweep.saved import Saved, Setup
 from patchsweep.report.terminal import short_range
@@ -40,15 +39,17 @@ def head(figure: Figure, saved: Saved, title: str, notes: Iterable[str]) -> None
 
 
 def name_label(name: str) -> str:
-    """Users' text, short enough to leave room for the axes. Draw it with parse_math=False."""
+    """Shorten users' text to leave room for the axes. Draw it with parse_math=False."""
     text = drawable(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name))
     return "\n".join(textwrap.wrap(text, 36, max_lines=2, placeholder="…"))
 
 
 def scheme_label(scheme: Setup, with_coupling: bool = False) -> str:
-    """Buffers go without saying, unless they are being compared."""
+    """Name a coupling and an ensemble. The usual coupling is named only in a comparison."""
     kind, ensemble = scheme
-    coupling = f"{kind.coupling} coupling, " * (with_coupling or kind.coupling != USUAL_COUPLING)
+    coupling = (
+        f"{kind.coupling} coupling, " if with_coupling or kind.coupling != USUAL_COUPLING else ""
+    )
     return f"{coupling}{ensemble} ensemble"
 
 
@@ -57,38 +58,42 @@ def listed(symbol: str, values: Iterable[int]) -> str:
 
 
 def size_of(geometry: Geometry) -> int:
-    """What sizes a patch on an axis: n where it is always whole, and otherwise the width."""
+    """Return a patch's size for an axis: n where that is always whole, and otherwise the width."""
     return geometry.width // 2 if geometry.has_buffers else geometry.width
 
 
 def size_label(geometries: Iterable[Geometry]) -> str:
-    """If each n has one b, it says which."""
+    """Label the axis of sizes. If each n has one b, the label says which."""
     patches = {(geometry.width // 2, geometry.b) for geometry in geometries}
     buffers = {b for _, b in patches}
     if None in buffers:
         return "width  W"
     if len(buffers) == 1:
         return f"half-width  n,  with b = {buffers.pop()}"
-    return "half-width  n" + ",  with b = n // 2" * all(b == n // 2 for n, b in patches)
+    return "half-width  n" + (",  with b = n // 2" if all(b == n // 2 for n, b in patches) else "")
 
 
 def first_order_note(patches: Iterable[tuple[Geometry, Ensemble]]) -> str:
-    """Delta d is of second order, and says nothing of these."""
+    """Warn of scatter and drift, which are of first order and so not seen in Delta d."""
     untranslated = [patch for patch in patches if not patch[1].is_translated]
-    drift = " and drift" * any(geometry.drifts(ensemble) for geometry, ensemble in untranslated)
+    drift = (
+        " and drift"
+        if any(geometry.drifts(ensemble) for geometry, ensemble in untranslated)
+        else ""
+    )
     note = f"This is bias alone. Without translations, see cases.csv for the scatter{drift}."
-    return note * bool(untranslated)
+    return note if untranslated else ""
 
 
 def some_periods_note(saved: Saved) -> str:
-    """As after -b ideal."""
+    """Warn if some patches were run for only some of the periods, as after -b ideal."""
     is_partial = any(r.K_count < len(saved.periods) for r in saved.averages if r.periods == "all")
     note = "Each b was run only for the K that it suits, so this says nothing of the others."
-    return note * (is_partial and saved.is_complete)
+    return note if is_partial and saved.is_complete else ""
 
 
 class Scale:
-    """Height is log10 of the error. Zero, and a value past all doubles, stand in shaded bands."""
+    """A scale whose height is log10 of the error. Zero and overflow stand in shaded bands."""
 
     def __init__(self, errors: Collection[float]) -> None:
         logs = [math.log10(error) for error in errors if 0 < error < math.inf]

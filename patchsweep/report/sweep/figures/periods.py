@@ -15,8 +15,7 @@ from patchsweep.report.sweep.figures.labels import (
     scheme_label,
     some_periods_note,
 )
-from patchsweep.report.sweep.saved import Entry, Saved, Setup, grouped
-from patchsweep.report.sweep.saved_table import finite, whole
+from patchsweep.report.sweep.saved import Entry, Saved, Setup, finite, grouped, whole
 
 _TITLES = {"fitting": "Averaged over periods K ≤ n", "all": "Averaged over all periods"}
 _PAPERS_PERIODS = list(range(2, 13))
@@ -26,9 +25,9 @@ _PAPERS_LEAST_N = 4
 
 def draw_averages(figure: Figure, saved: Saved, periods: str) -> None:
     rows, Ks = [row for row in saved.averages if row.periods == periods], saved.periods
-    title, y_label, notes = _TITLES[periods], "mean |Δd₀|", [f"{listed('K', Ks)}." * bool(Ks)]
+    title, y_label, notes = _TITLES[periods], "mean |Δd₀|", [f"{listed('K', Ks)}." if Ks else ""]
     if len(Ks) == 1:
-        title = f"Period K = {Ks[0]}" + ", where K ≤ n" * (periods == "fitting")
+        title = f"Period K = {Ks[0]}" + (", where K ≤ n" if periods == "fitting" else "")
         y_label, notes = "|Δd₀|", []
     if _is_the_papers(saved):
         rows = [r for r in rows if r.geometry.n >= _PAPERS_LEAST_N or not r.geometry.has_buffers]
@@ -57,13 +56,13 @@ def _is_the_papers(saved: Saved) -> bool:
 
 def draw_couplings(figure: Figure, saved: Saved, _: None) -> None:
     entries, Ks = _entries(saved), saved.periods
-    mean = "mean " * (len(Ks) > 1)
+    mean = "mean " if len(Ks) > 1 else ""
     figure.set_size_inches(8.4, 3.9)
     labels = f"scatter: {mean}error of D₂ per unit of η", f"bias: {mean}|Δd₀|"
     draw_costs(figure.subplots(1, 2), labels, entries)
     cost_legend(figure, [entries])
     notes = [
-        listed("K", Ks) + "; errors and costs are means over them" * (len(Ks) > 1) + ".",
+        listed("K", Ks) + ("; errors and costs are means over them" if len(Ks) > 1 else "") + ".",
         "Scatter is of first order in η, and bias of second.",
         some_periods_note(saved),
         best_b_note([entries]),

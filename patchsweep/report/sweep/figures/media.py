@@ -1,4 +1,4 @@
-"""samples_cost: how large a patch must be to stand for a sample, and why a smaller one fails."""
+"""The figures of materials and of samples: errors against the buffer, and against the cost."""
 
 from math import prod
 from typing import Any
@@ -19,13 +19,40 @@ from patchsweep.report.sweep.figures.labels import (
     name_label,
 )
 from patchsweep.report.sweep.pages import Part
-from patchsweep.report.sweep.saved import Entry, Sample, SampleShape, Saved
+from patchsweep.report.sweep.saved import Entry, Material, Sample, SampleShape, Saved
 
 _LABELS = "rms error", "|bias|, the mean error", "scatter, from place to place"
 _TOLERANCES = 0.1, 0.03, 0.01
 #: A patch that covers more than this share of a sample is measured largely against itself.
 _MOST_FAIR_SHARE = 1 / 4
 _FLATTERED: dict[str, Any] = {"facecolor": "#f5e1ec", "linewidth": 0, "zorder": 0}
+
+
+def draw_materials(figure: Figure, saved: Saved, parts: list[Part]) -> None:
+    panels = [
+        panel_of(
+            part,
+            f"{name_label(part.subject.name)}\nK = {part.subject.K}, ",
+            "|ΔD₂|",
+            "drift  |D₁|",
+            ring=False,
+        )
+        for part in parts
+    ]
+    draw_curves(figure, panels)
+    note = "However small, a drift outweighs diffusion in long enough waves."
+    title = "Relative error of the diffusivity"
+    head(figure, saved, title, [note] if any(part.of_drift for part in parts) else [])
+
+
+def draw_materials_cost(figure: Figure, saved: Saved, materials: list[Material]) -> None:
+    titles = [f"{name_label(material.name)}, K = {material.K}" for material in materials]
+    for row, material in zip(rows_of(figure, titles, 8.4, 3.2), materials, strict=True):
+        draw_costs(row.subplots(1, 2), ("|ΔD₂|", "|error of D₄|"), material.entries)
+    groups = [material.entries for material in materials]
+    cost_legend(figure, groups)
+    notes = best_b_note(groups), NO_INTERPOLATION
+    head(figure, saved, "The couplings at equal cost", notes)
 
 
 def draw_samples_cost(figure: Figure, saved: Saved, samples: list[Sample]) -> None:
@@ -48,7 +75,7 @@ def draw_samples_cost(figure: Figure, saved: Saved, samples: list[Sample]) -> No
         key.set_label(label)
     groups = [sample.entries for sample in samples]
     cost_legend(figure, groups, list(keys.values()))
-    notes = [OF_SAMPLES, OF_FIELDS * samples[0].is_field, "rms² = bias² + scatter²."]
+    notes = [OF_SAMPLES, OF_FIELDS if samples[0].is_field else "", "rms² = bias² + scatter²."]
     notes += best_b_note(groups), NO_INTERPOLATION
     head(figure, saved, "How large must a patch be?", notes)
 
@@ -98,5 +125,5 @@ def draw_samples_buffer(figure: Figure, saved: Saved, parts: list[Part]) -> None
         for part in parts
     ]
     draw_curves(figure, panels)
-    notes = OF_SAMPLES, OF_FIELDS * any(part.subject.is_field for part in parts)
+    notes = OF_SAMPLES, OF_FIELDS if any(part.subject.is_field for part in parts) else ""
     head(figure, saved, "Error of a patch with buffers", notes)

@@ -1,17 +1,20 @@
-"""Whether a sample repeats, exactly or nearly."""
+"""What a sample's values say by themselves: whether they repeat, and how much they can tell."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from math import ceil, prod
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
+from patchsweep.errors import options
 from patchsweep.lattice.arrays import Floats
-from patchsweep.spelling import options
 
 _LEAST_REPEATED = 4  # Fewer values than this may recur by chance.
 _LEAST_CORRELATION = 0.3
 _FALSE_ALARMS = 0.01
+_MOST_CELLS = 2**20  # Enough for these rough figures.
+_LADDER = 1.03
 
 
 class NearPeriod(NamedTuple):
@@ -76,7 +79,7 @@ def near_period_remark(values: Floats) -> list[str]:
 
 
 def _autocorrelation(signal: Floats) -> Floats | None:
-    """By lag, once a straight line is taken away; None if that leaves only rounding."""
+    """Find the autocorrelation about a straight line, or None if only rounding is left."""
     position = np.arange(len(signal))
     rest = signal - np.polynomial.Polynomial.fit(position, signal, 1)(position)
     if rest.std() <= 1e-12 * (1 + abs(signal).max()):
@@ -84,3 +87,63 @@ def _autocorrelation(signal: Floats) -> Floats | None:
     size = 1 << (2 * len(signal)).bit_length()
     covariance = np.fft.irfft(abs(np.fft.rfft(rest, size)) ** 2)[: len(signal)]
     return np.asarray(covariance / covariance[0])
+
+
+def independent_placements(values: Floats, width: int) -> float:
+    """Estimate how many patches fit that neither overlap nor are correlated."""
+    logs = np.log(_corner(values))
+    return prod(
+        max(size / max(width - 1, _correlated_span(logs, axis)), 1)
+        for axis, size in enumerate(values.shape)
+    )
+
+
+def width_to_gain(values: Floats, width: int, factor: float) -> float:
+    """Estimate the width at which the least error up to `width` has fallen by this factor.
+
+    A patch's error scatters as a mean over its cells does. That is measured up to a quarter of the
+    sample, past which the patches overlap too much, and then follows the law of large numbers.
+    """
+    values = _corner(values)
+    spread = _spread_of_means(values)
+    widest = min(values.shape) // 4
+    least = min(spread(max(w, 1)) for w in range(max(width // 2, 3) - 2, width - 1))
+    target, size = least / factor, width - 2
+    while size < widest and least > target:
+        size = ceil(_LADDER * size)
+        least = min(least, spread(size))
+    rest = max(least / target, 1) if target else factor
+    return float(2 + size * rest ** (2 / values.ndim))
+
+
+def _spread_of_means(values: Floats) -> Callable[[int], float]:
+    """Return the scatter of a box's mean by its size: of 1 / kappa, or in a field of log kappa."""
+    terms = 1 / values if values.ndim == 1 else np.log(values)
+    sums = np.pad(terms - terms.mean(), (1, 0))
+    for axis in range(sums.ndim):
+        sums = sums.cumsum(axis)
+
+    def spread(size: int) -> float:
+        boxes, step = sums, 1 + sums.size ** (1 / sums.ndim) // 10 ** (4 / sums.ndim)
+        for _ in range(sums.ndim):
+            boxes = (boxes[size :: int(step)] - boxes[: -size : int(step)]).T
+        means = boxes / size**sums.ndim
+        errors = means / (means + terms.mean()).clip(terms.min()) if sums.ndim == 1 else means
+        return float(np.sqrt(np.mean(errors**2)))
+
+    return spread
+
+
+def _correlated_span(signal: Floats, axis: int) -> float:
+    """The autocorrelation, summed over the lags on both sides until it first vanishes."""
+    lines = np.moveaxis(np.atleast_2d(signal - signal.mean()), axis - signal.ndim, 1)
+    size = lines.shape[1]
+    power = (abs(np.fft.rfft(lines, 1 << (2 * size - 1).bit_length())) ** 2).sum(axis=0)
+    covariance = np.append(np.fft.irfft(power)[:size], 0)
+    if np.ptp(signal) == 0:
+        return 1.0
+    return float(2 * covariance[: np.argmax(covariance <= 0)].sum() / covariance[0] - 1)
+
+
+def _corner(values: Floats) -> Floats:
+    return values[(slice(round(_MOST_CELLS ** (1 / values.ndim))),) * values.ndim]
