@@ -27,25 +27,21 @@ from patchsweep.api.keywords import (
     reading_in,
     whole,
 )
-from patchsweep.api.sweep import check_failures, resources_of
 from patchsweep.couplings import USUAL_COUPLING, USUAL_FOR_SAMPLES, choose_couplings
 from patchsweep.errors import InputError, option
 from patchsweep.inputs.medium import read_period, read_sample
 from patchsweep.inputs.ranges import parse_range, words_of
 from patchsweep.inputs.reading import Phases, Reading, Values
-from patchsweep.numeric.placements import Placements, placements_on
+from patchsweep.numeric.placements import placements_on
 from patchsweep.patches.geometry import MAX_K
 from patchsweep.progress import note
 from patchsweep.report.advice.plot import Plot
 from patchsweep.report.advice.text import advice_keys, advice_notes, advice_records
-from patchsweep.studies.definition import check_count
-from patchsweep.studies.samples import SampleRow, SampleStudy
-from patchsweep.studies.settings import Settings
-from patchsweep.sweep.runner import Resources, solve_sweep
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from patchsweep.studies.samples import SampleRow
 
 _LONG_FILE = 2**20
 _BYTES_PER_VALUE = 2  # At the least.
@@ -149,8 +145,7 @@ def advise(given: Options) -> Advice:
     elif kappa is not None:
         advice = _advise_measured(kappa, reading, search)
     elif sample is not None:
-        resources = resources_of(given["jobs"], given["cache"], given["dask"])
-        advice = _advise_sample(sample, reading, search, given["placements"], resources)
+        advice = _advise_sample(given, search)
     else:
         advice = advise_random(
             optional_real(given["correlation_length"], "correlation_length"), search
@@ -201,34 +196,32 @@ def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
     return advise_measured(medium, search)
 
 
-def _advise_sample(
-    given: Values,
-    reading: Reading,
-    search: Search,
-    placements: int | str | None,
-    resources: Resources,
-) -> Advice:
+def _advise_sample(given: Options, search: Search) -> Advice:
+    """Lay each patch on the sample, through a sweep's cache and workers, and rank them."""
+    from patchsweep.api.sweep import check_failures, resources_of
+    from patchsweep.studies.definition import check_count
+    from patchsweep.studies.samples import SampleStudy
+    from patchsweep.studies.settings import Settings
+    from patchsweep.sweep.runner import solve_sweep
+
+    resources, placements = (
+        resources_of(given["jobs"], given["cache"], given["dask"]),
+        given["placements"],
+    )
     if not isinstance(placements, str):
         placements = optional_whole(placements, "placements")
-    sample = placements_on(read_sample(given, reading))
-    search = fitted_search(search, sample)
+    sample = placements_on(read_sample(given["sample"], reading_in(given)))
+    search, rows = fitted_search(search, sample), []
     shared = {"coupling": [kind.coupling for kind in search.couplings], "placements": placements}
-    rows = [
-        row
-        for widths, buffers in grids(search)
-        for row in _measure(sample, shared | {"width": widths, "b": buffers}, resources)
-    ]
+    for widths, buffers in grids(search):
+        settings = Settings({}, shared | {"width": widths, "b": buffers})
+        study = SampleStudy.on(sample, "sample", option("sample"), settings)
+        check_count(len(study))
+        with SpooledTemporaryFile(2**24) as spool:
+            ledgers, _ = solve_sweep([study], resources, spool)
+            check_failures(ledgers)
+            rows += study.rows(ledgers[0])
     return advise_sample(sample, _candidates(rows), search)
-
-
-def _measure(sample: Placements, grid: Options, resources: Resources) -> list[SampleRow]:
-    """Find the rows of samples.csv, through the same cache and workers as a sweep."""
-    study = SampleStudy.on(sample, "sample", option("sample"), Settings({}, grid))
-    check_count(len(study))
-    with SpooledTemporaryFile(2**24) as spool:
-        ledgers, _ = solve_sweep([study], resources, spool)
-        check_failures(ledgers)
-        return study.rows(ledgers[0])
 
 
 def _candidates(rows: list[SampleRow]) -> Iterator[Candidate]:

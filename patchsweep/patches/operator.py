@@ -10,19 +10,18 @@ and then as [patch, block, row, bond].
 """
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from functools import cached_property, reduce
-from itertools import chain, product
+from itertools import chain
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import eye_array, kron
 
-from patchsweep.lattice.arrays import Array, Floats, Integers, Sparse
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.arrays import Array, Floats, Sparse
 from patchsweep.lattice.operator import Operator, repeated
-from patchsweep.patches.geometry import Ensemble, Geometry, Group
+from patchsweep.patches.bonds import grid_points, patch_bonds
+from patchsweep.patches.geometry import Group
 from patchsweep.patches.scheme import PerAxis, Scheme
 
 
@@ -132,35 +131,3 @@ class PatchOperator(Operator):
     def held_rises(self, state: Array, U: Array) -> Array:
         """Return the rises when the patches are coupled to this U, and not to their own."""
         raise NotImplementedError
-
-
-def grid_points(axes: Sequence[Sequence[int]]) -> Integers:
-    """List every choice of a coordinate from each axis, as [point, axis], with x fastest."""
-    return np.array(list(product(*axes[::-1])))[:, ::-1]
-
-
-def patch_bonds(
-    medium: Medium, geometry: Geometry, ensemble: Ensemble, corners: Integers
-) -> list[Floats]:
-    """Cut the bonds of patches from a medium, given the coordinates of each one's point 0.
-
-    For each axis the result is [patch, the interior points of each other axis, bond].
-    """
-    points, corners = np.array(geometry.footprint(ensemble)), corners.reshape(-1, medium.dimensions)
-    patch, *others, bond = np.ix_(
-        np.arange(len(corners)),
-        *[points[1:-1]] * (medium.dimensions - 1),
-        np.arange(len(points) - 1),
-    )
-
-    def coordinates(axis: int, along: Integers) -> list[Integers]:
-        offsets = others[::-1]
-        offsets.insert(axis, along)
-        return [corners[patch, each] + offset for each, offset in enumerate(offsets)]
-
-    return [
-        medium.bonds_between(
-            axis, coordinates(axis, points[bond]), coordinates(axis, points[bond + 1])
-        )
-        for axis in range(medium.dimensions)
-    ]

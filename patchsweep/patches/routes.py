@@ -1,16 +1,21 @@
 """The optional solvers that a coupling may have besides its sparse operator."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from patchsweep.lattice.arrays import Array, Floats, Integers
+from patchsweep.patches.bonds import patch_bonds
 from patchsweep.patches.geometry import Ensemble, Geometry, Patch
-from patchsweep.patches.operator import Held, patch_bonds
-from patchsweep.patches.scheme import Scheme
+
+if TYPE_CHECKING:  # These load scipy, which the closed forms do without.
+    from patchsweep.patches.operator import Held
+    from patchsweep.patches.scheme import Scheme
 
 #: D2 and D1 by placement. D1 is None where there is no drift.
 Placed: TypeAlias = tuple[Floats, Floats | None]

@@ -27,23 +27,21 @@ def number_text(value: float | None) -> str:
     return "" if value is None or value != value else repr(float(value) + 0.0).removesuffix(".0")
 
 
-def number_cells(values: Iterable[float]) -> list[bytes]:
-    """Write many values as `number_text` does, several times faster.
+def number_cells(values: list[float]) -> list[bytes]:
+    """Write many values as `number_text` and pandas do, several times faster.
 
-    orjson finds the same digits as Python does, but has rules of its own for exponents.
+    orjson serves as a quick printer of doubles. It finds the same digits as Python does, but has
+    rules of its own for exponents.
 
     >>> number_cells([0.1, -0.0, 3.0, 1e-7, float("nan")])
     [b'0.1', b'0', b'3', b'1e-07', b'']
     """
     from orjson import dumps
 
+    cells = (dumps(values)[1:-1] + b",").replace(b".0,", b",").split(b",")
     return [
-        dumps(x).removesuffix(b".0")
-        if 1e-4 <= abs(x) < 1e15
-        else number_text(x).encode()
-        if x
-        else b"0"
-        for x in values
+        cell if 1e-4 <= abs(value) < 1e15 else number_text(value).encode() if value else b"0"
+        for cell, value in zip(cells, values, strict=False)
     ]
 
 

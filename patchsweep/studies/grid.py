@@ -17,6 +17,7 @@ _ENSEMBLES, _MOST_COUPLINGS = sorted(Ensemble), 16
 CODES_PER_WIDTH = _MOST_COUPLINGS * MAX_N * len(_ENSEMBLES)
 
 
+@lru_cache(2**14)
 def code_of(patch: Patch) -> int:
     """Pack a patch into one number, which sorts as the rows of the tables do."""
     geometry, ensemble = patch

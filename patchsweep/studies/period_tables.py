@@ -122,7 +122,7 @@ def case_rows(lines: Sequence[bytes]) -> Rows:
             geometry, ensemble = patch = patch_in(record)
             name, scaled = _geometry_cells(geometry)
             worst = (max(map(abs, column[first : first + lags])) for column in (delta_d, f_error))
-            sizes = *worst, truediv(*_integers([record["drift"]])), scatter(geometry, ensemble, K)
+            sizes = *worst, _as_float(record["drift"]), scatter(geometry, ensemble, K)
             head, tail = f"{K},{name},{ensemble}", f"{geometry.coupling},{geometry.width}\n"
             cases.append(
                 f"{head},{scaled},{geometry.kind(K)},{','.join(map(number_text, sizes))},{tail}"
@@ -185,6 +185,12 @@ def _integers(fractions: Iterable[str]) -> list[int]:
     """Read fractions as their numerators and denominators in turn."""
     text = "/".join([text if "/" in text else f"{text}/1" for text in fractions])
     return list(map(int, text.split("/")))
+
+
+@lru_cache(1)  # The drift is nearly always zero.
+def _as_float(fraction: str) -> float:
+    numerator, denominator = _integers([fraction])
+    return numerator / denominator
 
 
 def _times(numbers: list[int], factor: int) -> Iterator[int]:

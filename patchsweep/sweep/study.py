@@ -13,6 +13,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from typing import Any, NamedTuple, TypeAlias
 
 SECOND = 1_000_000
+_ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False)
 
 #: A group and a member.
 Case: TypeAlias = tuple[int, int]
@@ -22,7 +23,7 @@ _BATCH_BYTES = 2**21
 
 
 def json_line(record: Record) -> bytes:
-    return json.dumps(record, allow_nan=False).encode() + b"\n"
+    return _ENCODER.encode(record).encode() + b"\n"
 
 
 class Unit(NamedTuple):

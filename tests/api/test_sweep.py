@@ -71,3 +71,18 @@ def test_a_material_is_a_list_an_array_a_series_or_a_path(tmp_path):
     table = run_sweep(n=np.int64(4), b=[0], materials=dict(enumerate(forms)))["materials"]
     assert table.D2_lattice.tolist() == [63 / 94] * 5
     assert table.b.dtype == table.n.dtype == np.int64
+
+
+@pytest.mark.parametrize(
+    ("command", "unneeded"),
+    [
+        ("run -K 3 -n 3 --no-plots", "numpy"),
+        ("closure --kappa 1,2 -n 2 -b 0", "numpy"),
+        ("recommend -K 3 --max-n 4", "scipy"),
+    ],
+)
+def test_a_short_command_loads_no_library_that_it_does_not_need(tmp_path, command, unneeded):
+    arguments = [sys.executable, "-X", "importtime", "-m", "patchsweep", *command.split()]
+    shown = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in shown.stderr.splitlines()}
+    assert {"flint", unneeded} & loaded == {"flint"}

@@ -22,8 +22,8 @@ from patchsweep.lattice.arrays import Array, Floats, contrast
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import rate_along
 from patchsweep.lattice.tensor import in_own_units, out_of_reach
+from patchsweep.patches.bonds import grid_points, patch_bonds
 from patchsweep.patches.geometry import MAX_FIELD_WIDTH, Ensemble, Geometry
-from patchsweep.patches.operator import grid_points, patch_bonds
 from patchsweep.patches.routes import PatchTensors
 from patchsweep.progress import progress
 

@@ -124,6 +124,22 @@ def substituted(tree: Tree, parts: Mapping[str, Tree]) -> Tree:
     return parts.get(tree, tree) if isinstance(tree, str) else tree
 
 
+def _leaves(tree: Tree) -> list[str]:
+    found, waiting = [], [tree]
+    while waiting:
+        if isinstance(part := waiting.pop(), str):
+            found.append(part)
+        elif isinstance(part, Product):
+            waiting += [base for base, _ in part.factors]
+        else:
+            waiting += (
+                part.terms
+                if isinstance(part, Sum)
+                else [part.base if isinstance(part, Root) else part.argument]
+            )
+    return found
+
+
 @dataclass(frozen=True, eq=False)
 class Formula:
     """A `tree` in terms of `names`; if `translations` is K, its mean over K shifts of the kappas.
@@ -160,12 +176,12 @@ class Formula:
 
     @property
     def is_zero(self) -> bool:
-        return self.text == "0"
+        return self.number == 0 or self.tree == Sum([])
 
     @property
     def words(self) -> list[str]:
-        """The variables and names in the text, once for each appearance."""
-        return _NAME.findall(self.text)
+        """The variables and names in the tree, once for each appearance."""
+        return _leaves(self.tree)
 
     @cached_property
     def used_names(self) -> list[str]:
