@@ -65,6 +65,12 @@ def optional_whole(value: Any, keyword: str) -> int | None:
     return None if value is None else whole(value, keyword)
 
 
+def table_whole(value: Any, keyword: str) -> int | None:
+    """Check an optional whole number, which a table's column may hold as one of numpy's floats."""
+    is_from_table = isinstance(value, float) and hasattr(value, "dtype") and value.is_integer()
+    return int(value) if is_from_table else optional_whole(value, keyword)
+
+
 def patch_sizes(n: Any, b: Any, width: Any) -> tuple[int | None, int | None, int | None]:
     """Check n, b and width, which may be numpy's floats from the row of a table with edges.
 
@@ -75,12 +81,7 @@ def patch_sizes(n: Any, b: Any, width: Any) -> tuple[int | None, int | None, int
     b = None if isinstance(b, float) and b != b else b
     if isinstance(n, float) and n % 1 == 0.5 and b is None and width is None:
         return None, None, int(2 * n) + 1
-
-    def size(value: Any, keyword: str) -> int | None:
-        is_from_table = isinstance(value, float) and hasattr(value, "dtype") and value.is_integer()
-        return int(value) if is_from_table else optional_whole(value, keyword)
-
-    return size(n, "n"), size(b, "b"), size(width, "width")
+    return table_whole(n, "n"), table_whole(b, "b"), table_whole(width, "width")
 
 
 def real(value: Any, keyword: str) -> float:

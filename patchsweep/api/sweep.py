@@ -15,6 +15,7 @@ from patchsweep.api.keywords import (
     checked_keywords,
     optional_whole,
     reading_in,
+    table_whole,
     warn_of_unused,
     whole,
 )
@@ -180,7 +181,10 @@ def run_sweep(
     grid |= {"solver": solver, "ensemble": _listed(ensemble), "coupling": _listed(coupling)}
     resources = resources_of(jobs, cache, dask)
     if kappa is None and sample is None:
-        warn_of_unused(reading, "neither kappa nor sample is given")
+        warn_of_unused(
+            reading,
+            "it is for kappa and sample; a medium in materials or samples takes it in a dict",
+        )
     media = media_of_options(_several(kappa), _several(sample), reading)
     for heading, named in ("materials", materials), ("samples", samples):
         media[heading] += _named_media(named, heading, media[heading])
@@ -232,7 +236,7 @@ def plot_results(
         if isinstance(results, str | PathLike)
         else saved_frames(results) as saved
     ):
-        saved = replace(saved, map_n=optional_whole(map_n, "map_n"))
+        saved = replace(saved, map_n=table_whole(map_n, "map_n"))
         return {stem: page.draw(saved) for stem, page in planned(saved).items()}
 
 
@@ -278,7 +282,7 @@ def _listed(names: Names) -> object:
 
 def _several(given: Values | None) -> list[Values]:
     """Tell a list of files, each a medium, from the values of one medium."""
-    if isinstance(given, list | tuple) and given and all(map(is_like_a_path, given)):
+    if isinstance(given, list | tuple) and any(map(is_like_a_path, given)):
         return list(given)
     return [] if given is None else [given]
 
@@ -293,6 +297,7 @@ def _named_media(
     for other in others:
         if other.name in given:
             raise InputError(
-                f"{keyword}: the {other.source} is also named {quoted(other.name)}; rename one"
+                f"{keyword}: {quoted(other.name)} is taken by the medium given as {other.source}; "
+                "rename it"
             )
     return [medium_of(str(name), given[name], f"{keyword}[{quoted(name)}]") for name in given]

@@ -68,7 +68,7 @@ def _check_medium(scheme: Scheme) -> None:
         if medium.is_line:
             mend = f"give values that do not repeat with {option('sample')}"
         raise InputError(
-            f"{source}: a period of {medium.size:,} is past the limit of {limit:,}; {mend}"
+            f"{source}: a period of {medium.size:,} values is past the limit of {limit:,}; {mend}"
         )
     with np.errstate(all="ignore"):
         bonds = medium.bonds
@@ -82,7 +82,7 @@ def _check_medium(scheme: Scheme) -> None:
         exact = " (`patchsweep closure` has none)" if medium.exact else ""
         raise InputError(
             f"{source}: a contrast of {contrast(bonds):.2g} is past the limit of {most:.0e} for "
-            f"floating point{exact}, so the weakest bonds must be raised; choose {mend}"
+            f"floating point{exact}; choose {mend}"
         )
 
 

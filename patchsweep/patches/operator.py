@@ -1,4 +1,4 @@
-"""The sparse operator of a patch scheme, in any dimension. Spectra and time stepping see only this.
+"""The sparse operator of a patch scheme, in any dimension, for spectra and time stepping.
 
 The unknowns are u[patch, block, z, y, x], over the interior points, and a block is a member of the
 ensemble. A mirror image is held in its own reflected coordinates, where it has its twin's bonds.

@@ -43,7 +43,7 @@ class Scheme:
     wave: bool = False
 
     def __post_init__(self) -> None:
-        if self.medium.repeats and self.medium.shape == (1,):
+        if self.medium.repeats and self.medium.is_line and self.medium.size < 2:
             raise InputError(
                 f"{self.source}: one value is not a period; give two or more, such as 1,1 for a "
                 "uniform lattice"

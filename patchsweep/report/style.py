@@ -1,5 +1,6 @@
 """The look of every figure, and how it is saved."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -32,6 +33,8 @@ _STYLE: dict[Any, Any] = {
     "ps.fonttype": 42,  # The PDF backend reads this too, and otherwise embeds its font twice.
     "figure.dpi": 200,
 }
+#: matplotlib's settings belong to the whole process.
+_one_figure_at_a_time = threading.Lock()
 
 
 @contextmanager
@@ -59,7 +62,7 @@ def save_figure(figure: Figure, stage: Stage, stem: str) -> None:
 
 @contextmanager
 def _style() -> Iterator[None]:
-    with matplotlib.rc_context():
+    with _one_figure_at_a_time, matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         yield

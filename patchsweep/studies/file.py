@@ -57,22 +57,22 @@ def media_of_options(
 ) -> dict[str, list[NamedMedium]]:
     """Name each medium after its file, or else after its option, and list them by heading.
 
-    Numbers that were typed beside a file are not read in that file's way.
+    If any is a file, `reading` is for the files alone, and not for numbers given beside them.
     """
 
-    def is_file(given: Values) -> bool:
-        return isinstance(given, PathLike) or names_a_file(given)
-
     def named(media: Sequence[Values], keyword: str) -> Iterator[NamedMedium]:
-        stems = [Path(str(given)).stem if is_file(given) else keyword for given in media]
+        stems = [Path(str(given)).stem if names_a_file(given) else keyword for given in media]
         for stem, given in zip(stems, media, strict=True):
             name = stem if stems.count(stem) == 1 and stem.strip() else str(given)
-            is_typed = isinstance(given, str) and not is_file(given)
-            yield NamedMedium(
-                name, given, {} if is_typed and has_file else reading, option(keyword)
-            )
+            is_read = names_a_file(given) or not has_file
+            for key in () if is_read else sorted(reading.keys() & {"floor", "log_base", "phases"}):
+                log.warning(
+                    f"{option(key)} is used for the files, and not for the numbers of "
+                    f"{option(keyword)}"
+                )
+            yield NamedMedium(name, given, reading if is_read else {}, option(keyword))
 
-    has_file = any(map(is_file, [*kappas, *samples]))
+    has_file = any(map(names_a_file, [*kappas, *samples]))
     return {"materials": list(named(kappas, "kappa")), "samples": list(named(samples, "sample"))}
 
 
@@ -110,10 +110,10 @@ def _media(document: dict[str, Any], heading: str, path: Path) -> Iterator[Named
 
 
 def names_a_file(values: object) -> bool:
-    """Whether text is the name of a file, and not numbers typed in its place."""
-    return isinstance(values, str) and not re.fullmatch(
-        r"[\d./+eEdD-]+[,\s][\d\s.,/+eEdD-]*", values
-    )
+    """Whether a medium is a path or the name of a file, and not numbers given in its place."""
+    if not isinstance(values, str):
+        return isinstance(values, PathLike)
+    return not re.fullmatch(r"[\d./+eEdD-]+[,\s][\d\s.,/+eEdD-]*", values)
 
 
 def _with_known_keys(

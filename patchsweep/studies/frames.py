@@ -1,5 +1,6 @@
 """A sweep's tables as DataFrames, from a folder of any release, and back again for drawing."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,21 +13,27 @@ from patchsweep.errors import InputError
 from patchsweep.patches.exact_geometry import scatter
 from patchsweep.report.spreadsheet import guarded, unguarded
 from patchsweep.report.sweep.pages import TABLES
-from patchsweep.report.sweep.saved import Saved, dialect
+from patchsweep.report.sweep.saved import Saved, number, table_rows
 from patchsweep.studies.grid import patch_in
+from patchsweep.studies.materials import MATERIAL_COLUMNS
+from patchsweep.studies.period_tables import AVERAGE_COLUMNS, CASE_COLUMNS, ERROR_COLUMNS
+from patchsweep.studies.samples import SAMPLE_COLUMNS
 from patchsweep.sweep.study import Record
 
 _INTEGERS = {"K", "n", "b", "width", "lag", "count", "best", "complete", "points", "placements"}
 _WORDS = {"ensemble", "coupling", "geometry", "periods", "component"}
+_HEADERS = ERROR_COLUMNS, CASE_COLUMNS, AVERAGE_COLUMNS, MATERIAL_COLUMNS, SAMPLE_COLUMNS
+#: Our columns, by their names in lower case. Any others in a table are its user's.
+_OURS = {name.lower(): name for header in _HEADERS for name in header.split(",")}
 _NAMES = {"material", "sample"}
 
 
 def data_frames(saved: Saved) -> dict[str, pd.DataFrame]:
     """Read each table. Its `attrs` keep what the figures need that the table does not say."""
     frames = {}
-    for name, path in sorted(saved.tables.items()):
+    for path in sorted(saved.tables.values()):
         if path.suffix == ".csv":
-            frames[path.stem] = frame = _with_later_columns(_data_frame(path), name)
+            frames[path.stem] = frame = _data_frame(path)
             frame.attrs["complete"] = saved.complete
     if "samples" in frames and (shapes := saved.tables.get("samples.jsonl")):
         frames["samples"].attrs["samples.jsonl"] = shapes.read_text(encoding="utf-8")
@@ -51,35 +58,33 @@ def saved_frames(frames: Mapping[str, pd.DataFrame]) -> Iterator[Saved]:
             if shapes := frame.attrs.get("samples.jsonl"):
                 tables["samples.jsonl"] = path = Path(folder, "samples.jsonl")
                 path.write_text(shapes, encoding="utf-8")
-        yield Saved(tables, all(frame.attrs.get("complete", True) for frame in frames.values()))
+        try:
+            yield Saved(tables, all(frame.attrs.get("complete", True) for frame in frames.values()))
+        except InputError as error:  # The user knows nothing of this folder.
+            raise InputError(str(error).replace(f"{folder}{os.sep}", "the table ")) from None
 
 
 def _data_frame(table: Path) -> pd.DataFrame:
-    """Read a table. Python reads the doubles, as pandas before 3.1 can miss their last digit."""
-    try:
-        encoding, delimiter = dialect(table)
-        form: dict[str, Any] = {"sep": delimiter, "encoding": encoding, "keep_default_na": False}
-        doubles = set(pd.read_csv(table, nrows=0, **form).columns) - _INTEGERS - _WORDS
-        converters: dict[Any, Callable[[str], object]] = dict.fromkeys(doubles, _double)
-        converters |= dict.fromkeys(_NAMES, unguarded)
-        decimal = "," if delimiter == ";" else "."
-        frame: pd.DataFrame = pd.read_csv(
-            table, converters=converters, na_values={"b": [""]}, decimal=decimal, **form
-        )
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {table}: {error}; run the sweep again") from None
+    """Read a table, with the columns that were added since its release."""
+    readers: dict[str, Callable[[str], Any]] = {}
+
+    def every_column(header: list[str]) -> Mapping[str, Callable[[str], Any]]:
+        for name in filter(None, header):
+            ours = _OURS.get(name.lower())
+            is_text = ours is None or ours in _WORDS
+            readers[ours or name] = unguarded if ours in _NAMES else str if is_text else _double
+        return readers
+
+    rows = list(table_rows(table, every_column))
+    frame = pd.DataFrame(rows, columns=list(readers))
+    counts = [name for name in _INTEGERS & {*frame} if (frame[name] % 1 == 0).all()]
+    frame = frame.astype(dict.fromkeys(counts, "int64"))
+    if table.name == "cases.csv" and "scatter" not in frame and "coupling" in frame:
+        cases = cast(list[Record], frame.to_dict("records"))
+        scatters = [scatter(*patch_in(case), case["K"]) for case in cases]
+        frame.insert(list(frame).index("coupling"), "scatter", scatters)
     return frame
 
 
 def _double(cell: str) -> float:
-    return float(cell.replace(",", ".") or "nan")
-
-
-def _with_later_columns(frame: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Add the columns that a table of release 1.0 lacks. It knew only buffers."""
-    if "coupling" in frame or "n" not in frame:
-        return frame
-    if name == "cases.csv":
-        cases = frame.to_dict("records")
-        frame["scatter"] = [scatter(*patch_in(cast(Record, case)), case["K"]) for case in cases]
-    return frame.assign(coupling="buffer", width=2 * frame["n"] + 1)
+    return number(cell) if cell.strip() else float("nan")

@@ -27,11 +27,11 @@ from patchsweep.studies.study import Size, Writer
 from patchsweep.sweep.ledger import Ledger
 from patchsweep.sweep.study import Record, Unit, json_line
 
-_FIRST_COLUMNS = (
+MATERIAL_COLUMNS = (
     "material,K,n,b,ensemble,drift,D2_lattice,D2_patch,delta_D2,D4_lattice,D4_patch,D4_error"
 )
 TABLES: Marks = {
-    **table_mark("materials.csv", _FIRST_COLUMNS),
+    **table_mark("materials.csv", MATERIAL_COLUMNS),
     "materials.jsonl": rb'\A\{"material": ".*", "K": \d+, "n": [\d.]+, "b": \w+, "ensemble": ',
 }
 
@@ -80,11 +80,11 @@ class Material(PeriodicStudy):
         from patchsweep.inputs.medium import read_period
 
         source, grid = medium.source, settings.period_grid()
-        kappa = read_period(medium.values, medium.reading, source, medium.folder).exact
-        as_sample = f"run them as a sample ({option('sample')}), which is in floating point"
-        if not kappa:
+        period = read_period(medium.values, medium.reading, source, medium.folder)
+        as_sample = f"run them with {option('sample')}, which is in floating point"
+        if not period.is_line:
             raise InputError(f"{source}: these values are a field, and not a line; {as_sample}")
-        check_period(len(kappa), source)
+        check_period(len(kappa := period.exact), source)
         digits, width = common_digits(kappa), grid.widths[-1] | 1
         for kind, ensemble in grid.setups:
             widest = with_series(kind.of(width, kind.buffers(width)[0]))
@@ -129,7 +129,7 @@ class Material(PeriodicStudy):
             writer.stage("materials.jsonl").open("wb") as exact,
             progress("Writing", sum(ledger.done for ledger in ledgers), "cases") as advance,
         ):
-            writer.table("materials.csv", f"{_FIRST_COLUMNS},coupling,width", rows(), named)
+            writer.table("materials.csv", f"{MATERIAL_COLUMNS},coupling,width", rows(), named)
 
     def summary(self, saved: Saved) -> str:
         return summary.of_materials(saved)

@@ -62,9 +62,9 @@ class SampleRow(NamedTuple):
         return COUPLINGS[self.coupling].of(self.width, self.b)
 
 
-COLUMNS = ",".join(SampleRow._fields)
+SAMPLE_COLUMNS = ",".join(SampleRow._fields)
 TABLES: Marks = {
-    **table_mark("samples.csv", COLUMNS),
+    **table_mark("samples.csv", SAMPLE_COLUMNS),
     "samples.jsonl": rb'\A\{"sample": ".*", "shape": \[',
 }
 
@@ -94,7 +94,7 @@ def sample_rows(
 def write_sample_tables(
     rows: Sequence[SampleRow], samples: Mapping[str, Medium], writer: Writer
 ) -> None:
-    writer.table("samples.csv", COLUMNS, rows, samples)
+    writer.table("samples.csv", SAMPLE_COLUMNS, rows, samples)
     with writer.stage("samples.jsonl").open("wb") as file:
         for name, sample in samples.items():
             fields: dict[str, object] = {"sample": name, "shape": sample.shape}

@@ -1,6 +1,7 @@
 """Where tasks run: in this process, or in local workers that never outlive it."""
 
 import os
+import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
@@ -15,6 +16,8 @@ Answer = TypeVar("Answer")
 
 #: For each worker.
 _CALLS_IN_A_ROUND = 32
+#: joblib has one set of workers, and deadlocks if it is asked for another while they are busy.
+_one_round_at_a_time = threading.Lock()
 
 
 class Call(NamedTuple):
@@ -66,8 +69,11 @@ class WorkerPool(Pool):
         # joblib runs ahead of a slow reader without limit, so it gets the calls in rounds.
         waiting = iter(calls)
         for first in waiting:
-            more = islice(waiting, _CALLS_IN_A_ROUND * self.workers)
-            yield from self._run_round(chain([first], more), ordered)
+            taken = chain([first], islice(waiting, _CALLS_IN_A_ROUND * self.workers))
+            with _one_round_at_a_time:
+                yield from (
+                    super().run(taken) if _is_joblib_busy() else self._run_round(taken, ordered)
+                )
 
     def _run_round(self, calls: Iterable[Call], ordered: bool) -> Outcomes:
         """Run calls until they end or a worker dies, which loses all that were handed out."""
@@ -93,6 +99,12 @@ class WorkerPool(Pool):
                     yield running.pop(number), answer
         except BrokenExecutor:
             yield from ((call, Lost) for call in running.values())
+
+
+def _is_joblib_busy() -> bool:
+    """Whether the caller's own joblib work is running. Only the thread that manages it can tell."""
+    managers = (thread for thread in threading.enumerate() if "loky" in type(thread).__module__)
+    return any(getattr(thread, "pending_work_items", None) for thread in managers)
 
 
 def _numbered_answer(number: int, call: Call) -> tuple[int, Any]:

@@ -72,3 +72,16 @@ def test_a_reading_option_with_nothing_to_read_is_warned_of(caplog, patchsweep):
     package.run_sweep(K=2, n=2, column="PERM")
     assert [message.split()[0] for message in caplog.messages] == ["floor", "column"]
     assert "Warning: --floor" in patchsweep("closure", "-K", 2, "--floor", 3).stderr
+
+
+def test_a_layout_that_the_values_cannot_have_is_warned_of(tmp_path, caplog):
+    (tmp_path / "deck.grdecl").write_text("SPECGRID\n2 2 1 /\nPERMX\n1 2 3 4 /\n")
+    assert package.derive_closure(kappa=tmp_path / "deck.grdecl", layout="table").shape == (2, 2)
+    assert "layout is not used" in caplog.text
+
+
+def test_no_values_are_no_period():
+    with pytest.raises(package.InputError, match="not a period"):
+        package.solve_spectrum(kappa=[], n=5, b=2, patches=8, spacing=30)
+    with pytest.raises(package.InputError, match="period K must be from 2"):
+        package.run_sweep(kappa=[])

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -52,7 +53,7 @@ def test_a_list_is_values_unless_it_names_files():
     found = run_sweep(n=2, kappa=["1/3", "2"], sample=files)
     assert found["materials"][["material", "K"]].drop_duplicates().values.tolist() == [["kappa", 2]]
     assert set(found["samples"]["sample"]) == {"uncorrelated", "nearly-periodic"}
-    with pytest.raises(InputError, match="also named 'kappa'"):
+    with pytest.raises(InputError, match="'kappa' is taken"):
         run_sweep(n=2, kappa=[1, 2], materials={"kappa": [1, 3]})
 
 
@@ -108,3 +109,54 @@ def test_tables_and_folders_give_the_figures_that_the_sweep_drew(tmp_path):
     for name in "samples_cost", "materials":
         assert (pixels(of_tables[name]) == pixels(of_folder[name])).all()
     assert sorted(tmp_path.iterdir()) == before
+
+
+RESAVED = {
+    "code page": lambda text: text.encode("cp1252"),
+    "capitals": lambda text: (
+        text.partition("\n")[0].upper() + "\n" + text.partition("\n")[2]
+    ).encode(),
+    "empty rows": lambda text: (text + "," * 13 + "\n").encode(),
+    "semicolons": lambda text: text.replace(",", ";").encode(),
+    "own column": lambda text: text.replace("\n", ",ok\n").encode(),
+}
+
+
+@pytest.mark.parametrize("way", RESAVED)
+def test_a_table_that_was_saved_again_loads_the_same(tmp_path, way):
+    grid = {"width": "4,5", "coupling": "buffer,edge", "materials": {"Grès": [1, 7]}}
+    expected = run_sweep(**grid, out=tmp_path, no_plots=True)["materials"]
+    table = tmp_path / "materials.csv"
+    table.write_bytes(RESAVED[way](table.read_text("utf-8-sig")))
+    assert_frame_equal(
+        load_results(tmp_path)["materials"][expected.columns], expected, check_exact=True
+    )
+    table.write_bytes(table.read_bytes() + b"cut,short\n")
+    with pytest.raises(InputError, match="cut short"):
+        load_results(tmp_path)
+
+
+def test_one_component_of_a_field_is_still_costed_as_a_field():
+    found = run_sweep(n=2, b=0, samples={"field": FIELD, "line": FIELD.ravel()})["samples"]
+    figures = plot_results({"samples": found.query("component == 'xx'")})
+    costs = {
+        x
+        for axes in figures["samples_cost-2"].axes
+        for line in axes.lines
+        for x in line.get_xdata()
+    }
+    assert costs == {50}
+
+
+def test_numbers_beside_a_file_are_not_read_in_its_way(tmp_path, caplog):
+    np.save(tmp_path / "logs.npy", np.log10(FIELD.ravel()))
+    found = run_sweep(n=3, b=0, kappa=[1, 2], sample=tmp_path / "logs.npy", log_base=10)
+    assert found["materials"].D2_lattice.tolist() == [4 / 3]
+    assert "log_base is used for the files" in caplog.text
+
+
+def test_sweeps_in_several_threads_draw_the_same_figures(tmp_path):
+    folders = [tmp_path / name for name in "abc"]
+    with ThreadPoolExecutor(3) as threads:
+        list(threads.map(lambda folder: run_sweep(K=3, n=3, out=folder, jobs=1), folders))
+    assert len({(folder / "error_map.pdf").read_bytes() for folder in folders}) == 1

@@ -6,14 +6,18 @@ import sys
 import pytest
 
 START = """
-import logging, multiprocessing, threading
+import logging, multiprocessing, threading, time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from patchsweep import run_sweep
 
 logging.basicConfig()
 
-def sweep(_=None):
-    return len(run_sweep(K="2..6", n="2..6", jobs=2, cache=False)["cases"])
+def sweep(_=None, jobs=2):
+    return len(run_sweep(K="2..6", n="2..6", jobs=jobs, cache=False)["cases"])
+
+def my_own_joblib_work():
+    from joblib import Parallel, delayed
+    return Parallel(2, return_as="generator")(delayed(time.sleep)(0.3) for _ in range(8))
 
 def in_successive_threads():
     found = []
@@ -35,12 +39,13 @@ if __name__ == "__main__":
         "with ProcessPoolExecutor(2) as pool: print(list(pool.map(sweep, range(3))))",
         "with ThreadPoolExecutor(3) as pool: print(list(pool.map(sweep, range(3))))",
         "print(in_successive_threads())",
+        "with ThreadPoolExecutor(3) as pool: print(list(pool.map(sweep, range(3), [2, 3, 4])))",
+        "print([sweep() for _ in my_own_joblib_work()][:3])",
     ],
 )
-@pytest.mark.parametrize("earlier", ["assert sweep() == 100", "pass"])
-def test_a_sweep_runs_anywhere_and_reports_no_false_death(tmp_path, earlier, ending):
+def test_a_sweep_runs_anywhere_and_reports_no_false_death(tmp_path, ending):
     script = tmp_path / "script.py"
-    script.write_text(START.replace("assert sweep() == 100", f"{earlier}\n    {ending}"))
+    script.write_text(f"{START}    {ending}")
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=100)
     assert (done.returncode, done.stdout) == (0, "[100, 100, 100]\n"), done.stderr
     assert "died" not in done.stderr

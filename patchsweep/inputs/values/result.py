@@ -27,6 +27,8 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
             f"{found.origin} holds a field of {shape_text(found.values.shape)} cells; give a line "
             "of values"
         )
+    if request.layout == "table" and found.values.ndim > 1:
+        log.warning(f"{found.origin}: {request.option('layout')} is not used, as this is a field")
     warn_of_places(found, request)
     if is_file:
         note(_description(found, request))

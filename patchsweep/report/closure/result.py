@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from patchsweep.errors import InputError, option, options
+from patchsweep.errors import InputError
 from patchsweep.exact.symbolic.derive import Path, Request
 from patchsweep.exact.symbolic.formula import Formula
 from patchsweep.report.closure.sections import (
@@ -137,9 +137,9 @@ def closure_json(request: Request, kinds: Kinds) -> str:
     size = sum(formula.size for formula in formulas.values())
     if size > MAX_CHARACTERS:
         raise InputError(
-            f"{options(format='json')}: written whole, these formulas take {size // 10**6:,} MB, "
-            f"past the limit of {MAX_CHARACTERS // 10**6} MB; use {options(format='text')} "
-            f"{option('full')}, which names the parts that recur"
+            f"written whole in JSON, these formulas take {size // 10**6:,} MB, past the limit of "
+            f"{MAX_CHARACTERS // 10**6} MB; the full text names the parts that recur, so use "
+            "--format text --full, or in Python to_text(full=True)"
         )
     document: dict[str, Any] = {"K": request.K, "order": request.order}
     if geometry := request.geometry:

@@ -5,8 +5,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from patchsweep.errors import by, counted
+from patchsweep.patches.geometry import Ensemble
 from patchsweep.patches.scheme import Scheme
 from patchsweep.report.folder import OutputFolder, Stage, figure_marks, table_mark
+
+_ENSEMBLES = {
+    Ensemble.FULL: "full ensemble",
+    Ensemble.MIRROR: "mirror pair",
+    Ensemble.TRANSLATIONS: "ensemble of translations",
+    Ensemble.SINGLE: "single configuration",
+}
 
 
 class Files(NamedTuple):
@@ -57,7 +65,7 @@ def described(scheme: Scheme) -> str:
     stencil = f"cutoff {scheme.cutoff}" if scheme.cutoff else "spectral interpolation"
     return (
         f"{equation} {subject}, {scheme.geometry}, "
-        f"{scheme.ensemble.words}\n{by(scheme.patches)} patches {by(scheme.spacing)} points "
+        f"{_ENSEMBLES[scheme.ensemble]}\n{by(scheme.patches)} patches {by(scheme.spacing)} points "
         f"apart, {stencil}, gamma = {scheme.gamma:g}"
     )
 

@@ -1,13 +1,14 @@
 """A sweep's tables read back for its figures and summary, even if a spreadsheet has saved them."""
 
+import codecs
 import csv
 import json
 import math
 from array import array
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,33 +21,43 @@ Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 
-def dialect(table: Path) -> tuple[str, str]:
-    """Find a table's encoding and its delimiter."""
+def _encoding(table: Path) -> str:
+    """Find a table's encoding. Excel's plain CSV is in a legacy code page, which has no mark."""
     with table.open("rb") as file:
-        header = file.readline()
-    encoding = "utf-16" if header[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    return encoding, max(",;\t", key=header.decode("latin-1").count)
+        if file.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff"):
+            return "utf-16"
+        try:
+            deque(codecs.iterdecode(iter(partial(file.read, 2**20), b""), "utf-8"), maxlen=0)
+        except UnicodeDecodeError:
+            return "cp1252"
+    return "utf-8-sig"
 
 
-def read_rows(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
-    """The named columns, each through its own reader."""
+def table_rows(
+    table: Path, columns: Callable[[list[str]], Mapping[str, Callable[[str], Any]]]
+) -> Iterator[list[Any]]:
+    """Read the columns that `columns` chooses from the header, each through its own reader.
+
+    A table of release 1.0, which knew only buffers, gains the columns coupling and width.
+    """
     line = 1
     try:
-        encoding, delimiter = dialect(table)
-        with table.open(encoding=encoding, errors="replace", newline="") as file:
+        with table.open(encoding=_encoding(table), errors="replace", newline="") as file:
+            delimiter = max(",;\t", key=file.readline().count)
+            file.seek(0)
             reader = csv.reader(file, delimiter=delimiter)
-            header = [name.strip().lower() for name in next(reader, [])]
-            is_first_release = "coupling" not in header and "n" in header
-            header += ["coupling", "width"] if is_first_release else []
-            if absent := [name for name in columns if name.lower() not in header]:
+            names = [name.strip() for name in next(reader, [])]
+            header = [name.lower() for name in names]
+            added = ["coupling", "width"] if "coupling" not in header and "n" in header else []
+            header, chosen = header + added, columns(names + added)
+            if absent := [name for name in chosen if name.lower() not in header]:
                 raise ValueError(f"there is no column {absent[0]}")
-            places = [(header.index(name.lower()), read) for name, read in columns.items()]
+            places = [(header.index(name.lower()), read) for name, read in chosen.items()]
             for row in reader:
                 line = reader.line_num
-                if len(row) >= len(header) - 2 * is_first_release and any(row):
-                    if is_first_release:  # It knew only buffers.
-                        width = 2 * whole(row[header.index("n")]) + 1
-                        row[len(header) - 2 :] = "buffer", str(width)
+                if len(row) >= len(names) and any(row):
+                    if added:
+                        row[len(names) :] = "buffer", str(2 * whole(row[header.index("n")]) + 1)
                     yield [read(row[place]) for place, read in places]
                 elif "".join(row).strip():
                     raise ValueError("the row is cut short")
@@ -96,9 +107,8 @@ def one_of(words: Collection[str]) -> Callable[[str], str]:
 def read_patches(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
     """Each row's Geometry and Ensemble, and then the named columns."""
     naming = {"coupling": one_of(COUPLINGS), "width": whole, "b": optional(whole)}
-    for coupling, width, b, ensemble, *cells in read_rows(
-        table, **naming, ensemble=one_of(list(Ensemble)), **columns
-    ):
+    chosen = {**naming, "ensemble": one_of(list(Ensemble)), **columns}
+    for coupling, width, b, ensemble, *cells in table_rows(table, lambda _: chosen):
         try:
             yield [*named_patch(coupling, width, b, ensemble), *cells]
         except InputError:
@@ -225,20 +235,21 @@ class Saved:
         columns = dict.fromkeys(("rms_error", "bias", "scatter"), finite)
         found: dict[str, dict[Patch, list[Entry]]] = defaultdict(lambda: defaultdict(list))
         fields = set()
-        for geometry, ensemble, name, component, drift, *errors in self.rows(
+        for geometry, ensemble, name, component, points, drift, *errors in self.rows(
             "samples.csv",
             sample=unguarded,
             component=one_of(["xx", "yy", "xy"]),
+            points=whole,
             rms_drift=optional(finite),
             **columns,
         ):
-            if component != "xx":
+            if points > geometry.points(ensemble, 1):
                 fields.add(name)
             if component != "xy":
-                entry = Entry(geometry, ensemble, 0, drift or 0, tuple(map(abs, errors)))
+                entry = Entry(geometry, ensemble, points, drift or 0, tuple(map(abs, errors)))
                 found[name][Patch(geometry, ensemble)].append(entry)
         return [
-            Sample(name, [_worst(parts, name in fields) for parts in own.values()], name in fields)
+            Sample(name, list(map(_worst, own.values())), name in fields)
             for name, own in found.items()
         ]
 
@@ -280,7 +291,6 @@ def _period(cell: str) -> int:
     return K
 
 
-def _worst(components: list[Entry], is_field: bool) -> Entry:
+def _worst(components: list[Entry]) -> Entry:
     worst = max(components, key=lambda entry: entry.errors)
-    points = worst.geometry.points(worst.ensemble, 1, 2 if is_field else 1)
-    return worst._replace(points=points, drift=max(entry.drift for entry in components))
+    return worst._replace(drift=max(entry.drift for entry in components))
