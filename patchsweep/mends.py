@@ -45,18 +45,21 @@ def mends(
         count = bisect_left(values, True, key=lambda value: not holds(others | {i: value}))
         return {i: values[count - 1]} if count else {}
 
-    found = list(filter(None, (dearest(i, {}) for i in range(len(usable)))))
-    together: dict[int, Any] = {}
-    for i, knob in enumerate([] if found else usable):
-        if holds(together | {i: knob.values[0]}, lambda _: True):
-            together[i] = knob.values[0]
-        if holds(together):
-            # Each was turned right down, so undo what is not needed and ease the rest.
-            for j in list(together):
-                others = {k: value for k, value in together.items() if k != j}
-                together = others if holds(others) else together | dearest(j, others)
-            found = [together]
-            break
+    def combined() -> list[dict[int, Any]]:
+        """Turn knobs right down, one after another, until they are enough together."""
+        together: dict[int, Any] = {}
+        for i, knob in enumerate(usable):
+            if holds(together | {i: knob.values[0]}, lambda _: True):
+                together[i] = knob.values[0]
+            if holds(together):
+                # Undo what is not needed, and ease the rest.
+                for j in list(together):
+                    others = {k: value for k, value in together.items() if k != j}
+                    together = others if holds(others) else together | dearest(j, others)
+                return [together]
+        return []
+
+    found = list(filter(None, (dearest(i, {}) for i in range(len(usable))))) or combined()
     return {
         " and ".join(usable[i].words(x) for i, x in values.items()): changed(values)
         for values in found

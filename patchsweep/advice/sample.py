@@ -180,7 +180,7 @@ def advise_sample(
     sample: Placements, measured: Iterable[Candidate], search: Search
 ) -> SampleAdvice:
     candidates = best_first(c._replace(error=c.error * (c.error > _ROUNDING)) for c in measured)
-    values, is_line = sample.medium.values, sample.medium.dimensions == 1
+    values, is_line = sample.medium.values, sample.medium.is_line
 
     def needed_n() -> int:
         factor = search.excess(candidates[0].error)
@@ -206,10 +206,10 @@ def advise_sample(
 
 
 def _repeats(sample: Placements) -> list[str]:
-    if sample.medium.dimensions > 1:
+    if not sample.medium.is_line:
         return []
     K = least_period(sample.medium.values.tolist())
-    if 1 < K < len(sample.medium.values):
+    if 1 < K < sample.medium.size:
         return [
             f"The sample repeats every {K:,} values; {option('kappa')} would find an exact patch."
         ]

@@ -158,9 +158,9 @@ def advise(given: Options) -> Advice:
 
 def _check_material(given: Options) -> None:
     """Refuse all but one description of the material, and options that belong to another."""
-    present = {key for key, value in given.items() if value is not None} - (
-        set() if given["random"] else {"random"}
-    )
+    present = {key for key, value in given.items() if value is not None}
+    if not given["random"]:
+        present.discard("random")
     if len(present & {"K", "kappa", "sample", "random"}) != 1:
         raise InputError(
             f"describe the material with exactly one of {option('K')} (a period), "
@@ -204,10 +204,8 @@ def _advise_sample(given: Options, search: Search) -> Advice:
     from patchsweep.studies.settings import Settings
     from patchsweep.sweep.runner import solve_sweep
 
-    resources, placements = (
-        resources_of(given["jobs"], given["cache"], given["dask"]),
-        given["placements"],
-    )
+    resources = resources_of(given["jobs"], given["cache"], given["dask"])
+    placements = given["placements"]
     if not isinstance(placements, str):
         placements = optional_whole(placements, "placements")
     sample = placements_on(read_sample(given["sample"], reading_in(given)))

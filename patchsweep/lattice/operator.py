@@ -41,7 +41,7 @@ class Operator(ABC):
     def rises(self) -> Sparse:
         """The matrix from the unknowns u to the rise of u across each bond."""
 
-    @property
+    @cached_property
     def divergence(self) -> Sparse:
         """The matrix from the fluxes to du/dt. This one makes M self-adjoint, with no growth."""
         return -self.rises.conj().T
@@ -117,10 +117,8 @@ class Lattice(Operator):
     @cached_property
     def rises(self) -> Sparse:
         medium = self.medium
-        points, here = (
-            np.arange(medium.size).reshape(medium.values.shape),
-            eye_array(medium.size, format="csr"),
-        )
+        points = np.arange(medium.size).reshape(medium.values.shape)
+        here = eye_array(medium.size, format="csr")
         phases = np.ones(medium.dimensions) if self._turns is None else np.exp(1j * self._turns)
         ahead = (np.roll(points, -1, -1 - axis).ravel() for axis in range(medium.dimensions))
         return vstack(

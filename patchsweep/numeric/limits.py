@@ -13,7 +13,7 @@ import numpy as np
 
 from patchsweep.errors import InputError, by, option, options
 from patchsweep.lattice.arrays import contrast
-from patchsweep.lattice.operator import Lattice, slowest_rate
+from patchsweep.lattice.operator import slowest_rate
 from patchsweep.mends import Knob, choosing, mends, refusal
 from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.patches.geometry import Geometry
@@ -49,16 +49,11 @@ def check_job(job: Job) -> None:
     """Raise InputError if a job is past a limit."""
     _check_medium(job.scheme)
     for problem in _problems(job):
-        raise refusal(problem, job_mends(job))
+        raise refusal(problem, mends(job, _knobs(job), is_allowed))
 
 
 def is_allowed(job: Job) -> bool:
     return not any(_problems(job))
-
-
-def job_mends(job: Job) -> dict[str, Job]:
-    """Find the changes that bring a job within the limits."""
-    return mends(job, _knobs(job), is_allowed)
 
 
 def _check_medium(scheme: Scheme) -> None:
@@ -128,13 +123,13 @@ def _mode_work(scheme: Scheme) -> int:
 
 def _schedule_problems(scheme: Scheme, schedule: Schedule) -> Iterator[str]:
     yield from _past("frames", schedule.frames, min(MAX_FRAMES, MAX_ROWS // scheme.patch_count - 1))
-    lattice = Lattice(scheme.used_medium)
+    medium = scheme.used_medium
     if scheme.wave:
-        longest = MAX_STEPS / sqrt(lattice.bonds.max())
+        longest = MAX_STEPS / sqrt(np.max(medium.bonds))
     elif scheme.line_modes:
-        longest = MAX_DECAY / lattice.bonds.max()
+        longest = MAX_DECAY / np.max(medium.bonds)
     else:
-        longest = MAX_DOMAIN_DECAY / slowest_rate(lattice.medium, scheme.lengths)
+        longest = MAX_DOMAIN_DECAY / slowest_rate(medium, scheme.lengths)
     if schedule.time > longest:
         yield f"{option('time')}: {schedule.time:g} is too long for floating point"
     if schedule.lag is not None and not scheme.geometry.can_lag:

@@ -144,7 +144,7 @@ class LinePlacements(Placements):
         return 2**28 // width
 
     def whole(self) -> tuple[float]:
-        return (self.medium.size / fsum(1 / self.medium.values),)
+        return (effective_tensor(self.medium).item(),)
 
     def whole_cost(self) -> int:
         return self.medium.size // 20

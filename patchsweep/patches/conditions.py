@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from math import prod
 from typing import Any, NamedTuple
@@ -153,21 +152,18 @@ class ConditionOperator(PatchOperator):
         """Sum each probe's response, in the worst uncoupled patch, to each interpolated term."""
         if self.dimensions > 1:
             return np.inf
-        [axis], [rows], P = self.scheme.axes, self.rows, self.patches
-        terms = hstack(rows.constraints[-2:]).toarray().astype(complex)
-        probes, right = (
-            terms.shape[1] // 2,
-            np.pad(np.tile(terms, (P, 1)), [(self.size, 0), (0, 0)]),
-        )
-        responses = self._uncoupled.solver(value)(right)[-P * probes :].reshape(
-            P, probes, 2, probes
-        )
-        norms = abs(np.array([axis.shift(m) for m in axis.modes])).max(axis=0)
+        right, norms = self._interpolated_terms
+        P, probes = self.patches, right.shape[1] // 2
+        responses = self.uncoupled.solver(value)(right)[-P * probes :].reshape(P, probes, 2, probes)
         return float(abs(responses).max(axis=0).sum(axis=(0, 2)) @ norms)
 
     @cached_property
-    def _uncoupled(self) -> PatchOperator:
-        return type(self)(replace(self.scheme, gamma=0), self.group, self.mode)
+    def _interpolated_terms(self) -> tuple[Array, Array]:
+        """Each term as a right-hand side in every patch, and the norms of Even and Odd."""
+        [axis], [rows] = self.scheme.axes, self.rows
+        terms = hstack(rows.constraints[-2:]).toarray().astype(complex)
+        right = np.pad(np.tile(terms, (self.patches, 1)), [(self.size, 0), (0, 0)])
+        return right, abs(np.array([axis.shift(m) for m in axis.modes])).max(axis=0)
 
 
 @lru_cache(1)  # The modes of a spectrum come one after another, and share these.

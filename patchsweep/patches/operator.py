@@ -10,6 +10,7 @@ and then as [patch, block, row, bond].
 """
 
 from abc import abstractmethod
+from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import chain
 from math import prod
@@ -84,6 +85,11 @@ class PatchOperator(Operator):
         in_core = reduce(np.multiply.outer, [weights] * self.dimensions).ravel()
         in_blocks = np.outer(np.arange(self.blocks) < self.members, in_core).reshape(1, -1)
         return repeated(in_blocks / in_blocks.sum(), self.patches)
+
+    @cached_property
+    def uncoupled(self) -> "PatchOperator":
+        """The same patches, with gamma = 0."""
+        return type(self)(replace(self.scheme, gamma=0), self.group, self.mode)
 
     def state(self, u: Array) -> Array:
         """Return the unknowns when every member has the field u[patch, interior point]."""

@@ -106,13 +106,8 @@ def _in_slices(solve: Callable[[Floats], tuple[Floats, Floats]], rho: Floats) ->
 class _PlacedPatch:
     def __init__(self, geometry: Buffered) -> None:
         z, p, q = bond_weights(geometry.n, geometry.b, np.arange(2 * geometry.n))
-        self._m, self._w, self._z, self._s, self._t = (
-            geometry.reach,
-            geometry.window,
-            z,
-            p + q,
-            p / (p + q),
-        )
+        self._m, self._w = geometry.reach, geometry.window
+        self._z, self._s, self._t = z, p + q, p / (p + q)
         #: The share of the left buffer that lies to the right of each bond.
         self._left = np.maximum(self._w - 1 - np.arange(len(z)), 0) / self._w
         self.of_sums = np.array([p + q, (p + q) * z, p - q, (p - q) * z])

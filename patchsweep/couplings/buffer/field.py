@@ -48,7 +48,7 @@ class FieldSolver:
         self._patches: dict[tuple[int, Ensemble], Members] = {}
 
     def closure(self, geometry: Geometry, ensemble: Ensemble) -> PatchTensors:
-        _check_size(geometry, ensemble, self.field.values.size)
+        _check_size(geometry, ensemble, self.field.size)
         key = geometry.width, ensemble.without_mirror
         shifts = (_OUTWARD * self._scaled.cell_size * geometry.reach)[:, None]
         try:

@@ -37,10 +37,8 @@ _DIGITS = 80
 class BufferModes(LineModes):
     def __init__(self, scheme: Scheme) -> None:
         super().__init__(scheme)
-        self._is_folded, self._means = (
-            scheme.ensemble.is_mirrored,
-            scheme.ensemble.shifts(scheme.medium.size),
-        )
+        self._is_folded = scheme.ensemble.is_mirrored
+        self._means = scheme.ensemble.shifts(scheme.medium.size)
         self.window = scheme.geometry.window
 
     @property

@@ -24,10 +24,8 @@ class BufferOperator(ConditionOperator):
         geometry: Geometry, ensemble: Ensemble, counts: PerAxis, period: PerAxis, axis: int
     ) -> Conditions:
         members, rows = prod(counts), (geometry.width - 2) ** (len(counts) - 1)
-        mean, same = (
-            csr_array(np.full((members, members), 1 / members)),
-            eye_array(rows, format="csr"),
-        )
+        mean = csr_array(np.full((members, members), 1 / members))
+        same = eye_array(rows, format="csr")
         even = odd = kron(mean, same)
         if ensemble.is_mirrored:
             # A reflection reverses the rows and swaps the sides. So of the cores, the means carry

@@ -54,6 +54,11 @@ def product_of(coefficient: fmpq | int, *factors: tuple[Tree, int]) -> Product:
     return Product(fmpq(coefficient), tuple(factor for factor in factors if factor[1]))
 
 
+def number_in(tree: Tree) -> fmpq | None:
+    """Return the value of a tree that is a plain number."""
+    return tree.coefficient if isinstance(tree, Product) and not tree.factors else None
+
+
 def sum_of_terms(terms: Sequence[Term], names: Sequence[str]) -> Sum:
     """Make a sum that is flat if it is short, and otherwise is grouped by its variables."""
     if len(terms) <= _LONGEST_FLAT_SUM or len(names) == 1:
@@ -131,12 +136,10 @@ def _leaves(tree: Tree) -> list[str]:
             found.append(part)
         elif isinstance(part, Product):
             waiting += [base for base, _ in part.factors]
+        elif isinstance(part, Sum):
+            waiting += part.terms
         else:
-            waiting += (
-                part.terms
-                if isinstance(part, Sum)
-                else [part.base if isinstance(part, Root) else part.argument]
-            )
+            waiting.append(part.base if isinstance(part, Root) else part.argument)
     return found
 
 
@@ -159,11 +162,7 @@ class Formula:
     @property
     def number(self) -> fmpq | None:
         """The value, if it is a plain number."""
-        return (
-            self.tree.coefficient
-            if isinstance(self.tree, Product) and not self.tree.factors
-            else None
-        )
+        return number_in(self.tree)
 
     @cached_property
     def text(self) -> str:

@@ -137,10 +137,8 @@ def arnoldi(
     seed: int = 0,
 ) -> tuple[Array, Array]:
     """Find eigenvalues and vectors by ARPACK, whose tolerance is relative only near a size of 1."""
-    operator, start = (
-        LinearOperator((size, size), apply, dtype=dtype),
-        default_rng(seed).normal(size=size),
-    )
+    operator = LinearOperator((size, size), apply, dtype=dtype)
+    start = default_rng(seed).normal(size=size)
     settings = {"v0": start, "ncv": min(size, int(1.7 * count) + 30), "tol": tolerance}
     try:
         values, vectors = (eigsh if is_symmetric else eigs)(operator, count, **settings)

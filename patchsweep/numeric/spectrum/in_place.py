@@ -1,6 +1,5 @@
 """The slowest eigenvalues on a sample, and the cheapest evidence that settles the rest."""
 
-from dataclasses import replace
 from functools import partial
 from math import prod
 
@@ -30,7 +29,11 @@ _LEAST_DAMPING = 0.05
 def of_patches(scheme: Scheme) -> Eigenvalues:
     operator, P = scheme.geometry.operator(scheme), scheme.patch_count
     with progress("Finding the slow eigenvalues"):
-        least = _least(operator, scheme)
+        if scheme.gamma:
+            least = _least(operator, scheme)
+        else:  # Each patch by itself is steady in a uniform field.
+            least = _every(operator.matrix)[: P + 1]
+            least[:P] = 0
     if cannot_grow := operator.cannot_grow:
         least = np.minimum(least.real, 0).astype(complex)  # Anything else is rounding.
 
@@ -45,7 +48,7 @@ def of_patches(scheme: Scheme) -> Eigenvalues:
     if cannot_grow:
         return result(least[P:], f"{slowest}; by symmetry the rest are real and negative")
     if coupled > QUICK:
-        uncoupled = _every(scheme.geometry.operator(replace(scheme, gamma=0)).matrix)[P:]
+        uncoupled = _every(operator.uncoupled.matrix)[P:]
         if not scheme.wave and (gain := _largest_gain(operator, uncoupled, least[-1])) < 1:
             bound = f"the coupling's gain, which at {gain:.2g} is too weak for any other to grow"
             return result(least[P:], f"{slowest}, and {bound}")
@@ -79,14 +82,9 @@ def _ring_inverse(bonds: Floats, f: Array) -> Array:
 
 def _least(operator: Operator, scheme: Scheme) -> Array:
     """Find a slow eigenvalue for each patch, and then the least fast one."""
-    P = scheme.patch_count
-    if scheme.gamma == 0 and isinstance(operator, PatchOperator):
-        values = _every(operator.matrix)[: P + 1]
-        values[:P] = 0
-        return values
     shift = slowest_rate(scheme.used_medium, scheme.lengths) * min(max(scheme.gamma, 1e-3), 1)
     resolvent = operator.resolvent(shift)
-    inverses = dominant(lambda f: shift * resolvent(f), operator.size, P)
+    inverses = dominant(lambda f: shift * resolvent(f), operator.size, scheme.patch_count)
     values = by_magnitude(_chopped(shift + shift / inverses, shift))
     values[0] = 0  # A uniform field is steady.
     return values

@@ -164,9 +164,8 @@ class _Batch(NamedTuple):
 
 def _batches(scheme: Scheme, initial: FourierSeries, times: Array) -> Iterator[_Batch]:
     K, periods = scheme.medium.size, scheme.length // scheme.medium.size
-    kappa = np.roll(
-        scheme.medium.values, scheme.offsets[0]
-    )  # kappa_1 starts at the patch's left edge.
+    # kappa_1 starts at the patch's left edge.
+    kappa = np.roll(scheme.medium.values, scheme.offsets[0])
     excited, amplitudes = _by_alias(initial, K)
     size = max(_BATCH // (K * max(K, len(times), scheme.geometry.width)), 1)
     with progress("Running the lattice", len(excited), "modes") as advance:

@@ -25,12 +25,8 @@ class Run(ABC):
     """The patches from one initial field. `times` are equally spaced from 0."""
 
     def __init__(self, spectrum: Eigenvalues, initial: FourierSeries, times: Array) -> None:
-        self.scheme, self.spectrum, self.initial, self.times = (
-            spectrum.scheme,
-            spectrum,
-            initial,
-            times,
-        )
+        self.scheme, self.spectrum = spectrum.scheme, spectrum
+        self.initial, self.times = initial, times
 
     @property
     @abstractmethod

@@ -25,13 +25,9 @@ def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
     with styled_figure(width=2 + 4 * panels, height=4.6) as figure:
         *beside, axes = figure.subplots(1, panels, squeeze=False)[0]
         if sample and beside:
-            cells, geometry = (
-                sample.medium.values,
-                advice.choice.geometry if advice.choice else None,
-            )
-            draw_field(
-                beside[0], picture(cells), cells.shape[::-1], sample.medium.cell_size, geometry
-            )
+            field = sample.medium
+            geometry = advice.choice.geometry if advice.choice else None
+            draw_field(beside[0], picture(field.values), field.shape, field.cell_size, geometry)
         _error_against_cost(axes, advice)
         figure.suptitle(f"Patches for {advice.material}", fontsize=10)
         figure.legend(loc="outside lower center", ncols=2 * panels)

@@ -193,7 +193,7 @@ def findings(advice: SampleAdvice) -> Iterator[str]:
         yield "An error above 1 comes from placements that miss the medium's barriers."
     if choice and not advice.search.tolerates(choice.error):
         yield "By itself it misses the tolerance, but it did better in place than those listed."
-    if choice and choice.points >= advice.sample.medium.values.size:
+    if choice and choice.points >= advice.sample.medium.size:
         yield "One such patch costs more than the whole sample."
     if chosen is None:
         return
@@ -202,7 +202,7 @@ def findings(advice: SampleAdvice) -> Iterator[str]:
     if not chosen.holds:
         yield f"That falls short of {percent(chosen.promised)}, and nothing tried did better."
     first = advice.listed[0]
-    if FEWEST_PATCHES * (first.geometry.width + 1) > len(advice.sample.medium.values):
+    if FEWEST_PATCHES * (first.geometry.width + 1) > advice.sample.medium.size:
         yield (
             f"The list's first, {first.geometry}, is passed over: the sample cannot hold "
             f"{FEWEST_PATCHES} such patches to try it."
@@ -216,7 +216,7 @@ def findings(advice: SampleAdvice) -> Iterator[str]:
 
 
 def check_command(advice: SampleAdvice) -> Check:
-    trial, is_line = advice.trial, advice.sample.medium.dimensions == 1
+    trial, is_line = advice.trial, advice.sample.medium.is_line
     candidate = trial.candidate if trial else advice.choice or advice.affordable[0]
     patch = candidate.geometry.keywords | {"ensemble": candidate.ensemble}
     subject = "the advice" if advice.choice else "one of the most accurate patches"

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from patchsweep.exact.symbolic.formula import Call, Formula, Product, Root, Sum, Tree
+from patchsweep.exact.symbolic.formula import Call, Formula, Product, Root, Sum, Tree, number_in
 from patchsweep.report.closure.sections import (
     LONGEST_FORMULA,
     Section,
@@ -83,9 +83,7 @@ class Typesetter(NamedTuple):
                     _OPERATOR,
                 )
             case Root(base, degree):
-                is_whole = (
-                    isinstance(base, Product) and not base.factors and base.coefficient.q == 1
-                )
+                is_whole = (number := number_in(base)) is not None and number.q == 1
                 return _raised(self._pieces(base), f"1/{degree}", is_bare=is_whole)
             case Call("sqrt", argument):
                 return _around(r"\sqrt{", [_run_together(self._pieces(argument))], "}", _SYMBOL)

@@ -11,7 +11,7 @@ from flint import arb, fmpq
 
 from patchsweep.errors import counted
 from patchsweep.exact.symbolic.derive import Path, Request
-from patchsweep.exact.symbolic.formula import Formula, Product, Sum, Tree, product_of
+from patchsweep.exact.symbolic.formula import Formula, Sum, Tree, number_in, product_of
 from patchsweep.exact.symbolic.general import stages
 
 #: Formulas by the first word of their path, and then by the rest of it.
@@ -186,8 +186,8 @@ def _polynomial(coefficients: dict[int, Formula]) -> Formula:
 
 
 def _times_r(tree: Tree, power: int) -> Tree:
-    if isinstance(tree, Product) and not tree.factors:
-        return product_of(tree.coefficient, ("r", power))
+    if (number := number_in(tree)) is not None:
+        return product_of(number, ("r", power))
     return product_of(1, ("r", power), (tree, 1)) if power else tree
 
 

@@ -31,16 +31,11 @@ class ResultFiles:
     """Checks the folder when it is made, which is before any work."""
 
     def __init__(self, files: Files, path: Path, no_plots: bool, decimal_comma: bool) -> None:
-        self._table, self._no_plots, self._decimal_comma = (
-            f"{files.stem}.csv",
-            no_plots,
-            decimal_comma,
-        )
+        self._table = f"{files.stem}.csv"
+        self._no_plots, self._decimal_comma = no_plots, decimal_comma
         marks = {**figure_marks(files.stem), **table_mark(self._table, files.header)}
-        self._folder, self._names = (
-            OutputFolder(path, marks),
-            [self._table] if no_plots else list(marks),
-        )
+        self._folder = OutputFolder(path, marks)
+        self._names = [self._table] if no_plots else list(marks)
         self._folder.check(self._names)
 
     def write(self, table: Callable[[Path, bool], None], figure: Callable[[Stage], None]) -> str:

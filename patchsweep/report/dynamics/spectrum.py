@@ -45,9 +45,8 @@ class SpectrumReport:
         for axis in range(1, spectrum.modes.shape[1]):
             further[f"mode_{'xyz'[axis]}"] = spectrum.modes[:, axis]
             further[f"wavenumber_{'xyz'[axis]}"] = spectrum.wavevectors[:, axis]
-        return (
-            {name: column + 0 for name, column in numbers.items()} | constants | further
-        )  # No -0.
+        # Adding zero turns -0 into 0.
+        return {name: column + 0 for name, column in numbers.items()} | constants | further
 
     @property
     def facts(self) -> dict[str, Any]:
