@@ -27,7 +27,7 @@ Answer = TypeVar("Answer")
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """Turns progress on. The command line does this for every command."""
+    """Turn progress on. The command line does this for every command."""
     global _is_wanted
     before, _is_wanted = _is_wanted, True
     try:
@@ -37,14 +37,14 @@ def showing_progress() -> Iterator[None]:
 
 
 def note(text: str) -> None:
-    """Tells a person at the command line something that is neither a result nor a warning."""
+    """Tell a person at the command line something that is neither a result nor a warning."""
     if _is_wanted:
         print(text, file=sys.stderr, flush=True)
 
 
 @contextmanager
 def progress(verb: str, total: int | None = None, unit: str = "steps") -> Iterator[Advance]:
-    """Yields a function to call with each amount finished. Only the outermost work is shown."""
+    """Yield a function to call with each amount finished. Only the outermost work is shown."""
     if not (_is_wanted and _showing.acquire(blocking=False)):
         yield lambda count: None
         return
@@ -135,7 +135,7 @@ def duration(seconds: float) -> str:
 def stepwise(
     verb: str, unit: str, step: Callable[[Item], Answer], items: Sequence[Item]
 ) -> list[Answer]:
-    """The answer for each item."""
+    """Apply a function to each item in turn, and show the progress."""
     answers = []
     with progress(verb, len(items), unit) as advance:
         for item in items:

@@ -39,7 +39,10 @@ class Phase(IntEnum):
 
 @contextmanager
 def stoppable() -> Iterator[None]:
-    """The first signal raises KeyboardInterrupt or Stopped. Later ones let the clean-up finish."""
+    """Let SIGINT and SIGTERM stop the work.
+
+    The first signal raises KeyboardInterrupt or Stopped. Later ones let the clean-up finish.
+    """
     global _is_stoppable
     stops: list[KeyboardInterrupt] = []
 

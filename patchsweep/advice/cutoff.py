@@ -41,7 +41,7 @@ class InterpolationError(NamedTuple):
         return next((cutoff for cutoff in cutoffs if self.error(cutoff) <= self.allowed), None)
 
     def error(self, cutoff: int) -> float:
-        """The larger of the two terms, which have opposite signs."""
+        """Estimate the error at a cutoff, as the larger of two terms that have opposite signs."""
         theta = 2 * pi / self.patches
         step = 4 * sin(theta / 2) ** 2
         g = sin(theta) * sum(step**k / ((2 * k + 1) * comb(2 * k, k)) for k in range(cutoff))

@@ -190,7 +190,7 @@ def _remarks(period: Floats, count: int) -> list[str]:
 
 
 class RandomAdvice(Advice):
-    """The ranking is by bias, which is all that an unlimited ensemble leaves."""
+    """Advice for a random medium. It ranks by bias, which is all an unlimited ensemble leaves."""
 
     runnable_measure = "scatter"
 
@@ -207,7 +207,10 @@ class RandomAdvice(Advice):
 
 
 def advise_random(length: float | None, search: Search) -> RandomAdvice:
-    """The correlation of eta at a lag of l bonds is exp(-l / length), or none without a length."""
+    """Rank patches for a random medium, by their expected error.
+
+    The correlation of eta at a lag of l bonds is exp(-l / length), or none without a length.
+    """
     if length is not None and not 0 < length < inf:
         raise InputError(
             f"{option('correlation_length')}: {length:g} is not a positive, finite length; "

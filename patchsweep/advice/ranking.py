@@ -181,7 +181,7 @@ class Advice:
 
 
 def rank(search: Search, periods: tuple[int, ...], predict: Predictor) -> list[Candidate]:
-    """Each geometry with its coupling's usual ensemble, or alone where that is exact.
+    """Rank the geometries, each with its coupling's usual ensemble, or alone if that is exact.
 
     An ensemble is costed for the longest period, and as one configuration if there is none.
     """
@@ -233,7 +233,7 @@ def _predictions(
 def _whole_lattices(
     search: Search, periods: tuple[int, ...], candidates: list[Candidate]
 ) -> Iterator[Candidate]:
-    """An ensemble that is exact at any width, where no single patch of its coupling is.
+    """Yield an ensemble that is exact at any width, for each coupling with no exact patch.
 
     Only the narrowest is offered: a wider one costs more, and interpolates worse.
     """

@@ -98,7 +98,7 @@ def try_leaders(sample: Medium, ranked: Sequence[Candidate], search: Search) -> 
 
 
 def most_trusted(trials: Sequence[Trial]) -> Trial | None:
-    """The first that holds, or else the one that does best."""
+    """Choose the first trial that meets its promise, or else the one with the least error."""
     nearest = min(trials, key=lambda trial: (not trial.is_stable, trial.error), default=None)
     return next((trial for trial in trials if trial.holds), nearest)
 
@@ -158,7 +158,7 @@ def fitted_search(search: Search, sample: Placements) -> Search:
 
 
 def grids(search: Search) -> list[tuple[list[int], list[int] | None]]:
-    """The widths to measure, with their buffers or None for all.
+    """List the widths to measure, each with its buffers, where None means all of them.
 
     Past the search limit an error changes slowly, so n and b go up in steps.
     """

@@ -194,7 +194,7 @@ def _numbers(given: Any, key: str, check: Callable[[Any, str], Any] = real) -> t
 
 
 def _typed(text: str) -> object:
-    """The number, or else the text, which the check then refuses by name."""
+    """Read text as a number. Other text is returned as it is, so that a check can quote it."""
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text)

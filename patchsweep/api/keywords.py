@@ -50,7 +50,7 @@ def warn_of_unused(reading: Reading, because: str) -> None:
 
 
 def whole(value: Any, keyword: str) -> int:
-    """An int, from any of Python's or numpy's whole numbers."""
+    """Check that a value is a whole number of Python's or numpy's, and return it as an int."""
     try:
         if not isinstance(value, bool):
             return operator.index(value)

@@ -1,4 +1,4 @@
-"""patchsweep closure"""
+"""The command `closure`."""
 
 import sys
 from typing import Any

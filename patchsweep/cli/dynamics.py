@@ -1,4 +1,4 @@
-"""The options that describe a patch scheme on a domain, for `spectrum` and `simulate`."""
+"""The commands `spectrum` and `simulate`, and the options that they share."""
 
 import os
 from functools import partial

@@ -1,4 +1,4 @@
-"""patchsweep generate"""
+"""The command `generate`."""
 
 from pathlib import Path
 from typing import Any

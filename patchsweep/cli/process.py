@@ -178,7 +178,7 @@ def supervise() -> None:
 
 
 def _wait(child: int, signals: int) -> tuple[int, int | None]:
-    """The child's exit code, and the signal that asked it to stop, if one did."""
+    """Wait for the child, and return its exit code and any signal that asked it to stop."""
     stop, asked = None, 0.0
     while not (ended := os.waitpid(child, os.WNOHANG))[0]:
         if stop is None:
@@ -196,7 +196,7 @@ def _wait(child: int, signals: int) -> tuple[int, int | None]:
 
 
 def _outcome(code: int, stop: int | None) -> int:
-    """The exit status. A child that was killed could not say so itself."""
+    """Return the exit status, and speak for a child that was killed before it could."""
     if code >= 0:
         return code
     if Phase.now() is not Phase.REPORTED:

@@ -1,4 +1,4 @@
-"""patchsweep recommend"""
+"""The command `recommend`."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-"""patchsweep submit"""
+"""The command `submit`."""
 
 from __future__ import annotations
 

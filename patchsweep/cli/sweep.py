@@ -1,4 +1,4 @@
-"""patchsweep run"""
+"""The commands that run a sweep and look after it: `run`, `plot`, `status` and `collect`."""
 
 from __future__ import annotations
 

@@ -113,7 +113,7 @@ class Selection:
 
 
 def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the options, and passes them to the command as one Selection."""
+    """Add the options of a sweep, and pass them to the command as one Selection."""
 
     @wraps(command)
     def with_selection(

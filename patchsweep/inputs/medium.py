@@ -27,7 +27,10 @@ _EXACT_TYPES = {str, int, Fraction, fmpq}
 def read_period(
     given: Values, reading: Reading, source: str = "", folder: Path | None = None
 ) -> Medium:
-    """A line as exact numbers, or a field. `folder` is that of the sweep file that names it."""
+    """Read one period: a line as exact numbers, or a field in floating point.
+
+    `folder` is that of the sweep file that names it.
+    """
     source = source or option("kappa")
     request = make_request(reading, source, is_exact=True, is_in_sweep_file=folder is not None)
     values = _resolved(given, request, folder)
@@ -51,7 +54,7 @@ def read_period(
 def read_sample(
     given: Values, reading: Reading, source: str = "", folder: Path | None = None
 ) -> Medium:
-    """A line in floating point, or a field."""
+    """Read a line or a field that need not repeat, in floating point."""
     from patchsweep.inputs.values.result import as_doubles
 
     request = make_request(
@@ -95,7 +98,7 @@ def _found(values: object, request: Request) -> Found:
 
 
 def read_state(path: Path, column: str | None, column_option: str) -> tuple[fmpq, ...]:
-    """The values may have either sign."""
+    """Read an initial field from a file. Its values may have either sign."""
     from patchsweep.inputs.values.result import as_fractions
 
     request = Request(str(path), is_exact=True, state_option=column_option, column=column)

@@ -18,7 +18,7 @@ _NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan|oo|∞)", re.I)
 
 
 def parse_number(text: str, where: str) -> fmpq:
-    """A decimal, with an exponent in E or Fortran's D, or a fraction.
+    """Read a fraction, or a decimal whose exponent may be marked by E or by Fortran's D.
 
     >>> [parse_number(text, "--kappa") for text in ("0.3", "1.0D-03", "1/3")]
     [3/10, 1/1000, 1/3]

@@ -15,7 +15,7 @@ _FORMS = "write 5, 2..12, 2..40:2 or a list such as 2,3,8..10"
 def parse_range(
     given: object, source: str, lowest: int, highest: int, clip: bool = False
 ) -> tuple[int, ...]:
-    """The sorted, distinct values. Those above `highest` are refused, or dropped if `clip`.
+    """Read distinct values, sorted. Those above `highest` are refused, or dropped if `clip`.
 
     >>> parse_range("8..12:2, 3", "-K", 2, 100)
     (3, 8, 10, 12)

@@ -21,7 +21,7 @@ _SINGLE_QUOTES = "put a path with backslashes in single quotes, or write / for \
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """The document with every number as its text, so that decimals stay exact."""
+    """Read a document and keep every number as its text, so that decimals stay exact."""
     text, is_guessed = decode(read_bytes(path), path)
     if is_guessed and (guessed := _first_accented_setting(text)):
         log.warning(f"{path} is not in UTF-8; reading it as Windows-1252, as in {quoted(guessed)}")
@@ -51,7 +51,7 @@ def _numbers_as_text(value: Any) -> Any:
 
 
 def _check_backslashes(document: dict[str, Any], text: str, path: Path) -> None:
-    r"""A path such as "data\new.csv" is valid TOML, but holds a line break."""
+    r"""Refuse a path such as "data\new.csv", which is valid TOML but holds a line break."""
     for value in _strings(document):
         if control := re.search(r"[\b\t\n\f\r]", value):
             typed = json.dumps(value, ensure_ascii=False)

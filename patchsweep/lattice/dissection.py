@@ -27,7 +27,10 @@ _FACES = np.array([[0, 1], [1, 2], [2, 1], [1, 0]])
 
 
 class Dissection:
-    """The field has at least two cells each way. `advance` is told of each per cent done."""
+    """The factor of a field that has at least two cells each way.
+
+    `advance` is told of each per cent that is done.
+    """
 
     def __init__(self, field: Medium, advance: Advance) -> None:
         self._field, self._advance = field, advance
@@ -82,7 +85,7 @@ class Dissection:
         leaves: Callable[[Shape, Integers], Networks],
         record: list[Elimination] | None,
     ) -> dict[Shape, Networks]:
-        """The networks of boxes, given by their corners, whose sides differ by at most one."""
+        """Reduce boxes to networks. They are given by their corners, and differ by one at most."""
         if all(map(is_leaf, boxes)):
             return {shape: leaves(shape, corners) for shape, corners in boxes.items()}
         halves, places = _halve(boxes)
@@ -126,7 +129,7 @@ class Dissection:
 
 @lru_cache(1024)
 def microseconds(shape: Shape) -> int:
-    """A rough cost of the arithmetic."""
+    """Estimate the time that the arithmetic takes for a box of this shape."""
     short, long = sorted(shape)
     if long == 1:
         return 0
@@ -142,7 +145,7 @@ def _last_join(shape: Shape) -> int:
 def _halve(
     boxes: dict[Shape, Integers],
 ) -> tuple[dict[Shape, Integers], dict[Shape, list[tuple[Shape, slice]]]]:
-    """The boxes cut across the longest side, and where each shape's halves are among them."""
+    """Cut the boxes across the longest side, and say where each shape's halves then are."""
     axis = int(np.max(list(boxes), axis=0).argmax())
     halves: dict[Shape, list[Integers]] = defaultdict(list)
     places: dict[Shape, list[tuple[Shape, slice]]] = defaultdict(list)

@@ -62,7 +62,7 @@ def lognormal(
 def two_phase(
     random: np.random.Generator, shape: Shape, lengths: Lengths, values: Floats, fraction: float
 ) -> Floats:
-    """The second value fills the cells where Gaussian noise is highest, `fraction` of them."""
+    """Draw a medium whose second value fills the `fraction` of cells where noise is highest."""
     noise = correlated_noise(random, shape, lengths, lambda phase: _before_cut(phase, fraction))
     count = round(fraction * prod(shape))
     medium = np.full(shape, values[0])

@@ -39,7 +39,7 @@ class Elimination(NamedTuple):
 
 
 def join(a: Networks, b: Networks, period: Integers, record: list[Elimination] | None) -> Networks:
-    """Each box of `a` joined to its neighbour in `b`, with the nodes that they share eliminated."""
+    """Join each box of `a` to its neighbour in `b`, and eliminate the nodes that they share."""
     ours, theirs = (half.part(slice(1)).labels(period)[0] for half in (a, b))
     _, a_gone, b_gone = np.intersect1d(ours, theirs, assume_unique=True, return_indices=True)
     kept = [
@@ -105,7 +105,7 @@ def _gram(links: Floats) -> Floats:
 
 
 def _runs(old: Integers, new: Integers) -> list[tuple[slice, slice]]:
-    """Two lists of places, as the stretches over which both rise by one."""
+    """Split two lists of places into the stretches over which both rise by one."""
     breaks = np.flatnonzero((np.diff(old) != 1) | (np.diff(new) != 1)) + 1
     ends = pairwise([0, *breaks, len(old)] if len(old) else [])
     return [(slice(old[i], old[j - 1] + 1), slice(new[i], new[j - 1] + 1)) for i, j in ends]

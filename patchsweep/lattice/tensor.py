@@ -60,7 +60,7 @@ def effective_tensor(field: Medium) -> Floats:
 
 
 def tensor_microseconds(nx: int, ny: int) -> int:
-    """A rough cost."""
+    """Estimate the time that `effective_tensor` takes on a field of this shape."""
     if nx * ny <= _SMALL:
         return 400 + nx * ny * (30 + min(nx, ny)) // 50
     return 400 * isqrt(nx * ny) + dissection.microseconds((nx, ny))
@@ -73,7 +73,7 @@ def _factorised(field: Medium, advance: Advance) -> Factor:
 
 
 def in_own_units(field: Medium) -> tuple[Medium, float]:
-    """The field with dx = 1 and values around 1, and the unit of diffusivity, a power of two.
+    """Rescale a field to dx = 1 and values around 1, and return it with its unit, a power of 2.
 
     D2 is in that unit, and D1 in that unit over dx.
     """
@@ -92,7 +92,7 @@ def out_of_reach(what: str, field: Medium) -> str:
 
 
 class Banded:
-    """The field has at least two cells each way."""
+    """A banded Cholesky factor, for a small field that has at least two cells each way."""
 
     def __init__(self, field: Medium) -> None:
         from scipy.linalg import cholesky_banded  # A large field does without scipy.

@@ -124,7 +124,7 @@ class Initial:
         return len(self.values) == scheme.length
 
     def terms(self, scheme: Scheme) -> int:
-        """The length of its Fourier series."""
+        """Count the terms in the Fourier series of the initial field."""
         if self.is_rough(scheme):
             return scheme.length // 2 + 1
         return len(SHAPES[self.name](scheme).modes if self.values is None else scheme.axes[0].modes)

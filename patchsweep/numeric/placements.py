@@ -37,7 +37,7 @@ class Moments(NamedTuple):
 
     @classmethod
     def pooled(cls, parts: Iterable["Moments"]) -> "Moments":
-        """The same in any order, since each sum is rounded once.
+        """Combine the moments of several sets. Their order has no effect, even on the rounding.
 
         >>> Moments.pooled([Moments(1, 1.0, 0.0, 4.0), Moments(3, 5.0, 2.0, 0.0)])
         Moments(placements=4, mean=4.0, spread=14.0, drift=4.0)
@@ -50,7 +50,7 @@ class Moments(NamedTuple):
 
 
 class Placements(ABC):
-    """A medium that need not repeat. Costs are rough microseconds."""
+    """The places where a patch can be laid on a sample. Costs are in rough microseconds."""
 
     #: The name of its solver's revision.
     solver: ClassVar[str]
@@ -119,7 +119,7 @@ def spread_evenly(
 
 
 class LinePlacements(Placements):
-    """A value for each bond. A patch of width W takes W - 1 of them."""
+    """Placements on a line, where a patch of width W takes W - 1 bonds."""
 
     solver, components = "line", ("xx",)
     usual_placements = None
@@ -150,7 +150,10 @@ class LinePlacements(Placements):
         return self.medium.size // 20
 
     def costs(self, width: int, patches: Sequence[Patch], placements: int) -> tuple[int, int]:
-        """The shared part is that of gathering the windows, and of a band that is not all used."""
+        """Estimate the cost of the work that the patches share, and of what they do separately.
+
+        The shared part is that of gathering the windows, and of a band that is not all used.
+        """
         steady = 8 + width // 4
         each = sum(25 * width if g.drifts(ensemble) else steady for g, ensemble in patches)
         return 100 + placements * 3 * steady // 1000, 100 * len(patches) + placements * each // 1000
@@ -181,7 +184,7 @@ class LinePlacements(Placements):
 
 
 class FieldPlacements(Placements):
-    """A patch of width W takes W by W cells."""
+    """Placements on a field, where a patch of width W takes W by W cells."""
 
     solver, components = "field", ("xx", "yy", "xy")
     usual_placements = 200

@@ -44,7 +44,7 @@ class Rows:
     """The matrices of one patch along one axis. They depend on neither the bonds nor the mode."""
 
     def __init__(self, conditions: Conditions, shape: tuple[int, ...], axis: int) -> None:
-        """`shape` is that of the patch's unknowns."""
+        """Assemble the matrices. `shape` is that of the patch's unknowns."""
         size, s = prod(shape), shape[-1]
         order = np.moveaxis(np.arange(size).reshape(shape), -1 - axis, -1).ravel()
         self._in_rows, self._count = eye_array(size, format="csr")[order], size // s

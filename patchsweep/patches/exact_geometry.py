@@ -43,7 +43,7 @@ class ExactGeometry(Geometry):
         """List the series that `equation` and `macroscale` pass to `March.named`."""
 
     def check_macroscale(self, ensemble: Ensemble, K: int) -> None:
-        """Raises InputError unless U has an evolution of its own under inexact interpolation."""
+        """Raise InputError unless U has an evolution of its own under inexact interpolation."""
         return
 
     @abstractmethod

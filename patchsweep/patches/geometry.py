@@ -110,7 +110,7 @@ class Geometry(ABC):
     @classmethod
     @abstractmethod
     def of(cls, width: int, b: int | None) -> Self:
-        """The geometry of a table's row. Raises InputError if there is none."""
+        """Make the geometry that has this width and this b, or raise InputError if none has."""
 
     @classmethod
     @abstractmethod
@@ -119,7 +119,7 @@ class Geometry(ABC):
 
     @classmethod
     def distinct(cls, ensemble: Ensemble) -> Ensemble:
-        """The least ensemble that gives the same scheme."""
+        """Return the smallest ensemble that gives the same scheme as this one."""
         return ensemble
 
     if TYPE_CHECKING:  # A subclass holds some of these as fields, and derives the others.

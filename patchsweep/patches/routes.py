@@ -81,7 +81,7 @@ class LineModes(ABC):
         """Return mode m of each group. Their unknowns, in turn, are those of `state`."""
 
     def reduced_modes(self, m: int) -> Sequence[Mode]:
-        """The same, less the unknowns that belong to `uncoupled`."""
+        """Return mode m of each group, without the unknowns that belong to `uncoupled`."""
         return self.modes(m)
 
     def uncoupled(self) -> Sequence[Mode]:

@@ -25,7 +25,7 @@ _ABANDONED_AFTER_SECONDS = 7 * 24 * 3600
 
 
 def table_mark(name: str, columns: str) -> Marks:
-    """A table is known by its header, also after a spreadsheet has saved it."""
+    """Make the pattern that knows a table by its header, even once a spreadsheet has saved it."""
     header = '"?[,;]"?'.join(columns.split(","))
     return {name: rb'\A(\xef\xbb\xbf)?"?' + header.encode()}
 

@@ -18,7 +18,7 @@ MAX_TEXT_VALUES = 2_500_000
 
 
 class MediumFile:
-    """Refuses, when it is made, a path that cannot take `count` values."""
+    """The file for a medium. A path that cannot take `count` values is refused at once."""
 
     def __init__(self, path: Path, count: int) -> None:
         self._path, self._suffix = path, path.suffix.lower()

@@ -69,7 +69,10 @@ def _style() -> Iterator[None]:
 
 
 def _choose_fonts(figure: Figure) -> None:
-    """A second font slows each look-up, and a ligature makes a PDF embed its font twice."""
+    """Give the second font only to text that may need it, and turn ligatures off.
+
+    A second font slows each look-up, and a ligature makes a PDF embed its font twice.
+    """
     for text in figure.findobj(Text):
         if not text.get_text().isascii():
             text.set_fontfamily(_FONTS)

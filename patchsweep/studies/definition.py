@@ -116,7 +116,10 @@ def _check_size(sweep: Sweep, settings: Settings) -> None:
 
 
 def check_room(sweep: Sweep, results: Path | None, cache: Path | None) -> None:
-    """The results' folder also holds the records while the tables are written from them."""
+    """Refuse a sweep that the disk cannot hold, and say how large a big one will be.
+
+    The results' folder also holds the records while the tables are written from them.
+    """
     rows, tables, records = map(sum, zip(*(study.size() for study in sweep.studies), strict=True))
     if tables + records < _LARGE_BYTES:
         return

@@ -17,7 +17,7 @@ from patchsweep.sweep.study import Case, Record, Solver, Unit
 
 
 class ExactSolver(Solver):
-    """A group is a patch's code, and a member is K."""
+    """A solver with exact answers. A case's group is a patch's code, and its member is K."""
 
     @abstractmethod
     def values(self, patch: Patch) -> Callable[[int], Mapping[str, object]]:

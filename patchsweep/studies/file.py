@@ -21,7 +21,7 @@ def load_sweep(
     typed: Mapping[str, object],
     media: Mapping[str, Sequence[NamedMedium]] | None = None,
 ) -> Sweep:
-    """The sweep in a file, if there is one, with the options that are not None laid over it."""
+    """Make a sweep from its file, if it has one, and lay over it the options that are not None."""
     document = {} if path is None else _document(path)
     given = {k: Given(document[k], f"{path}, key {k}") for k in DEFAULTS if k in document}
     every = {
@@ -35,7 +35,7 @@ def load_sweep(
 
 
 def write_sweep(sweep: Sweep, path: Path) -> None:
-    """A sweep file that needs no files but those that are written beside it."""
+    """Write a sweep file that needs no files but those that are written beside it."""
     lines = [f"format = {FORMAT}", *(f'{k} = "{v}"' for k, v in sweep.settings.items())]
     for heading, entries in sweep.media(path.parent).items():
         lines += ["", f"[{heading}]", *(f"{_toml(k)} = {_toml(v)}" for k, v in entries.items())]

@@ -31,7 +31,7 @@ _SPOOLED_IN_MEMORY = 2**23
 
 
 class Results:
-    """Checks the folder when made, so that a bad one is refused before any solving."""
+    """The output folder of one sweep. A bad one is refused at once, before any solving."""
 
     def __init__(self, sweep: Sweep, output: Output, cache: Path | None = None) -> None:
         self._sweep, self._output, self.path = sweep, output, output.path
@@ -45,7 +45,7 @@ class Results:
 
     @contextmanager
     def spool(self) -> Iterator[IO[bytes]]:
-        """A nameless file beside the results, since a cluster's /tmp is often small."""
+        """Open a nameless file beside the results, since a cluster's /tmp is often small."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             with SpooledTemporaryFile(_SPOOLED_IN_MEMORY, dir=str(self.path)) as spool:
@@ -163,7 +163,9 @@ def checksums(files: Mapping[str, Path]) -> dict[str, str]:
 
 
 def set_aside(table: Path) -> None:
-    names = (f"{table.stem}.edited{f'-{i}' * (i > 1)}{table.suffix}" for i in count(1))
+    """Keep an edited table under a free name, such as errors.edited.csv."""
+    numbers = (f"-{i}" if i > 1 else "" for i in count(1))
+    names = (f"{table.stem}.edited{number}{table.suffix}" for number in numbers)
     kept = next(path for path in map(table.with_name, names) if not os.path.lexists(path))
     table.rename(kept)
     log.warning(f"{table} was edited after patchsweep wrote it, so it is kept as {kept.name}")

@@ -77,7 +77,7 @@ def sample_rows(
     ensemble: Ensemble,
     moments: Sequence[Moments],
 ) -> Iterator[SampleRow]:
-    """A row for each component."""
+    """Yield a patch's rows of samples.csv, one for each component of D2."""
     head = name, geometry.coupling, geometry.n, geometry.b, geometry.width, ensemble
     points = geometry.points(ensemble, 1, sample.medium.dimensions)
     for component, D2, (count, mean, spread, drift) in zip(

@@ -41,7 +41,10 @@ def _extent(units: Sequence[Unit], tags: Collection[tuple[int, int]]) -> _Extent
 
 
 class Cache:
-    """A `required` cache is where the work goes, so failing to write it is an error."""
+    """A folder of solved cases.
+
+    A `required` cache is where the work goes, so failing to write it is an error.
+    """
 
     def __init__(self, folder: Path | None = None, required: bool = False) -> None:
         self.folder = folder or _default_folder()
@@ -59,8 +62,9 @@ class Cache:
             ) from None
 
     def read(self, solver: Solver, units: Sequence[Unit], repair: bool = False) -> Iterator[bytes]:
-        """The records of the entries that may hold these units. To `repair` is to delete any that
-        are damaged.
+        """Yield the records of the entries that may hold these units.
+
+        With `repair`, a damaged entry is deleted.
         """
         key, tags = solver.key, {solver.tag(unit.group) for unit in units}
         damaged = []

@@ -41,7 +41,7 @@ class _Worker:
 
 
 class DaskPool(Pool):
-    """Answers come as they finish, never in order."""
+    """Runs tasks on a Dask cluster. Answers come as they finish, never in order."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -123,7 +123,7 @@ class DaskPool(Pool):
             return [(call, Lost)]
 
     def _call_roll(self) -> list[Call]:
-        """Notes who has come and gone, and returns the calls that went with them."""
+        """Note which workers have come and gone, and return the calls that went with them."""
         if self._client.status != "running":
             raise OSError("the scheduler has gone")
         threads = self._client.nthreads()

@@ -43,7 +43,7 @@ class Pool:
         return "in one process"
 
     def run(self, calls: Iterable[Call], ordered: bool = False) -> Outcomes:
-        """Each call with its answer, or with Lost. Calls are taken only as there is room."""
+        """Yield each call with its answer, or with Lost. Calls are taken only as there is room."""
         for call in calls:
             yield call, call.function(call.task)
 
@@ -132,7 +132,7 @@ def local_pool(workers: int) -> Pool:
 
 
 def available_workers() -> int:
-    """The CPUs that affinity, a container and Slurm allow. joblib knows of the first two."""
+    """Count the CPUs that affinity, a container and Slurm allow. joblib knows of the first two."""
     from joblib import cpu_count
 
     allotted = os.environ.get("SLURM_CPUS_PER_TASK", "")

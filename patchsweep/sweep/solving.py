@@ -82,7 +82,10 @@ class _Queue:
 
 @command_line_spelling()  # The cache keeps a failure's words, whoever asked for the case.
 def _solve(solver: Solver, units: Sequence[Unit]) -> tuple[str, list[bytes]]:
-    """The worker's key, and a record for each of the first cases: its values, or why it failed."""
+    """Solve cases until the time is up, and return this worker's key with their records.
+
+    A record holds a case's values, or the reason that it failed.
+    """
     records: list[bytes] = []
     deadline = monotonic() + _HAND_BACK_SECONDS
     for unit in units:
@@ -106,7 +109,7 @@ def _solve(solver: Solver, units: Sequence[Unit]) -> tuple[str, list[bytes]]:
 
 
 def _cut(batch: Batch, count: int) -> tuple[Batch, Batch]:
-    """The first `count` cases, and the rest."""
+    """Split a batch into its first `count` cases and the rest."""
     first, rest = [], []
     for group, members in batch.units:
         if count > 0:

@@ -123,7 +123,7 @@ class Batch(NamedTuple):
 
 
 def deal(studies: Sequence[Study], shards: int) -> Iterator[tuple[int, int, Unit]]:
-    """Each unit with its shard and the index of its study. The least loaded shard takes the next.
+    """Yield each unit with its shard and its study's index. The least loaded shard gets the next.
 
     Only the sweep decides this, never the cache, so that shards agree whenever they start.
     """
@@ -159,7 +159,10 @@ def batches(solver: Solver, units: Iterable[Unit], target: int) -> Iterator[Batc
 
 
 def _pieces(unit: Unit, target: int, solver: Solver) -> Iterator[tuple[Unit, int]]:
-    """Each with its cost, which is within the target unless their shared work would dominate."""
+    """Split a unit into pieces, and yield each with its cost.
+
+    A cost is within the target, unless the work that the pieces share would then dominate.
+    """
     cost = solver.cost(unit)
     is_slow = cost > target and cost > 8 * solver.cost(Unit(unit.group, ()))
     if len(unit.members) > 1 and (is_slow or solver.size(unit) > _BATCH_BYTES):

@@ -127,7 +127,7 @@ class _Perturbation:
     def _improved(
         self, term: _Term | None, order: int, sources: Floats | None, targets: Floats
     ) -> _Term:
-        """A first solution, or a step of refinement, summed in the widest floats at hand."""
+        """Find a first solution, or refine one. Refinements are summed in the widest floats."""
         if term is None:
             return self._solve(order, sources, targets)
         buffers, cores = _window_sums(term.u, self._geometry)
@@ -153,7 +153,7 @@ class _Perturbation:
         return _Term(forced + u, edges.reshape(sides), rate)
 
     def _balance(self, order: int, known: Floats) -> tuple[Floats, Floats]:
-        """The cores, which sum to zero, and the rate, such that cores = known + feedback."""
+        """Solve cores = known + feedback for the cores, which sum to zero, and for the rate."""
         size, cases = 2 * self._patch.s, known.shape[-1]
         feedback = self._mean_cores(self._feedback[None], order).reshape(size, -1)
         matrix, known = np.eye(size, size + 1) - feedback, known.reshape(size, cases)
@@ -210,7 +210,7 @@ class Members:
         return np.asarray(rate_along(2, x, rows) + rate_along(1, y, columns))
 
     def steady(self, sources: Floats) -> Floats:
-        """The field that balances these sources, with zero at the edges. Overwrites them."""
+        """Solve for the field that balances these sources, with zero edges. It overwrites them."""
         u, greens, y = sources, self._greens, self.bonds[1][..., None]
         u[:, 0] = greens[0] @ u[:, 0]
         for j in range(1, self.s):

@@ -181,7 +181,10 @@ def with_edges(u: Array, window: int, left: complex, right: complex) -> Array:
 
 
 def _steady_fields(bonds: Array, window: int) -> tuple[Array, Array]:
-    """A steady field is linear in the resistance R from the left edge, and kinks at a source."""
+    """Return a block's Green's function and its ramp, both from sums in extended precision.
+
+    A steady field is linear in the resistance R from the left edge, and kinks at a source.
+    """
     with localcontext(EXTENDED):
         R = np.cumsum(np.array([Decimal(0), *(1 / Decimal(kappa) for kappa in bonds.tolist())]))
         left, right = _buffer_averages(R, window)
@@ -223,7 +226,7 @@ def refined(estimate: complex, condition: Amplitude, terms: float, remainder: fl
 
 
 def _nearby_root(condition: Amplitude, estimate: complex) -> complex:
-    """Solves the amplitude condition for the eigenvalue, in extended precision."""
+    """Solve the amplitude condition for the eigenvalue, in extended precision."""
     from mpmath import mp
 
     even, odd = map(mp.mpc, condition.shift)

@@ -47,7 +47,7 @@ class EdgeCoupled(Unbuffered, ExactGeometry):
         return range(self.width) if self.is_lattice(ensemble) else [s, *range(1, s + 1), 1]
 
     def groups(self, ensemble: Ensemble, K: int) -> list[list[int]]:
-        """Each group runs from left to right: a member takes its right edge from the next."""
+        """List each group from left to right: a member takes its right edge from the next."""
         shifts = ensemble.shifts(K)
         count = gcd(shifts, self.reach)
         return [
@@ -119,7 +119,7 @@ class EdgeCoupled(Unbuffered, ExactGeometry):
         return edge_factors(coupling)
 
     def fields(self, march: March, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
-        """Each group of members has the mean U."""
+        """Yield the field at every point, scaled so that each group of members has the mean U."""
         places: dict[int, tuple[Ring, int]] = {}
         for starts in self.groups(ensemble, march.K):
             ring = Ring(march, self.reach, starts, cutoff)

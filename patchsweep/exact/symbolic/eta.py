@@ -111,5 +111,5 @@ def _by_lags(terms: list[Term]) -> dict[tuple[int, ...], fmpq]:
 
 
 def _spread(powers: tuple[int, ...]) -> tuple[int, ...]:
-    """Orders monomials by how far right they reach."""
+    """Return a key that orders monomials by how far to the right they reach."""
     return powers[::-1]

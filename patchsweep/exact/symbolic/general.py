@@ -186,7 +186,10 @@ class _Names:
         return {path: self._formula(value) for path, value in values.items()}
 
     def _define(self, stem: str, k: int, value: Scalar, shifts: int) -> Scalar:
-        """A constant needs no name, and a value that has one keeps it, so that they can cancel."""
+        """Return the symbol that stands for a value.
+
+        A constant needs no name, and a value that has one keeps it, so that they can cancel.
+        """
         if not isinstance(value, Ratio):
             return value
         if value.constant is not None:

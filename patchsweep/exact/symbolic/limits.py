@@ -64,7 +64,7 @@ def _check_meaning(request: Request) -> None:
 
 
 def _ranges(request: Request) -> list[tuple[str, int, int, int]]:
-    """Each option that was given, its value, and its least and greatest."""
+    """List each option that was given, with its value and its least and greatest values."""
     order, cutoff = MAX_ORDER, MAX_CUTOFF
     if request.kappa is None and request.eta_order is None:
         order = MAX_FORMULA_ORDER_WITH_DRIFT if request.drifts else MAX_FORMULA_ORDER
@@ -263,7 +263,7 @@ def _eta_cost(request: Request, degree: int) -> Cost:
     variables = K if work.configurations != 1 else min(K, work.bonds)
 
     def product(count: int, digits: float) -> float:
-        """Of two series in `count` variables."""
+        """Estimate the seconds that it takes to multiply two series in `count` variables."""
         terms, pairs = comb(count + degree, degree), comb(2 * count + degree, degree)
         length = 1 + 2e-3 * digits + 0.03 * K
         return 9e-7 * (degree + 2) ** 2 + (3e-9 * pairs + 7e-8 * terms) * length
@@ -323,12 +323,12 @@ def _formula_cost(request: Request) -> Cost:
 
 
 def _joins(K: int, bonds: int) -> list[tuple[int, int]]:
-    """A march doubles its stretches: each length, and how many of them differ."""
+    """List the lengths of the stretches that a march joins, each with how many of them differ."""
     return [(bonds >> j, min(K, 1 << j)) for j in range(bonds.bit_length())]
 
 
 def _pairs(K: int, bonds: int, degree: int) -> int:
-    """Each join multiplies every pair of its halves' terms."""
+    """Count the pairs of terms that a march multiplies, as it joins its stretches."""
     return sum(n * _monomials(K, length // 2, degree, factors=2) for length, n in _joins(K, bonds))
 
 

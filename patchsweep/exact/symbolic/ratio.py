@@ -102,8 +102,10 @@ class Ratio(Arithmetic):
         )
 
     def tree(self, names: Sequence[str], inverted: bool = False, cleared: bool = False) -> Tree:
-        """A product of factors. If `inverted`, the variables are the reciprocals of the names;
-        `cleared` then multiplies each factor through, so that it has no fractions inside.
+        """Write the fraction as a product of factors.
+
+        If `inverted`, the variables are the reciprocals of the names. `cleared` then multiplies
+        each factor through, so that it has no fractions inside.
         """
         coefficient, outside = fmpq(1), [0] * len(names)
         factors = []
@@ -148,7 +150,7 @@ class Ratio(Arithmetic):
 
 
 def _factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
-    """A number, and factors with their powers: as many as can be found cheaply."""
+    """Split a polynomial into a number and as many factors, with powers, as are cheap to find."""
     if len(polynomial) * polynomial.context().nvars() > _LARGEST_SEARCHED:
         content = reduce(fmpq.gcd, polynomial.coeffs())
         return content, [(polynomial / content, 1)]

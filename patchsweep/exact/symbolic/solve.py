@@ -16,7 +16,7 @@ from patchsweep.series.power import Scalar, reciprocal
 
 
 def solve(request: Request) -> dict[Path, Formula]:
-    """The paths of `derive`, and for the lattice alone those of its characteristic equation."""
+    """Derive a request's formulas. The lattice alone also gets its characteristic equation."""
     check_request(request)
     K = request.K
     march_with: Callable[[int], PeriodicMarch]

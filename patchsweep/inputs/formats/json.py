@@ -66,7 +66,7 @@ def _parsed(text: str, origin: str) -> Any:
 
 
 def _with_header(rows: Any) -> Any:
-    """A table may be a list of rows, with the names in the first."""
+    """Split a list of rows into its column names and its data, if the first row holds names."""
     names = rows[0] if isinstance(rows, list) and len(rows) > 1 else None
     if isinstance(names, list) and all(isinstance(x, str) and is_word(x) for x in names):
         return {"columns": names, "data": rows[1:]}

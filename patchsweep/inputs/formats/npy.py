@@ -32,7 +32,7 @@ def read_npz(archive: ZipFile, origin: str, request: Request) -> Found:
 
 
 def _load(data: bytes, origin: str) -> Array:
-    """A view of the bytes, so that a plane of a large block costs little more than the file."""
+    """Read an array as a view of the bytes, so that one plane of a large block needs no copy."""
     file, npy = io.BytesIO(data), np.lib.format
     is_version_1 = npy.read_magic(file)[0] == 1
     read_header = npy.read_array_header_1_0 if is_version_1 else npy.read_array_header_2_0

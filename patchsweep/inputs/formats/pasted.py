@@ -77,7 +77,7 @@ def _series(text: str) -> Iterator[Chunk]:
 
 
 def _r_matrix(text: str, origin: str) -> list[list[str]]:
-    """A wide one is printed in blocks of columns."""
+    """Read a matrix as R prints it. A wide one comes in blocks of columns."""
     if "omitted" in text:
         raise InputError(f"{origin}: R left values out; save the matrix with write.csv")
     rows: dict[str, list[str]] = {}

@@ -69,7 +69,10 @@ def with_decimal_point(cell: str, marks: set[str], where: str) -> str:
 def converted(
     sheet: Sheet, chunks: Iterable[Chunk], own: Iterable[str], table: list[Row], request: Request
 ) -> Found:
-    """The decimal mark is told from the values' `own` cells, or else from the rest of the table."""
+    """Turn cells into numbers.
+
+    The decimal mark is told from the values' `own` cells, or else from the rest of the table.
+    """
     marks = decimal_marks(own)
     if not marks and sheet.delimiter is not None:
         marks = decimal_marks(cell for row in table for cell in row.cells)

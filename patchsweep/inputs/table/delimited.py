@@ -120,7 +120,7 @@ class _Reader:
         return None
 
     def lines_like(self, cells: list[str], separator: str) -> str:
-        """Passes over the coming lines that have numbers where these cells do, and nothing odd."""
+        """Pass over the coming lines that have numbers where these cells do, and nothing odd."""
         kinds = tuple(map(is_number, cells))
         if not any(kinds):
             return ""
@@ -258,7 +258,11 @@ def find_separator(lines: list[Line], comments: list[Line], choice: Choice, name
 
 
 def _data_lines(lines: list[Line], choice: Choice) -> list[Line]:
-    """A title may hold a number, but data surely begin at a line of nothing else, or a header."""
+    """Pick the lines that hold data.
+
+    A title may hold a number, but the data surely begin at a line of numbers alone, or below a
+    header.
+    """
     body: list[Line] = []
     first_pure, below_header = None, 0
     for number, line in lines:

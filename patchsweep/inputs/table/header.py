@@ -85,7 +85,7 @@ class _Shape(NamedTuple):
         return is_name and self.fits(row)
 
     def fits(self, header: Row) -> bool:
-        """A last column of remarks may be empty in most rows."""
+        """Whether a header is as wide as the data, allowing for a last column of remarks."""
         is_remarked = _REMARKS.match(header.cell(self.width)) is not None
         return len(header.cells) == self.width + is_remarked
 
@@ -99,7 +99,10 @@ class _Shape(NamedTuple):
         return _is_rule(row) or is_plain or self.holds_scale(row)
 
     def holds_scale(self, row: Row) -> bool:
-        """A power of ten among units, as in "m, 1e-6", or one that is not written as a number."""
+        """Whether a row gives a scale, and is not data.
+
+        That is a power of ten among units, as in "m, 1e-6", or one that is not written as a number.
+        """
         cells = [row.cell(i) for i in self.numeric]
         scales = [cell for cell in cells if is_scale(cell)]
         units = [cell for cell in cells if cell not in scales]
@@ -117,7 +120,7 @@ class _Shape(NamedTuple):
 
 
 def find_table(sheet: Sheet, choice: Choice) -> Table:
-    """The sheet must hold a number."""
+    """Find the header and the rows of data in a sheet, which must hold a number."""
     rows = sheet.rows[:-1] if _is_rule(sheet.rows[-1]) else sheet.rows
     header = _named_header(rows, choice)
     below = rows[rows.index(header) + 1 :] if header else rows
@@ -171,7 +174,10 @@ def _is_title(sheet: Sheet, named: Row, below: list[Row], shape: _Shape) -> bool
 
 
 def _table_without_name(sheet: Sheet, rows: list[Row], shape: _Shape, choice: Choice) -> Table:
-    """The header, if any, has other names, or is a comment as numpy writes it."""
+    """Find the table in a sheet where no row names the wanted column.
+
+    The header, if any, has other names, or is a comment as numpy writes it.
+    """
     titles = list(takewhile(lambda row: not shape.is_data(row), rows))
     start = rows[len(titles)].line
     comments = [row for row in sheet.comments if row.line < start and choice.columns_in(row)]
@@ -235,7 +241,7 @@ def without_numbered_header(sheet: Sheet, table: Table, request: Request) -> Tab
 
 
 def without_axes(sheet: Sheet, table: Table, request: Request) -> Table:
-    """A matrix may have its x along the top and its y down the side."""
+    """Drop a matrix's top row and first column, if they are its x and y positions."""
     top, *rest = [table.header, *table.body] if table.header else table.body
     corner, *across = top.cells
     is_asked = request.layout == "field"

@@ -151,7 +151,9 @@ def _mostly_rises(cells: list[str]) -> bool:
 
 
 def _warn_of_skipped_lines(sheet: Sheet, table: Table, column: int) -> None:
-    """A comment may be a row whose label is like #3, or a spreadsheet's ##### or #N/A in another
+    """Warn of a comment or an empty line that may really be a value.
+
+    A comment may be a row whose label is like #3, or a spreadsheet's ##### or #N/A in another
     language. An empty line may be a lone missing value.
     """
     start = (table.header or table.body[0]).line
@@ -174,7 +176,7 @@ def _warn_of_skipped_lines(sheet: Sheet, table: Table, column: int) -> None:
 
 
 def labelled_row(sheet: Sheet, choice: Choice) -> Row | None:
-    """A row such as "kappa, 1, 7, 3". With numbers under its name it would be a header."""
+    """Find a row such as "kappa, 1, 7, 3". With numbers under its name it would be a header."""
     rows = [row for row in sheet.rows if len(row.cells) > 2 and choice.columns_in(row)]
     rows = [row for row in rows if choice.matches(row.filled[0])]
     rows = [row for row in rows if sum(map(is_number, row.cells)) >= max(2, len(row.filled) / 2)]

@@ -202,7 +202,7 @@ def _question(matrix: Matrix, request: Request) -> str:
 
 
 def warn_if_wrapped(matrix: Matrix, request: Request) -> None:
-    """A column of a wrapped list is every third or fifth value."""
+    """Warn if a column may be every third or fifth value of one list that is wrapped over lines."""
     if request.layout or matrix.width < 3:
         return
     leading = matrix.leading()

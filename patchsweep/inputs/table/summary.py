@@ -96,7 +96,7 @@ def _short_labels(body: list[Row], column: int) -> dict[int, str]:
 
 
 def warn_of_extra_values(found: Found, request: Request) -> None:
-    """A count or a scale before the values, or their mean after them, has no label to tell by."""
+    """Warn if the first value looks like a count or a scale, or the last like a sum or a mean."""
     values = found.values
     if values.ndim != 1 or values.size < 3 or request.rows or not np.isfinite(values).all():
         return

@@ -105,7 +105,7 @@ def from_text(chunks: Iterable[Chunk], origin: str, request: Request) -> Found:
 
 
 def with_flaws(found: Found, flaws: Mapping[int, Flaw]) -> Found:
-    """The flaws are by line."""
+    """Mark the values that came from flawed lines. `flaws` is keyed by the line's number."""
     if not flaws or found.lines is None:
         return found
     texts = np.full(found.values.shape, None, object) if found.texts is None else found.texts.copy()

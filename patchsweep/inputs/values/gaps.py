@@ -35,7 +35,7 @@ _HUGE += (3.402823e38, 1.797693e308)
 
 
 def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
-    """A well log loses the nulls at its ends. Any other gap is refused."""
+    """Trim the nulls from the ends of a well log, and refuse any other gap."""
     gaps = np.isnan(found.values)
     for index in np.flatnonzero(gaps).tolist() if found.texts is not None else ():
         _check_is_gap(found, index)

@@ -26,7 +26,7 @@ def listed(names: Sequence[str], most: int = 12) -> str:
 def choose(
     names: Sequence[str], likely: Sequence[int], origin: str, noun: str, request: Request
 ) -> int:
-    """The one asked for, else the one with a usual name, else the only one that is `likely`."""
+    """Choose the name that was asked for, else a usual name, else the only `likely` one."""
     choice = request.choice
     chosen = _named(names, request)
     if choice.column is not None:
@@ -86,7 +86,7 @@ def from_variables(arrays: Mapping[str, Array], origin: str, noun: str, request:
 
 
 def from_array(array: Array, origin: str, request: Request) -> Found:
-    """A line, a field or a block; or, if one is asked for, a column of a matrix."""
+    """Take an array as a line, a field or a block; or take one of its columns, if asked to."""
     if array.dtype.names:
         columns = {name: array[name] for name in array.dtype.names}
         return from_variables(columns, origin, "column", request)

@@ -58,7 +58,7 @@ def _as_row(item: Any) -> Any:
 
 
 def _from_frame(frame: Any, request: Request) -> Found:
-    """A table if its columns have names, and otherwise a matrix."""
+    """Read a DataFrame as a table if its columns have names, and otherwise as a matrix."""
     names = [str(name) for name in frame.columns]
     is_matrix = all(map(str.isdigit, names)) or not any(isinstance(x, str) for x in frame.columns)
     if request.column is None and (is_matrix or request.layout in ("field", "list")):

@@ -115,7 +115,10 @@ def _grid_shape(positions: list[Array]) -> str | None:
 
 
 def _warn_of_grid(found: Found, positions: dict[str, Array], request: Request) -> None:
-    """Each coordinate must be the same all down a column or all along a row; x, down a column."""
+    """Warn if the cells' positions are not those of an even grid in the order given.
+
+    Each coordinate must be the same all down a column or all along a row; x, down a column.
+    """
     for name, grid in positions.items():
         is_x = bare_name(name).startswith("x") and grid.shape[1] > 1
         if (grid == grid[:1]).all():

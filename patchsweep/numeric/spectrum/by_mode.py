@@ -116,16 +116,19 @@ class ModeMatrix:
         return complex(value.real) if is_real else value
 
     def _mended(self, values: Array) -> Array:
-        """A double eigenvalue along x and one along y make a triple one, which rounding splits by
-        its cube root. That must not pass for a growing wave.
+        """Drop the imaginary parts that rounding gives to a triple eigenvalue.
+
+        A double eigenvalue along x and one along y make a triple one, which rounding splits by its
+        cube root. That must not pass for a growing wave.
         """
         splitting = 4 * np.cbrt(self._rounding * abs(values) ** 2)
         is_triple = (abs(values[:, None] - values) < splitting[:, None]).sum(axis=1) >= 3
         return np.where(is_triple & (abs(values.imag) < splitting), values.real, values)
 
     def _newton(self, value: complex) -> tuple[complex, complex]:
-        """Find the eigenvalue of the uniform field plus v, where v has mean zero, and the last
-        step.
+        """Refine an eigenvalue by Newton's method, and return it with the last step.
+
+        The eigenvector is sought as the uniform field plus v, where v has mean zero.
 
         The residual takes the rises first, in the widest floats at hand, so that neither the
         uniform field nor a strong bond adds a rounding error of its own.

@@ -11,7 +11,10 @@ from patchsweep.patches.scheme import Scheme
 
 @dataclass(frozen=True)
 class Eigenvalues:
-    """The first index is the macroscale mode, or on a sample the rank from the slowest."""
+    """The eigenvalues of a patch scheme.
+
+    The first index is the macroscale mode, or on a sample the rank from the slowest.
+    """
 
     scheme: Scheme
     #: [mode, group of members], by rising magnitude.

@@ -59,7 +59,7 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
 
 
 def verdict(advice: Advice) -> str:
-    """The patch to use, or else what it would take to have one."""
+    """Name the patch to use, or else say what it would take to have one."""
     choice = advice.choice
     if choice is None:
         return f"For {advice.material}, {_shortfall(advice)}"

@@ -13,7 +13,7 @@ _NOT_DRAWN = (".svg", ".eps", ".ps", ".jpg", ".jpeg", ".tif", ".tiff", ".gif", "
 
 
 class Plot:
-    """Refuses, when it is made, a place that cannot take the figure."""
+    """The place for the figure. One that cannot take it is refused when this is made."""
 
     def __init__(self, path: Path) -> None:
         suffix = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112 (never raises)

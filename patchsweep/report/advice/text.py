@@ -66,7 +66,7 @@ def advice_keys(advice: Advice) -> list[str]:
 
 
 def advice_json(advice: Advice, top: int | None) -> str:
-    """A list with one candidate to a line."""
+    """Write the advice as a JSON list, with one candidate to a line."""
     lines = ",\n".join(map(json.dumps, advice_records(advice, top)))
     return f"[\n{lines}\n]" if lines else "[]"
 

@@ -44,7 +44,10 @@ class Piece(NamedTuple):
 
 
 class Typesetter(NamedTuple):
-    """A built-up fraction cannot break, so a denominator wider than `widest` follows a slash."""
+    """Sets a formula in LaTeX, in lines that fit a page.
+
+    A built-up fraction cannot break, so a denominator wider than `widest` follows a slash.
+    """
 
     widest: float
 
@@ -193,7 +196,7 @@ def latex_document(heading: str, sections: list[Section], full: bool) -> str:
 
 
 def latex_fragment(heading: str, sections: list[Section], full: bool) -> str:
-    """An align* of amsmath for each section, under its title as a comment."""
+    """Write an align* of amsmath for each section, under its title as a comment."""
     blocks = [f"% {heading}"]
     for section in sections:
         rows = [row for entry in _entries(section, full) for row in entry]

@@ -113,7 +113,7 @@ class Closure:
         return latex_display(*self._arranged)
 
     def __reduce__(self) -> tuple[type[Closure], tuple[Request, Mapping[Path, Formula]]]:
-        """A worker process can hand a closure back, without what has been built from it."""
+        """Pickle the formulas alone, without the expressions that were built from them."""
         return Closure, (self._request, self._formulas)
 
     @property
@@ -132,7 +132,7 @@ class Closure:
 
 
 def closure_json(request: Request, kinds: Kinds) -> str:
-    """Each path becomes nested keys, as in ["macro"]["1"]["2"]."""
+    """Write a closure as JSON, where each path becomes nested keys, as in ["macro"]["1"]["2"]."""
     formulas = {(kind, *key): formula for kind in kinds for key, formula in kinds[kind].items()}
     size = sum(formula.size for formula in formulas.values())
     if size > MAX_CHARACTERS:

@@ -42,7 +42,7 @@ def describe(request: Request) -> str:
 
 
 def in_powers_of_r(formulas: Mapping[Path, Formula]) -> dict[Path, Formula]:
-    """The same, with each macroscale coefficient gathered into one polynomial in r."""
+    """Gather the terms of each macroscale coefficient into one polynomial in r."""
     gathered = dict(formulas)
     polynomials: dict[Path, dict[int, Formula]] = defaultdict(dict)
     for path in formulas:
@@ -155,7 +155,7 @@ def _definitions(request: Request, found: list[Section]) -> Iterator[Section]:
 
 
 def _term(power: int, gamma_power: int | None = None) -> Label:
-    """A basis operator: of the macroscale, times a power of gamma, if one is given."""
+    """Label a basis operator. With a power of gamma, it is an operator of the macroscale."""
     is_macro = gamma_power is not None
     factors = [("gamma", gamma_power or 0), ("mu", power % 2), ("delta", power)]
     text, latex = [], []

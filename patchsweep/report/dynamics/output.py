@@ -28,7 +28,7 @@ SIMULATION = Files("simulation", "time,patch,x,U_patch,U_lattice")
 
 
 class ResultFiles:
-    """Checks the folder when it is made, which is before any work."""
+    """The table and the figure of one result. Their folder is checked before any work."""
 
     def __init__(self, files: Files, path: Path, no_plots: bool, decimal_comma: bool) -> None:
         self._table = f"{files.stem}.csv"

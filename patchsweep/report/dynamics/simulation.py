@@ -26,7 +26,7 @@ def columns(run: Simulation) -> dict[str, Any]:
 
 
 def write_simulation(run: Simulation, path: Path, decimal_comma: bool) -> None:
-    """The table can have millions of rows, so what repeats in them is formatted once."""
+    """Write simulation.csv. It can have millions of rows, so what repeats is formatted once."""
     constants, times = geometry_columns(run.scheme), run.schedule.times
     places = [f"{j},{j * run.scheme.spacing[0]}" for j in range(run.scheme.patch_count)]
     ending = ",".join(map(str, constants.values()))

@@ -95,7 +95,7 @@ class SpectrumReport:
         draw_spectrum(stage, self.spectrum)
 
     def _rows(self) -> list[list[Any]]:
-        """A missing value is None."""
+        """List the rows of the table, with None for a missing value."""
         rows = zip(*(column.tolist() for column in self.columns.values()), strict=True)
         return [[None if cell != cell else cell for cell in row] for row in rows]
 

@@ -120,7 +120,7 @@ def _draw_sizes_by_wavevector(axes: Axes, spectrum: Spectrum) -> None:
 
 
 def _draw_error_map(axes: Axes, spectrum: Spectrum) -> None:
-    """A mode has its conjugate's error, so the map covers every mode but the uniform one."""
+    """Map the error of every mode but the uniform one. A mode has its conjugate's error."""
     (Px, Py), (x, y) = spectrum.scheme.patches, spectrum.modes.T
     errors = np.empty((Py, Px))
     errors[-y, -x] = errors[y, x] = np.maximum(spectrum.relative_error, EPSILON)

@@ -124,7 +124,7 @@ def _compares(rows: Iterable[Entry | Average]) -> bool:
 
 
 def _in_panels(subjects: Iterable[tuple[Any, list[Entry]]]) -> list[list[Part]]:
-    """A subject's panels stay on one page, so that its drift is beside its error."""
+    """Divide panels into pages. A subject stays on one, so that its drift is beside its error."""
     pages: list[list[Part]] = []
     for subject, entries in subjects:
         parts = [

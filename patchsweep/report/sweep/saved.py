@@ -91,7 +91,7 @@ def whole(cell: str) -> int:
 
 
 def optional(read: Callable[[str], Any]) -> Callable[[str], Any]:
-    """An empty cell is None."""
+    """Make a reader that also takes an empty cell, as None."""
     return lambda cell: read(cell) if cell.strip() else None
 
 
@@ -105,7 +105,7 @@ def one_of(words: Collection[str]) -> Callable[[str], str]:
 
 
 def read_patches(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
-    """Each row's Geometry and Ensemble, and then the named columns."""
+    """Yield each row of a table as its Geometry and Ensemble, and then the named columns."""
     naming = {"coupling": one_of(COUPLINGS), "width": whole, "b": optional(whole)}
     chosen = {**naming, "ensemble": one_of(list(Ensemble)), **columns}
     for coupling, width, b, ensemble, *cells in table_rows(table, lambda _: chosen):
@@ -152,7 +152,7 @@ class Average(NamedTuple):
 
 
 class Material(NamedTuple):
-    """Its errors are |Delta D2| and |D4 error|."""
+    """The patches tried on a material. Their errors are |Delta D2| and |D4 error|."""
 
     name: str
     K: int
@@ -160,7 +160,11 @@ class Material(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """Its errors are the rms error, |bias| and scatter; in a field, of the worse of xx and yy."""
+    """The patches tried on a sample.
+
+    Their errors are the rms error, |bias| and scatter. In a field they are those of the worse of xx
+    and yy.
+    """
 
     name: str
     entries: list[Entry]
@@ -185,7 +189,7 @@ class Saved:
     map_n: int | None = None
 
     def rows(self, table: str, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
-        """A table that is not there has none."""
+        """Read a table as `read_patches` does. One that is not there has no rows."""
         return read_patches(self.tables[table], **columns) if table in self.tables else iter(())
 
     @cached_property

@@ -177,7 +177,7 @@ def outstanding(ledgers: list[Ledger]) -> str:
 
 
 def _missing_lines(ledger: Ledger) -> Iterator[tuple[str, int]]:
-    """Each line, and its number of cases."""
+    """Yield lines that describe the untried cases, each with the number that it covers."""
     study = ledger.study
     untried = (
         Unit(group, tuple(member for member in members if (group, member) not in ledger.failures))

@@ -35,7 +35,7 @@ _BARRED = re.compile(r"[^-]|-?-?$|-[ahV]|--(ar(r|ra|ray)?|wr(a|ap)?|help?|usa(ge
 
 
 def most_array_tasks() -> int:
-    """The site's limit. Indices run from 0 to MaxArraySize - 1."""
+    """Ask Slurm how many tasks an array may have. Its indices run from 0 to MaxArraySize - 1."""
     try:
         config = subprocess.run(
             ["scontrol", "show", "config"], capture_output=True, errors="replace", timeout=20
@@ -81,7 +81,7 @@ class Job(NamedTuple):
 
 
 class Reply(NamedTuple):
-    """After --wait, the `status` is the job's own."""
+    """What sbatch answered. After --wait, the `status` is the job's own."""
 
     job: Job | None
     status: int

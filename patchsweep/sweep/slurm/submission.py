@@ -63,7 +63,7 @@ class Submission:
         return [reply.said for reply in replies]
 
     def submit(self) -> dict[str, slurm.Job]:
-        """The queued jobs by name. The folder is kept unless it is certain that none needs it."""
+        """Queue the jobs, and return them by name. Their folder stays if any job may need it."""
         self._write()
         jobs: dict[str, slurm.Job] = {}
         try:
@@ -131,7 +131,10 @@ class Submission:
         return [f"--{key}={value}" for key, value in {**array, **options.resources}.items()]
 
     def _arguments(self, name: str, after: slurm.Job | None) -> list[str]:
-        """The script's settings are repeated: only the command line beats an SBATCH_ variable."""
+        """List the arguments of sbatch for one job.
+
+        The script's settings are repeated: only the command line beats an SBATCH_ variable.
+        """
         arguments = [
             *self._settings(name),
             f"--chdir={self.folder}",

@@ -1,1 +1,1 @@
-"""A sweep's figures, drawn from its tables. Each has a file, and a line in the registry."""
+"""A sweep's figures, drawn from its tables. Each is listed in `pages.FIGURES`."""

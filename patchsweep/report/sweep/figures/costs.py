@@ -25,7 +25,7 @@ _MULTIPLES = {300: (1,), 40: (1, 3), 6: (1, 2, 5), 0: (1, 2, 3, 5, 7)}
 
 
 def rows_of(figure: Figure, titles: Sequence[str], width: float, height: float) -> list[SubFigure]:
-    """Sizes the figure, and divides it into titled rows of this size."""
+    """Size the figure, and divide it into titled rows of this size."""
     figure.set_size_inches(width, 0.4 + height * len(titles))
     grid = figure.add_gridspec(len(titles), 1)
     rows = [figure.add_subfigure(grid[index]) for index in range(len(titles))]
@@ -35,7 +35,7 @@ def rows_of(figure: Figure, titles: Sequence[str], width: float, height: float) 
 
 
 def draw_costs(panels: Sequence[Axes], y_labels: Sequence[str], entries: list[Entry]) -> None:
-    """A panel for each error, of the same patches. All but the first share a scale."""
+    """Draw each kind of error against cost, in its own panel. All but the first share a scale."""
     curves = {scheme: best_of_widths(own) for scheme, own in by_scheme(entries).items()}
     shown = [entry for curve in curves.values() for entry in curve]
     further = Scale([error for entry in shown for error in entry.errors[1:]])
@@ -94,7 +94,7 @@ def _plotter(axes: Axes, scale: Scale, index: int) -> Callable[[list[Entry], dic
 
 
 def _look(scheme: Setup) -> dict[str, Any]:
-    """A coupling has its colour, and an ensemble its marker. Unusual ensembles are dotted."""
+    """Choose a curve's colour by its coupling, and its marker and line by its ensemble."""
     kind, ensemble = scheme
     is_usual = ensemble in (kind.period_ensemble, kind.sample_ensemble)
     order = list(COUPLINGS).index(kind.coupling)

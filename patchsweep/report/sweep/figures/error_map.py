@@ -89,7 +89,7 @@ def draw_error_map(figure: Figure, saved: Saved, _: None) -> None:
 
 
 def _map(saved: Saved, scheme: Setup, patches: list[Patch]) -> Map:
-    """A map has two sides, so where K, n and b all vary it shows one n."""
+    """Choose the two sides of a scheme's map. Where K, n and b all vary, it shows one n."""
     geometries = [geometry for geometry, _ in patches]
     sizes, has_one_K = {geometry.n for geometry in geometries}, len(saved.periods) == 1
     size = Side("size", size_label(geometries), lambda geometry, K: size_of(geometry))

@@ -56,7 +56,7 @@ def draw_materials_cost(figure: Figure, saved: Saved, materials: list[Material])
 
 
 def draw_samples_cost(figure: Figure, saved: Saved, samples: list[Sample]) -> None:
-    """The samples are lines, or one field."""
+    """Draw the errors against cost, for several lines or for one field."""
     media = [saved.media.get(sample.name) for sample in samples]
     has_picture = bool(media[0] and media[0].picture)
     titles = [f"{name_label(sample.name)}\n{_cheapest_patches(sample)}" for sample in samples]
