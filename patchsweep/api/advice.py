@@ -29,8 +29,10 @@ from patchsweep.api.keywords import (
 )
 from patchsweep.couplings import USUAL_COUPLING, USUAL_FOR_SAMPLES, choose_couplings
 from patchsweep.errors import InputError, option
+from patchsweep.inputs.medium import read_period, read_sample
 from patchsweep.inputs.ranges import parse_range, words_of
 from patchsweep.inputs.reading import Phases, Reading, Values
+from patchsweep.numeric.placements import placements_on
 from patchsweep.patches.geometry import MAX_K
 from patchsweep.progress import note
 from patchsweep.report.advice.plot import Plot
@@ -177,8 +179,6 @@ def _check_material(given: Options) -> None:
 
 
 def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
-    from patchsweep.inputs.medium import read_period, read_sample
-
     # Exact numbers are slow to read, so a long file that may be refused is first read as doubles.
     size = 0
     if isinstance(kappa, str | PathLike) and isfile(kappa):  # noqa: PTH113 (never raises)
@@ -199,8 +199,6 @@ def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
 def _advise_sample(given: Options, search: Search) -> Advice:
     """Lay each patch on the sample, through a sweep's cache and workers, and rank them."""
     from patchsweep.api.sweep import check_failures, resources_of
-    from patchsweep.inputs.medium import read_sample
-    from patchsweep.numeric.placements import placements_on
     from patchsweep.studies.definition import check_count
     from patchsweep.studies.samples import SampleStudy
     from patchsweep.studies.settings import Settings

@@ -18,6 +18,7 @@ from patchsweep.couplings import COUPLINGS, USUAL_COUPLING, choose_ensemble, cho
 from patchsweep.errors import InputError, option, options
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
+from patchsweep.inputs.medium import read_period
 from patchsweep.inputs.reading import Phases, Values
 from patchsweep.lattice.medium import Medium
 from patchsweep.patches.exact_geometry import with_series
@@ -104,14 +105,10 @@ def derive_closure(
     has_patch = sizes != (None, None, None) or str(coupling).lower() != USUAL_COUPLING
     geometry = choose_geometry(coupling, *sizes) if has_patch else None
     members = choose_ensemble(type(geometry) if geometry else COUPLINGS[USUAL_COUPLING], ensemble)
-    medium = None
-    if kappa is None:
+    medium = None if kappa is None else read_period(kappa, reading)
+    if medium is None:
         warn_of_unused(reading, f"{option('K')} asks for formulas")
-    else:
-        from patchsweep.inputs.medium import read_period
-
-        medium = read_period(kappa, reading)
-    if medium is not None and not medium.is_line:
+    elif not medium.is_line:
         for_lines = {"eta_order": eta_order, "macro": macro, "cutoff": cutoff, "fields": fields}
         return _field_closure(
             medium, geometry, members, {"order": None if order == 2 else order, **for_lines}

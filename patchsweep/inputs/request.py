@@ -4,15 +4,17 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
 
 from patchsweep.errors import InputError, one_of, option, options, quoted, suggestion
 from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.reading import Reading
-from patchsweep.inputs.table.sheet import Choice
 from patchsweep.series.power import to_float
+
+if TYPE_CHECKING:
+    from patchsweep.inputs.table.sheet import Choice
 
 #: The most values in a line that is read exactly, and in any other line or field.
 MAX_EXACT = 1_000_000
@@ -53,7 +55,9 @@ class Request:
         return all(getattr(self, key) is None for key in _PARSERS)
 
     @property
-    def choice(self) -> Choice:
+    def choice(self) -> "Choice":
+        from patchsweep.inputs.table.sheet import Choice  # Typed values need no table reader.
+
         names = ("kappa", "diffusivity", "κ") if self.is_medium else ("u", "initial", "field")
         return Choice(self.column, names, self.option("column"))
 

@@ -255,14 +255,15 @@ class SampleStudy(TabulatedStudy):
         return Size(rows, 170 * rows, _RECORD_BYTES * components * len(self))
 
     def entry(self, data: Path | None) -> dict[str, dict[str, Any]]:
-        values, size = self.sample.medium.values, list(self.sample.medium.cell_size)
+        medium = self.sample.medium
+        size = list(medium.cell_size)
         fields: dict[str, Any]
         if data is None:
-            fields = {"shape": list(values.shape[::-1]), "sha256": self.solver.digest}
+            fields = {"shape": list(medium.shape), "sha256": self.solver.digest}
         else:
             from numpy import save
 
-            save(data.with_suffix(".npy"), values)
+            save(data.with_suffix(".npy"), medium.values)
             fields = {"file": data.with_suffix(".npy").name}
         return {"samples": {self.name: fields | ({"cell_size": size} if size else {})}}
 
