@@ -47,6 +47,15 @@ def by(counts: Iterable[int]) -> str:
     return " by ".join(f"{count:,}" for count in counts)
 
 
+def percent(fraction: float) -> str:
+    """Write a fraction as a percentage, to two digits.
+
+    >>> [percent(fraction) for fraction in (0.0723, 0.001, 4.567)]
+    ['7.2 %', '0.1 %', '460 %']
+    """
+    return f"{float(f'{100 * fraction:.2g}'):g} %"
+
+
 def reason(error: OSError) -> str:
     return error.strerror or str(error)
 

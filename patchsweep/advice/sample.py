@@ -1,40 +1,37 @@
-"""Advice for a sample: patches are ranked by their placements, and the leaders tried in place.
+"""Advice for a sample: patches are ranked by their placements, and advised by their solution.
 
-The error of a patch by itself says nothing of how unlike patches couple. With edges, their closing
-bonds differ, and that can cost more than the patches' own error.
+The error of a patch by itself says nothing of how unlike patches couple, and on a medium with a
+trend it is large for a good patch. So the ranking only chooses which schemes to try in place.
 """
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from patchsweep.advice.cutoff import NEGLIGIBLE, InterpolationError
 from patchsweep.advice.ranking import SEARCH_LIMIT, Advice, Candidate, Search, best_first, widths_of
 from patchsweep.advice.signals import (
+    has_trend,
     independent_placements,
     least_period,
-    near_period_remark,
+    near_period,
     width_to_gain,
 )
 from patchsweep.errors import InputError, RunError, by, counted, log, option, options
-from patchsweep.lattice.arrays import Floats
-from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.placements import Placements
-from patchsweep.patches.geometry import MAX_N
-from patchsweep.progress import progress
+from patchsweep.patches.geometry import MAX_N, Geometry
+from patchsweep.standards import ACCURATE
 
-#: A patch with a larger error than this tells little of the medium.
-UNREPRESENTATIVE = 0.3
-#: Fewer patches cannot carry a travelling wave.
-FEWEST_PATCHES = 3
-_MOST_PATCHES = 32
-# These two keep a trial to a second or so.
-_MOST_POINTS = 1600
-_LONGEST = 40_000
+if TYPE_CHECKING:  # This loads scipy, which other advice does without.
+    from patchsweep.advice.trials import Trial
+
+#: With no tolerance, a scheme is still named for rough work if its solution is within this.
+_ROUGH = 0.1
+#: A patch whose own D2 has a larger error than this tells little of the medium.
+_UNREPRESENTATIVE = 0.3
 #: Errors below this are rounding, which must not decide the order.
 _ROUNDING = 1e-13
 #: With fewer independent placements, an error is not known to within a quarter of itself.
@@ -43,97 +40,37 @@ _STEP = 1.2
 _SOME_BUFFERS = f"Past n = {SEARCH_LIMIT}, both n and b go up in steps of a fifth."
 
 
-class Domain(NamedTuple):
-    spacing: int
-    interpolation: InterpolationError
-
-    @property
-    def patches(self) -> int:
-        return self.interpolation.patches
-
-
-class Trial(NamedTuple):
-    """A patch tried in place. Its `error`, in the longest wave's decay, should be as `promised`."""
-
-    candidate: Candidate
-    domain: Domain
-    error: float
-    is_stable: bool
-    promised: float
-
-    @property
-    def holds(self) -> bool:
-        return self.is_stable and self.error <= self.promised
-
-
-def _domain_for(values: Floats, candidate: Candidate) -> Domain | None:
-    """Lay out patches over at most half of a long sample, or return None if too few fit."""
-    geometry, length = candidate.geometry, min(len(values), _LONGEST)
-    most = min(_MOST_PATCHES, length // (2 * geometry.width), _MOST_POINTS // candidate.points)
-    patches = max(most, FEWEST_PATCHES)
-    spacing = length // patches
-    if spacing <= geometry.width:
-        return None
-    stiffness = 0.0
-    if geometry.has_closing_bond:  # The weak closing bonds weigh the most.
-        rho = 1 / values[: patches * spacing]
-        stiffness = float(geometry.reach * rho.mean() / rho[::spacing].mean())
-    return Domain(spacing, InterpolationError(stiffness, candidate.error, patches))
-
-
-def try_leaders(sample: Medium, ranked: Sequence[Candidate], search: Search) -> list[Trial]:
-    """Try in place each coupling's first patch that fits, unless it is past a limit."""
-    leaders: dict[str, tuple[Candidate, Domain]] = {}
-    for candidate in ranked:
-        coupling = candidate.geometry.coupling
-        if coupling not in leaders and (domain := _domain_for(sample.values, candidate)):
-            leaders[coupling] = candidate, domain
-    trials = []
-    with progress("Trying the advice"):
-        for candidate, domain in leaders.values():
-            promised = max(search.tolerance or min(candidate.error, UNREPRESENTATIVE), NEGLIGIBLE)
-            with suppress(InputError, RunError):
-                trials.append(Trial(candidate, domain, *_run(sample, candidate, domain), promised))
-    return trials
-
-
-def most_trusted(trials: Sequence[Trial]) -> Trial | None:
-    """Choose the first trial that meets its promise, or else the one with the least error."""
-    nearest = min(trials, key=lambda trial: (not trial.is_stable, trial.error), default=None)
-    return next((trial for trial in trials if trial.holds), nearest)
-
-
-def _run(sample: Medium, candidate: Candidate, domain: Domain) -> tuple[float, bool]:
-    from patchsweep.numeric.spectrum.solve import spectrum_of
-    from patchsweep.patches.scheme import Scheme
-
-    layout = candidate.geometry, (domain.patches,), (domain.spacing,), candidate.ensemble
-    spectrum = spectrum_of(Scheme(sample, *layout, domain.interpolation.cutoff))
-    return float(spectrum.relative_error[1:3].max()), spectrum.is_stable is not False
-
-
 @dataclass(frozen=True, kw_only=True)
 class SampleAdvice(Advice):
     sample: Placements
-    #: Of each coupling's first patch in the list, or else of its most accurate, in that order.
-    trials: list[Trial] = field(default_factory=list)
+    has_trend: bool
+    #: The one to advise, or else the most accurate, is first.
+    trials: list[Trial]
+    #: If there are none, the reason as a clause.
+    untried: str
+
+    @property
+    def goal(self) -> float:
+        return ACCURATE if self.search.tolerance is None else self.search.tolerance
 
     @property
     def trial(self) -> Trial | None:
-        """The trial of the chosen patch, or of an accurate one if nothing is listed."""
-        return most_trusted(self.trials)
+        return next(iter(self.trials), None)
+
+    @cached_property
+    def trial_of(self) -> dict[Geometry, Trial]:
+        """The first trial of each patch that has one."""
+        return {trial.candidate.geometry: trial for trial in reversed(self.trials)}
 
     @property
     def choice(self) -> Candidate | None:
-        return (self.trial.candidate if self.trial else self.listed[0]) if self.listed else None
-
-    def interpolation(self, edge: Candidate) -> InterpolationError:
-        for trial in self.trials:
-            if trial.candidate is edge:
-                return trial.domain.interpolation
-        values = self.sample.medium.values  # The closing bond is taken to be an average one.
-        contrast = values.mean() / np.exp(np.log(values).mean())
-        return InterpolationError(float(edge.geometry.reach * contrast), edge.error)
+        """The patch to use. The list goes by another error, and so need not hold it."""
+        is_open = self.search.tolerance is None
+        if self.trial:
+            is_near = self.trial.worst <= (_ROUGH if is_open else self.goal)
+            return self.trial.candidate if is_near else None
+        first = next(iter(self.listed), None)
+        return None if first and is_open and first.error > _UNREPRESENTATIVE else first
 
 
 def fitted_search(search: Search, sample: Placements) -> Search:
@@ -188,7 +125,9 @@ def advise_sample(
 
     leading = search.select(candidates) or search.within_budget(candidates)
     size = by(sample.medium.shape)
-    _warn_if_short(sample, leading[0])
+    if not (is_trending := has_trend(values, leading[0].geometry.width)):
+        _warn_if_short(sample, leading[0])
+    trials, untried = _trials(sample, candidates, search)
     return SampleAdvice(
         f"a sample of {size} values" if is_line else f"a field of {size} cells",
         (),
@@ -199,10 +138,26 @@ def advise_sample(
         needed_n,
         _repeats(sample) + ([_SOME_BUFFERS] if search.max_n > SEARCH_LIMIT else []),
         sample=sample,
-        trials=try_leaders(sample.medium, leading + search.within_budget(candidates), search)
-        if is_line
-        else [],
+        has_trend=is_trending,
+        trials=trials,
+        untried=untried,
     )
+
+
+def _trials(sample: Placements, ranked: list[Candidate], search: Search) -> tuple[list[Trial], str]:
+    """Try the affordable patches in place, and give the reason if none could be."""
+    from patchsweep.advice.trials import try_in_place
+    from patchsweep.patches.scheme import runs_in_place
+
+    if not any(runs_in_place(kind, sample.medium) for kind in search.couplings):
+        return [], f"on a field only {options(coupling='conservative')} can be run in place"
+    if not (affordable := list(filter(search.affords, ranked))):
+        return [], f"every patch costs more than {options(max_points=search.max_points)}"
+    try:
+        trials = try_in_place(sample.medium, affordable, search.tolerance)
+    except (InputError, RunError) as error:
+        return [], f"the trial was refused ({error})"
+    return trials, "" if trials else "no stable scheme of three or more patches fits the sample"
 
 
 def _repeats(sample: Placements) -> list[str]:
@@ -213,7 +168,12 @@ def _repeats(sample: Placements) -> list[str]:
         return [
             f"The sample repeats every {K:,} values; {option('kappa')} would find an exact patch."
         ]
-    return near_period_remark(sample.medium.values)
+    if near := near_period(sample.medium.values):
+        return [
+            f"It nearly repeats every {near.period:,} values. A patch that is exact for that "
+            "period need not be stable here, so check it in place."
+        ]
+    return []
 
 
 def _warn_if_short(sample: Placements, first: Candidate) -> None:
@@ -222,9 +182,8 @@ def _warn_if_short(sample: Placements, first: Candidate) -> None:
     if independent < _FEW_PLACEMENTS:
         log.warning(
             f"the sample is too short for a patch of width {width:,}: only about "
-            f"{counted(independent, 'placement')} can be independent, so the errors are uncertain. "
-            "They also flatter, since a patch is compared with a sample that it is much of; use a "
-            "larger sample if you can"
+            f"{counted(independent, 'placement')} can be independent, so the rms errors in the "
+            "list are uncertain, and they flatter"
         )
     elif taken < _FEW_PLACEMENTS:
         log.warning(

@@ -15,6 +15,8 @@ _LEAST_CORRELATION = 0.3
 _FALSE_ALARMS = 0.01
 _MOST_CELLS = 2**20  # Enough for these rough figures.
 _LADDER = 1.03
+#: A trend is sought in this many parts along each axis, and their log kappa must vary by this.
+_PARTS, _LEAST_TREND = 8, 0.03
 
 
 class NearPeriod(NamedTuple):
@@ -87,6 +89,27 @@ def _autocorrelation(signal: Floats) -> Floats | None:
     size = 1 << (2 * len(signal)).bit_length()
     covariance = np.fft.irfft(abs(np.fft.rfft(rest, size)) ** 2)[: len(signal)]
     return np.asarray(covariance / covariance[0])
+
+
+def has_trend(values: Floats, width: int) -> bool:
+    """Whether boxes of this width differ mostly because large parts of the sample do.
+
+    Noise alone leaves a part's mean with at most an eighth of the variance of a box's.
+    """
+    logs = np.log(values)
+    part = [max(side // _PARTS, 1) for side in values.shape]
+    box = [max(min(width, int(side / _PARTS ** (1 / values.ndim))), 1) for side in part]
+    if prod(part) < _PARTS * prod(box):
+        return False
+    large, small = (float(_box_means(logs, sides).var()) for sides in (part, box))
+    return large > max(small / 2, _LEAST_TREND**2)
+
+
+def _box_means(values: Floats, box: list[int]) -> Floats:
+    counts = [side // size for side, size in zip(values.shape, box, strict=True)]
+    whole = values[tuple(slice(count * size) for count, size in zip(counts, box, strict=True))]
+    split = whole.reshape([side for pair in zip(counts, box, strict=True) for side in pair])
+    return np.asarray(split.mean(axis=tuple(range(1, split.ndim, 2))))
 
 
 def independent_placements(values: Floats, width: int) -> float:

@@ -17,7 +17,7 @@ from patchsweep.advice.predictions import (
     is_affordable,
 )
 from patchsweep.advice.ranking import Advice, Candidate, Search
-from patchsweep.advice.sample import advise_sample, fitted_search, grids
+from patchsweep.advice.sample import SampleAdvice, advise_sample, fitted_search, grids
 from patchsweep.advice.signals import least_period
 from patchsweep.api.keywords import (
     Options,
@@ -36,6 +36,7 @@ from patchsweep.numeric.placements import placements_on
 from patchsweep.patches.geometry import MAX_K
 from patchsweep.progress import note
 from patchsweep.report.advice.plot import Plot
+from patchsweep.report.advice.sample_notes import check_command
 from patchsweep.report.advice.text import advice_keys, advice_notes, advice_records
 
 if TYPE_CHECKING:
@@ -86,9 +87,11 @@ def recommend_patch(
         sample: A line or a field that need not repeat: a list, an array or a path.
         random: Whether the medium is random.
         correlation_length: In a random medium, bonds l apart have the correlation exp(-l / this).
-        coupling: One or both of "buffer" and "edge". By default it is buffer, or both on a sample.
+        coupling: One or more of "buffer", "edge" and, for a sample, "conservative". By default it
+            is buffer, or all three on a sample.
         max_points: Drop the patches that cost more lattice points than this.
-        tolerance: List only the patches with at most this relative error, cheapest first.
+        tolerance: List only the patches with at most this relative error, cheapest first. On a
+            sample it also bounds the error of the advised solution.
         top: The most patches to list.
         plot: A .png or .pdf file, or a folder, in which to draw the error against the cost.
         placements: How many places on a sample to lay each patch, or "all".
@@ -107,7 +110,8 @@ def recommend_patch(
 
     Returns:
         A row for each patch, best first, whose columns are the keys of the command's JSON.
-        `attrs["notes"]` holds the verdict and the notes.
+        `attrs["notes"]` holds the verdict and the notes. For a sample, `attrs["trial"]` holds the
+        keywords with which `run_simulation` repeats the advised trial, or None if there is none.
 
     >>> recommend_patch(12, K=5, top=2)[["n", "b", "ensemble", "error", "points"]]
        n  b ensemble  error  points
@@ -115,13 +119,19 @@ def recommend_patch(
     1  6  1   single    0.0      13
     """
     given = dict(locals())
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
     top = optional_whole(top, "top")
     if top is not None and top < 1:
         raise InputError(f"{option('top')}: {top} is too few; give 1 or more")
     advice = advise(given)
-    table = DataFrame(advice_records(advice, top), columns=advice_keys(advice))
+    records = advice_records(advice, top)
+    table = DataFrame(records, columns=advice_keys(advice))
+    if isinstance(advice, SampleAdvice):
+        for key in ("patches", "spacing", "cutoff"):  # A gap would turn whole numbers into floats.
+            table[key] = Series([record.get(key) for record in records], dtype=object)
+        is_advised = advice.trial and advice.choice
+        table.attrs["trial"] = check_command(advice).keywords if is_advised else None
     table.attrs["notes"] = advice_notes(advice)
     return table
 

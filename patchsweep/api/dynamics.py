@@ -20,12 +20,13 @@ from patchsweep.api.keywords import (
     real,
     whole,
 )
-from patchsweep.couplings import choose_ensemble, choose_geometry
+from patchsweep.couplings import USUAL_COUPLING, USUAL_PAST_A_LINE, choose_ensemble, choose_geometry
 from patchsweep.errors import InputError, option, quoted
 from patchsweep.inputs.medium import read_period, read_sample, read_state
 from patchsweep.inputs.numbers import check_float_range
 from patchsweep.inputs.reading import Phases, Values
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.medium import KINDS, Medium
+from patchsweep.numeric.accuracy import with_advice
 from patchsweep.numeric.job import SHAPES, Initial, Job, Schedule
 from patchsweep.numeric.spectrum.solve import spectrum_of
 from patchsweep.numeric.stability import stability_advice
@@ -33,7 +34,6 @@ from patchsweep.numeric.stepping.simulation import Simulation, solve_simulation
 from patchsweep.patches.scheme import Scheme
 from patchsweep.report.dynamics.simulation import columns, facts
 from patchsweep.report.dynamics.spectrum import SpectrumReport
-from patchsweep.series.power import to_float
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -47,13 +47,14 @@ def solve_spectrum(
     n: int | None = None,
     b: int | None = None,
     width: int | None = None,
-    coupling: str = "buffer",
+    coupling: str | None = None,
     ensemble: str | None = None,
     patches: int | str | Sequence[int],
     spacing: int | str | Sequence[int],
     cutoff: int | str = 2,
     gamma: float = 1.0,
     wave: bool = False,
+    no_lattice: bool = False,
     column: str | int | None = None,
     rows: str | range | None = None,
     layout: str | None = None,
@@ -66,22 +67,24 @@ def solve_spectrum(
 ) -> DataFrame:
     """Find each slow eigenvalue beside the full lattice's, as `patchsweep spectrum` does.
 
-    If kappa is a field, `patches` and `spacing` may be pairs (x, y).
+    Past a line, `patches` and `spacing` may each have a number for every axis, as in (5, 3).
 
     Args:
         kappa: One period of diffusivities: a list, an array or a path.
-        sample: In place of kappa, a line that need not repeat. Each patch keeps its own stretch.
+        sample: In place of kappa, a line, a field or a volume. Each patch keeps its own part.
         n: The half-width of a patch, which has the points -n..n.
         b: The half-width of each buffer, which is less than n.
         width: The number of points across a patch, in place of n.
-        coupling: "buffer" or "edge".
+        coupling: "buffer", "edge", or for a sample "conservative". By default it is buffer, but
+            conservative on a sample of two or three dimensions.
         ensemble: The configurations to average: "single", "mirror", "translations" or "full".
             By default it is full on a period and mirror on a sample, and single for edges.
-        patches: The number of patches in the periodic domain.
+        patches: The number of patches along each axis of the periodic domain.
         spacing: The lattice points from the centre of one patch to the next.
         cutoff: Interpolate through this many patches on either side, or "spectral" for all.
         gamma: The strength of the interpolation, from 0 (none) to 1 (full).
         wave: Solve the lattice wave equation in place of diffusion.
+        no_lattice: Solve the patches alone, and leave the lattice's column empty.
         column: The file's column, curve, keyword or variable, by name or number.
         rows: The values to take, counted from 1, as in "120..2400".
         layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
@@ -117,13 +120,14 @@ def run_simulation(
     n: int | None = None,
     b: int | None = None,
     width: int | None = None,
-    coupling: str = "buffer",
+    coupling: str | None = None,
     ensemble: str | None = None,
     patches: int | str | Sequence[int],
     spacing: int | str | Sequence[int],
     cutoff: int | str = 2,
     gamma: float = 1.0,
     wave: bool = False,
+    no_lattice: bool = False,
     column: str | int | None = None,
     rows: str | range | None = None,
     layout: str | None = None,
@@ -134,7 +138,9 @@ def run_simulation(
     floor: str | float | None = None,
     log_base: str | int | None = None,
 ) -> DataFrame:
-    """Run the patches and the full lattice in time on a line, as `patchsweep simulate` does.
+    """Run the patches and the full lattice in time, as `patchsweep simulate` does.
+
+    Past a line, `patches` and `spacing` may each have a number for every axis, as in (5, 3).
 
     Args:
         time: How long to simulate.
@@ -144,18 +150,20 @@ def run_simulation(
         frames: The number of intervals between the reported times.
         lagged: Take steps of this length, each coupled to the U of the step before.
         kappa: One period of diffusivities: a list, an array or a path.
-        sample: In place of kappa, a line that need not repeat. Each patch keeps its own stretch.
+        sample: In place of kappa, a line, a field or a volume. Each patch keeps its own part.
         n: The half-width of a patch, which has the points -n..n.
         b: The half-width of each buffer, which is less than n.
         width: The number of points across a patch, in place of n.
-        coupling: "buffer" or "edge".
+        coupling: "buffer", "edge", or for a sample "conservative". By default it is buffer, but
+            conservative on a sample of two or three dimensions.
         ensemble: The configurations to average: "single", "mirror", "translations" or "full".
             By default it is full on a period and mirror on a sample, and single for edges.
-        patches: The number of patches in the periodic domain.
+        patches: The number of patches along each axis of the periodic domain.
         spacing: The lattice points from the centre of one patch to the next.
         cutoff: Interpolate through this many patches on either side, or "spectral" for all.
         gamma: The strength of the interpolation, from 0 (none) to 1 (full).
         wave: Solve the lattice wave equation in place of diffusion.
+        no_lattice: Solve the patches alone, and leave the lattice's column empty.
         column: The file's column, curve, keyword or variable, by name or number.
         rows: The values to take, counted from 1, as in "120..2400".
         layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
@@ -167,8 +175,9 @@ def run_simulation(
         log_base: 10, 2 or "e", if the values are logarithms.
 
     Returns:
-        The table of simulation.csv. Its `attrs` hold the scheme, the largest `error`, and the
-        verdict on stability: `stable`, `growth` and `examined`.
+        The table of simulation.csv. Its `attrs` hold the scheme; the verdict on stability in
+        `stable`, `growth` and `examined`; the largest `error` and the `mass_change`; whether the
+        run is `accurate`; and if it is not, `advice`.
 
     Raises:
         RunError: If the run would blow up.
@@ -182,16 +191,16 @@ def run_simulation(
 
 
 def spectrum_report(given: Options) -> SpectrumReport:
-    spectrum = spectrum_of(scheme := _scheme(given))
+    spectrum = spectrum_of(scheme := _scheme(given), not _flag(given, "no_lattice"))
     return SpectrumReport(spectrum, None if spectrum.is_stable else stability_advice(Job(scheme)))
 
 
 def simulation(given: Options) -> Simulation:
     lag = optional_real(given["lagged"], "lagged")
     schedule = Schedule(real(given["time"], "time"), whole(given["frames"], "frames"), lag)
-    return solve_simulation(
-        _scheme(given), schedule, _initial(given["initial"], given["initial_column"])
-    )
+    scheme, has_lattice = _scheme(given), not _flag(given, "no_lattice")
+    initial = _initial(given["initial"], given["initial_column"], scheme.medium.dimensions)
+    return with_advice(solve_simulation(scheme, schedule, initial, has_lattice))
 
 
 def _data_frame(columns: Mapping[str, Any], facts: Mapping[str, Any]) -> DataFrame:
@@ -202,24 +211,27 @@ def _data_frame(columns: Mapping[str, Any], facts: Mapping[str, Any]) -> DataFra
     return table
 
 
+def _flag(given: Options, keyword: str) -> bool:
+    if given[keyword] not in (True, False):
+        raise InputError(f"{option(keyword)}: {quoted(given[keyword])} is not True or False")
+    return bool(given[keyword])
+
+
 def _scheme(given: Options) -> Scheme:
-    if given["wave"] not in (True, False):
-        raise InputError(f"{option('wave')}: {quoted(given['wave'])} is not True or False")
-    geometry = choose_geometry(
-        given["coupling"], *patch_sizes(given["n"], given["b"], given["width"])
-    )
-    ensemble = choose_ensemble(
-        type(geometry), given["ensemble"], has_period=given["sample"] is None
-    )
+    sizes, wave = patch_sizes(given["n"], given["b"], given["width"]), _flag(given, "wave")
     counts = {key: per_axis(given[key], key) for key in ("patches", "spacing")}
     cutoff, gamma, medium = _cutoff(given["cutoff"]), real(given["gamma"], "gamma"), _medium(given)
+    usual = USUAL_COUPLING if medium.repeats or medium.is_line else USUAL_PAST_A_LINE
+    geometry = choose_geometry(usual if given["coupling"] is None else given["coupling"], *sizes)
+    ensemble = choose_ensemble(type(geometry), given["ensemble"], has_period=medium.repeats)
     for key, numbers in counts.items():
-        if len(numbers) > medium.dimensions:
+        if len(numbers) not in (1, medium.dimensions):
             raise InputError(
-                f"{option(key)}: two numbers are for a field, and this is a line; give one"
+                f"{option(key)}: {len(numbers)} numbers are for a {KINDS[len(numbers)]}, and this "
+                f"is a {KINDS[medium.dimensions]}; give one, or one for each axis"
             )
     patches, spacing = (each * (medium.dimensions // len(each)) for each in counts.values())
-    return Scheme(medium, geometry, patches, spacing, ensemble, cutoff, gamma, bool(given["wave"]))
+    return Scheme(medium, geometry, patches, spacing, ensemble, cutoff, gamma, wave)
 
 
 def _medium(given: Options) -> Medium:
@@ -230,27 +242,21 @@ def _medium(given: Options) -> Medium:
             f"stretch that need not repeat{'' if kappa is None else ', but not both'}"
         )
     medium = (
-        read_sample(sample, reading_in(given))
+        read_sample(sample, reading_in(given), dimensions=3)
         if kappa is None
         else read_period(kappa, reading_in(given))
     )
     check_float_range(medium, option("kappa"))
-    if not (medium.is_line or medium.repeats):
+    if medium.repeats and not medium.is_line and "time" in given:
         raise InputError(
-            f"{option('sample')}: patches are run in place only on a line, and this is a field; "
-            "`patchsweep recommend --sample` measures the error of a patch on it"
-        )
-    if not medium.is_line and "time" in given:
-        raise InputError(
-            f"{option('kappa')}: time stepping is only for a line, and this is a field in two "
-            "dimensions; `patchsweep spectrum` gives the rates at which its modes decay, and its "
-            "stability"
+            f"{option('kappa')}: a period is run in time only on a line, and this is a field; give "
+            f"the whole domain as {option('sample')}, or see its modes with `patchsweep spectrum`"
         )
     return medium
 
 
 def per_axis(value: Any, keyword: str) -> tuple[int, ...]:
-    """Read one whole number, or one for x and one for y.
+    """Read one whole number, or one for each axis.
 
     >>> per_axis("5", "patches"), per_axis("5,3", "patches"), per_axis([5, 3], "patches")
     ((5,), (5, 3), (5, 3))
@@ -266,10 +272,10 @@ def per_axis(value: Any, keyword: str) -> tuple[int, ...]:
             numbers = tuple(map(int, value.split(",")))
         if re.fullmatch(r"\d+(,0\d\d)+", value):  # Thousands, and not a pair.
             numbers = ()
-    if len(numbers) not in (1, 2):
+    if len(numbers) not in (1, 2, 3):
         raise InputError(
             f"{option(keyword)}: {quoted(value)} is not a whole number; give one such as 1000, or "
-            "for a field two such as 5,3"
+            "one for each axis such as 5,3"
         )
     return numbers
 
@@ -288,7 +294,7 @@ def _cutoff(value: int | str) -> int | None:
         ) from None
 
 
-def _initial(given: Values, column: str | int | None) -> Initial:
+def _initial(given: Values, column: str | int | None, dimensions: int) -> Initial:
     name = os.fspath(given) if isinstance(given, str | os.PathLike) else None
     is_shape = isinstance(given, str) and given in SHAPES
     if name is not None and not is_shape:
@@ -297,8 +303,8 @@ def _initial(given: Values, column: str | int | None) -> Initial:
                 f"{option('initial')}: there is no file {quoted(name, 200)}; check the path, or "
                 f"choose one of {', '.join(SHAPES)}"
             )
-        values = read_state(Path(name), None if column is None else str(column), "initial_column")
-        return Initial(name, np.array([to_float(value) for value in values]))
+        chosen = None if column is None else str(column)
+        return Initial(name, read_state(Path(name), chosen, "initial_column", dimensions))
     if column is not None:
         raise InputError(
             f"{option('initial_column')}: {name or 'a list'} is not a file; give one with "
@@ -310,4 +316,8 @@ def _initial(given: Values, column: str | int | None) -> Initial:
         raise InputError(
             f"{option('initial')}: {quoted(given)} is not a field; give a name, a path or values"
         )
-    return Initial("the list", np.array([real(value, "initial") for value in given]))
+    from patchsweep.inputs.values.objects import as_array
+
+    values = as_array(given, option("initial"))
+    checked = [real(value, "initial") for value in values.ravel().tolist()]
+    return Initial("the list", np.reshape(checked, values.shape if dimensions > 1 else -1))

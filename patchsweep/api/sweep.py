@@ -115,6 +115,8 @@ def run_sweep(
     materials: Mapping[str, Any] | None = None,
     samples: Mapping[str, Any] | None = None,
     placements: int | str | None = None,
+    patches: Numbers = None,
+    cutoff: Numbers = None,
     out: str | PathLike[str] | None = None,
     no_plots: bool = False,
     decimal_comma: bool = False,
@@ -144,12 +146,15 @@ def run_sweep(
         width: The numbers of points across the patches, in place of n.
         solver: "linearised", the default, or "symbolic".
         ensemble: One or more of "full", "translations", "mirror" and "single".
-        coupling: One or both of "buffer", the default, and "edge".
+        coupling: One or more of "buffer", the default, "edge" and, for samples, "conservative".
         kappa: A material, which is one period: a list, an array, a path, or a list of paths.
         sample: A line or a field that need not repeat, in the same forms.
         materials: Materials by name. Each is as `kappa`, or a dict as in a sweep file.
         samples: Samples by name, in the same forms.
         placements: How many places on a sample to lay each patch, or "all".
+        patches: Also run the patches in place on each sample, at these counts along its longest
+            side, for the table "in_place".
+        cutoff: The cutoffs of those runs, 2 by default.
         out: A folder to write the tables and the figures to. By default nothing is written.
         no_plots: Write no figures there.
         decimal_comma: Write CSV there with semicolons and decimal commas.
@@ -177,6 +182,7 @@ def run_sweep(
     """
     reading = reading_in(locals())
     sizes = {"K": K, "n": n, "b": b, "width": width, "placements": placements}
+    sizes |= {"patches": patches, "cutoff": cutoff}
     grid = {key: _numbers(value, key) for key, value in sizes.items()}
     grid |= {"solver": solver, "ensemble": _listed(ensemble), "coupling": _listed(coupling)}
     resources = resources_of(jobs, cache, dask)

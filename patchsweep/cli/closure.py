@@ -16,7 +16,9 @@ _MOST_ON_A_TERMINAL = 30_000
 @click.option("-K", "K", type=int, help="The period, for formulas in kappa_1..kappa_K.")
 @kappa_option
 @reading_options
-@patch_options()
+@patch_options(
+    click.option("--coupling", default="buffer", metavar="buffer|edge", show_default=True)
+)
 @click.option("--order", type=int, help="Highest power of delta.  [default: 4]")
 @click.option("--eta-order", type=int, metavar="P", help="Expand kappa = 1 + eta to this degree.")
 @click.option("--macro", is_flag=True, help="Add the evolution in macroscale operators.")

@@ -21,8 +21,15 @@ from patchsweep.cli.options import (
 scheme_options = together(
     kappa_option,
     sample_option,
-    patch_options(),
-    click.option("--patches", required=True, metavar="P", help="Patches in the domain."),
+    patch_options(
+        click.option(
+            "--coupling",
+            metavar="NAME",
+            help="buffer, edge, or for a sample conservative.  "
+            "[default: buffer; conservative for a sample in 2-D or 3-D]",
+        )
+    ),
+    click.option("--patches", required=True, metavar="P", help="Patches along each axis."),
     click.option(
         "--spacing",
         required=True,
@@ -43,6 +50,9 @@ scheme_options = together(
         help="Interpolation strength, from 0 (none) to 1 (full).",
     ),
     click.option("--wave", is_flag=True, help="The lattice wave equation in place of diffusion."),
+    click.option(
+        "--no-lattice", is_flag=True, help="Solve the patches alone, and so measure no error."
+    ),
     reading_options,
 )
 
@@ -70,13 +80,13 @@ def spectrum(
     """Eigenvalues and stability of the patch scheme.
 
     Gives the slow eigenvalues beside the full lattice's, on a periodic domain. On a sample, each
-    patch keeps its own stretch of the medium. If --kappa is a field, --patches and --spacing take
-    one number, or two such as 5,3.
+    patch keeps its own part of the medium. Past a line, --patches and --spacing take one number,
+    or one for each axis, such as 5,3.
 
     \b
     For example:
       patchsweep spectrum --kappa 1,7,0.3 -n 5 -b 1 --patches 8 --spacing 30
-      patchsweep spectrum --sample log.csv --coupling edge --width 12 --patches 16 --spacing 200
+      patchsweep spectrum --sample rock.npy --width 10 --patches 8 --spacing 32
       patchsweep spectrum --kappa cell.npy -n 4 -b 1 --patches 7,5 --spacing 30
     """
     use_one_thread()
@@ -114,12 +124,15 @@ def spectrum(
 def simulate(out: Path | None, no_plots: bool, decimal_comma: bool, **keywords: Any) -> None:
     """The patch scheme in time, beside the full lattice.
 
-    On a sample, each patch keeps its own stretch of the medium.
+    On a sample each patch keeps its own part of the medium, and conservative coupling is the one
+    that follows a trend. `patchsweep recommend --sample` chooses the patches.
 
     \b
     For example:
       patchsweep simulate --kappa 1,7,0.3 -n 5 -b 2 --patches 8 --spacing 30 --time 2000
-      patchsweep simulate --sample log.csv -n 8 -b 2 --patches 16 --spacing 200 --time 1e5
+      patchsweep simulate --sample log.csv --coupling conservative --width 20 \\
+        --patches 16 --spacing 200 --time 1e5
+      patchsweep simulate --sample rock.npy --width 10 --patches 8,6 --spacing 32 --time 3000
     """
     use_one_thread()
     from patchsweep.api.dynamics import simulation

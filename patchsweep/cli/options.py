@@ -20,13 +20,13 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
-def patch_options() -> Decorator:
-    """Add the options that choose one patch: n, b, width, coupling and ensemble."""
+def patch_options(coupling: Decorator) -> Decorator:
+    """Add the options that choose one patch, among which is this one for its coupling."""
     return together(
         click.option("-n", "n", type=int, help="Half-width of a patch."),
         click.option("-b", "b", type=int, help="Half-width of a buffer, < n."),
         click.option("--width", type=int, metavar="W", help="Points across a patch, W = 2n + 1."),
-        click.option("--coupling", default="buffer", metavar="buffer|edge", show_default=True),
+        coupling,
         click.option(
             "--ensemble",
             metavar="NAME",
@@ -109,7 +109,7 @@ reading_options = together(
         help="What rows of numbers are: one list wrapped over lines, columns, or a field.",
     ),
     click.option("--shape", metavar="NX,NY", help="Read the values as a field, x fastest."),
-    click.option("--cell-size", metavar="DX,DY", help="The size of a field's cells."),
+    click.option("--cell-size", metavar="DX,DY", help="The size of a cell along each axis."),
     click.option("--slice", metavar="z=K", help="The plane of a 3-D file, counted from 1."),
     click.option(
         "--phases",

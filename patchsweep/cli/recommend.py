@@ -50,14 +50,16 @@ _ROWS = 10
     "--coupling",
     multiple=True,
     metavar="NAMES",
-    help="One or both of buffer,edge.  [default: buffer; both for a sample]",
+    help="One or more of buffer,edge and, for a sample, conservative.  "
+    "[default: buffer; all for a sample]",
 )
 @click.option("--max-points", type=int, metavar="P", help="Drop patches that cost more points.")
 @click.option(
     "--tolerance",
     type=float,
     metavar="E",
-    help="List only patches with at most this error (0.05 is 5 %), cheapest first.",
+    help="List only patches with at most this error (0.05 is 5 %), cheapest first. For a sample, "
+    "it also bounds the error of the advised solution.",
 )
 @click.option(
     "--top",
@@ -84,7 +86,7 @@ def recommend(
     **options: Any,
 ) -> None:
     """Rank patches by their error and cost. Describe the material with one of -K, --kappa,
-    --sample and --random.
+    --sample and --random. On a sample, the advice is a scheme whose solution was checked.
 
     \b
     For example:
@@ -96,7 +98,7 @@ def recommend(
     """
     from patchsweep.advice.sample import SampleAdvice
     from patchsweep.api.advice import advise
-    from patchsweep.report.advice.notes import check_command
+    from patchsweep.report.advice.sample_notes import check_command
     from patchsweep.report.advice.text import advice_json, advice_notes, advice_text, wrapped
 
     advice = advise(options | {"K": K or None, "cache": not no_cache and (cache or True)})

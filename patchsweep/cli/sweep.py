@@ -46,6 +46,7 @@ def run(
       patchsweep run -K 2..20 -n 4..16:4
       patchsweep run --kappa 1,7,0.3 --coupling buffer,edge
       patchsweep run --sample well.las --column PERM -n 2..24
+      patchsweep run --sample log.csv --coupling edge,conservative --width 5..25:4 --patches 10,20
     """
     from patchsweep.api.sweep import run_into
     from patchsweep.report.sweep.summary import failure_lines, paragraphs

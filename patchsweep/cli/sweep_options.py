@@ -45,7 +45,8 @@ _options = together(
         "--coupling",
         metavar="NAMES",
         multiple=True,
-        help="One or both of buffer,edge.  [default: buffer]",
+        help="One or more of buffer,edge and, for samples, conservative.  "
+        "[default: buffer; conservative with --patches on a field]",
     ),
     click.option(
         "--ensemble",
@@ -68,6 +69,12 @@ _options = together(
         help="A stretch or a field of a medium that need not repeat. Repeatable.",
     ),
     placements_option,
+    click.option(
+        "--patches",
+        metavar="VALUES",
+        help="Also run this many patches in place along each sample, and write in_place.csv.",
+    ),
+    click.option("--cutoff", metavar="VALUES", help="The cutoffs of those runs.  [default: 2]"),
     reading_options,
     cache_option,
 )
@@ -128,7 +135,8 @@ def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
 
         for key in ("ensemble", "coupling"):
             options[key] = ",".join(options[key]) if options[key] else None
-        grid = taken("K", "n", "width", "b", "solver", "ensemble", "coupling", "placements")
+        grid = taken("K", "n", "width", "b", "solver", "ensemble", "coupling")
+        grid |= taken("placements", "patches", "cutoff")
         reading = taken(*Reading.__annotations__)
         command(Selection(file, grid, kappa, sample, reading, cache), **options)
 

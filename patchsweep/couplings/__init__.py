@@ -6,15 +6,20 @@ A new coupling goes at the end, since its place is part of the names of cache fi
 from functools import lru_cache
 
 from patchsweep.couplings.buffer.geometry import Buffered
+from patchsweep.couplings.conservative.geometry import Conservative
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.errors import InputError, one_of, option
 from patchsweep.inputs.ranges import words_of
 from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Ensemble, Geometry, Patch
 
-COUPLINGS: dict[str, type[Geometry]] = {kind.coupling: kind for kind in (Buffered, EdgeCoupled)}
+COUPLINGS: dict[str, type[Geometry]] = {
+    kind.coupling: kind for kind in (Buffered, EdgeCoupled, Conservative)
+}
 
 #: What is used when the user does not say, and what `recommend` then compares on a sample.
-USUAL_COUPLING, USUAL_FOR_SAMPLES = "buffer", "buffer,edge"
+USUAL_COUPLING, USUAL_FOR_SAMPLES = "buffer", "buffer,edge,conservative"
+#: What is used for patches in place on a field or a volume.
+USUAL_PAST_A_LINE = "conservative"
 
 
 def choose_couplings(given: object, source: str) -> list[type[Geometry]]:

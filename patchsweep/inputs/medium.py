@@ -19,6 +19,7 @@ from patchsweep.lattice.medium import Medium
 
 if TYPE_CHECKING:
     from patchsweep.inputs.values.found import Found
+    from patchsweep.lattice.arrays import Floats
 
 #: A list of these needs nothing of numpy, which is slow to load.
 _EXACT_TYPES = {str, int, Fraction, fmpq}
@@ -45,23 +46,26 @@ def read_period(
     from patchsweep.inputs.values.result import as_doubles, as_fractions
 
     found = _found(values, request)
-    is_line = found.values.ndim == 1
-    return Medium(
-        as_fractions(found, request) if is_line else as_doubles(found), request.cell_size or ()
-    )
+    if found.values.ndim == 1:
+        return Medium(as_fractions(found, request))
+    return Medium(as_doubles(found), request.cell_sizes(found.values.ndim))
 
 
 def read_sample(
-    given: Values, reading: Reading, source: str = "", folder: Path | None = None
+    given: Values,
+    reading: Reading,
+    source: str = "",
+    folder: Path | None = None,
+    dimensions: int = 2,
 ) -> Medium:
-    """Read a line or a field that need not repeat, in floating point."""
+    """Read a medium that need not repeat, of at most these `dimensions`, in floating point."""
     from patchsweep.inputs.values.result import as_doubles
 
     request = make_request(
         reading, source or option("sample"), is_exact=False, is_in_sweep_file=folder is not None
     )
-    found = _found(_resolved(given, request, folder), request)
-    return Medium(as_doubles(found), request.cell_size or (), repeats=False)
+    found = _found(_resolved(given, request, folder), replace(request, dimensions=dimensions))
+    return Medium(as_doubles(found), request.cell_sizes(found.values.ndim), repeats=False)
 
 
 def _resolved(given: Values, request: Request, folder: Path | None) -> object:
@@ -97,9 +101,9 @@ def _found(values: object, request: Request) -> Found:
     return prepared(from_object(values, request), request, is_file=False)
 
 
-def read_state(path: Path, column: str | None, column_option: str) -> tuple[fmpq, ...]:
-    """Read an initial field from a file. Its values may have either sign."""
-    from patchsweep.inputs.values.result import as_fractions
-
-    request = Request(str(path), is_exact=True, state_option=column_option, column=column)
-    return as_fractions(_found(path, request), request)
+def read_state(path: Path, column: str | None, column_option: str, dimensions: int = 1) -> Floats:
+    """Read an initial field of at most these `dimensions`. Its values may have either sign."""
+    request = Request(
+        str(path), is_exact=False, state_option=column_option, dimensions=dimensions, column=column
+    )
+    return _found(path, request).values.astype(float)

@@ -35,11 +35,13 @@ class Request:
     is_in_sweep_file: bool = False
     #: An initial state may be zero or negative, and its only option is this one for its column.
     state_option: str | None = None
+    #: The most axes that the values may have.
+    dimensions: int = 2
 
     column: str | None = None
     rows: tuple[int, int | None] | None = None
     shape: tuple[int, ...] | None = None
-    cell_size: tuple[float, float] | None = None
+    cell_size: tuple[float, ...] | None = None
     layout: str | None = None
     slice: tuple[str, int] | None = None
     phases: tuple[Phase, ...] | None = None
@@ -71,6 +73,16 @@ class Request:
             return f"the key {key}" if value is None else f'{key} = "{value}"'
         keyword = self.state_option or key
         return option(keyword) if value is None else options(**{keyword: value})
+
+    def cell_sizes(self, dimensions: int) -> tuple[float, ...]:
+        """Return the size of a cell along each axis. One length serves for all; a line has none."""
+        sizes = self.cell_size or (1.0,)
+        if len(sizes) not in (1, dimensions):
+            raise InputError(
+                f"{self.source}: {self.option('cell_size')} has {len(sizes)} lengths, and the "
+                f"values have {dimensions} dimensions; give one length for each"
+            )
+        return sizes * (dimensions // len(sizes)) if dimensions > 1 else ()
 
     def unusable(self, key: str, because: str) -> InputError:
         return InputError(
@@ -140,14 +152,14 @@ def _shape(given: Any, where: str) -> tuple[int, ...]:
     return tuple(map(int, parts))
 
 
-def _cell_size(given: Any, where: str) -> tuple[float, float]:
+def _cell_size(given: Any, where: str) -> tuple[float, ...]:
     sizes = [to_float(parse_number(x, where)) for x in _parts(given, r"\s*[,xX×]\s*|\s+")]
-    if len(sizes) not in (1, 2) or not all(1e-30 <= size <= 1e30 for size in sizes):
+    if len(sizes) not in (1, 2, 3) or not all(1e-30 <= size <= 1e30 for size in sizes):
         raise InputError(
-            f"{where}: cannot use {quoted(given)}; give two positive lengths, from 1e-30 to 1e30, "
-            "as in 25,2.5"
+            f"{where}: cannot use {quoted(given)}; give a positive length for each axis, from "
+            "1e-30 to 1e30, as in 25,2.5"
         )
-    return sizes[0], sizes[-1]
+    return tuple(sizes)
 
 
 def _slice(given: Any, where: str) -> tuple[str, int]:

@@ -21,6 +21,9 @@ from patchsweep.series.power import to_float
 if TYPE_CHECKING:  # Exact work on a line does without numpy, which is slow to load.
     from patchsweep.lattice.arrays import Floats, Integers
 
+#: What a medium is called, by its dimensions.
+KINDS = {1: "line", 2: "field", 3: "volume"}
+
 
 class Medium:
     """One period of a medium if it `repeats`, and otherwise a sample of it.

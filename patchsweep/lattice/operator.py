@@ -9,18 +9,17 @@ The full lattice and the patches of each coupling differ only in these three fac
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from scipy.sparse import block_array, csc_array, csr_array, diags_array, eye_array, kron, vstack
 from scipy.sparse.linalg import splu
 
-from patchsweep.lattice.arrays import Array, Floats, Sparse, harmonic_mean
+from patchsweep.lattice.arrays import Array, Floats, Sparse, harmonic_mean, norm
+from patchsweep.lattice.definite import Solve, fluctuations, refined
 from patchsweep.lattice.medium import Medium
-
-Solve: TypeAlias = Callable[[Array], Array]
 
 
 def rate_along(axis: int, bonds: Array, u: Array) -> Array:
@@ -53,6 +52,15 @@ class Operator(ABC):
     @cached_property
     def matrix(self) -> Sparse:
         return csr_array(self.divergence @ diags_array(self.bonds) @ self.rises)
+
+    @cached_property
+    def fastest_rate(self) -> float:
+        """A bound on the size of every eigenvalue."""
+        return norm(self.matrix)
+
+    def rate(self, u: Array) -> Array:
+        """Return du/dt. Taking the rises first keeps digits that the matrix would lose."""
+        return np.asarray(self.divergence @ (self.bonds * (self.rises @ u)))
 
     def resolvent(self, shift: complex) -> Solve:
         """Return a function that solves (M - shift) u = f, however long the waves in u are.
@@ -123,6 +131,17 @@ class Lattice(Operator):
         ahead = (np.roll(points, -1, -1 - axis).ravel() for axis in range(medium.dimensions))
         return vstack(
             [phase * here[to] - here for phase, to in zip(phases, ahead, strict=True)], "csr"
+        )
+
+    def resolvent(self, shift: complex) -> Solve:
+        """Solve a field or a volume for u alone, since fluxes beside it would take far longer."""
+        if self.medium.is_line or self._turns is not None or isinstance(shift, complex):
+            return super().resolvent(shift)
+        fluctuation = fluctuations(-self.matrix, shift, self.medium.shape)
+        return refined(
+            lambda f: -fluctuation(f) - f.mean() / shift,
+            lambda u: self.rate(u) - shift * u,
+            self.size,
         )
 
 

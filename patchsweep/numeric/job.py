@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import inf
+from functools import reduce
+from math import inf, prod
 from typing import NamedTuple
 
 import numpy as np
 
-from patchsweep.errors import InputError, option
+from patchsweep.errors import InputError, by, option
 from patchsweep.lattice.arrays import Array
-from patchsweep.patches.scheme import Scheme
+from patchsweep.patches.scheme import PerAxis, Scheme
 from patchsweep.progress import progress
 
 
@@ -69,39 +70,50 @@ def window_average(modes: Array, length: int, window: range) -> Array:
     return np.asarray(phases * np.sinc(len(window) * cycles) / np.sinc(cycles))
 
 
-def sine(scheme: Scheme) -> FourierSeries:
-    """Make a sine with one wavelength over the domain."""
-    return FourierSeries(scheme.length, np.array([1]), np.array([-1j])).moved(scheme.origin)
+def sine(length: int, centre: float) -> FourierSeries:
+    """Make a sine with one wavelength over the domain, which rises through zero at `centre`."""
+    return FourierSeries(length, np.array([1]), np.array([-1j])).moved(centre)
 
 
-def step(scheme: Scheme) -> FourierSeries:
+def step(length: int, centre: float) -> FourierSeries:
     """Make a field that is 1 over the middle half of the domain, 0 elsewhere, and 1/2 on a jump."""
-    from_middle = abs(np.arange(scheme.length) - scheme.origin - scheme.length / 2)
-    return FourierSeries.through(np.heaviside(scheme.length / 4 - from_middle, 0.5), scheme.length)
+    from_middle = abs(np.arange(length) - centre - length / 2)
+    return FourierSeries.through(np.heaviside(length / 4 - from_middle, 0.5), length)
 
 
-def gaussian(scheme: Scheme) -> FourierSeries:
+def gaussian(length: int, centre: float) -> FourierSeries:
     """A periodic bell of height 1 in the middle, with a tenth of the domain as its deviation."""
     width = 0.1
     modes = np.arange(16)  # The next amplitude is below 1e-22.
     amplitudes = np.sqrt(2 * np.pi) * width * np.exp(-2 * (np.pi * width * modes) ** 2)
     centred = amplitudes * (-1) ** modes * np.where(modes, 2, 1)
-    return FourierSeries(scheme.length, modes, centred).moved(scheme.origin)
+    return FourierSeries(length, modes, centred).moved(centre)
 
 
-SHAPES: dict[str, Callable[[Scheme], FourierSeries]] = {
+#: Each shape along one axis, given its length and the centre of patch 0.
+SHAPES: dict[str, Callable[[int, float], FourierSeries]] = {
     "sine": sine,
     "step": step,
     "gaussian": gaussian,
 }
 
 
+def shape_on_lattice(name: str, lengths: PerAxis, centre: float) -> Array:
+    """Return u[z, y, x]. A sine is the mean of one along each axis; the others are products."""
+    along = np.ix_(*(SHAPES[name](length, centre).values() for length in reversed(lengths)))
+    return np.asarray(sum(along) / len(along) if name == "sine" else reduce(np.multiply, along))
+
+
 @dataclass(frozen=True, eq=False)
 class Initial:
-    """One of the shapes, or values: u at every lattice point, or else U for each patch."""
+    """One of the shapes, or values: u at every lattice point, or else U for each patch.
+
+    The points are counted from the centre of patch 0, or from just before it.
+    """
 
     #: The shape, or where the values came from.
     name: str
+    #: As [z, y, x], or in a list with x varying fastest.
     values: Array | None = None
 
     def __post_init__(self) -> None:
@@ -115,29 +127,46 @@ class Initial:
         """Whether it excites every mode of the lattice."""
         if self.values is None:
             return self.name == "step"
-        if len(self.values) not in (scheme.length, scheme.patch_count):
-            raise InputError(
-                f"{option('initial')}: {self.name} holds {len(self.values):,} values; give "
-                f"{scheme.length:,}, one for each lattice point, or {scheme.patch_count:,}, one "
-                "for each patch"
-            )
-        return len(self.values) == scheme.length
+        for counts in (scheme.lengths, scheme.patches):
+            if self.values.shape in (counts[::-1], (prod(counts),)):
+                return counts == scheme.lengths
+        raise InputError(
+            f"{option('initial')}: {self.name} holds {by(self.values.shape[::-1])} values; give "
+            f"{by(scheme.lengths)}, one for each lattice point, or {by(scheme.patches)}, one for "
+            "each patch"
+        )
 
     def terms(self, scheme: Scheme) -> int:
-        """Count the terms in the Fourier series of the initial field."""
-        if self.is_rough(scheme):
-            return scheme.length // 2 + 1
-        return len(SHAPES[self.name](scheme).modes if self.values is None else scheme.axes[0].modes)
+        """Count the terms in the Fourier series of the initial field on a line."""
+        return scheme.length // 2 + 1 if self.is_rough(scheme) else len(self.field(scheme).modes)
 
     def field(self, scheme: Scheme) -> FourierSeries:
-        """Return the initial field. For values of U, it is the smoothest field that has them."""
+        """Return the initial field on a line."""
         if self.values is None:
-            return SHAPES[self.name](scheme)
-        field = FourierSeries.through(self.values, scheme.length)
+            return SHAPES[self.name](scheme.length, scheme.origin)
         if self.is_rough(scheme):
-            return field
-        core = window_average(field.modes, scheme.length, scheme.core)
-        return field._replace(amplitudes=field.amplitudes / core)
+            return FourierSeries.through(self.values, scheme.length)
+        return _smoothest(self.values, scheme.length, scheme.core)
+
+    def on_lattice(self, scheme: Scheme) -> Array:
+        """Return u[z, y, x] in any dimension, with the points counted as the medium's are."""
+        if self.values is None:
+            u = shape_on_lattice(self.name, scheme.lengths, scheme.origin)
+        elif self.is_rough(scheme):
+            u = self.values.reshape(scheme.lengths[::-1])
+        else:
+            u = self.values.reshape(scheme.patches[::-1])
+            for axis, length in enumerate(reversed(scheme.lengths)):
+                u = np.apply_along_axis(
+                    lambda U, length: _smoothest(U, length, scheme.core).values(), axis, u, length
+                )
+        return np.roll(u, -scheme.offsets[0], tuple(range(u.ndim)))
+
+
+def _smoothest(U: Array, length: int, core: range) -> FourierSeries:
+    """Return the smoothest field whose means over the cores of a line of patches are U."""
+    field = FourierSeries.through(U, length)
+    return field._replace(amplitudes=field.amplitudes / window_average(field.modes, length, core))
 
 
 @dataclass(frozen=True)
@@ -168,3 +197,5 @@ class Job(NamedTuple):
     scheme: Scheme
     schedule: Schedule | None = None
     initial: Initial = Initial("sine")
+    #: Whether the full lattice is solved beside the patches.
+    has_lattice: bool = True

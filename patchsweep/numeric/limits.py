@@ -13,18 +13,21 @@ import numpy as np
 
 from patchsweep.errors import InputError, by, option, options
 from patchsweep.lattice.arrays import contrast
+from patchsweep.lattice.definite import bytes_per_point
+from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import slowest_rate
 from patchsweep.mends import Knob, choosing, mends, refusal
 from patchsweep.numeric.job import Initial, Job, Schedule
-from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.geometry import MAX_PATCHES, Geometry
 from patchsweep.patches.scheme import PerAxis, Scheme, as_typed
 
-MAX_PATCHES = 100_000
 MAX_SPACING = 10**9
 #: For the sparse operator, and for a coupling's own solver on a periodic line.
 MAX_CONTRAST, MAX_LINE_CONTRAST = 1e10, 1e15
 #: The values in one period: of a line, and of a field.
 MAX_PERIOD, MAX_CELLS = 2_000, 512**2
+#: The points of a sample that is solved in full, by its dimensions.
+MAX_LATTICE = {1: 1_500_000, 2: 1_200_000, 3: 1_000_000}
 MAX_UNKNOWNS = 2_500
 MAX_WORK = 2e11
 MAX_BYTES = 3e9
@@ -47,7 +50,8 @@ _SLOW = "this run would take too long"
 
 def check_job(job: Job) -> None:
     """Raise InputError if a job is past a limit."""
-    _check_medium(job.scheme)
+    job.scheme.check_runs()
+    check_medium(job.scheme)
     for problem in _problems(job):
         raise refusal(problem, mends(job, _knobs(job), is_allowed))
 
@@ -56,7 +60,8 @@ def is_allowed(job: Job) -> bool:
     return not any(_problems(job))
 
 
-def _check_medium(scheme: Scheme) -> None:
+def check_medium(scheme: Scheme) -> None:
+    """Raise InputError if the values in the domain are past a limit."""
     medium, source = scheme.used_medium, scheme.source
     if medium.repeats and medium.size > (limit := MAX_PERIOD if medium.is_line else MAX_CELLS):
         mend = "give a part of the field, or the whole to `patchsweep closure`"
@@ -82,10 +87,10 @@ def _check_medium(scheme: Scheme) -> None:
 
 
 def _problems(job: Job) -> Iterator[str]:
-    scheme, schedule, initial = job
+    scheme, schedule, initial, _ = job
     yield from _past("patches", max(scheme.patches), MAX_PATCHES)
     yield from _past("spacing", max(scheme.spacing), MAX_SPACING)
-    if (size := _unknowns(scheme)) > MAX_UNKNOWNS:
+    if not scheme.geometry.conserves_mass and (size := _unknowns(scheme)) > MAX_UNKNOWNS:
         yield (
             f"{option(*scheme.geometry.size)}: with the {scheme.ensemble} ensemble a patch has "
             f"{size:,} unknowns, past the limit of {MAX_UNKNOWNS:,}"
@@ -99,7 +104,7 @@ def _problems(job: Job) -> Iterator[str]:
     if schedule is not None and scheme.line_modes:
         yield from _line_mode_problems(scheme, schedule, initial)
     elif schedule is not None or not scheme.medium.repeats:
-        yield from _whole_domain_problems(scheme, schedule, initial)
+        yield from _whole_domain_problems(job)
 
 
 def _unknowns(scheme: Scheme) -> int:
@@ -123,7 +128,7 @@ def _mode_work(scheme: Scheme) -> int:
 
 def _schedule_problems(scheme: Scheme, schedule: Schedule) -> Iterator[str]:
     yield from _past("frames", schedule.frames, min(MAX_FRAMES, MAX_ROWS // scheme.patch_count - 1))
-    medium = scheme.used_medium
+    medium = _thinned(scheme.used_medium)
     if scheme.wave:
         longest = MAX_STEPS / sqrt(np.max(medium.bonds))
     elif scheme.line_modes:
@@ -135,7 +140,7 @@ def _schedule_problems(scheme: Scheme, schedule: Schedule) -> Iterator[str]:
     if schedule.lag is not None and not scheme.geometry.can_lag:
         yield (
             f"{option('lagged')}: a lag holds the U that patches are coupled to, and "
-            f"{scheme.geometry.coupling} coupling does not use U"
+            f"{scheme.geometry.coupling} coupling cannot hold it"
         )
     if schedule.lag is not None and schedule.time > MAX_STEPS * schedule.lag:
         yield (
@@ -170,26 +175,34 @@ def _line_mode_problems(scheme: Scheme, schedule: Schedule, initial: Initial) ->
         yield f"{option('patches')}: {_SLOW}"
 
 
-def _whole_domain_problems(
-    scheme: Scheme, schedule: Schedule | None, initial: Initial
-) -> Iterator[str]:
-    """Yield the problems of solving all the patches at once, from their sparse operator."""
+def _whole_domain_problems(job: Job) -> Iterator[str]:
+    """Yield the problems of solving all the patches at once, and the lattice beside them."""
+    scheme, schedule, initial, has_lattice = job
     P, geometry = scheme.patch_count, scheme.geometry
-    size = P * _unknowns(scheme) * len(scheme.groups)
-    # Each edge reaches a few sums over the core, or its far points, of every patch in the stencil.
-    stencil = max(scheme.patches) if scheme.cutoff is None else 2 * scheme.cutoff + 1
-    probed = geometry.window if geometry.has_buffers else 3
-    entries = 3 * size + 2 * size // (geometry.width - 2) * stencil * probed
-    largest = size if schedule else max(size, scheme.length)
-    yield from _memory(scheme, 8 * largest * (3 * P + 100) + 100 * entries)
-    if 6 * largest * (P + 10) ** 2 + size * geometry.width**2 > MAX_WORK:
-        yield f"{option('patches')}: {P:,} patches on {scheme.length:,} points would take too long"
+    size, length = P * _unknowns(scheme) * len(scheme.groups), scheme.length * has_lattice
+    if has_lattice and (schedule or not scheme.medium.is_line):
+        yield from lattice_problems(scheme.lengths)
+    if geometry.conserves_mass:
+        ranks, (entries, work) = 0 if schedule else scheme.listed_ranks, _condensed_cost(scheme)
+    else:
+        # Each edge reaches a few sums over the core, or its far points, of each patch in reach.
+        stencil = max(scheme.patches) if scheme.cutoff is None else geometry.stencil(scheme.cutoff)
+        probed = geometry.window if geometry.has_buffers else 3
+        entries = 3 * size + 2 * size // (geometry.width - 2) * stencil * probed
+        ranks, work = P, size * geometry.width**2
+    largest = max(size, length) if scheme.medium.is_line and not schedule else size
+    yield from _memory(scheme, 8 * largest * (3 * ranks + 100) + 100 * entries)
+    if 6 * largest * (ranks + 10) ** 2 + work > MAX_WORK:
+        yield (
+            f"{option('patches')}: {by(scheme.patches)} patches on {by(scheme.lengths)} points "
+            "would take too long"
+        )
     if schedule is None:
         return
-    initial.terms(scheme)
-    yield from _memory(scheme, 2000 * scheme.length)
-    radians = schedule.time * sqrt(np.max(scheme.used_medium.bonds)) if scheme.wave else 0
-    if (30 * schedule.frames + 2 * radians) * (3 * scheme.length + entries + 30_000) > 2 * MAX_WORK:
+    initial.is_rough(scheme)  # This refuses values of the wrong shape.
+    fastest = np.max(_thinned(scheme.used_medium).bonds) * len(scheme.axes)
+    radians = schedule.time * sqrt(fastest) if scheme.wave else 0
+    if (30 * schedule.frames + 2 * radians) * (3 * length + entries + 30_000) > 2 * MAX_WORK:
         yield f"{option('time' if scheme.wave else 'frames')}: {_SLOW}"
     dense = size * (2 if scheme.wave else 1)
     if schedule.lag is not None and (
@@ -199,6 +212,35 @@ def _whole_domain_problems(
             f"{option('lagged')}: on a sample a step is one dense matrix, and with {dense:,} "
             f"unknowns {_SLOW}"
         )
+
+
+def lattice_problems(lengths: PerAxis) -> Iterator[str]:
+    """Yield the problem of a full lattice that is too large to be run in time."""
+    if prod(lengths) > (most := MAX_LATTICE[len(lengths)]):
+        yield (
+            f"{option('sample')}: a lattice of {by(lengths)} points is too large to solve, as the "
+            f"limit is {most:,}"
+        )
+
+
+def _condensed_cost(scheme: Scheme) -> tuple[int, int]:
+    """Estimate the entries and the work of factorising each patch, and then the system of U."""
+    d, P, reach = len(scheme.axes), scheme.patch_count, 2 * (scheme.cutoff or 0)
+    interior = (scheme.geometry.width - 2,) * d
+    separator = 2 * reach * P // max(scheme.patches)
+    between = P * (d * reach) ** 2 // 10 + separator**2
+    return P * prod(interior) * bytes_per_point(interior) // 100 + between, 10 * separator**3
+
+
+def _thinned(medium: Medium) -> Medium:
+    """Take some evenly spaced cells of a field or a volume, which are enough for an estimate."""
+    if medium.is_line:
+        return medium
+    steps = tuple(
+        slice(None, None, -(-side // 2 ** (16 // medium.dimensions)))
+        for side in medium.values.shape
+    )
+    return medium.with_values(medium.values[steps])
 
 
 def _past(keyword: str, value: int, limit: int) -> Iterator[str]:
@@ -247,6 +289,10 @@ def _knobs(job: Job) -> Iterator[Knob[Job]]:
             else f"choose {options(**patch.keywords)}"
         )
 
+    if job.has_lattice:
+        yield Knob(
+            [True], lambda start, _: start._replace(has_lattice=False), choosing("no_lattice")
+        )
     if schedule is not None and schedule.lag is not None:
         longer = [lag for lag in _ROUND[::-1] if schedule.lag < lag <= schedule.time]
         yield Knob(longer, setting("lag"), choosing("lagged", " or more"))
@@ -255,7 +301,7 @@ def _knobs(job: Job) -> Iterator[Knob[Job]]:
         yield Knob(
             ["sine"], lambda start, x: start._replace(initial=Initial(x)), choosing("initial")
         )
-    stencil = 2 * scheme.cutoff + 1 if scheme.cutoff else 2
+    stencil = geometry.stencil(scheme.cutoff) if scheme.cutoff else 2
     yield at_most("patches", stencil, scheme.patch_unit, " or fewer")
     if scheme.ensemble.is_translated:
         own, spacing = geometry.sample_ensemble, scheme.fitting_spacing()

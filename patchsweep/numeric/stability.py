@@ -9,7 +9,7 @@ from patchsweep.couplings import COUPLINGS
 from patchsweep.errors import InputError, option, options
 from patchsweep.numeric.job import Job
 from patchsweep.numeric.limits import is_allowed
-from patchsweep.numeric.spectrum.solve import patch_eigenvalues
+from patchsweep.numeric.spectrum.solve import stability_of
 from patchsweep.patches.scheme import Scheme, as_typed
 
 
@@ -18,18 +18,23 @@ def stability_advice(job: Job) -> str:
     scheme, geometry, sentences = job.scheme, job.scheme.geometry, []
     if safe := safe_scheme(job):
         sentences.append(
-            f"A safe geometry is {_changed_options(safe, scheme)}: no mode of it grows."
+            f"A safe geometry is {changed_options(safe, scheme)}: no mode of it grows."
         )
-    for kind in COUPLINGS.values() if scheme.wave or safe is None else ():
-        if kind.is_self_adjoint and not isinstance(geometry, kind) and kind.buffers(geometry.width):
+    for kind in COUPLINGS.values():
+        # On a sample, a coupling that loses mass may be stable and still wrong.
+        is_period_mend = kind.is_self_adjoint and (scheme.wave or safe is None)
+        is_mend = is_period_mend if scheme.medium.repeats else kind.conserves_mass
+        if is_mend and not isinstance(geometry, kind) and kind.buffers(geometry.width):
             patch = kind.of(geometry.width, kind.buffers(geometry.width)[0])
-            if other := _if_stable(
-                job, {"geometry": patch, "ensemble": kind.distinct(scheme.ensemble)}
-            ):
+            ensemble = kind.alone().distinct(scheme.ensemble)
+            changes: dict[str, Any] = {"geometry": patch, "ensemble": ensemble}
+            if kind.conserves_mass:
+                changes |= {"gamma": 1.0, "cutoff": scheme.cutoff or 1}
+            if other := _if_stable(job, changes):
                 replaced = " and ".join(map(option, geometry.keywords))
                 sentences.append(
                     f"{kind.coupling.title()} coupling, in place of {replaced}, keeps it stable at "
-                    f"this width: {_changed_options(other, scheme)}."
+                    f"this width: {changed_options(other, scheme)}."
                 )
     if not sentences:
         return "No stable scheme was found nearby, within the limits."
@@ -49,20 +54,24 @@ def safe_scheme(job: Job) -> Scheme | None:
 def _if_stable(job: Job, changes: dict[str, Any]) -> Scheme | None:
     """Return the changed scheme, with gamma at most 1, if it is allowed and no mode of it grows."""
     with suppress(InputError):
-        scheme = replace(job.scheme, gamma=min(job.scheme.gamma, 1), **changes)
+        scheme = replace(job.scheme, **{"gamma": min(job.scheme.gamma, 1), **changes})
         schedule = job.schedule and replace(job.schedule, lag=None)
         if is_allowed(job._replace(scheme=scheme, schedule=schedule)):
-            return scheme if patch_eigenvalues(scheme).is_stable else None
+            return scheme if stability_of(scheme).is_stable else None
     return None
 
 
-def _changed_options(safe: Scheme, scheme: Scheme) -> str:
-    changes = safe.geometry.keywords
-    if safe.spacing != scheme.spacing:
-        changes["spacing"] = as_typed(safe.spacing)
+def changed_options(other: Scheme, scheme: Scheme) -> str:
+    """Write the options that turn a scheme into another."""
+    changes = other.geometry.keywords
+    for key in ("patches", "spacing"):
+        if getattr(other, key) != getattr(scheme, key):
+            changes[key] = as_typed(getattr(other, key))
     # Each coupling has a default ensemble of its own, so with a new coupling it is always named.
-    if (safe.geometry.coupling, safe.ensemble) != (scheme.geometry.coupling, scheme.ensemble):
-        changes["ensemble"] = safe.ensemble
-    if safe.gamma != scheme.gamma:
-        changes["gamma"] = safe.gamma
+    if (other.geometry.coupling, other.ensemble) != (scheme.geometry.coupling, scheme.ensemble):
+        changes["ensemble"] = other.ensemble
+    if other.cutoff != scheme.cutoff:
+        changes["cutoff"] = other.cutoff or "spectral"
+    if other.gamma != scheme.gamma:
+        changes["gamma"] = other.gamma
     return options(**changes)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:  # These load numpy, which exact work does without.
 MAX_K = 10_000
 MAX_N = 2_000
 MAX_WIDTH = 2 * MAX_N + 1
+MAX_PATCHES = 100_000
 #: On a field each member of a patch holds about 5 W^3 numbers, which at this width is 700 MB.
 MAX_FIELD_WIDTH = 257
 #: Members that interact, as the translations that they take along each axis.
@@ -98,10 +99,14 @@ class Geometry(ABC):
     period_ensemble: ClassVar[Ensemble]
     sample_ensemble: ClassVar[Ensemble]
     has_buffers: ClassVar[bool]
-    #: Whether one configuration is closed into a ring by a bond that the medium lacks there.
+    #: Whether interpolation leaks through a bond that closes the patch into a ring.
     has_closing_bond: ClassVar[bool] = False
     #: Whether the matrix of each macroscale mode is Hermitian, so that waves do not grow.
     is_self_adjoint: ClassVar[bool] = False
+    #: Whether M is symmetric and keeps the sum of U on any medium, so that nothing can grow.
+    conserves_mass: ClassVar[bool] = False
+    #: Whether a cutoff reaches as many patches behind as ahead. If not, it reaches one fewer.
+    is_centred: ClassVar[bool] = True
     #: Whether patches are coupled through U alone, so that U can lag.
     can_lag: ClassVar[bool] = False
     #: The reach, as a formula for people to read.
@@ -121,6 +126,21 @@ class Geometry(ABC):
     def distinct(cls, ensemble: Ensemble) -> Ensemble:
         """Return the smallest ensemble that gives the same scheme as this one."""
         return ensemble
+
+    @classmethod
+    def alone(cls) -> type[Geometry]:
+        """Return the coupling whose solvers give the closure of one such patch by itself."""
+        return cls
+
+    @classmethod
+    def stencil(cls, cutoff: int) -> int:
+        """Count the patches that a cutoff interpolates through."""
+        return 2 * cutoff + cls.is_centred
+
+    @classmethod
+    def widest_cutoff(cls, patches: int) -> int:
+        """Return the largest cutoff that this many patches allow, which may be 0."""
+        return (patches - cls.is_centred) // 2
 
     if TYPE_CHECKING:  # A subclass holds some of these as fields, and derives the others.
 
@@ -196,6 +216,9 @@ class Geometry(ABC):
     def joined_period(self, ensemble: Ensemble, K: int) -> int:
         """Return the period of the lattice that a group's members join into, or else 1."""
         return 1
+
+    def check(self, scheme: Scheme) -> None:  # noqa: B027 (most couplings refuse nothing)
+        """Raise InputError if a scheme asks for something that this coupling lacks."""
 
     def narrower(self) -> list[Self]:
         """List the smaller patches with this coupling and this b, by rising width."""

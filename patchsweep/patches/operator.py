@@ -111,13 +111,13 @@ class PatchOperator(Operator):
         if self.mode is not None:
             shift = self.scheme.axes[axis].shift(self.mode[axis])
             return shift.even * even + shift.odd * odd
-        counts, total = self.scheme.patches, 0
-        for stencil, block in zip(self.scheme.axes[axis].stencils(), (even, odd), strict=True):
-            across = repeated(
-                kron(stencil, eye_array(prod(counts[:axis]))), prod(counts[axis + 1 :])
-            )
-            total += kron(across, block, "csr")
-        return total
+        parts = zip(self.scheme.axes[axis].stencils(), (even, odd), strict=True)
+        return sum(kron(self.along(axis, stencil), block, "csr") for stencil, block in parts)
+
+    def along(self, axis: int, stencil: Sparse) -> Sparse:
+        """Extend a matrix that acts on one line of patches to every line along that axis."""
+        counts = self.scheme.patches
+        return repeated(kron(stencil, eye_array(prod(counts[:axis]))), prod(counts[axis + 1 :]))
 
     # What a coupling may know besides, which spares work or allows more.
 

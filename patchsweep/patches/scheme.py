@@ -10,8 +10,11 @@ from math import gcd, inf, lcm, log, prod
 from operator import floordiv, le, mod, mul
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
 from patchsweep.errors import InputError, by, counted, option, options
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.arrays import Integers
+from patchsweep.lattice.medium import KINDS, Medium
 from patchsweep.patches.geometry import Ensemble, Geometry, Group
 from patchsweep.patches.interpolation import Axis
 
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
 
 #: With gamma > 1 the last term of the coupling conditions grows like gamma^cutoff.
 _MAX_LAST_TERM = 1e6
+#: On a square field these are the uniform field and the three longest kinds of wave.
+_MOST_RANKS = 13
 
 #: A whole number for each axis.
 PerAxis: TypeAlias = tuple[int, ...]
@@ -48,6 +53,7 @@ class Scheme:
                 f"{self.source}: one value is not a period; give two or more, such as 1,1 for a "
                 "uniform lattice"
             )
+        self.geometry.check(self)
         self._check_cutoff()
         self._check_gamma()
         self._check_overlap()
@@ -86,14 +92,17 @@ class Scheme:
             self.ensemble, medium.size, medium.dimensions
         )
 
+    @property
+    def share(self) -> float:
+        """The cost of the scheme over that of the lattice in the same domain."""
+        return self.points / self.length
+
     @cached_property
     def used_medium(self) -> Medium:
         """The values that the domain uses: the period, or the start of the sample."""
-        return (
-            self.medium
-            if self.medium.repeats
-            else self.medium.part([0] * len(self.axes), self.lengths)
-        )
+        if self.medium.repeats or self.lengths == self.medium.shape:
+            return self.medium
+        return self.medium.part([0] * len(self.axes), self.lengths)
 
     @cached_property
     def modes(self) -> list[PerAxis]:
@@ -104,6 +113,11 @@ class Scheme:
 
         signed = [[*axis.modes, *range(-1, -((axis.patches + 1) // 2), -1)] for axis in self.axes]
         return list(filter(is_listed, (mode[::-1] for mode in product(*signed[::-1]))))
+
+    @property
+    def listed_ranks(self) -> int:
+        """How many of the slowest eigenvalues a spectrum in place lists."""
+        return self.patch_count if self.medium.is_line else min(self.patch_count, _MOST_RANKS)
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -129,6 +143,19 @@ class Scheme:
         margin = (self.geometry.width - self.geometry.window) // 2
         return self.offsets[margin:-margin]
 
+    def points_at(self, offsets: range) -> Integers:
+        """Number the domain's points at these offsets along every axis, as [patch, point].
+
+        In each of the three numberings, x varies fastest.
+        """
+        within = np.array(offsets) - self.offsets[0]
+        numbers = np.zeros((1, 1), np.int64)
+        for axis in reversed(self.axes):
+            along = axis.spacing * np.arange(axis.patches)[:, None] + within
+            grown = axis.length * numbers[:, None, :, None] + along[:, None, :]
+            numbers = grown.reshape(len(numbers) * axis.patches, -1)
+        return numbers
+
     @property
     def origin(self) -> float:
         """Lattice point i is at x = i - origin: an even width has its centre between two points."""
@@ -149,6 +176,14 @@ class Scheme:
         wanted = (max(H, self.geometry.width + 1) for H in self.spacing)
         return tuple(-(-H // K) * K for H, K in zip(wanted, self.periods, strict=True))
 
+    def check_runs(self) -> None:
+        """Raise InputError if the coupling cannot be run in place on this kind of sample."""
+        if not (self.medium.repeats or runs_in_place(type(self.geometry), self.medium)):
+            raise InputError(
+                f"{option('coupling')}: only conservative patches can be run in place on a "
+                f"{KINDS[self.medium.dimensions]}; choose {options(coupling='conservative')}"
+            )
+
     def _check_cutoff(self) -> None:
         if (fewest := min(self.patches)) < 2:
             raise InputError(
@@ -158,9 +193,9 @@ class Scheme:
             return
         if self.cutoff < 1:
             raise InputError(f"{option('cutoff')}: {self.cutoff} couples nothing; choose 1 or more")
-        if (stencil := 2 * self.cutoff + 1) > fewest:
+        if (stencil := self.geometry.stencil(self.cutoff)) > fewest:
             needed = -(-stencil // self.patch_unit) * self.patch_unit
-            mend = options(cutoff=(fewest - 1) // 2 or "spectral")
+            mend = options(cutoff=self.geometry.widest_cutoff(fewest) or "spectral")
             if self._is_within_medium(needed * H for H in self.spacing):
                 mend += f" or {options(patches=needed)}"
             raise InputError(
@@ -242,9 +277,14 @@ class Scheme:
         if (patches := side // closest) < 2:
             return f"a longer sample; even two of these patches need {2 * closest:,} values"
         fitting: dict[str, object] = {"patches": patches, "spacing": side // patches}
-        if self.cutoff is not None and 2 * self.cutoff + 1 > patches:
-            fitting["cutoff"] = (patches - 1) // 2 or "spectral"
+        if self.cutoff is not None and self.geometry.stencil(self.cutoff) > patches:
+            fitting["cutoff"] = self.geometry.widest_cutoff(patches) or "spectral"
         return options(**fitting)
+
+
+def runs_in_place(kind: type[Geometry], sample: Medium) -> bool:
+    """Whether a coupling can be run on a sample. Past a line, its stability must be a theorem."""
+    return sample.is_line or kind.conserves_mass
 
 
 def as_typed(counts: PerAxis) -> int | PerAxis:

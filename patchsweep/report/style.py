@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 
+from patchsweep.couplings import COUPLINGS
+from patchsweep.patches.geometry import Geometry
 from patchsweep.report.folder import Stage
 
 #: Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -91,6 +93,10 @@ def drawable(text: str) -> str:
     fonts = [get_font(findfont(FontProperties(family=[name]))) for name in _FONTS]
     known = {code for font in fonts for code in font.get_charmap()}
     return "".join(c if ord(c) in known else f"[U+{ord(c):04X}]" for c in text)
+
+
+def coupling_colour(kind: type[Geometry]) -> str:
+    return COLOURS[list(COUPLINGS).index(kind.coupling) % len(COLOURS)]
 
 
 def grid_for(panels: int) -> tuple[int, int]:

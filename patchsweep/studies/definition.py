@@ -7,18 +7,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from patchsweep.couplings import USUAL_PAST_A_LINE
 from patchsweep.errors import InputError, log, option, options, quoted
 from patchsweep.progress import duration, note
+from patchsweep.studies.in_place import InPlaceStudy
 from patchsweep.studies.materials import Material
 from patchsweep.studies.periods import SOLVERS, Periods
 from patchsweep.studies.samples import SampleStudy
-from patchsweep.studies.settings import NamedMedium, Settings
+from patchsweep.studies.settings import Given, NamedMedium, Settings
 from patchsweep.studies.study import TabulatedStudy
 
 MAX_CASES = 2_000_000
 MAX_MEDIA = 200
 
-KINDS: tuple[type[TabulatedStudy], ...] = (Periods, Material, SampleStudy)
+KINDS: tuple[type[TabulatedStudy], ...] = (Periods, Material, SampleStudy, InPlaceStudy)
 #: The study of each medium, by its heading in a sweep file.
 HEADINGS: dict[str, Callable[[NamedMedium, Settings], TabulatedStudy]] = {
     "materials": Material.of,
@@ -49,11 +51,7 @@ class Sweep:
 
 def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> Sweep:
     """Make the studies. If there are `media`, by heading, periods are run only if K is given."""
-    if "placements" in settings.given and not media.get("samples"):
-        source = settings["placements"].source
-        raise InputError(
-            f"{source}: only a sample has placements; give one with {option('sample')}"
-        )
+    _settle_for_samples(settings, media.get("samples", ()))
     has_periods = "K" in settings.given or not any(media.values())
     texts = settings.texts(has_periods)
     studies = (*([_periods(settings)] if has_periods else []), *_of_media(settings, media))
@@ -61,6 +59,24 @@ def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> S
     sweep = Sweep(texts, studies, ",".join(sorted({ensemble for _, ensemble in schemes})))
     _check_size(sweep, settings)
     return sweep
+
+
+def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> None:
+    """Refuse settings that have no sample to act on, and choose the coupling for a field."""
+    for key, what in ("placements", "placements"), ("patches", "patches in place"):
+        if key in settings.given and not samples:
+            source = settings[key].source
+            raise InputError(
+                f"{source}: only a sample has {what}; give one with {option('sample')}"
+            )
+    if "cutoff" in settings.given and not settings.patches:
+        raise InputError(
+            f"{settings['cutoff'].source}: only patches in place have a cutoff; give their counts "
+            f"with {option('patches')}"
+        )
+    is_open = settings.patches and "coupling" not in settings.given
+    if is_open and not all(medium.sample.is_line for medium in samples):
+        settings.given["coupling"] = Given(USUAL_PAST_A_LINE, option("coupling"))
 
 
 def _periods(settings: Settings) -> Periods:
@@ -84,7 +100,9 @@ def _of_media(
         for name, medium in sorted(named.items()):
             if not name.strip():
                 raise InputError(f"{medium.source}: it needs a name; write one before the =")
-            yield study_of(medium, settings)
+            yield (study := study_of(medium, settings))
+            if isinstance(study, SampleStudy) and settings.patches:
+                yield InPlaceStudy.beside(study, settings)
 
 
 def check_count(cases: int) -> None:

@@ -15,14 +15,23 @@ from patchsweep.report.spreadsheet import guarded, unguarded
 from patchsweep.report.sweep.pages import TABLES
 from patchsweep.report.sweep.saved import Saved, number, table_rows
 from patchsweep.studies.grid import patch_in
+from patchsweep.studies.in_place import IN_PLACE_COLUMNS
 from patchsweep.studies.materials import MATERIAL_COLUMNS
 from patchsweep.studies.period_tables import AVERAGE_COLUMNS, CASE_COLUMNS, ERROR_COLUMNS
 from patchsweep.studies.samples import SAMPLE_COLUMNS
 from patchsweep.sweep.study import Record
 
 _INTEGERS = {"K", "n", "b", "width", "lag", "count", "best", "complete", "points", "placements"}
+_INTEGERS |= {"patches", "spacing", "cutoff", "stable"}
 _WORDS = {"ensemble", "coupling", "geometry", "periods", "component"}
-_HEADERS = ERROR_COLUMNS, CASE_COLUMNS, AVERAGE_COLUMNS, MATERIAL_COLUMNS, SAMPLE_COLUMNS
+_HEADERS = (
+    ERROR_COLUMNS,
+    CASE_COLUMNS,
+    AVERAGE_COLUMNS,
+    MATERIAL_COLUMNS,
+    SAMPLE_COLUMNS,
+    IN_PLACE_COLUMNS,
+)
 #: Our columns, by their names in lower case. Any others in a table are its user's.
 _OURS = {name.lower(): name for header in _HEADERS for name in header.split(",")}
 _NAMES = {"material", "sample"}

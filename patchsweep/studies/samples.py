@@ -10,7 +10,7 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
 from itertools import groupby
@@ -183,18 +183,16 @@ class SampleStudy(TabulatedStudy):
 
     @classmethod
     def of(cls, medium: NamedMedium, settings: Settings) -> Self:
-        from patchsweep.inputs.medium import read_sample
         from patchsweep.numeric.placements import placements_on
 
         settings.sample_grid()  # Bad settings are refused before a long file is read.
-        values = read_sample(medium.values, medium.reading, medium.source, medium.folder)
-        return cls.on(placements_on(values), medium.name, medium.source, settings)
+        return cls.on(placements_on(medium.sample), medium.name, medium.source, settings)
 
     @classmethod
     def on(cls, sample: Placements, name: str, source: str, settings: Settings) -> Self:
         grid = settings.sample_grid()
         for kind in settings.couplings:
-            sample.check_coupling(kind)
+            sample.check_coupling(kind.alone())
         if grid.widths[-1] > (widest := sample.widest):
             mend = f"{option('n')} up to {(widest - 1) // 2} or {option('width')} up to {widest}"
             raise InputError(
@@ -202,6 +200,12 @@ class SampleStudy(TabulatedStudy):
                 + (f"choose {mend}" if widest >= 3 else "give a larger sample")
             )
         return cls(name, grid, sample, settings.placements(sample.usual_placements))
+
+    @cached_property
+    def measured(self) -> Grid:
+        """The patches that are solved. Couplings whose patches are alike when alone share them."""
+        setups = dict.fromkeys((kind.alone(), ensemble) for kind, ensemble in self.grid.setups)
+        return replace(self.grid, setups=tuple(setups))
 
     @cached_property
     def solver(self) -> SampleSolver:
@@ -216,7 +220,7 @@ class SampleStudy(TabulatedStudy):
         return {"sample": self.name}
 
     def __len__(self) -> int:
-        grid = self.grid
+        grid = self.measured
         return self._solves_whole + sum(
             self.solver.blocks(width) * len(grid.buffers(kind, width))
             for width in grid.widths
@@ -226,7 +230,8 @@ class SampleStudy(TabulatedStudy):
     def units(self) -> Iterator[Unit]:
         yield from ([_WHOLE] if self._solves_whole else [])
         for width in reversed(self.grid.widths):
-            if members := tuple(sorted(code % CODES_PER_WIDTH for code in self.grid.codes(width))):
+            codes = self.measured.codes(width)
+            if members := tuple(sorted(code % CODES_PER_WIDTH for code in codes)):
                 blocks = range(self.solver.blocks(width))
                 yield from (Unit(width * _BLOCKS + block, members) for block in blocks)
 
@@ -235,7 +240,7 @@ class SampleStudy(TabulatedStudy):
             return _WHOLE.cases()[0] if self._solves_whole else None
         patch = patch_in(record)
         case = record["width"] * _BLOCKS + record["block"], code_of(patch) % CODES_PER_WIDTH
-        is_ours = patch in self.grid and self.solver.name(case).items() <= record.items()
+        is_ours = patch in self.measured and self.solver.name(case).items() <= record.items()
         return case if is_ours else None
 
     def family(self, group: int) -> Hashable:
@@ -279,11 +284,12 @@ class SampleStudy(TabulatedStudy):
             else:
                 blocks[code_of(patch_in(fields))].append([Moments(*part) for part in fields["D2"]])
         rows: list[SampleRow] = []
-        for code, parts in sorted(blocks.items()):
-            patch = patch_of(code)
-            if whole and len(parts) == self.solver.blocks(patch.geometry.width):
-                pooled = [Moments.pooled(part) for part in zip(*parts, strict=True)]
-                rows += sample_rows(self.name, self.sample, whole, *patch, pooled)
+        for width in self.grid.widths:
+            for geometry, ensemble in map(patch_of, sorted(self.grid.codes(width))):
+                parts = blocks[code_of(Patch(geometry.alone().of(width, geometry.b), ensemble))]
+                if whole and len(parts) == self.solver.blocks(width):
+                    pooled = [Moments.pooled(part) for part in zip(*parts, strict=True)]
+                    rows += sample_rows(self.name, self.sample, whole, geometry, ensemble, pooled)
         return rows
 
     @classmethod

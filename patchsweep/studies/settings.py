@@ -1,6 +1,7 @@
 """A sweep's settings, from defaults, a sweep file and options; each is checked as it is used."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -9,8 +10,9 @@ from patchsweep.couplings import USUAL_COUPLING, choose_couplings, choose_ensemb
 from patchsweep.errors import InputError, log, one_of, option, options, quoted
 from patchsweep.inputs.ranges import format_range, parse_range, words_of
 from patchsweep.inputs.reading import Reading, Values
+from patchsweep.lattice.medium import Medium
 from patchsweep.patches.exact_geometry import check_series
-from patchsweep.patches.geometry import MAX_K, MAX_N, MAX_WIDTH, Ensemble, Geometry
+from patchsweep.patches.geometry import MAX_K, MAX_N, MAX_PATCHES, MAX_WIDTH, Ensemble, Geometry
 from patchsweep.studies.grid import BUFFER_RULES, Grid
 
 #: None stands for a default that depends on the rest of the sweep.
@@ -23,6 +25,8 @@ DEFAULTS = {
     "coupling": USUAL_COUPLING,
     "width": None,
     "placements": None,
+    "patches": None,
+    "cutoff": "2",
 }
 
 
@@ -33,7 +37,8 @@ class Given(NamedTuple):
     source: str
 
 
-class NamedMedium(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class NamedMedium:
     """A material or a sample that is yet to be read. `folder` is that of its sweep file."""
 
     name: str
@@ -41,6 +46,13 @@ class NamedMedium(NamedTuple):
     reading: Reading
     source: str
     folder: Path | None = None
+
+    @cached_property
+    def sample(self) -> Medium:
+        """The values, read as a sample."""
+        from patchsweep.inputs.medium import read_sample
+
+        return read_sample(self.values, self.reading, self.source, self.folder)
 
 
 class Settings:
@@ -104,6 +116,15 @@ class Settings:
         log.warning(f"{problem}, so this is not used")
         return "all"
 
+    @cached_property
+    def patches(self) -> tuple[int, ...]:
+        """The counts of patches to run in place, which may be none."""
+        return parse_range(*self["patches"], 2, MAX_PATCHES) if "patches" in self.given else ()
+
+    @cached_property
+    def cutoffs(self) -> tuple[int, ...]:
+        return parse_range(*self["cutoff"], 1, MAX_PATCHES // 2)
+
     def period_grid(self) -> Grid:
         """Return the patches to try on a period, which the exact solvers must be able to take."""
         for kind in self.couplings:
@@ -126,7 +147,9 @@ class Settings:
         setups = [
             (kind, ensemble)
             for kind in self.couplings
-            for ensemble in sorted({choose_ensemble(kind, w, has_period, source) for w in words})
+            for ensemble in sorted(
+                {choose_ensemble(kind.alone(), w, has_period, source) for w in words}
+            )
         ]
         return Grid(self.widths, self.b, tuple(setups))
 
@@ -155,6 +178,8 @@ class Settings:
         texts["coupling"] = ",".join(kind.coupling for kind in self.couplings)
         if "placements" in self.given:
             texts["placements"] = str(self.placements(None) or "all")
+        if self.patches:
+            texts |= {"patches": format_range(self.patches), "cutoff": format_range(self.cutoffs)}
         return texts
 
     @property

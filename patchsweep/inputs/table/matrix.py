@@ -121,6 +121,8 @@ def arranged(matrix: Matrix, found: Found, request: Request) -> Found:
             f"table has {width}; fill in what is missing{as_list if request.is_medium else ''}"
         )
     field = found.part(lambda cells: cells.reshape(height, width))
+    if not request.is_medium and request.dimensions > 1:  # The domain will check its shape.
+        return field
     if request.is_medium and (request.layout or _has_stated_shape(matrix)):
         return field
     if _is_likely_wrapped(matrix) or _could_be_table(field.values) or not request.is_medium:

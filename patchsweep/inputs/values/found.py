@@ -69,8 +69,9 @@ class Found:
         """Say where a value is, in the file's own counting from 1."""
         if self.values.ndim == 1:
             return f"value {self.skipped + index + 1:,}"
-        y, x = divmod(index, self.values.shape[1])
-        return f"the cell at x = {x + 1}, y = {self.skipped + y + 1}"
+        slowest, *others = np.unravel_index(index, self.values.shape)
+        place = zip("xyz", [*reversed(others), self.skipped + slowest], strict=False)
+        return "the cell at " + ", ".join(f"{axis} = {number + 1}" for axis, number in place)
 
     def at(self, index: int) -> str:
         if self.lines is None:

@@ -103,7 +103,7 @@ def _about_gaps(found: Found, gaps: Array, request: Request) -> str:
     text = found.text(first)
     where = found.origin if found.lines is None else found.at(first)
     fault = f"{where}: {found.place(first)} is missing{f' ({quoted(text)})' if text else ''}"
-    if gaps.ndim == 2:
+    if gaps.ndim > 1:
         return f"{fault}, making {count:,} of {counted(gaps.size, 'cell')}; give each a value"
     if count == gaps.size:
         return f"{fault}, and so is every other; choose values that were measured"

@@ -117,14 +117,15 @@ def _grid_shape(positions: list[Array]) -> str | None:
 def _warn_of_grid(found: Found, positions: dict[str, Array], request: Request) -> None:
     """Warn if the cells' positions are not those of an even grid in the order given.
 
-    Each coordinate must be the same all down a column or all along a row; x, down a column.
+    Each coordinate must vary along one axis only, which for x is the last.
     """
     for name, grid in positions.items():
-        is_x = bare_name(name).startswith("x") and grid.shape[1] > 1
-        if (grid == grid[:1]).all():
-            fault = _fault(name, grid[0])
-        elif (grid == grid[:, :1]).all() and not is_x:
-            fault = _fault(name, grid[:, 0])
+        is_x = bare_name(name).startswith("x") and grid.shape[-1] > 1
+        for axis in range(1 if is_x else grid.ndim):
+            lines = np.moveaxis(grid, -1 - axis, -1).reshape(-1, grid.shape[-1 - axis])
+            if (lines == lines[0]).all():
+                fault = _fault(name, lines[0])
+                break
         else:
             fault = 0, f"{quoted(name)} is not in the order of this shape, with x varying fastest"
         if fault:

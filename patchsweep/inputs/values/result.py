@@ -14,6 +14,7 @@ from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.gaps import without_gaps
 from patchsweep.inputs.values.places import warn_of_places
 from patchsweep.inputs.values.scale import as_diffusivities, is_logarithm
+from patchsweep.lattice.medium import KINDS
 from patchsweep.progress import note, progress
 
 
@@ -22,7 +23,7 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
     if request.is_medium:
         found = as_diffusivities(found, request)
         _check_positive(found, request, is_file)
-    elif found.values.ndim > 1:
+    elif found.values.ndim > request.dimensions:
         raise InputError(
             f"{found.origin} holds a field of {shape_text(found.values.shape)} cells; give a line "
             "of values"
@@ -71,7 +72,7 @@ def _check_positive(found: Found, request: Request, is_file: bool) -> None:
     sign, is_bad = ("negative", is_negative) if is_negative.any() else ("zero", is_bad)
     first, count = int(np.argmax(is_bad)), int(is_bad.sum())
     fault = f"{found.at(first)}: {quoted(found.text(first))} is {sign}"
-    if is_bad.ndim == 2:
+    if is_bad.ndim > 1:
         fault += f" in {found.place(first)}" if found.lines is not None else ""
         fault += f", making {count:,} of {counted(is_bad.size, 'cell')}"
     elif count > 1:
@@ -109,10 +110,11 @@ def _description(found: Found, request: Request) -> str:
     source = ", ".join([found.origin, *part])
     if values.ndim == 1:
         return f"Read {counted(values.size, 'value')} from {source}: {ends}"
-    dx, dy = request.cell_size or (1, 1)
+    cell = " by ".join(f"{size:g}" for size in request.cell_sizes(values.ndim))
     return (
-        f"Read a field of {shape_text(values.shape)} cells ({values.size:,} values), each {dx:g} "
-        f"by {dy:g}, from {source}: {ends}, least {values.min():.6g}, greatest {values.max():.6g}"
+        f"Read a {KINDS[values.ndim]} of {shape_text(values.shape)} cells "
+        f"({values.size:,} values), each {cell}, from {source}: {ends}, least {values.min():.6g}, "
+        f"greatest {values.max():.6g}"
     )
 
 
@@ -131,7 +133,7 @@ def select_region(found: Found, request: Request) -> Found:
     if not is_list:
         found = _rows(found, request)
     request.check_count(found.values.size, found.origin)
-    if found.values.ndim == 2:
+    if found.values.ndim > 1:
         _warn_of_cell_size(found, request)
     elif request.cell_size or request.layout == "field":
         key = "cell_size" if request.cell_size else "layout"
@@ -188,24 +190,22 @@ def _shaped(found: Found, asked: tuple[int, ...], request: Request) -> Found:
 
 
 def _plane(found: Found, request: Request) -> Found:
-    """Reduce values to at most two axes. In a slice, the first of x, y, z that remains is x."""
+    """Take any slice, and drop spare axes. The first of x, y, z that remains is x."""
     while found.values.ndim > 3 and 1 in found.values.shape:
         found = _at(found, found.values.shape.index(1), 0)
     shape = found.values.shape
     if len(shape) > 3:
         raise InputError(f"{found.origin} has {len(shape)} dimensions; save a plane of it")
     if request.slice is None:
-        if len(shape) == 3 and 1 not in shape:
+        if len(shape) == 3 and 1 in shape:
+            return _at(found, shape.index(1), 0)
+        if len(shape) == 3 > request.dimensions:
+            mend = f"choose a plane, as with {request.option('slice', 'z=1')}"
             raise InputError(
                 f"{found.origin} is three-dimensional, {shape_text(shape)} cells; "
-                + (
-                    f"choose a plane, as with {request.option('slice', 'z=1')}"
-                    if request.is_medium
-                    else ""
-                )
-                + ("give a line of values" if not request.is_medium else "")
+                + (mend if request.is_medium else "give a line of values")
             )
-        return _at(found, shape.index(1), 0) if len(shape) == 3 else found
+        return found
     if len(shape) < 3:
         raise request.unusable("slice", "the values are not three-dimensional")
     name, plane = request.slice
@@ -227,8 +227,8 @@ def _at(found: Found, axis: int, index: int) -> Found:
 
 def _warn_of_cell_size(found: Found, request: Request) -> None:
     if found.spacing and request.cell_size is None and len(set(found.spacing)) > 1:
-        dy, dx = found.spacing
+        sizes = [f"{size:g}" for size in reversed(found.spacing)]
         log.warning(
-            f"{found.origin}: its cells are {dx:g} by {dy:g}, but are taken as square; give "
-            f"{request.option('cell_size', f'{dx:g},{dy:g}')} to use their size"
+            f"{found.origin}: its cells are {' by '.join(sizes)}, but are taken as square; give "
+            f"{request.option('cell_size', ','.join(sizes))} to use their size"
         )

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from patchsweep.lattice.arrays import Array, Floats, Sparse
+from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice, Operator, slowest_rate
 from patchsweep.numeric.spectrum.eigen import arnoldi, by_magnitude, chopped_eigenvalues, dominant
 from patchsweep.numeric.spectrum.result import Eigenvalues, exponents
@@ -26,11 +27,17 @@ _MARGIN = 1.2
 _LEAST_DAMPING = 0.05
 
 
-def of_patches(scheme: Scheme) -> Eigenvalues:
-    operator, P = scheme.geometry.operator(scheme), scheme.patch_count
+def of_patches(scheme: Scheme, count: int) -> Eigenvalues:
+    """Find at least `count` slow eigenvalues. A verdict that rests on no theorem needs them all."""
+    operator, P, geometry = scheme.geometry.operator(scheme), scheme.patch_count, scheme.geometry
+    count = count if geometry.conserves_mass else P
     with progress("Finding the slow eigenvalues"):
         if scheme.gamma:
-            least = _least(operator, scheme)
+            shift = slowest_rate(scheme.used_medium, scheme.lengths) * np.clip(
+                scheme.gamma, 1e-3, 1
+            )
+            least = _least(operator, shift, count, geometry.conserves_mass)
+            least = least if count == P else least[:count]
         else:  # Each patch by itself is steady in a uniform field.
             least = _every(operator.matrix)[: P + 1]
             least[:P] = 0
@@ -58,18 +65,15 @@ def of_patches(scheme: Scheme) -> Eigenvalues:
     return result(np.append(least[P:], _every(operator.matrix)[P + 1 :]), everything)
 
 
-def of_lattice(scheme: Scheme) -> Array:
-    """Find as many of the full lattice's slowest eigenvalues as there are patches."""
-    medium, count = scheme.used_medium, scheme.patch_count - 1
+def of_lattice(medium: Medium, count: int) -> Array:
+    """Find the `count` slowest eigenvalues of a full lattice, of which the first is zero."""
+    rate = slowest_rate(medium, medium.shape)  # ARPACK's tolerance is not relative if it is tiny.
     with progress("Solving the lattice"):
         if not medium.is_line:
-            return _least(Lattice(medium), scheme)[: count + 1].real
-        # ARPACK's tolerance is not relative for tiny eigenvalues.
-        rate = slowest_rate(medium, scheme.lengths)
-        inverses = dominant(
-            partial(_ring_inverse, medium.values / rate), medium.size, count, is_symmetric=True
-        )
-    return np.append(0, rate / inverses[:count].real)
+            return _least(Lattice(medium), rate, count, is_symmetric=True)[:count].real
+        inverse = partial(_ring_inverse, medium.values / rate)
+        inverses = dominant(inverse, medium.size, count - 1, is_symmetric=True)
+    return np.append(0, rate / inverses[: count - 1].real)
 
 
 def _ring_inverse(bonds: Floats, f: Array) -> Array:
@@ -80,11 +84,10 @@ def _ring_inverse(bonds: Floats, f: Array) -> Array:
     return np.asarray(u - u.mean())
 
 
-def _least(operator: Operator, scheme: Scheme) -> Array:
-    """Find a slow eigenvalue for each patch, and then the least fast one."""
-    shift = slowest_rate(scheme.used_medium, scheme.lengths) * min(max(scheme.gamma, 1e-3), 1)
+def _least(operator: Operator, shift: float, count: int, is_symmetric: bool) -> Array:
+    """Find the `count` slowest eigenvalues, and then the next. The shift is a slow rate."""
     resolvent = operator.resolvent(shift)
-    inverses = dominant(lambda f: shift * resolvent(f), operator.size, scheme.patch_count)
+    inverses = dominant(lambda f: shift * resolvent(f), operator.size, count, is_symmetric)
     values = by_magnitude(_chopped(shift + shift / inverses, shift))
     values[0] = 0  # A uniform field is steady.
     return values

@@ -32,7 +32,7 @@ class Eigenvalues:
 
     @property
     def least_fast(self) -> Array:
-        """The least magnitude of a fast eigenvalue; NaN if the patch has a single unknown."""
+        """The least magnitude of a fast eigenvalue; NaN if none was computed."""
         least = np.fmin.reduce(abs(self.fast), axis=1, initial=np.nan)
         return np.broadcast_to(least, len(self.groups))
 
@@ -52,7 +52,12 @@ class Eigenvalues:
 class Spectrum(Eigenvalues):
     """The patches beside the full lattice."""
 
+    #: NaN if the lattice was not solved.
     lattice: Array
+
+    @property
+    def has_lattice(self) -> bool:
+        return not np.isnan(self.lattice).all()
 
     @cached_property
     def modes(self) -> Integers:

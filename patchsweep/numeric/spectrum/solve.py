@@ -1,5 +1,7 @@
 """The spectrum of a scheme: by macroscale modes on a period, and as a whole on a sample."""
 
+import numpy as np
+
 from patchsweep.numeric.job import Job
 from patchsweep.numeric.limits import check_job
 from patchsweep.numeric.spectrum import by_mode, in_place
@@ -7,12 +9,28 @@ from patchsweep.numeric.spectrum.result import Eigenvalues, Spectrum
 from patchsweep.patches.scheme import Scheme
 
 
-def spectrum_of(scheme: Scheme) -> Spectrum:
-    """Check the limits, and then solve the patches and the full lattice."""
-    check_job(Job(scheme))
-    of_lattice = by_mode.of_lattice if scheme.medium.repeats else in_place.of_lattice
-    return Spectrum(**vars(patch_eigenvalues(scheme)), lattice=of_lattice(scheme))
+def spectrum_of(scheme: Scheme, has_lattice: bool = True) -> Spectrum:
+    """Check the limits, and then solve the patches and, if it is wanted, the full lattice."""
+    check_job(Job(scheme, has_lattice=has_lattice))
+    patches = patch_eigenvalues(scheme)
+    if not has_lattice:
+        lattice = np.full(len(patches.slow), np.nan)
+    elif scheme.medium.repeats:
+        lattice = by_mode.of_lattice(scheme)
+    else:
+        lattice = in_place.of_lattice(scheme.used_medium, len(patches.slow))
+    return Spectrum(**vars(patches), lattice=lattice)
 
 
 def patch_eigenvalues(scheme: Scheme) -> Eigenvalues:
-    return by_mode.of_patches(scheme) if scheme.medium.repeats else in_place.of_patches(scheme)
+    if scheme.medium.repeats:
+        return by_mode.of_patches(scheme)
+    return in_place.of_patches(scheme, scheme.listed_ranks)
+
+
+def stability_of(scheme: Scheme) -> Eigenvalues:
+    """Find as many eigenvalues as a verdict on stability needs. A theorem may spare them all."""
+    if not scheme.geometry.conserves_mass:
+        return patch_eigenvalues(scheme)
+    theorem = "no eigenvalue, since by symmetry all are real and none is positive"
+    return Eigenvalues(scheme, np.zeros((1, 1)), np.zeros((1, 0)), theorem)

@@ -51,7 +51,8 @@ class LineModeRun(Run):
 
     @cached_property
     def _starts(self) -> Array:
-        return self.initial.on_patches(self.scheme.patch_count, self.scheme.offsets[1:-1])
+        scheme = self.scheme
+        return self.initial.field(scheme).on_patches(scheme.patch_count, scheme.offsets[1:-1])
 
     def _lagged(self, lag: float) -> Lagged:
         with progress("Assembling a step"):

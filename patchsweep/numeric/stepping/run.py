@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag, expm
 
 from patchsweep.lattice.arrays import Array, norm
-from patchsweep.numeric.job import FourierSeries
+from patchsweep.numeric.job import Initial
 from patchsweep.numeric.spectrum.result import Eigenvalues
 from patchsweep.patches.operator import Held
 
@@ -17,14 +17,14 @@ from patchsweep.patches.operator import Held
 class Patches(NamedTuple):
     #: U [time, patch].
     U: Array
-    #: The last field u [point, patch], in the first configuration.
+    #: The last field u [point, patch], along the first row of the first configuration.
     fields: Array
 
 
 class Run(ABC):
     """The patches from one initial field. `times` are equally spaced from 0."""
 
-    def __init__(self, spectrum: Eigenvalues, initial: FourierSeries, times: Array) -> None:
+    def __init__(self, spectrum: Eigenvalues, initial: Initial, times: Array) -> None:
         self.scheme, self.spectrum = spectrum.scheme, spectrum
         self.initial, self.times = initial, times
 
@@ -52,7 +52,7 @@ class LatticeRun(Protocol):
         """The mean over each patch's core, as [time, patch]."""
 
     def fields(self, patches: Sequence[int]) -> Array:
-        """Return the last field u [point, patch] across these patches."""
+        """Return the last field u [point, patch] across these patches of a line."""
 
 
 class Motion(NamedTuple):

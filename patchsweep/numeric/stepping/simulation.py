@@ -5,17 +5,18 @@ from math import floor, log10
 
 import numpy as np
 
-from patchsweep.errors import RunError, log, option, options
+from patchsweep.errors import RunError, log, option, options, percent
 from patchsweep.lattice.arrays import EPSILON, Array
 from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.numeric.limits import MAX_STEPS, check_job
 from patchsweep.numeric.spectrum.result import Eigenvalues
-from patchsweep.numeric.spectrum.solve import patch_eigenvalues
+from patchsweep.numeric.spectrum.solve import stability_of
 from patchsweep.numeric.stability import stability_advice
 from patchsweep.numeric.stepping.by_mode import BlochRun, LineModeRun
 from patchsweep.numeric.stepping.run import LatticeRun, Run
 from patchsweep.numeric.stepping.whole_domain import OperatorRun, SampleRun
 from patchsweep.patches.scheme import Scheme
+from patchsweep.standards import ACCURATE
 
 #: An error of this relative size is worth a warning.
 _NOTICEABLE = 1e-4
@@ -27,32 +28,66 @@ _INACCURATE = 0.05
 
 @dataclass(frozen=True)
 class Simulation:
+    job: Job
     spectrum: Eigenvalues
-    lattice_run: LatticeRun
-    schedule: Schedule
-    #: U [time, patch] of the patch scheme and of the full lattice.
+    lattice_run: LatticeRun | None
+    #: U [time, patch] of the patch scheme and of the full lattice, which is NaN if it was not run.
     patch: Array
     lattice: Array
     #: The patch scheme's last field u [point, patch], in the first configuration.
     fields: Array
     #: The largest growth rate of the scheme or of its lag, or 0 if that is lost in rounding.
     growth: float
+    #: What errors are measured against: the field's largest size, or its range if that is less.
+    amplitude: float
+    #: What to do about a run that is not accurate.
+    advice: str | None = None
 
     @property
     def scheme(self) -> Scheme:
-        return self.spectrum.scheme
+        return self.job.scheme
+
+    @property
+    def schedule(self) -> Schedule:
+        return schedule_of(self.job)
 
     @property
     def error(self) -> Array:
         """The largest |U_patch - U_lattice| at each time."""
         return np.asarray(abs(self.patch - self.lattice).max(axis=1))
 
+    @property
+    def relative_error(self) -> float:
+        return float(self.error.max()) / self.amplitude
 
-def solve_simulation(scheme: Scheme, schedule: Schedule, initial: Initial) -> Simulation:
-    job = Job(scheme, schedule, initial)
+    @property
+    def mass_change(self) -> float:
+        """The change in the mean of the patches' U. The full lattice's mean never changes."""
+        return float(self.patch[-1].mean() - self.patch[0].mean())
+
+    @property
+    def is_accurate(self) -> bool | None:
+        """Whether U follows the lattice's. Without that, only a change of mass can show a fault."""
+        if self.job.has_lattice:
+            return self.relative_error <= ACCURATE
+        return False if abs(self.mass_change) > ACCURATE * self.amplitude else None
+
+    @property
+    def fault(self) -> str:
+        """What is known to be wrong with the solution, as a phrase."""
+        if self.job.has_lattice:
+            return f"is off by {percent(self.relative_error)} of its amplitude"
+        return (
+            f"moves its mean by {percent(abs(self.mass_change) / self.amplitude)} of its amplitude"
+        )
+
+
+def solve_simulation(
+    scheme: Scheme, schedule: Schedule, initial: Initial, has_lattice: bool = True
+) -> Simulation:
+    job = Job(scheme, schedule, initial, has_lattice)
     check_job(job)
-    start = initial.field(scheme), schedule.times
-    run = (LineModeRun if scheme.line_modes else OperatorRun)(patch_eigenvalues(scheme), *start)
+    run = run_patches(job, stability_of(scheme))
     _warn_if_stiff(run)
     growth = _check_growth(run, job, schedule.time)
     if schedule.lag is None:
@@ -60,19 +95,40 @@ def solve_simulation(scheme: Scheme, schedule: Schedule, initial: Initial) -> Si
     else:
         growth = max(growth, _check_lagged_growth(run, schedule.lag))
         patches = run.lagged(schedule.lag)
-    lattice_run: LatticeRun = (BlochRun if scheme.medium.repeats else SampleRun)(scheme, *start)
-    lattice = lattice_run.U
-    _check_size(run, job, patches.U, lattice)
+    lattice_run = run_lattice(job) if has_lattice else None
+    lattice = lattice_run.U if lattice_run else np.full_like(patches.U, np.nan)
+    # The lattice counts too, since the patches may miss a narrow feature at the start.
+    ends = [end(x) for x in (run.start, lattice)[: 1 + has_lattice] for end in (np.min, np.max)]
+    size = float(np.abs(ends).max())
+    _check_size(job, patches.U, size)
     if schedule.lag is not None:
         _warn_if_lag_is_long(run, schedule.lag, patches.U)
+    amplitude = min(size, max(float(np.ptp(ends)), _NOTICEABLE * size)) or 1.0
     return Simulation(
-        run.spectrum, lattice_run, schedule, patches.U, lattice, patches.fields, growth
+        job, run.spectrum, lattice_run, patches.U, lattice, patches.fields, growth, amplitude
     )
+
+
+def run_patches(job: Job, spectrum: Eigenvalues) -> Run:
+    kind = LineModeRun if job.scheme.line_modes else OperatorRun
+    return kind(spectrum, job.initial, schedule_of(job).times)
+
+
+def run_lattice(job: Job) -> LatticeRun:
+    scheme, times = job.scheme, schedule_of(job).times
+    if scheme.medium.repeats:
+        return BlochRun(scheme, job.initial.field(scheme), times)
+    return SampleRun(scheme, job.initial, times)
+
+
+def schedule_of(job: Job) -> Schedule:
+    assert job.schedule is not None
+    return job.schedule
 
 
 def _warn_if_stiff(run: Run) -> None:
     scheme = run.scheme
-    span = 4 * np.max(scheme.used_medium.bonds) / run.spectrum.least_fast.min()
+    span = 4 * max(map(np.max, scheme.used_medium.bonds)) / run.spectrum.least_fast.min()
     if EPSILON * span > _NOTICEABLE:
         log.warning(
             f"the time scales within a patch span a factor of {span:.0e}, so rounding may spoil "
@@ -100,12 +156,12 @@ def _check_lagged_growth(run: Run, lag: float) -> float:
     return rate
 
 
-def _check_size(run: Run, job: Job, patch: Array, lattice: Array) -> None:
+def _check_size(job: Job, patch: Array, size: float) -> None:
     """Refuse a result that blew up. Eigenvalues miss resonances and transient growth."""
-    if not abs(patch).max() <= _BLOWN_UP * max(abs(lattice).max(), abs(run.start).max()):
+    if not abs(patch).max() <= _BLOWN_UP * size:
         raise RunError(
             f"the patch scheme blew up: |U| reached {abs(patch).max():.3g}, against "
-            f"{abs(lattice).max():.3g} on the lattice; nothing was written. {stability_advice(job)}"
+            f"{size:.3g} on the lattice; nothing was written. {stability_advice(job)}"
         )
 
 

@@ -1,18 +1,18 @@
 """The patches, or the full lattice, run all at once from their sparse operator."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from math import ceil, sqrt
 from typing import TypeVar
 
 import numpy as np
 from scipy.linalg import expm, schur, solve_sylvester
-from scipy.sparse import eye_array
 
 from patchsweep.errors import RunError, option
-from patchsweep.lattice.arrays import EPSILON, Array, Sparse, norm
+from patchsweep.lattice.arrays import EPSILON, Array
+from patchsweep.lattice.definite import Solve
 from patchsweep.lattice.operator import Lattice, Operator
-from patchsweep.numeric.job import FourierSeries
+from patchsweep.numeric.job import Initial
 from patchsweep.numeric.stepping.run import Lagged, Patches, Run
 from patchsweep.patches.operator import PatchOperator
 from patchsweep.patches.scheme import Scheme
@@ -21,9 +21,9 @@ from patchsweep.progress import Advance, progress
 Answer = TypeVar("Answer")
 
 #: One Krylov space serves times that span this factor.
-_SPAN = 8
+_SPAN = 10
 #: It is enlarged until the answer changes by less than this share of the field.
-_TOLERANCE = 1e-11
+TOLERANCE = 1e-11
 _MOST_VECTORS, _MOST_HALVINGS = 120, 10
 #: A mode that decays by exp(-this) is below rounding.
 _BELOW_ROUNDING = 40
@@ -32,18 +32,17 @@ _RADIANS = 400
 
 
 class OperatorRun(Run):
-    """The patches of any coupling on any line."""
+    """The patches of any coupling, on a line or in place on any sample."""
 
     @cached_property
     def start(self) -> Array:
-        return _around_centres(self.scheme, self.initial.values(), self.scheme.offsets[1:-1])
+        interiors = self.scheme.points_at(self.scheme.offsets[1:-1])
+        return self.initial.on_lattice(self.scheme).take(interiors.T)
 
     def continuous(self) -> Patches:
         operator = self._operator
-        with progress("Running the patches", 100, "percent") as advance:
-            U, state = _follow(
-                operator, self._state, self.times, self.scheme.wave, operator.core.dot, advance
-            )
+        stepper = Stepper(operator, self.scheme.wave, "Running the patches")
+        U, state = stepper.follow(self._state, self.times, operator.core.dot)
         return Patches(U, operator.fields(state))
 
     def lagged(self, lag: float) -> Patches:
@@ -73,58 +72,69 @@ class OperatorRun(Run):
 class SampleRun:
     """The full lattice of a sample, from one initial field."""
 
-    def __init__(self, scheme: Scheme, initial: FourierSeries, times: Array) -> None:
-        self._scheme, medium = scheme, scheme.used_medium
-        # The field is measured from the centre of patch 0, and the medium from its edge.
-        lattice = Lattice(medium.with_values(np.roll(medium.values, scheme.offsets[0])))
-
-        def read(u: Array) -> Array:
-            return np.asarray(_around_centres(scheme, u, scheme.core).mean(axis=0))
-
-        with progress("Running the lattice", 100, "percent") as advance:
-            self.U, self._last = _follow(
-                lattice, initial.values(), times, scheme.wave, read, advance
-            )
+    def __init__(self, scheme: Scheme, initial: Initial, times: Array) -> None:
+        self._scheme, cores = scheme, scheme.points_at(scheme.core)
+        stepper = Stepper(Lattice(scheme.used_medium), scheme.wave, "Running the lattice")
+        start = initial.on_lattice(scheme).ravel()
+        self.U, self._last = stepper.follow(start, times, lambda u: u[cores].mean(axis=1))
 
     def fields(self, patches: Sequence[int]) -> Array:
-        return _around_centres(self._scheme, self._last, self._scheme.offsets)[:, patches]
+        return self._last.take(self._scheme.points_at(self._scheme.offsets).T[:, patches])
 
 
-def _around_centres(scheme: Scheme, u: Array, offsets: range) -> Array:
-    """Pick from a field the values [offset, patch] at these offsets from each patch's centre."""
-    [axis] = scheme.axes
-    return np.asarray(u[np.array(offsets)[:, None] + axis.spacing * np.arange(axis.patches)])
+class Stepper:
+    """Runs one operator in time. Runs over the same times share their factorisation."""
 
+    def __init__(
+        self,
+        operator: Operator,
+        wave: bool = False,
+        verb: str = "Running",
+        tolerance: float = TOLERANCE,
+    ) -> None:
+        self._operator, self._wave, self._verb, self._tolerance = operator, wave, verb, tolerance
+        self._factors: dict[float, Solve] = {}
 
-def _follow(
-    operator: Operator,
-    u: Array,
-    times: Array,
-    wave: bool,
-    read: Callable[[Array], Array],
-    advance: Advance,
-) -> tuple[Array, Array]:
-    """Return what `read` makes of the field at each time, and the last field."""
-    U, interval, frames = [read(u)], times[1], len(times) - 1
-    if wave:
-        fields = oscillate(operator.matrix, u, interval, frames, advance)
-    else:
-        fields = diffuse(operator, u, interval, frames)
-    for frame, u in enumerate(fields, 1):
-        U.append(read(u))
-        if not wave:
-            advance(100 * frame // frames - 100 * (frame - 1) // frames)
-    return np.array(U), u
+    def follow(
+        self, u: Array, times: Array, read: Callable[[Array], Array] = np.asarray
+    ) -> tuple[Array, Array]:
+        """Return what `read` makes of the field at each time, and the last field."""
+        U, interval, frames = [read(u)], times[1], len(times) - 1
+        # How many solves diffusion needs is not known until it has converged.
+        total, unit = (100, "percent") if self._wave else (None, "solves")
+        with progress(self._verb, total, unit) as advance:
+            if self._wave:
+                fields = oscillate(self._operator, u, interval, frames, advance)
+            else:
+                fields = diffuse(
+                    partial(self._solve, advance), u, interval, frames, self._tolerance
+                )
+            for u in fields:
+                U.append(read(u))
+        return np.array(U), u
+
+    def _solve(self, advance: Advance, shift: float, f: Array) -> Array:
+        if shift not in self._factors:
+            self._factors.clear()  # Two would not fit in memory where one only just does.
+            self._factors[shift] = self._operator.resolvent(shift)
+        advance(1)
+        return self._factors[shift](f)
 
 
 def diffuse(
-    operator: Operator, u: Array, interval: float, frames: int, depth: int = 0
+    resolvent: Callable[[float, Array], Array],
+    u: Array,
+    interval: float,
+    frames: int,
+    tolerance: float,
+    depth: int = 0,
 ) -> Iterator[Array]:
     """Yield each later frame, by Arnoldi's method on the resolvent, which no stiffness slows."""
     done, count = 0, _SPAN
     while done < frames:
         count = min(count, frames - done)
-        fields = _projected(operator, u, interval, count, shift=30 / (interval * count))
+        shift = 30 / (interval * count)
+        fields = _projected(partial(resolvent, shift), u, interval, count, shift, tolerance)
         if fields is None and count > 1:  # Drift can turn a mode many times before it decays.
             count //= 2
             continue
@@ -133,7 +143,7 @@ def diffuse(
                 raise RunError(
                     f"the time stepping did not converge; choose a shorter {option('time')}"
                 )
-            *_, last = diffuse(operator, u, interval / 2, 2, depth + 1)
+            *_, last = diffuse(resolvent, u, interval / 2, 2, tolerance, depth + 1)
             fields = iter([last])
         for u in fields:
             yield u
@@ -142,9 +152,9 @@ def diffuse(
 
 
 def _projected(
-    operator: Operator, u: Array, interval: float, count: int, shift: float
+    resolvent: Solve, u: Array, interval: float, count: int, shift: float, tolerance: float
 ) -> Iterator[Array] | None:
-    resolvent, size = operator.resolvent(shift), np.linalg.norm(u)
+    size = np.linalg.norm(u)
     basis, H = np.empty((_MOST_VECTORS + 1, len(u))), np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
     if not size:
         return iter([u] * count)
@@ -160,7 +170,7 @@ def _projected(
         if is_invariant or m % 6 == 0:
             now = _coordinates(H[:m, :m], shift * interval, count)
             change = abs(now - np.pad(before, [(0, 0), (0, m - before.shape[1])])).max()
-            if is_invariant or (before.size and change < _TOLERANCE):
+            if is_invariant or (before.size and change < tolerance):
                 return (size * coordinates @ basis[:m] for coordinates in now)
             before = now
         basis[m] = w / H[m, m - 1]
@@ -189,24 +199,26 @@ def _coordinates(H: Array, step: float, count: int) -> Array:
         return np.where(np.isfinite(columns), columns.real, np.nan)
 
 
-def oscillate(M: Sparse, u: Array, interval: float, frames: int, tick: Advance) -> Iterator[Array]:
+def oscillate(
+    operator: Operator, u: Array, interval: float, frames: int, tick: Advance
+) -> Iterator[Array]:
     """Yield each later frame of a wave from rest, by a Chebyshev series for cos(dt sqrt(-M)).
 
     `tick` is told each hundredth of the run that is finished.
     """
     from scipy.special import jv
 
-    frequency = 1.05 * sqrt(norm(M)) or 1 / interval
+    frequency = 1.05 * sqrt(operator.fastest_rate) or 1 / interval
     steps = ceil(frequency * interval / _RADIANS)
     angle = frequency * interval / steps
     weights = 2 * jv(2 * np.arange(int(angle / 2 + 6 * angle ** (1 / 3)) + 8), angle)
-    doubled = (2 * eye_array(len(u)) + 4 / frequency**2 * M).tocsr()
+    M = 4 / frequency**2 * operator.matrix
 
     def cosine(u: Array) -> Array:
         later, last = np.zeros_like(u), np.zeros_like(u)
         for weight in weights[:0:-1]:  # Clenshaw's recurrence.
-            last, later = doubled @ last - later + weight * u, last
-        return np.asarray((weights[0] * u + doubled @ last) / 2 - later)
+            last, later = M @ last + 2 * last - later + weight * u, last
+        return np.asarray((weights[0] * u + M @ last) / 2 + last - later)
 
     before = cosine(u)
     for step in range(1, frames * steps + 1):

@@ -1,7 +1,9 @@
 """The figure of `recommend`: every candidate's error against its cost."""
 
+from __future__ import annotations
+
 from math import floor, log10
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -9,29 +11,51 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from patchsweep.advice.ranking import Advice, Candidate
 from patchsweep.advice.sample import SampleAdvice
-from patchsweep.couplings import COUPLINGS
 from patchsweep.lattice.medium import picture
 from patchsweep.report.folder import Stage
-from patchsweep.report.style import COLOURS, save_figure, styled_figure
+from patchsweep.report.style import COLOURS, coupling_colour, save_figure, styled_figure
 from patchsweep.report.sweep.figures.field import draw_field
+from patchsweep.report.sweep.figures.solutions import draw_solutions
+from patchsweep.report.sweep.saved import Solution
 
+if TYPE_CHECKING:
+    from patchsweep.advice.trials import Trial
+
+_ADVISED: dict[str, Any] = {"color": "k", "markerfacecolor": COLOURS[4], "markersize": 13}
 _AXES = {"scatter": "scatter of D2 per unit standard deviation of eta"}
 _FORMULAS = {"Delta ": r"$\Delta$", "d_0": "$d_0$", "D2": "$D_2$", " eta": r" $\eta$"}
 
 
 def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
     sample = advice.sample if isinstance(advice, SampleAdvice) else None
-    panels = sample.medium.dimensions if sample else 1
+    trials = advice.trials if isinstance(advice, SampleAdvice) else []
+    has_field = sample is not None and not sample.medium.is_line
+    panels = 1 + has_field + bool(trials)
     with styled_figure(width=2 + 4 * panels, height=4.6) as figure:
-        *beside, axes = figure.subplots(1, panels, squeeze=False)[0]
-        if sample and beside:
+        row = list(figure.subplots(1, panels, squeeze=False)[0])
+        if sample and has_field:
             field = sample.medium
             geometry = advice.choice.geometry if advice.choice else None
-            draw_field(beside[0], picture(field.values), field.shape, field.cell_size, geometry)
-        _error_against_cost(axes, advice)
+            draw_field(row.pop(0), picture(field.values), field.shape, field.cell_size, geometry)
+        _error_against_cost(row[0], advice)
+        if trials:
+            _draw_trials(row[1], trials, is_advised=advice.choice is not None)
         figure.suptitle(f"Patches for {advice.material}", fontsize=10)
-        figure.legend(loc="outside lower center", ncols=2 * panels)
+        figure.legend(loc="outside lower center", ncols=panels + 1)
     save_figure(figure, stage, stem)
+
+
+def _draw_trials(axes: Axes, trials: list[Trial], is_advised: bool) -> None:
+    """Plot each scheme that was tried in place, by the worst error that was seen."""
+    solutions = [
+        Solution(s.geometry, s.ensemble, "", s.patch_count, s.cutoff or 0, s.share, 1, trial.worst)
+        for trial in trials
+        for s in [trial.scheme]
+    ]
+    draw_solutions(axes, solutions, is_labelled=False)
+    if is_advised:
+        axes.plot(100 * trials[0].scheme.share, 100 * trials[0].worst, "*", **_ADVISED)
+    axes.set_title("Solutions in place: the worst error seen in each", fontsize=9)
 
 
 def _error_against_cost(axes: Axes, advice: Advice) -> None:
@@ -44,18 +68,20 @@ def _error_against_cost(axes: Axes, advice: Advice) -> None:
             points, errors = zip(*((c.points, c.error) for c in candidates), strict=True)
             axes.plot(points, errors, style, label=label, clip_on=False, **look)
 
-    for kind in search.couplings:
-        colour = COLOURS[3 * list(COUPLINGS).index(kind.coupling) % len(COLOURS)]
+    for order, kind in enumerate(search.couplings):
+        colour = coupling_colour(kind)
         own = [c for c in runnable if type(c.geometry) is kind and not c.is_exact]
         plot(own, None, ".", color=colour, alpha=0.3, markeredgewidth=0, markersize=6)
         label = f"{kind.coupling}, {own[0].ensemble.words}" if own else None
-        plot(_efficient(own), label, "-", color=colour, drawstyle="steps-post")
-    plot([c for c in runnable if c.is_exact], "exact", "s", color=COLOURS[2], markersize=3)
+        # A curve that lies on the one before it is dashed, so that both can be seen.
+        line = "--" if order and kind.alone() is not kind else "-"
+        plot(_efficient(own), label, line, color=colour, drawstyle="steps-post")
+    plot([c for c in runnable if c.is_exact], "exact", "s", color=COLOURS[3], markersize=3)
     if rule := advice.rule_as_run:
         label = f"paper's rule: {rule.geometry}"
         plot([rule], label, "D", color="k", fillstyle="none", markersize=8)
     if choice := advice.choice:
-        plot([choice], f"advised: {choice.geometry}", "*", color=COLOURS[1], markersize=12)
+        plot([choice], f"advised: {choice.geometry}", "*", **_ADVISED)
     if search.tolerance:
         axes.axhline(search.tolerance, color="0.3", linestyle="--", linewidth=1, label="tolerance")
     if search.max_points:

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 from math import lcm
-from typing import NamedTuple
 
 from patchsweep.advice.cutoff import USUAL_CUTOFF, InterpolationError
 from patchsweep.advice.ranking import SEARCH_LIMIT, Advice, Candidate
-from patchsweep.advice.sample import FEWEST_PATCHES, UNREPRESENTATIVE, SampleAdvice, Trial
-from patchsweep.errors import counted, option, options
+from patchsweep.errors import counted, option, options, percent
 from patchsweep.inputs.ranges import format_range
 from patchsweep.patches.geometry import MAX_N, Geometry, Kind
 
@@ -19,15 +17,6 @@ def named(candidate: Candidate) -> str:
 def described(candidate: Candidate, measure: str = "error") -> str:
     cost = counted(candidate.points, "point")
     return f"{named(candidate)}: {measure} {candidate.error:.3g} for {cost}"
-
-
-def percent(fraction: float) -> str:
-    """Write a fraction as a percentage, to two digits.
-
-    >>> [percent(fraction) for fraction in (0.0723, 0.001, 4.567)]
-    ['7.2 %', '0.1 %', '460 %']
-    """
-    return f"{float(f'{100 * fraction:.2g}'):g} %"
 
 
 def reasons(advice: Advice, shown: list[Candidate]) -> list[str]:
@@ -66,8 +55,7 @@ def verdict(advice: Advice) -> str:
     text = f"For {advice.material}, use {described(choice, advice.runnable_measure)}."
     if (exact := _exact_beyond(advice)) and exact.width < choice.points:
         text += f" An exact patch is cheaper: {_what_is_exact(exact)}"
-    more = findings(advice) if isinstance(advice, SampleAdvice) else [advice.caveat]
-    return " ".join([text, *more]).strip()
+    return f"{text} {advice.caveat}".strip()
 
 
 def notes(advice: Advice) -> Iterator[str]:
@@ -136,11 +124,10 @@ def _exactness(advice: Advice) -> Iterator[str]:
 
 
 def _edges(advice: Advice) -> Iterator[str]:
-    tried = [trial.candidate for trial in advice.trials] if isinstance(advice, SampleAdvice) else []
-    named = filter(None, (advice.choice, *tried, *advice.listed))
+    named = filter(None, (advice.choice, *advice.listed))
     if edge := next((c for c in named if c.geometry.has_closing_bond), None):
         yield f"{_cutoff(edge, advice.interpolation(edge))} {_closing_bond(advice)}"
-    if edge and edge is advice.choice and not (advice.periods or tried):
+    if edge and edge is advice.choice and not advice.periods:
         others = advice.search.select(advice.runnable)
         if other := next((c for c in others if c.geometry.has_buffers), None):
             yield (
@@ -173,73 +160,3 @@ def _closing_bond(advice: Advice) -> str:
     if not weakest:
         return f"{text}, as value 1 is here."
     return f"{text}: here it is value 1, and the weakest is value {weakest + 1:,}."
-
-
-class Check(NamedTuple):
-    """A command that checks the advice, and the words that lead to it."""
-
-    purpose: str
-    command: str
-    medium: str
-    keywords: dict[str, object]
-
-
-def findings(advice: SampleAdvice) -> Iterator[str]:
-    """The sentences that follow the choice."""
-    choice, chosen = advice.choice, advice.trial
-    if choice and choice.error > UNREPRESENTATIVE:
-        yield "So narrow a patch is not representative of this medium; take a wider one if you can."
-    if choice and choice.error > 1 and chosen:
-        yield "An error above 1 comes from placements that miss the medium's barriers."
-    if choice and not advice.search.tolerates(choice.error):
-        yield "By itself it misses the tolerance, but it did better in place than those listed."
-    if choice and choice.points >= advice.sample.medium.size:
-        yield "One such patch costs more than the whole sample."
-    if chosen is None:
-        return
-    stable = "is stable, and its longest wave decays at a rate that " if chosen.is_stable else ""
-    yield f"Tried in place, with {chosen.domain.patches} patches, it {stable}{_outcome(chosen)}."
-    if not chosen.holds:
-        yield f"That falls short of {percent(chosen.promised)}, and nothing tried did better."
-    first = advice.listed[0]
-    if FEWEST_PATCHES * (first.geometry.width + 1) > advice.sample.medium.size:
-        yield (
-            f"The list's first, {first.geometry}, is passed over: the sample cannot hold "
-            f"{FEWEST_PATCHES} such patches to try it."
-        )
-    for trial in advice.trials:
-        if trial is not chosen:
-            is_ahead = advice.trials.index(trial) < advice.trials.index(chosen)
-            lead = "Higher in the list is" if is_ahead else "The other coupling offers"
-            joint = "but" if is_ahead else "and"
-            yield f"{lead} {trial.candidate.geometry}, {joint} in place that {_outcome(trial)}."
-
-
-def check_command(advice: SampleAdvice) -> Check:
-    trial, is_line = advice.trial, advice.sample.medium.is_line
-    candidate = trial.candidate if trial else advice.choice or advice.affordable[0]
-    patch = candidate.geometry.keywords | {"ensemble": candidate.ensemble}
-    subject = "the advice" if advice.choice else "one of the most accurate patches"
-    if trial:
-        domain = trial.domain
-        cutoff = domain.interpolation.cutoff or "spectral"
-        return Check(
-            f"To test {subject} beside the full lattice:",
-            "spectrum",
-            "sample",
-            patch | {"patches": domain.patches, "spacing": domain.spacing, "cutoff": cutoff},
-        )
-    cause = "on this sample" if is_line else "on a field"
-    return Check(
-        f"Such patches cannot be tried in place {cause}. To see {subject} at one placement, the "
-        "first, beside the whole sample:",
-        "closure",
-        "kappa",
-        patch | {"order": 2} if is_line else patch,
-    )
-
-
-def _outcome(trial: Trial) -> str:
-    if not trial.is_stable:
-        return "has a growing mode"
-    return f"is off by {percent(trial.error)}" if trial.error > 1e-10 else "is right to rounding"

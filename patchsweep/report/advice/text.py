@@ -8,39 +8,51 @@ from typing import Any
 from patchsweep.advice.ranking import Advice, Candidate
 from patchsweep.advice.sample import SampleAdvice
 from patchsweep.couplings import USUAL_COUPLING
-from patchsweep.errors import option
-from patchsweep.report.advice.notes import notes, reasons, verdict
+from patchsweep.errors import option, percent
+from patchsweep.report.advice import notes, sample_notes
+from patchsweep.report.advice.notes import reasons
 from patchsweep.report.terminal import aligned
 
 
 def advice_text(advice: Advice, top: int) -> str:
+    verdict, *remarks = _in_words(advice)
     table = _table(advice, top) if advice.listed else []
-    parts = [wrapped([verdict(advice)]), *table, wrapped(notes(advice))]
-    return "\n\n".join(filter(None, parts))
+    return "\n\n".join(filter(None, [wrapped([verdict]), *table, wrapped(remarks)]))
 
 
 def advice_notes(advice: Advice) -> str:
     """Write the verdict and the notes, without the table."""
-    return wrapped([verdict(advice), *notes(advice)])
+    return wrapped(_in_words(advice))
+
+
+def _in_words(advice: Advice) -> list[str]:
+    if isinstance(advice, SampleAdvice):
+        return [sample_notes.verdict(advice), *sample_notes.notes(advice)]
+    return [notes.verdict(advice), *notes.notes(advice)]
 
 
 def wrapped(paragraphs: Iterable[str]) -> str:
-    return "\n".join(textwrap.fill(text, 100, break_on_hyphens=False) for text in paragraphs)
+    """Fill lines, but never part a number from its per cent sign."""
+    joined = (text.replace(" %", "\0%") for text in paragraphs)
+    lines = (textwrap.fill(text, 100, break_on_hyphens=False) for text in joined)
+    return "\n".join(lines).replace("\0", " ")
 
 
 def _table(advice: Advice, top: int) -> list[str]:
     shown, total = advice.listed[:top], len(advice.listed)
     count = len(shown)
-    if isinstance(advice, SampleAdvice) and advice.choice and advice.choice not in shown:
+    is_sample = isinstance(advice, SampleAdvice)
+    if is_sample and advice.choice and advice.choice not in shown:
         shown = [*shown, advice.choice]
     is_usual = [kind.coupling for kind in advice.search.couplings] == [USUAL_COUPLING]
     shape = ["n", "b"] if is_usual else ["coupling", "width", "n", "b"]
     parts = [key for key in ("bias", "scatter") if key in shown[0].more]
+    number = percent if is_sample else "{:.3g}".format
     rows = [
         [
             *("-" if (cell := c.geometry.columns[key]) is None else cell for key in shape),
             c.ensemble,
-            *(f"{value:.3g}" for value in (c.error, *map(c.more.__getitem__, parts))),
+            *map(number, (c.error, *map(c.more.__getitem__, parts))),
             f"{c.points:,}",
             f"advised; {reason}" if c is advice.choice and c is not shown[0] else reason,
         ]
@@ -62,7 +74,10 @@ def advice_records(advice: Advice, top: int | None) -> list[dict[str, Any]]:
 
 def advice_keys(advice: Advice) -> list[str]:
     """List the keys of a record, even where no patch is listed."""
-    return list(_record(advice, advice.candidates[0], ""))
+    keys = list(_record(advice, advice.candidates[0], ""))
+    if isinstance(advice, SampleAdvice):
+        return list(dict.fromkeys([*keys, *sample_notes.TRIAL_KEYS]))
+    return keys
 
 
 def advice_json(advice: Advice, top: int | None) -> str:
@@ -85,5 +100,11 @@ def _record(advice: Advice, candidate: Candidate, reason: str) -> dict[str, Any]
         **candidate.more,
         "coupling": geometry.coupling,
         "width": geometry.width,
-        **({"advised": candidate is advice.choice} if isinstance(advice, SampleAdvice) else {}),
+        **(_of_trial(advice, candidate) if isinstance(advice, SampleAdvice) else {}),
     }
+
+
+def _of_trial(advice: SampleAdvice, candidate: Candidate) -> dict[str, object]:
+    trial = advice.trial_of.get(candidate.geometry)
+    facts = sample_notes.trial_facts(trial) if trial else {}
+    return {"advised": candidate is advice.choice, **facts}

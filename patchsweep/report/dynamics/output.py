@@ -67,7 +67,7 @@ def described(scheme: Scheme) -> str:
 
 def cost(scheme: Scheme) -> str:
     members = counted(scheme.ensemble.size(scheme.medium.size), "configuration")
-    percent = float(f"{100 * scheme.points / scheme.length:.3g}")
+    percent = float(f"{100 * scheme.share:.3g}")
     return (
         f"Cost: {percent:,g}% of the lattice's points ({scheme.points:,} against "
         f"{scheme.length:,}), with {members} of {by([scheme.geometry.width] * len(scheme.axes))} "

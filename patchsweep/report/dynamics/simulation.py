@@ -5,7 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from patchsweep.errors import option, percent
+from patchsweep.lattice.arrays import Array
 from patchsweep.numeric.stepping.simulation import Simulation
+from patchsweep.patches.bonds import grid_points
+from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
 from patchsweep.report.dynamics.output import (
     SIMULATION,
@@ -16,29 +20,50 @@ from patchsweep.report.dynamics.output import (
 )
 from patchsweep.report.folder import Stage
 from patchsweep.report.spreadsheet import number_text, warn_if_too_long, with_decimal_commas
+from patchsweep.standards import ACCURATE
+
+
+def _places(scheme: Scheme) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Give the columns that place each patch: along x, and along any further axes."""
+    indices = grid_points(list(map(range, scheme.patches)))
+    steps = np.multiply(scheme.spacing, scheme.medium.cell_size or 1)
+    further: dict[str, Array] = {}
+    for axis, name in enumerate("yz"[: len(steps) - 1], 1):
+        further |= {f"patch_{name}": indices[:, axis], name: indices[:, axis] * steps[axis]}
+    return {"patch": indices[:, 0], "x": indices[:, 0] * steps[0]}, further
 
 
 def columns(run: Simulation) -> dict[str, Any]:
-    time, patch = np.meshgrid(run.schedule.times, np.arange(run.scheme.patch_count), indexing="ij")
-    arrays = time, patch, patch * run.scheme.spacing[0], run.patch, run.lattice
-    named = zip(SIMULATION.header.split(","), map(np.ravel, arrays), strict=True)
-    return dict(named) | geometry_columns(run.scheme)
+    along_x, further = (
+        {name: np.tile(column, len(run.patch)) for name, column in places.items()}
+        for places in _places(run.scheme)
+    )
+    time = {"time": np.repeat(run.schedule.times, run.scheme.patch_count)}
+    U = {"U_patch": run.patch.ravel(), "U_lattice": run.lattice.ravel()}
+    return time | along_x | U | geometry_columns(run.scheme) | further
 
 
 def write_simulation(run: Simulation, path: Path, decimal_comma: bool) -> None:
     """Write simulation.csv. It can have millions of rows, so what repeats is formatted once."""
     constants, times = geometry_columns(run.scheme), run.schedule.times
-    places = [f"{j},{j * run.scheme.spacing[0]}" for j in range(run.scheme.patch_count)]
-    ending = ",".join(map(str, constants.values()))
+    along_x, further = _places(run.scheme)
+    places, endings = (
+        [
+            ",".join([*start, *(number_text(column[j]) for column in columns.values())])
+            for j in range(run.scheme.patch_count)
+        ]
+        for start, columns in (([], along_x), (list(map(str, constants.values())), further))
+    )
     with path.open("wb") as file, progress("Writing", len(times), "frames") as advance:
 
         def write(text: str) -> None:
             file.write(with_decimal_commas(text.encode()) if decimal_comma else text.encode())
 
-        write(",".join([SIMULATION.header, *constants]) + "\n")
+        write(",".join([SIMULATION.header, *constants, *further]) + "\n")
         for time, *U in zip(map(number_text, times), run.patch, run.lattice, strict=True):
-            cells = zip(places, *(map(number_text, values.tolist()) for values in U), strict=True)
-            write("".join([f"{time},{place},{u},{v},{ending}\n" for place, u, v in cells]))
+            numbers = (map(number_text, values.tolist()) for values in U)
+            cells = zip(places, *numbers, endings, strict=True)
+            write("".join([f"{time},{place},{u},{v},{ending}\n" for place, u, v, ending in cells]))
             advance(1)
     warn_if_too_long(f"{SIMULATION.stem}.csv", run.patch.size)
 
@@ -50,29 +75,50 @@ def facts(run: Simulation) -> dict[str, Any]:
         "growth": run.growth + 0,
         "examined": spectrum.examined,
         "error": float(run.error.max()),
+        "mass_change": run.mass_change,
+        "accurate": run.is_accurate,
+        "advice": run.advice,
     }
 
 
 def draw(run: Simulation, stage: Stage) -> None:
-    from patchsweep.report.dynamics.simulation_figure import draw_simulation
+    from patchsweep.report.dynamics import field_figure, simulation_figure
 
-    draw_simulation(stage, run, _heading(run))
+    drawing = simulation_figure if run.scheme.medium.is_line else field_figure
+    drawing.draw_simulation(stage, run, _heading(run))
 
 
 def summary(run: Simulation) -> str:
-    error, size = run.error, abs(run.lattice).max(axis=1)
-    worst, known = error.argmax(), facts(run)
+    known = facts(run)
     verdict = {True: "Stable", False: "Unstable", None: "Undecided"}[known["stable"]]
-    return (
-        f"{_heading(run)}\n\n"
+    lines = [
+        *(_errors(run) if run.job.has_lattice else []),
+        f"Change of mass, the mean of U: {run.mass_change + 0:.3g}.",
+        cost(run.scheme),
+        f"{verdict}: the largest growth rate found is {known['growth']:.3g}.",
+        f"Examined: {known['examined']}.",
+        _accuracy(run),
+    ]
+    return "\n".join([_heading(run), "", *lines])
+
+
+def _errors(run: Simulation) -> list[str]:
+    error, size = run.error, abs(run.lattice).max(axis=1)
+    worst = error.argmax()
+    return [
         f"Largest error |U_patch - U_lattice|: {error[worst]:.3g}, at time "
-        f"{run.schedule.times[worst]:g}, when |U_lattice| reaches {size[worst]:.3g}.\n"
+        f"{run.schedule.times[worst]:g}, when |U_lattice| reaches {size[worst]:.3g}.",
         f"Error at the end, time {run.schedule.time:g}: {error[-1]:.3g}, when |U_lattice| reaches "
-        f"{size[-1]:.3g}.\n"
-        f"{cost(run.scheme)}\n"
-        f"{verdict}: the largest growth rate found is {known['growth']:.3g}.\n"
-        f"Examined: {known['examined']}."
-    )
+        f"{size[-1]:.3g}.",
+    ]
+
+
+def _accuracy(run: Simulation) -> str:
+    if run.is_accurate is None:
+        return f"Not checked: with {option('no_lattice')} the error of this solution is not known."
+    if run.is_accurate:
+        return f"Accurate: the solution is off by {percent(run.relative_error)} of its amplitude."
+    return f"Not accurate: the solution {run.fault}, past {percent(ACCURATE)}.\n{run.advice}"
 
 
 def _heading(run: Simulation) -> str:

@@ -22,7 +22,7 @@ def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
         above, below = figure.subfigures(2, squeeze=False, height_ratios=(1, 1))[:, 0]
         amplitudes, error = above.subplots(ncols=2, width_ratios=(1.7, 1))
         _draw_amplitudes(amplitudes, run)
-        _draw_error(error, run)
+        draw_error(error, run, "b")
         _draw_fields(below, run)
         figure.suptitle(heading, fontsize="medium")
     save_figure(figure, stage, SIMULATION.stem)
@@ -40,17 +40,24 @@ def _draw_amplitudes(axes: Axes, run: Simulation) -> None:
     low, high = axes.get_ylim()
     axes.set(xlabel="$x/h$", ylabel="$U$", ylim=(low, high + 0.2 * (high - low)))
     axes.locator_params(axis="x", nbins=5)
-    axes.set_title("(a) Patches (markers) and lattice (lines)", loc="left")
+    title = "Patches (markers) and lattice (lines)" if run.lattice_run else "Patches"
+    axes.set_title(f"(a) {title}", loc="left")
     axes.legend(loc="upper center", ncols=4, fontsize="small", handletextpad=0, columnspacing=0.5)
 
 
-def _draw_error(axes: Axes, run: Simulation) -> None:
-    axes.plot(run.schedule.times, run.error, c="black")
-    axes.set(xlabel="$t$", ylabel=r"$\max_j\,|U_\mathrm{patch} - U_\mathrm{lattice}|$")
+def draw_error(axes: Axes, run: Simulation, letter: str) -> None:
+    """Draw the error in time, or without the lattice how far U has yet to even out."""
+    if run.lattice_run:
+        title, curve = "Error", run.error
+        label = r"$\max_j\,|U_\mathrm{patch} - U_\mathrm{lattice}|$"
+    else:
+        title, curve, label = "Range of $U$", np.ptp(run.patch, axis=1), r"$\max U - \min U$"
+    axes.plot(run.schedule.times, curve, c="black")
+    axes.set(xlabel="$t$", ylabel=label)
     axes.set_ylim(bottom=0)
     axes.ticklabel_format(scilimits=(-3, 5), useMathText=True)
     axes.locator_params(axis="x", nbins=4)
-    axes.set_title("(b) Error")
+    axes.set_title(f"({letter}) {title}")
 
 
 def _draw_fields(figure: SubFigure, run: Simulation) -> None:
@@ -58,9 +65,11 @@ def _draw_fields(figure: SubFigure, run: Simulation) -> None:
     patches = sorted({P // 8, 3 * P // 8, 2 * P // 3})
     i, every = np.array(scheme.offsets) - scheme.origin, -(-scheme.geometry.width // _MARKED)
     panels = figure.subplots(ncols=len(patches), squeeze=False)[0]
-    for axes, j, lattice in zip(panels, patches, run.lattice_run.fields(patches).T, strict=True):
+    lattice = None if run.lattice_run is None else run.lattice_run.fields(patches)
+    for panel, (axes, j) in enumerate(zip(panels, patches, strict=True)):
         axes.axvspan(-core, core, color="0.9", lw=0, label="core")
-        axes.plot(i, lattice, c="black", lw=0.9, label="lattice")
+        if lattice is not None:
+            axes.plot(i, lattice[:, panel], c="black", lw=0.9, label="lattice")
         axes.plot(
             i, run.fields[:, j], "o", c=COLOURS[0], mfc="none", markevery=every, label="patch"
         )

@@ -70,7 +70,7 @@ class SpectrumReport:
     def summary(self) -> str:
         spectrum, scheme = self.spectrum, self.spectrum.scheme
         lines = [described(scheme), "", _slow_modes(spectrum), "", cost(scheme)]
-        if (groups := spectrum.groups.shape[1]) > 1:
+        if (groups := spectrum.groups.shape[1]) > 1 and spectrum.has_lattice:
             worst = abs(spectrum.groups[1] / spectrum.lattice[1] - 1).max()
             lines.append(
                 f"The members form {groups} groups, each with its own slow modes. The table has "
@@ -84,7 +84,14 @@ class SpectrumReport:
             _verdict(spectrum),
             f"Examined: {spectrum.examined}.",
         ]
-        return "\n".join([*lines, self.advice] if self.advice else lines)
+        if self.advice:
+            lines.append(self.advice)
+        elif not (scheme.medium.repeats or scheme.geometry.conserves_mass):
+            lines.append(
+                "This coupling does not conserve mass on a sample, so its solution can be wrong "
+                "though its rates are right.\n`patchsweep simulate` compares the solutions."
+            )
+        return "\n".join(lines)
 
     def write_table(self, path: Path, decimal_comma: bool) -> None:
         write_table(path, ",".join(self.columns), self._rows(), decimal_comma)
@@ -102,7 +109,8 @@ class SpectrumReport:
 
 def _slow_modes(spectrum: Spectrum) -> str:
     """Tabulate the slowest few modes, and the fastest."""
-    *slower, fastest = abs(spectrum.lattice).argsort(kind="stable")[1:]
+    rates = spectrum.lattice if spectrum.has_lattice else spectrum.slow
+    *slower, fastest = abs(rates).argsort(kind="stable")[1:]
     axes, sizes = spectrum.modes.shape[1], np.linalg.norm(spectrum.wavevectors, axis=1)
     label = "mode" if axes == 1 else f"mode {','.join('xyz'[:axes])}"
     rows = [[label, "wavenumber", "slow eigenvalue", "lattice", "relative error"]]
@@ -114,6 +122,8 @@ def _slow_modes(spectrum: Spectrum) -> str:
         )
     if len(slower) >= _MODES_SHOWN:
         rows.insert(-1, ["...", "", "", "", ""])
+    if not spectrum.has_lattice:
+        rows = [row[:-2] for row in rows]
     if not spectrum.scheme.medium.repeats:
         rows = [["rank", *rows[0][2:]], *([row[0], *row[2:]] for row in rows[1:])]
     return aligned(rows, ">" * len(rows[0]))
@@ -124,6 +134,8 @@ def _name(spectrum: Spectrum, mode: int) -> str:
 
 
 def _gap(spectrum: Spectrum) -> str:
+    if not spectrum.scheme.medium.repeats and len(spectrum.slow) < spectrum.scheme.patch_count:
+        return f"Only the {len(spectrum.slow)} slowest eigenvalues were sought, so no gap is known."
     if not spectrum.fast.size:
         return "Gap: the patch has one unknown, and so no fast eigenvalues."
     slow, fast = float(abs(spectrum.groups).max()), float(spectrum.least_fast.min())

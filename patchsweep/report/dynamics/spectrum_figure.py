@@ -18,10 +18,11 @@ _MARKED = 30
 
 def draw_spectrum(stage: Stage, spectrum: Spectrum) -> None:
     with styled_figure(width=7.0, height=5.8) as figure:
-        axes = figure.subplot_mosaic("ab\ncc")
+        axes = figure.subplot_mosaic("ab\ncc" if spectrum.has_lattice else "a\nc")
         is_listed = spectrum.modes.shape[1] == 1
         (_draw_sizes if is_listed else _draw_sizes_by_wavevector)(axes["a"], spectrum)
-        (_draw_error if is_listed else _draw_error_map)(axes["b"], spectrum)
+        if spectrum.has_lattice:
+            (_draw_error if is_listed else _draw_error_map)(axes["b"], spectrum)
         _draw_complex_plane(axes["c"], spectrum)
         figure.suptitle(described(spectrum.scheme), fontsize="medium")
         figure.legend(loc="outside lower center", ncols=5)
@@ -30,7 +31,8 @@ def draw_spectrum(stage: Stage, spectrum: Spectrum) -> None:
 
 def _draw_sizes(axes: Axes, spectrum: Spectrum) -> None:
     modes = _marked_modes(spectrum)
-    axes.plot(range(1, len(spectrum.slow)), -spectrum.lattice[1:], "k-", lw=0.9, label="lattice")
+    label = "lattice" if spectrum.has_lattice else None
+    axes.plot(range(1, len(spectrum.slow)), -spectrum.lattice[1:], "k-", lw=0.9, label=label)
     axes.plot(modes, -spectrum.lattice[modes], "k.", ms=3)
     axes.plot(modes, spectrum.least_fast[modes], "^", c=FAST, mfc="none")
     axes.plot(modes, abs(spectrum.slow[modes]), "o", c=SLOW, mfc="none", ms=5)
@@ -90,7 +92,9 @@ def _draw_complex_plane(axes: Axes, spectrum: Spectrum) -> None:
         verdict = "undecided"
     if spectrum.fast.shape[1] < 3 < spectrum.scheme.geometry.width - 2:
         verdict += " (most fast eigenvalues are not drawn)"
-    axes.set_title(f"(c) The complex plane: {verdict}", loc="left")
+    axes.set_title(
+        f"({'c' if spectrum.has_lattice else 'b'}) The complex plane: {verdict}", loc="left"
+    )
 
 
 def _marked_modes(spectrum: Spectrum) -> Array:
@@ -110,7 +114,9 @@ def _label_modes(axes: Axes, spectrum: Spectrum) -> None:
 
 def _draw_sizes_by_wavevector(axes: Axes, spectrum: Spectrum) -> None:
     k = np.hypot(*spectrum.wavevectors[1:].T)
-    axes.plot(k, -spectrum.lattice[1:], "k.", ms=3, label="lattice")
+    axes.plot(
+        k, -spectrum.lattice[1:], "k.", ms=3, label="lattice" if spectrum.has_lattice else None
+    )
     axes.plot(k, spectrum.least_fast[1:], "^", c=FAST, mfc="none")
     axes.plot(k, abs(spectrum.slow[1:]), "o", c=SLOW, mfc="none", ms=5)
     axes.set_yscale("log", nonpositive="mask")

@@ -80,6 +80,10 @@ def _samples_buffer(saved: Saved) -> list[list[Part]]:
     return _in_panels(buffered)
 
 
+def _in_place(saved: Saved) -> list[Any]:
+    return _pages(saved.solutions, _PANELS_PER_PAGE)
+
+
 FIGURES = {
     "fitting_periods": Listing("averages.csv", "periods.draw_averages", _averages("fitting")),
     "all_periods": Listing("averages.csv", "periods.draw_averages", _averages("all")),
@@ -89,6 +93,7 @@ FIGURES = {
     "materials_cost": Listing("materials.csv", "media.draw_materials_cost", _materials_cost),
     "samples_cost": Listing("samples.csv", "media.draw_samples_cost", _samples_cost),
     "samples_buffer": Listing("samples.csv", "media.draw_samples_buffer", _samples_buffer),
+    "in_place": Listing("in_place.csv", "solutions.draw_in_place", _in_place),
 }
 TABLES = (*dict.fromkeys(listing.table for listing in FIGURES.values()), "samples.jsonl")
 

@@ -171,6 +171,24 @@ class Sample(NamedTuple):
     is_field: bool
 
 
+class Solution(NamedTuple):
+    """A scheme in place on a sample, and the error of its solution if that could be followed."""
+
+    geometry: Geometry
+    ensemble: Ensemble
+    sample: str
+    patches: int
+    cutoff: int
+    share: float
+    #: 1 or 0, or None if undecided.
+    stable: int | None
+    error: float | None
+
+    @property
+    def is_usable(self) -> bool:
+        return self.stable != 0 and self.error is not None
+
+
 class SampleShape(NamedTuple):
     """A line of samples.jsonl."""
 
@@ -256,6 +274,15 @@ class Saved:
             Sample(name, list(map(_worst, own.values())), name in fields)
             for name, own in found.items()
         ]
+
+    @cached_property
+    def solutions(self) -> list[list[Solution]]:
+        """The rows of in_place.csv, for each sample."""
+        columns = {"sample": unguarded, "patches": whole, "cutoff": whole, "share": finite}
+        rows = self.rows(
+            "in_place.csv", **columns, stable=optional(whole), solution_error=optional(finite)
+        )
+        return list(grouped((Solution(*row) for row in rows), lambda row: row.sample).values())
 
     @cached_property
     def media(self) -> dict[str, SampleShape]:

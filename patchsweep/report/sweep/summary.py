@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from pathlib import Path
 
-from patchsweep.errors import counted
+from patchsweep.errors import counted, percent
 from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.report.sweep.saved import (
     Material,
@@ -15,6 +15,7 @@ from patchsweep.report.sweep.saved import (
     grouped,
 )
 from patchsweep.report.terminal import aligned, short_range
+from patchsweep.standards import CHEAP
 from patchsweep.sweep.ledger import Counts, Ledger, failures
 from patchsweep.sweep.study import Unit
 
@@ -69,11 +70,33 @@ def of_samples(saved: Saved) -> str:
     title = "The best patch for each sample, by its drift and then its error:"
     caveat = (
         "Errors are of D2, relative to the whole sample's, and flatter a patch that covers much of "
-        "it.\nThey leave out interpolation between patches; `patchsweep recommend --sample` "
-        "weighs both."
+        "it.\nThey are of one patch by itself; `patchsweep recommend --sample` judges by the "
+        "solution."
     )
     best = _best(saved.samples, title, "sample", ("rms drift", "rms error", "|bias|"))
     return best and paragraphs(best, caveat)
+
+
+def of_solutions(saved: Saved) -> str:
+    """Name each coupling's most accurate scheme in place, of those that are cheap if any is."""
+    rows: list[Sequence[object]] = []
+    for solutions in saved.solutions:
+        usable = (solution for solution in solutions if solution.is_usable)
+        for coupling, own in sorted(grouped(usable, lambda s: s.geometry.coupling).items()):
+            best = min(own, key=lambda s: (max(s.share, CHEAP), s.error))
+            b = "-" if best.geometry.b is None else best.geometry.b
+            layout = best.geometry.width, b, best.ensemble, best.patches, best.cutoff
+            measured = percent(best.share), percent(best.error or 0)
+            rows.append((_printable(best.sample), coupling, *layout, *measured))
+    title = "The most accurate solution in place, at a quarter of the lattice or the least cost:"
+    header = [
+        ("sample", "coupling", "width", "b", "ensemble", "patches", "cutoff", "share", "error")
+    ]
+    caveat = "Each error is of one run from a sine, so the least of them may be lucky."
+    if unusable := sum(not s.is_usable for solutions in saved.solutions for s in solutions):
+        caveat += f"\nLeft out as unstable: {counted(unusable, 'scheme')}."
+    table = _table(title, header, rows, "<<>><>>>>", "in_place.csv")
+    return paragraphs(table, caveat) if saved.solutions else ""
 
 
 def _best(

@@ -11,7 +11,7 @@ from matplotlib.ticker import NullLocator
 
 from patchsweep.couplings import COUPLINGS
 from patchsweep.patches.geometry import Ensemble
-from patchsweep.report.style import COLOURS, MARKERS
+from patchsweep.report.style import MARKERS, coupling_colour
 from patchsweep.report.sweep.figures.labels import Scale, scheme_label
 from patchsweep.report.sweep.saved import Entry, Setup, by_scheme, grouped
 
@@ -99,7 +99,7 @@ def _look(scheme: Setup) -> dict[str, Any]:
     is_usual = ensemble in (kind.period_ensemble, kind.sample_ensemble)
     order = list(COUPLINGS).index(kind.coupling)
     return {
-        "color": COLOURS[order % len(COLOURS)],
+        "color": coupling_colour(kind),
         "marker": MARKERS[list(Ensemble).index(ensemble)],
         "ls": "-" if is_usual else ":",
         "linewidth": 1,

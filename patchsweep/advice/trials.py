@@ -1,0 +1,112 @@
+"""The search for a scheme whose solution is right on a sample.
+
+A scheme is judged by its worst error over several starts, so that no lucky draw is advised. Each
+start can only raise that error, so most schemes are out of the race after their first.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from math import inf
+
+from patchsweep.advice.layouts import domain_of, schemes_on
+from patchsweep.advice.ranking import Candidate
+from patchsweep.errors import RunError
+from patchsweep.lattice.medium import Medium
+from patchsweep.numeric.job import Job, Schedule
+from patchsweep.numeric.limits import check_medium, is_allowed
+from patchsweep.numeric.spectrum.solve import stability_of
+from patchsweep.numeric.trial import SolvedDomain, Start
+from patchsweep.patches.scheme import Scheme
+from patchsweep.progress import Advance, progress
+from patchsweep.standards import ACCURATE, CHEAP, TRIAL_FRAMES
+
+#: The first is the run that the user is given to repeat.
+STARTS = (
+    Start("sine", 0),
+    Start("gaussian", 0),
+    Start("cosine", 0),
+    Start("gaussian", 1 / 2),
+    Start("sine", 1 / 2),
+    Start("cosine", 1 / 4),
+    Start("sine", 3 / 4),
+)
+#: With no tolerance, an error this small is not worth a dearer scheme.
+_AMPLE = 0.01
+
+
+@dataclass(eq=False)
+class Trial:
+    """A scheme in place, with its error from each start that has been run."""
+
+    candidate: Candidate
+    scheme: Scheme
+    domain: SolvedDomain
+    errors: list[float] = field(default_factory=list)
+
+    @property
+    def worst(self) -> float:
+        return max(self.errors, default=0.0)
+
+    @property
+    def is_finished(self) -> bool:
+        return len(self.errors) == len(STARTS) or self.worst == inf
+
+    def run_next(self) -> None:
+        """Run one more start. A scheme that grows, or cannot be run, has an infinite error."""
+        try:
+            self.errors.append(self.domain.errors(self.scheme, STARTS[len(self.errors)]).solution)
+            if self.is_finished and not stability_of(self.scheme).is_stable:
+                self.errors.append(inf)
+        except RunError:
+            self.errors.append(inf)
+
+
+def try_in_place(
+    sample: Medium, ranked: Sequence[Candidate], tolerance: float | None
+) -> list[Trial]:
+    """Return the trials that were run, with the one to advise, or else the most accurate, first.
+
+    Raises InputError if the medium is past the limits of a run in place.
+    """
+    domain = SolvedDomain(domain_of(sample), is_rough=True)
+    schemes = schemes_on(domain.medium, ranked)
+    trials = [Trial(candidate, scheme, domain) for candidate, scheme in schemes]
+    if not trials:
+        return []
+    check_medium(trials[0].scheme)
+    with progress("Trying patches in place", unit="runs") as advance:
+        schedule = Schedule(domain.time, TRIAL_FRAMES)
+        trials = [trial for trial in trials if is_allowed(Job(trial.scheme, schedule))]
+        # At equal cost, a coupling that conserves mass is the safer from any other start.
+        trials.sort(key=lambda t: (t.scheme.points, not t.scheme.geometry.conserves_mass))
+        chosen = _choose(trials, tolerance, advance)
+    others = sorted((t for t in trials if t.errors and t is not chosen), key=lambda t: t.worst)
+    return [trial for trial in (chosen, *others) if trial and trial.worst < inf]
+
+
+def _choose(trials: list[Trial], tolerance: float | None, advance: Advance) -> Trial | None:
+    """Take a cheap scheme if one serves, and otherwise the cheapest that does."""
+    cheap = [trial for trial in trials if trial.scheme.share <= CHEAP]
+    if tolerance is None:
+        tolerance = ACCURATE
+        best = _first_within(cheap, _AMPLE, advance) or _most_accurate(cheap, advance)
+        if best and best.worst <= tolerance:
+            return best
+    return _first_within(trials, tolerance, advance) or _most_accurate(trials, advance)
+
+
+def _first_within(trials: Iterable[Trial], limit: float, advance: Advance) -> Trial | None:
+    for trial in trials:
+        while trial.worst <= limit:
+            if trial.is_finished:
+                return trial
+            trial.run_next()
+            advance(1)
+    return None
+
+
+def _most_accurate(trials: Sequence[Trial], advance: Advance) -> Trial | None:
+    while (leader := min(trials, key=lambda t: t.worst, default=None)) and not leader.is_finished:
+        leader.run_next()
+        advance(1)
+    return leader

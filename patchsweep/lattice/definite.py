@@ -1,0 +1,111 @@
+"""Solvers for the symmetric equations of closed lattices, such as a field or a set of tori."""
+
+from collections.abc import Callable
+from math import ceil, log, prod
+from typing import TypeAlias
+
+import numpy as np
+from scipy.sparse import csc_array, csr_matrix, diags_array
+from scipy.sparse.linalg import cg, splu
+
+from patchsweep.errors import RunError, option
+from patchsweep.lattice.arrays import Array, Sparse
+
+Solve: TypeAlias = Callable[[Array], Array]
+
+#: The factors of a volume fill in so fast that past this many cells multigrid is the quicker.
+_MOST_FACTORISED = 20**3
+_TOLERANCE = 1e-12
+_MOST_STEPS = 500
+#: Refinement is trusted only if each round gains at least this factor.
+_LEAST_GAIN = 4
+
+
+def factorised(matrix: Sparse) -> Solve:
+    """Factorise a positive definite matrix, which needs no pivoting."""
+    symmetric = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
+    solve: Solve = splu(csc_array(matrix), diag_pivot_thresh=0, relax=1, **symmetric).solve
+    return solve
+
+
+def fluctuations(laplacian: Sparse, shift: float, shape: tuple[int, ...]) -> Solve:
+    """Return a function that solves (laplacian + shift) v = r, apart from the mean of each block.
+
+    The blocks are closed lattices of this shape. The mean is taken out of r in each, and so v has
+    none. A small shift would leave the matrix nearly singular, so one node of each block is
+    earthed, and the response to a current at that node is then taken away.
+    """
+    diagonal = laplacian.diagonal().reshape(-1, prod(shape))
+    is_earthed = np.arange(prod(shape)) == diagonal.argmax(axis=1, keepdims=True)
+    matrix = laplacian + diags_array(shift + (diagonal * is_earthed).ravel())
+    solve = (_by_multigrid if _is_large_volume(shape) else factorised)(matrix)
+    response = solve(is_earthed.ravel().astype(float)).reshape(diagonal.shape)
+    response /= response.mean(axis=1, keepdims=True)
+
+    def solve_fluctuation(r: Array) -> Array:
+        r = r.reshape(diagonal.shape)
+        v = solve((r - r.mean(axis=1, keepdims=True)).ravel()).reshape(diagonal.shape)
+        return np.ravel(v - v.mean(axis=1, keepdims=True) * response)
+
+    return solve_fluctuation
+
+
+def bytes_per_point(shape: tuple[int, ...]) -> int:
+    """Estimate the memory that `fluctuations` takes for each point of blocks of this shape."""
+    if len(shape) == 3 and not _is_large_volume(shape):
+        return 500 + 50 * min(shape) ** 2
+    return 500 + (len(shape) > 1) * 120 * min(shape).bit_length()
+
+
+def refined(solve: Solve, apply: Solve, size: int) -> Solve:
+    """Make a solver of apply(u) = f accurate, by as many rounds of refinement as a trial needs.
+
+    A matrix holds sums of diffusivities, and their rounding costs digits in proportion to the
+    contrast. `apply` must take differences of u first, so that its residual has no such error.
+    """
+
+    def correction(f: Array, u: Array) -> Array:
+        return solve(f - apply(u))
+
+    trial = np.random.default_rng(0).normal(size=size)
+    trial -= trial.mean()
+    first = solve(trial)
+    error = float(np.linalg.norm(correction(trial, first)) / np.linalg.norm(first))
+    if not error < 1 / _LEAST_GAIN:
+        raise _out_of_reach()
+    rounds = ceil(log(_TOLERANCE) / log(max(error, _TOLERANCE))) - 1
+
+    def solve_accurately(f: Array) -> Array:
+        u = solve(f)
+        for _ in range(rounds):
+            u += correction(f, u)
+        return u
+
+    return solve_accurately
+
+
+def _is_large_volume(shape: tuple[int, ...]) -> bool:
+    return len(shape) == 3 and prod(shape) > _MOST_FACTORISED
+
+
+def _by_multigrid(matrix: Sparse) -> Solve:
+    from pyamg import ruge_stuben_solver
+
+    matrix = csr_matrix(matrix)
+    matrix.indices, matrix.indptr = (x.astype(np.int32) for x in (matrix.indices, matrix.indptr))
+    cycle = ruge_stuben_solver(matrix).aspreconditioner()
+
+    def solve(f: Array) -> Array:
+        u, is_unfinished = cg(matrix, f, rtol=_TOLERANCE / 10, maxiter=_MOST_STEPS, M=cycle)
+        if is_unfinished:
+            raise _out_of_reach()
+        return np.asarray(u)
+
+    return solve
+
+
+def _out_of_reach() -> RunError:
+    return RunError(
+        "the equations did not converge in floating point; lower the contrast with "
+        + option("floor")
+    )

@@ -1,0 +1,118 @@
+"""The advice for a sample in words: the verdict, the notes, and a command that checks it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from patchsweep.advice.sample import SampleAdvice
+from patchsweep.errors import by, counted, option, percent
+from patchsweep.patches.scheme import as_typed
+from patchsweep.report.advice.notes import named
+from patchsweep.standards import CHEAP, TRIAL_FRAMES
+
+if TYPE_CHECKING:
+    from patchsweep.advice.trials import Trial
+
+TRIAL_KEYS = "patches", "spacing", "cutoff", "share", "solution_error", "time"
+
+
+class Check(NamedTuple):
+    """A command that checks the advice, and the words that lead to it."""
+
+    purpose: str
+    command: str
+    medium: str
+    keywords: dict[str, object]
+
+
+def verdict(advice: SampleAdvice) -> str:
+    """Name the scheme to use, or say plainly that none serves."""
+    sentences = _by_trial(advice, advice.trial) if advice.trial else _by_placements(advice)
+    return f"For {advice.material}, {' '.join(sentences)}"
+
+
+def _by_trial(advice: SampleAdvice, trial: Trial) -> Iterator[str]:
+    scheme, goal = trial.scheme, percent(advice.goal)
+    layout = (
+        f"{named(trial.candidate) if scheme.ensemble.is_mirrored else scheme.geometry}, in "
+        f"{by(scheme.patches)} patches {by(scheme.spacing)} points apart with cutoff "
+        f"{scheme.cutoff}"
+    )
+    if trial.worst <= advice.goal:
+        yield f"use {layout}."
+    elif advice.choice:
+        yield f"no patch that was tried is right to {goal}. For rough work, the best is {layout}."
+    else:
+        yield (
+            f"no patch serves: none with n <= {advice.search.max_n:,} that was tried is right to "
+            f"{goal}. The nearest is {layout}."
+        )
+    yield (
+        f"Its solution is off by {percent(trial.errors[0])}, and by up to {percent(trial.worst)} "
+        f"with the patches shifted or from other fields. It costs {percent(scheme.share)} of the "
+        "lattice."
+    )
+    if advice.choice and scheme.share > CHEAP:
+        yield f"That is more than a quarter, but nothing cheaper was right to {goal}."
+    if scheme.lengths != advice.sample.medium.shape:
+        yield f"The trial covers the first {by(scheme.lengths)} values."
+
+
+def _by_placements(advice: SampleAdvice) -> Iterator[str]:
+    best = advice.choice or advice.affordable[0]
+    patch = (
+        f"{named(best)}: an rms error of {percent(best.error)} for {counted(best.points, 'point')}"
+    )
+    yield f"use {patch}." if advice.choice else f"no patch serves. The nearest is {patch}."
+    yield f"That is the error of one patch's D2. No solution was checked, since {advice.untried}."
+
+
+def notes(advice: SampleAdvice) -> Iterator[str]:
+    if advice.has_trend:
+        yield (
+            "The medium has a trend or thick beds, which a good patch follows. So the rms error of "
+            "a patch against the whole sample means little here: judge by the solution."
+        )
+    if not advice.listed:
+        yield f"The list is empty: {_why_empty(advice)}"
+    yield from advice.remarks
+
+
+def _why_empty(advice: SampleAdvice) -> str:
+    search, medium = advice.search, advice.sample.medium
+    if accurate := [c.points for c in advice.candidates if search.tolerates(c.error)]:
+        return f"raise {option('max_points')} to {min(accurate)} for it to have a patch."
+    text = f"no single patch has an rms error of D2 within {percent(advice.goal)}."
+    if advice.has_trend:
+        return text
+    n = advice.needed_n()
+    if 2 * n + 1 > min(advice.sample.widest, min(medium.shape) // 2):
+        return f"{text} Nor is any likely to that fits this sample twice over."
+    return f"{text} One of about n = {n:,} would."
+
+
+def trial_facts(trial: Trial) -> dict[str, object]:
+    """Give the keys that a row of the list gains when it has been tried."""
+    scheme = trial.scheme
+    layout = as_typed(scheme.patches), as_typed(scheme.spacing), scheme.cutoff
+    values = *layout, scheme.share, trial.errors[0], trial.domain.time
+    return dict(zip(TRIAL_KEYS, values, strict=True))
+
+
+def check_command(advice: SampleAdvice) -> Check:
+    if trial := advice.trial:
+        scheme, facts = trial.scheme, trial_facts(trial)
+        patch = scheme.geometry.keywords
+        patch |= {"ensemble": scheme.ensemble} if scheme.ensemble.is_mirrored else {}
+        run = {key: facts[key] for key in ("patches", "spacing", "cutoff", "time")}
+        purpose = "To repeat that trial beside the full lattice:"
+        return Check(purpose, "simulate", "sample", patch | run | {"frames": TRIAL_FRAMES})
+    geometry, ensemble, *_ = advice.choice or advice.affordable[0]
+    patch = geometry.alone().of(geometry.width, geometry.b).keywords | {"ensemble": ensemble}
+    return Check(
+        "To see that patch at one placement, the first, beside the whole sample:",
+        "closure",
+        "kappa",
+        patch | {"order": 2} if advice.sample.medium.is_line else patch,
+    )

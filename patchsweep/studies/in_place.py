@@ -1,0 +1,283 @@
+"""The study of patches in place: the error of their solution on a sample, beside its lattice.
+
+A case is a patch, a count of patches and a cutoff, which are packed into its member. Its group is
+the number of points in its domain, so that the cases which share a lattice are solved together.
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from math import prod
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+from patchsweep.errors import InputError, RunError, counted, log, option, options, quoted
+from patchsweep.lattice.medium import Medium
+from patchsweep.patches.geometry import MAX_PATCHES, Patch
+from patchsweep.progress import progress
+from patchsweep.report.folder import table_mark
+from patchsweep.report.sweep import summary
+from patchsweep.report.sweep.saved import Saved
+from patchsweep.report.terminal import short_range
+from patchsweep.standards import TRIAL_FRAMES
+from patchsweep.studies.grid import Grid, code_of, patch_in, patch_of
+from patchsweep.studies.revisions import REVISIONS
+from patchsweep.studies.samples import SampleStudy
+from patchsweep.studies.settings import Settings
+from patchsweep.studies.study import Size, TabulatedStudy, Writer
+from patchsweep.sweep.ledger import Ledger
+from patchsweep.sweep.study import Case, Record, Solver, Unit
+
+if TYPE_CHECKING:  # These load scipy, which other studies do without.
+    from patchsweep.numeric.trial import SolvedDomain
+    from patchsweep.patches.scheme import PerAxis, Scheme
+
+IN_PLACE_COLUMNS = (
+    "sample,coupling,n,b,width,ensemble,patches,spacing,cutoff,share,time,stable,rate_error,"
+    "solution_error,mass_error"
+)
+MAX_CASES = 100_000
+_SOLVER = "in-place"
+_RECORD_BYTES = 300
+
+
+class Layout(NamedTuple):
+    """One case. `patches` counts along the sample's longest direction."""
+
+    patch: Patch
+    patches: int
+    cutoff: int
+
+    @classmethod
+    def of(cls, member: int) -> Layout:
+        rest, cutoff = divmod(member, MAX_PATCHES + 1)
+        code, patches = divmod(rest, MAX_PATCHES + 1)
+        return cls(patch_of(code), patches, cutoff)
+
+    @property
+    def member(self) -> int:
+        """The case as one number, which sorts as the rows of the table do."""
+        base = MAX_PATCHES + 1
+        return (code_of(self.patch) * base + self.patches) * base + self.cutoff
+
+
+@dataclass(frozen=True, eq=False)
+class InPlaceSolver(Solver):
+    sample: Medium
+    digest: str
+    #: The domain that was last used, by its lengths. Its lattice serves the batches that follow.
+    _latest: dict[PerAxis, SolvedDomain] = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        return f"{_SOLVER}-{REVISIONS[_SOLVER]}/{self.digest[:32]}"
+
+    def tag(self, group: int) -> tuple[int, int]:
+        return group, 0
+
+    def cost(self, unit: Unit) -> int:
+        def each(layout: Layout) -> int:
+            geometry, ensemble = layout.patch
+            patches, _ = self.arranged(layout.patches)
+            points = prod(patches) * geometry.points(ensemble, 1, len(patches))
+            # Without a theorem, a verdict on stability may need every eigenvalue.
+            verdict = 0 if geometry.conserves_mass else min(points, 1500) ** 3 // 3000
+            return 100_000 + 50 * points + verdict
+
+        lattice = 100_000 + 40 * unit.group * self.sample.dimensions**2
+        return lattice + sum(each(Layout.of(member)) for member in unit.members)
+
+    def size(self, unit: Unit) -> int:
+        return _RECORD_BYTES * len(unit.members)
+
+    def name(self, case: Case) -> dict[str, object]:
+        patch, patches, cutoff = Layout.of(case[1])
+        return {**patch.fields, "patches": patches, "cutoff": cutoff}
+
+    def prepare(self, unit: Unit) -> Callable[[int], Record]:
+        from threadpoolctl import threadpool_limits
+
+        # BLAS rounds differently with more threads, and answers must not vary.
+        domain = self.domain(Layout.of(unit.members[0]).patches)
+        with threadpool_limits(1):
+            domain.solve()
+
+        def solve(member: int) -> Record:
+            with threadpool_limits(1):
+                return self.name((unit.group, member)) | self._measure(Layout.of(member))
+
+        return solve
+
+    def arranged(self, count: int) -> tuple[PerAxis, int]:
+        """Return the patches along each axis, and the most spacing that this count allows."""
+        shape = self.sample.shape
+        spacing, longest = max(max(shape) // count, 1), shape.index(max(shape))
+        counts = (count if axis == longest else side // spacing for axis, side in enumerate(shape))
+        return tuple(counts), spacing
+
+    def domain(self, count: int) -> SolvedDomain:
+        from patchsweep.numeric.trial import SolvedDomain
+
+        patches, spacing = self.arranged(count)
+        if (lengths := tuple(P * spacing for P in patches)) not in self._latest:
+            self._latest.clear()
+            self._latest[lengths] = SolvedDomain(self.sample.part([0] * len(lengths), lengths))
+        return self._latest[lengths]
+
+    def scheme(self, layout: Layout, medium: Medium) -> Scheme:
+        """Lay out a case on the sample or on its domain. Raises InputError if it does not fit."""
+        from patchsweep.patches.scheme import Scheme
+
+        (geometry, ensemble), (patches, spacing) = layout.patch, self.arranged(layout.patches)
+        spacings = (spacing,) * len(patches)
+        scheme = Scheme(medium, geometry, patches, spacings, ensemble, layout.cutoff)
+        scheme.check_runs()
+        return scheme
+
+    def _measure(self, layout: Layout) -> dict[str, object]:
+        from patchsweep.numeric.spectrum.in_place import of_patches
+        from patchsweep.numeric.trial import Errors, Start
+
+        domain = self.domain(layout.patches)
+        scheme = self.scheme(layout, domain.medium)
+        ranks = min(len(domain.slowest), scheme.patch_count)
+        spectrum, errors = of_patches(scheme, ranks), None
+        rate_error = abs(spectrum.slow[1:ranks] / domain.slowest[1:ranks] - 1).max()
+        # As `simulate` does, follow no scheme that would grow by more than a factor e.
+        if spectrum.growth.max() * domain.time <= 1:
+            try:
+                errors = domain.errors(scheme, Start())
+            except RunError:
+                if spectrum.is_stable:
+                    raise
+        return {
+            "spacing": scheme.spacing[0],
+            "share": scheme.share,
+            "time": domain.time,
+            "stable": spectrum.is_stable,
+            "rate_error": float(rate_error),
+            **{f"{name}_error": getattr(errors, name, None) for name in Errors._fields},
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class InPlaceStudy(TabulatedStudy):
+    name: str
+    grid: Grid
+    in_place: InPlaceSolver
+    #: The members of each group.
+    cases: Mapping[int, frozenset[int]]
+
+    tables = table_mark("in_place.csv", IN_PLACE_COLUMNS)
+
+    @classmethod
+    def beside(cls, placed: SampleStudy, settings: Settings) -> Self:
+        """Put the patches of a sample's study in place, at each count and cutoff that fits."""
+        solver = InPlaceSolver(placed.sample.medium, placed.solver.digest)
+        grid, source = placed.grid, f"sample {quoted(placed.name)}"
+        if (total := len(grid) * len(settings.patches) * len(settings.cutoffs)) > MAX_CASES:
+            raise InputError(
+                f"{source} has {total:,} cases in place, past the limit of {MAX_CASES:,}; narrow "
+                f"the widths, b or {option('patches')}, or split the sweep"
+            )
+        patches = [patch_of(code) for width in grid.widths for code in grid.codes(width)]
+        cases: dict[int, set[int]] = defaultdict(set)
+        misfits: dict[Layout, InputError] = {}
+        with progress("Laying out the patches"):
+            for count, patch, cutoff in product(settings.patches, patches, settings.cutoffs):
+                layout = Layout(patch, count, cutoff)
+                try:
+                    group = solver.scheme(layout, solver.sample).length
+                except InputError as error:
+                    misfits[layout] = error
+                else:
+                    _check_limits(solver, layout, is_first=group not in cases)
+                    cases[group].add(layout.member)
+        if misfits:
+            _report_misfits(source, misfits, is_all=not cases)
+        return cls(placed.name, grid, solver, {g: frozenset(m) for g, m in cases.items()})
+
+    @property
+    def solver(self) -> InPlaceSolver:
+        return self.in_place
+
+    @property
+    def solver_name(self) -> str:
+        return _SOLVER
+
+    @property
+    def subject(self) -> Mapping[str, str]:
+        return {"sample": self.name}
+
+    def __len__(self) -> int:
+        return sum(map(len, self.cases.values()))
+
+    def units(self) -> Iterator[Unit]:
+        for group in sorted(self.cases, reverse=True):
+            yield Unit(group, tuple(sorted(self.cases[group])))
+
+    def locate(self, record: Record) -> Case | None:
+        member = Layout(patch_in(record), record["patches"], record["cutoff"]).member
+        return next(((g, member) for g, members in self.cases.items() if member in members), None)
+
+    def family(self, group: int) -> Hashable:
+        return group
+
+    def describe(self, units: Sequence[Unit]) -> str:
+        layouts = list(map(Layout.of, units[0].members))
+        widths = short_range({layout.patch.geometry.width for layout in layouts}, 40)
+        counts = short_range({layout.patches for layout in layouts}, 40)
+        return (
+            f"sample {quoted(self.name)} in place: {counted(len(layouts), 'case')}, with widths "
+            f"{widths} and {counts} patches"
+        )
+
+    def size(self) -> Size:
+        return Size(len(self), 170 * len(self), _RECORD_BYTES * len(self))
+
+    @classmethod
+    def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
+        _, *columns = IN_PLACE_COLUMNS.split(",")
+        names = [ledger.study.subject["sample"] for ledger in ledgers]
+        rows = (
+            [name, *(record[column] for column in columns)]
+            for name, ledger in zip(names, ledgers, strict=True)
+            for record in map(json.loads, ledger.records())
+        )
+        writer.table("in_place.csv", IN_PLACE_COLUMNS, rows, names)
+
+    def summary(self, saved: Saved) -> str:
+        return summary.of_solutions(saved)
+
+
+def _check_limits(solver: InPlaceSolver, layout: Layout, is_first: bool) -> None:
+    """Refuse a case that is past a limit. The first of a domain has its medium checked too."""
+    from patchsweep.numeric.job import Job, Schedule
+    from patchsweep.numeric.limits import check_job, is_allowed, lattice_problems
+
+    scheme = solver.scheme(layout, solver.domain(layout.patches).medium)
+    for problem in lattice_problems(scheme.lengths):
+        raise InputError(
+            f"{problem}; take a part of it with {option('rows')}, or run the patches alone with "
+            "`patchsweep simulate --no-lattice`"
+        )
+    # The time is not yet known, and the work of diffusion does not depend on it.
+    job = Job(scheme, Schedule(sys.float_info.min, TRIAL_FRAMES), has_lattice=False)
+    if is_first or not is_allowed(job):
+        check_job(job)
+
+
+def _report_misfits(source: str, misfits: Mapping[Layout, InputError], is_all: bool) -> None:
+    """Warn of the cases that cannot be laid out, or refuse the sweep if there are no others."""
+    layout, error = next(iter(misfits.items()))
+    cause = f"with {options(patches=layout.patches)}, {str(error).split(': ', 1)[1]}"
+    if is_all:
+        raise InputError(f"{source}: no case can be run in place; {cause}")
+    log.warning(
+        f"{source}: {counted(len(misfits), 'case')} cannot be run in place, and are left out of "
+        f"in_place.csv; for example, {cause.split(';')[0]}"
+    )
