@@ -47,6 +47,10 @@ def print_samples() -> None:
     print_rows(import_module("benchmarks.samples").long_line)
 
 
+def print_in_place() -> None:
+    print_rows(import_module("benchmarks.in_place").large_field)
+
+
 def print_baseline() -> None:
     print("| K, n, b | iterating in sympy | patchsweep | answers |\n|---|---|---|---|")
     for size in (2, 4, 6, 8, 12, 16, 20, 24):
@@ -79,6 +83,7 @@ def print_plane(table: str) -> None:
 _TABLES: dict[str, Callable[[], None]] = {
     "sweeps": print_sweeps,
     "samples": print_samples,
+    "in-place": print_in_place,
     "windows": partial(print_plane, "print_windows"),
     "fields": partial(print_plane, "print_whole_fields"),
     "growth": partial(print_plane, "print_growth"),

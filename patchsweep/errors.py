@@ -47,6 +47,11 @@ def by(counts: Iterable[int]) -> str:
     return " by ".join(f"{count:,}" for count in counts)
 
 
+def as_typed(counts: tuple[int, ...]) -> int | tuple[int, ...]:
+    """Give a count for each axis as a user would: as one number, if they are all equal."""
+    return counts[0] if len(set(counts)) == 1 else counts
+
+
 def percent(fraction: float) -> str:
     """Write a fraction as a percentage, to two digits.
 

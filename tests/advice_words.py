@@ -8,10 +8,12 @@ _OPTION = re.compile(r"(?<!\S)--?([a-z][a-z-]*) ([\d.e+-]*\d|[a-z]+)")
 def followed(keywords, words):
     """The keywords, changed as these words advise."""
     changes = {name: _value(text) for name, text in _OPTION.findall(words)}
-    dropped = {"lagged"} if "leave out --lagged" in words.lower() else set()
+    dropped = {"lagged"} if re.search("(leave out|without.*) --lagged", words.lower()) else set()
+    if "--no-lattice" in words:
+        changes["no_lattice"] = True
     if "width" in changes or "n" in changes:
         keywords = {k: v for k, v in keywords.items() if k not in ("n", "width")}
-    if changes.get("coupling") == "edge":
+    if changes.get("coupling") in ("edge", "conservative"):
         dropped.add("b")
     assert changes or dropped, words
     return {name: value for name, value in (keywords | changes).items() if name not in dropped}

@@ -1,4 +1,4 @@
-"""Short ways to make a scheme on a line."""
+"""Short ways to make a scheme on a line, and a medium with a trend."""
 
 import inspect
 from dataclasses import replace
@@ -12,6 +12,12 @@ from patchsweep.patches.scheme import Scheme
 def on_line(kappa, geometry, patches, spacing, *others, is_sample=False, **more):
     medium = Medium(np.array(kappa, float), repeats=not is_sample)
     return Scheme(medium, geometry, (patches,), (spacing,), *others, **more)
+
+
+def trend(*shape):
+    """A smooth medium, whose log kappa is the mean of one sine along each axis."""
+    places = zip(np.indices(shape, sparse=True), shape, strict=True)
+    return np.exp(sum(np.sin(2 * np.pi * x / side) for x, side in places) / len(shape))
 
 
 def as_sample(scheme):

@@ -59,7 +59,7 @@ def _divides_well(length: int) -> bool:
     """Whether each count of patches that divides a length is at most twice the one before.
 
     >>> [length for length in range(96, 110) if _divides_well(length)]
-    [96, 100, 104, 105, 108]
+    [96, 100, 104, 108]
     """
     return all(b <= 2 * a for a, b in pairwise([1.5, *_counts(length), _most_patches(length)]))
 

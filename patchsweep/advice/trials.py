@@ -24,11 +24,10 @@ from patchsweep.standards import ACCURATE, CHEAP, TRIAL_FRAMES
 STARTS = (
     Start("sine", 0),
     Start("gaussian", 0),
-    Start("cosine", 0),
+    Start("any wave", 1 / 3),
+    Start("any wave", 2 / 3),
     Start("gaussian", 1 / 2),
-    Start("sine", 1 / 2),
-    Start("cosine", 1 / 4),
-    Start("sine", 3 / 4),
+    Start("any wave", 0),
 )
 #: With no tolerance, an error this small is not worth a dearer scheme.
 _AMPLE = 0.01

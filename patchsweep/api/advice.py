@@ -119,17 +119,14 @@ def recommend_patch(
     1  6  1   single    0.0      13
     """
     given = dict(locals())
-    from pandas import DataFrame, Series
+    from pandas import DataFrame
 
     top = optional_whole(top, "top")
     if top is not None and top < 1:
         raise InputError(f"{option('top')}: {top} is too few; give 1 or more")
     advice = advise(given)
-    records = advice_records(advice, top)
-    table = DataFrame(records, columns=advice_keys(advice))
+    table = DataFrame(advice_records(advice, top), columns=advice_keys(advice))
     if isinstance(advice, SampleAdvice):
-        for key in ("patches", "spacing", "cutoff"):  # A gap would turn whole numbers into floats.
-            table[key] = Series([record.get(key) for record in records], dtype=object)
         is_advised = advice.trial and advice.choice
         table.attrs["trial"] = check_command(advice).keywords if is_advised else None
     table.attrs["notes"] = advice_notes(advice)

@@ -14,6 +14,7 @@ import numpy as np
 from patchsweep.api.keywords import (
     Options,
     checked_keywords,
+    from_table,
     optional_real,
     patch_sizes,
     reading_in,
@@ -265,7 +266,7 @@ def per_axis(value: Any, keyword: str) -> tuple[int, ...]:
         raise InputError(f"{option(keyword)} is missing; give a whole number")
     if not isinstance(value, str):
         parts = value if isinstance(value, Iterable) else [value]
-        numbers = tuple(whole(part, keyword) for part in parts)
+        numbers = tuple(whole(from_table(part), keyword) for part in parts)
     else:
         numbers = ()
         with suppress(ValueError):
@@ -282,7 +283,7 @@ def per_axis(value: Any, keyword: str) -> tuple[int, ...]:
 
 def _cutoff(value: int | str) -> int | None:
     if not isinstance(value, str):
-        return whole(value, "cutoff")
+        return whole(from_table(value), "cutoff")
     if value.strip().lower() == "spectral":
         return None
     try:

@@ -66,9 +66,14 @@ def optional_whole(value: Any, keyword: str) -> int | None:
 
 
 def table_whole(value: Any, keyword: str) -> int | None:
-    """Check an optional whole number, which a table's column may hold as one of numpy's floats."""
-    is_from_table = isinstance(value, float) and hasattr(value, "dtype") and value.is_integer()
-    return int(value) if is_from_table else optional_whole(value, keyword)
+    """Check an optional whole number, which may come from a table."""
+    return optional_whole(from_table(value), keyword)
+
+
+def from_table(value: Any) -> Any:
+    """Restore a whole number that a column with gaps holds as one of numpy's floats."""
+    is_whole = isinstance(value, float) and hasattr(value, "dtype") and value.is_integer()
+    return int(value) if is_whole else value
 
 
 def patch_sizes(n: Any, b: Any, width: Any) -> tuple[int | None, int | None, int | None]:

@@ -13,6 +13,9 @@ from patchsweep.lattice.arrays import Array
 from patchsweep.patches.scheme import PerAxis, Scheme
 from patchsweep.progress import progress
 
+#: A field whose range is below this share of its size is nearly uniform.
+_UNIFORM = 1e-4
+
 
 class FourierSeries(NamedTuple):
     """A real field on a ring: u_x = Re sum of amplitudes exp(2 pi i modes x / length)."""
@@ -122,6 +125,17 @@ class Initial:
                 f"{option('initial')}: {self.name} holds a value that is missing or past 1e100; "
                 "fill it in, or change the units"
             )
+
+    @property
+    def amplitude(self) -> float:
+        """What errors are measured against: the field's largest size, or its range if that is less.
+
+        The range of a nearly uniform field is not used, since rounding would pass for an error.
+        """
+        if self.values is None:
+            return 1.0
+        size = float(abs(self.values).max())
+        return min(size, max(float(np.ptp(self.values)), _UNIFORM * size)) or 1.0
 
     def is_rough(self, scheme: Scheme) -> bool:
         """Whether it excites every mode of the lattice."""

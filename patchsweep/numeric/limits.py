@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from patchsweep.errors import InputError, by, option, options
+from patchsweep.errors import InputError, as_typed, by, option, options
 from patchsweep.lattice.arrays import contrast
 from patchsweep.lattice.definite import bytes_per_point
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.medium import KINDS, Medium
 from patchsweep.lattice.operator import slowest_rate
 from patchsweep.mends import Knob, choosing, mends, refusal
 from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.patches.geometry import MAX_PATCHES, Geometry
-from patchsweep.patches.scheme import PerAxis, Scheme, as_typed
+from patchsweep.patches.scheme import PerAxis, Scheme, runs_in_place
 
 MAX_SPACING = 10**9
 #: For the sparse operator, and for a coupling's own solver on a periodic line.
@@ -50,7 +50,12 @@ _SLOW = "this run would take too long"
 
 def check_job(job: Job) -> None:
     """Raise InputError if a job is past a limit."""
-    job.scheme.check_runs()
+    medium = job.scheme.medium
+    if not (medium.repeats or runs_in_place(type(job.scheme.geometry), medium)):
+        raise InputError(
+            f"{option('coupling')}: only conservative patches can be run in place on a "
+            f"{KINDS[medium.dimensions]}; choose {options(coupling='conservative')}"
+        )
     check_medium(job.scheme)
     for problem in _problems(job):
         raise refusal(problem, mends(job, _knobs(job), is_allowed))

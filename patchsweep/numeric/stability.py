@@ -6,11 +6,11 @@ from itertools import chain
 from typing import Any
 
 from patchsweep.couplings import COUPLINGS
-from patchsweep.errors import InputError, option, options
+from patchsweep.errors import InputError, as_typed, option, options
 from patchsweep.numeric.job import Job
 from patchsweep.numeric.limits import is_allowed
 from patchsweep.numeric.spectrum.solve import stability_of
-from patchsweep.patches.scheme import Scheme, as_typed
+from patchsweep.patches.scheme import Scheme
 
 
 def stability_advice(job: Job) -> str:

@@ -4,6 +4,7 @@ The lattice is run from a sine and a cosine along each axis. Any longest wave is
 one set of runs serves patches of every width, count and position.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -28,7 +29,7 @@ _ROUGH = 1e-5
 class Start(NamedTuple):
     """An initial field of unit amplitude, and where the patches lie."""
 
-    #: "sine", "cosine" or "gaussian".
+    #: "sine" or "gaussian"; or "any wave", for a sine of the phase that gives the most error.
     shape: str = "sine"
     #: The patches are moved along every axis by this share of their spacing.
     shift: float = 0
@@ -75,19 +76,23 @@ class SolvedDomain:
         )
         centre, operator = scheme.geometry.n, scheme.geometry.operator(scheme)
         [u] = self._lattice(start.shape, centre, interiors, frames=1)
-        U, _ = self._stepper(operator).follow(
-            operator.state(u), self._times(start.shape), operator.core.dot
-        )
+        stepper, times = self._stepper(operator), self._times(start.shape)
+        U = _follow(stepper, operator.state(u), times, operator.core.dot)
         lattice = self._lattice(start.shape, centre, cores, TRIAL_FRAMES + 1).mean(axis=2)
         return Errors(float(abs(U - lattice).max()), float(abs(U[-1].mean() - U[0].mean())))
 
     def _lattice(self, shape: str, centre: float, points: Integers, frames: int) -> Array:
-        """Return u[frame, patch, point] in the first frames. A wave is measured from `centre`."""
+        """Return u[frame, patch, point] in the first frames. A wave is measured from `centre`.
+
+        Any wave is the real part of a multiple of exp(i k x), so the size of that one's error is
+        the most that any phase can have.
+        """
         if shape == "gaussian":
             return self._bell[:frames, points]
         sides = zip(self._waves, self.medium.shape, strict=True)
         waves = [wave[:frames, points] * np.exp(-2j * np.pi * centre / L) for wave, L in sides]
-        return np.asarray((np.imag if shape == "sine" else np.real)(np.mean(waves, axis=0)))
+        wave: Array = np.mean(waves, axis=0)
+        return wave.imag if shape == "sine" else wave
 
     def _stepper(self, operator: Operator) -> Stepper:
         return Stepper(operator, tolerance=_ROUGH if self._is_rough else TOLERANCE)
@@ -101,17 +106,13 @@ class SolvedDomain:
     def _waves(self) -> list[Array]:
         """For each axis, u[frame, point] from exp(i k x)."""
         stepper, times = self._stepper(Lattice(self.medium)), self._times("sine")
-        waves = []
-        for x, L in zip(np.indices(self.medium.values.shape)[::-1], self.medium.shape, strict=True):
-            angle = 2 * np.pi * x.ravel() / L
-            cosine, sine = (stepper.follow(part(angle), times)[0] for part in (np.cos, np.sin))
-            waves.append(cosine + 1j * sine)
-        return waves
+        sides = zip(np.indices(self.medium.values.shape)[::-1], self.medium.shape, strict=True)
+        return [_follow(stepper, np.exp(2j * np.pi * x.ravel() / L), times) for x, L in sides]
 
     @cached_property
     def _bell(self) -> Array:
         u = shape_on_lattice("gaussian", self.medium.shape, 0).ravel()
-        return self._stepper(Lattice(self.medium)).follow(u, self._times("gaussian"))[0]
+        return _follow(self._stepper(Lattice(self.medium)), u, self._times("gaussian"))
 
     @cached_property
     def _bell_time(self) -> float:
@@ -123,3 +124,11 @@ class SolvedDomain:
         sides = np.multiply(self.medium.shape, self.medium.cell_size or 1)
         rates = effective_tensor(self.medium).diagonal() * (2 * np.pi / sides) ** 2
         return float(_BELL_DECAY_TIMES / rates.max())
+
+
+def _follow(
+    stepper: Stepper, u: Array, times: Array, read: Callable[[Array], Array] = np.asarray
+) -> Array:
+    """Return what `read` makes of a real or complex field at each time."""
+    real = stepper.follow(u.real, times, read)[0]
+    return real + 1j * stepper.follow(u.imag, times, read)[0] if np.iscomplexobj(u) else real

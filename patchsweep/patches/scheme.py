@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from patchsweep.errors import InputError, by, counted, option, options
+from patchsweep.errors import InputError, as_typed, by, counted, option, options
 from patchsweep.lattice.arrays import Integers
-from patchsweep.lattice.medium import KINDS, Medium
+from patchsweep.lattice.medium import Medium
 from patchsweep.patches.geometry import Ensemble, Geometry, Group
 from patchsweep.patches.interpolation import Axis
 
@@ -176,14 +176,6 @@ class Scheme:
         wanted = (max(H, self.geometry.width + 1) for H in self.spacing)
         return tuple(-(-H // K) * K for H, K in zip(wanted, self.periods, strict=True))
 
-    def check_runs(self) -> None:
-        """Raise InputError if the coupling cannot be run in place on this kind of sample."""
-        if not (self.medium.repeats or runs_in_place(type(self.geometry), self.medium)):
-            raise InputError(
-                f"{option('coupling')}: only conservative patches can be run in place on a "
-                f"{KINDS[self.medium.dimensions]}; choose {options(coupling='conservative')}"
-            )
-
     def _check_cutoff(self) -> None:
         if (fewest := min(self.patches)) < 2:
             raise InputError(
@@ -285,8 +277,3 @@ class Scheme:
 def runs_in_place(kind: type[Geometry], sample: Medium) -> bool:
     """Whether a coupling can be run on a sample. Past a line, its stability must be a theorem."""
     return sample.is_line or kind.conserves_mass
-
-
-def as_typed(counts: PerAxis) -> int | PerAxis:
-    """Give a count for each axis as a user would: as one number, if they are all equal."""
-    return counts[0] if len(set(counts)) == 1 else counts

@@ -123,27 +123,42 @@ class InPlaceSolver(Solver):
         from patchsweep.numeric.trial import SolvedDomain
 
         patches, spacing = self.arranged(count)
-        if (lengths := tuple(P * spacing for P in patches)) not in self._latest:
+        lengths = tuple(P * spacing for P in patches)
+        if (domain := self._latest.get(lengths)) is None:
             self._latest.clear()
-            self._latest[lengths] = SolvedDomain(self.sample.part([0] * len(lengths), lengths))
-        return self._latest[lengths]
+            domain = SolvedDomain(self.sample.part([0] * len(lengths), lengths))
+            self._latest[lengths] = domain
+        return domain
 
-    def scheme(self, layout: Layout, medium: Medium) -> Scheme:
-        """Lay out a case on the sample or on its domain. Raises InputError if it does not fit."""
+    def scheme(self, layout: Layout) -> Scheme:
         from patchsweep.patches.scheme import Scheme
 
         (geometry, ensemble), (patches, spacing) = layout.patch, self.arranged(layout.patches)
-        spacings = (spacing,) * len(patches)
-        scheme = Scheme(medium, geometry, patches, spacings, ensemble, layout.cutoff)
-        scheme.check_runs()
-        return scheme
+        medium, spacings = self.domain(layout.patches).medium, (spacing,) * len(patches)
+        return Scheme(medium, geometry, patches, spacings, ensemble, layout.cutoff)
+
+    def misfit(self, layout: Layout) -> str | None:
+        """Say why a case cannot be laid out on the sample, if it cannot."""
+        from patchsweep.patches.scheme import runs_in_place
+
+        geometry, (patches, spacing) = layout.patch.geometry, self.arranged(layout.patches)
+        count, needed = options(patches=layout.patches), geometry.stencil(layout.cutoff)
+        if not runs_in_place(type(geometry), self.sample):
+            return f"on a field only {options(coupling='conservative')} can be run in place"
+        if geometry.width >= spacing:
+            return f"{count} leaves a spacing of {spacing}, too close for width {geometry.width}"
+        if needed > min(patches):
+            return (
+                f"{options(cutoff=layout.cutoff)} needs {needed:,} patches along each axis, and "
+                f"{count} gives only {min(patches):,}"
+            )
+        return None
 
     def _measure(self, layout: Layout) -> dict[str, object]:
         from patchsweep.numeric.spectrum.in_place import of_patches
         from patchsweep.numeric.trial import Errors, Start
 
-        domain = self.domain(layout.patches)
-        scheme = self.scheme(layout, domain.medium)
+        domain, scheme = self.domain(layout.patches), self.scheme(layout)
         ranks = min(len(domain.slowest), scheme.patch_count)
         spectrum, errors = of_patches(scheme, ranks), None
         rate_error = abs(spectrum.slow[1:ranks] / domain.slowest[1:ranks] - 1).max()
@@ -186,19 +201,22 @@ class InPlaceStudy(TabulatedStudy):
             )
         patches = [patch_of(code) for width in grid.widths for code in grid.codes(width)]
         cases: dict[int, set[int]] = defaultdict(set)
-        misfits: dict[Layout, InputError] = {}
+        misfits = []
         with progress("Laying out the patches"):
             for count, patch, cutoff in product(settings.patches, patches, settings.cutoffs):
-                layout = Layout(patch, count, cutoff)
-                try:
-                    group = solver.scheme(layout, solver.sample).length
-                except InputError as error:
-                    misfits[layout] = error
-                else:
-                    _check_limits(solver, layout, is_first=group not in cases)
-                    cases[group].add(layout.member)
+                if misfit := solver.misfit(layout := Layout(patch, count, cutoff)):
+                    misfits.append(misfit)
+                    continue
+                scheme = solver.scheme(layout)
+                _check_limits(scheme, is_first=scheme.length not in cases)
+                cases[scheme.length].add(layout.member)
+        if misfits and not cases:
+            raise InputError(f"{source}: no case fits in place, since {misfits[0]}")
         if misfits:
-            _report_misfits(source, misfits, is_all=not cases)
+            log.warning(
+                f"{source}: in_place.csv leaves out {counted(len(misfits), 'case')}; in the first, "
+                f"{misfits[0]}"
+            )
         return cls(placed.name, grid, solver, {g: frozenset(m) for g, m in cases.items()})
 
     @property
@@ -254,12 +272,11 @@ class InPlaceStudy(TabulatedStudy):
         return summary.of_solutions(saved)
 
 
-def _check_limits(solver: InPlaceSolver, layout: Layout, is_first: bool) -> None:
+def _check_limits(scheme: Scheme, is_first: bool) -> None:
     """Refuse a case that is past a limit. The first of a domain has its medium checked too."""
     from patchsweep.numeric.job import Job, Schedule
     from patchsweep.numeric.limits import check_job, is_allowed, lattice_problems
 
-    scheme = solver.scheme(layout, solver.domain(layout.patches).medium)
     for problem in lattice_problems(scheme.lengths):
         raise InputError(
             f"{problem}; take a part of it with {option('rows')}, or run the patches alone with "
@@ -269,15 +286,3 @@ def _check_limits(solver: InPlaceSolver, layout: Layout, is_first: bool) -> None
     job = Job(scheme, Schedule(sys.float_info.min, TRIAL_FRAMES), has_lattice=False)
     if is_first or not is_allowed(job):
         check_job(job)
-
-
-def _report_misfits(source: str, misfits: Mapping[Layout, InputError], is_all: bool) -> None:
-    """Warn of the cases that cannot be laid out, or refuse the sweep if there are no others."""
-    layout, error = next(iter(misfits.items()))
-    cause = f"with {options(patches=layout.patches)}, {str(error).split(': ', 1)[1]}"
-    if is_all:
-        raise InputError(f"{source}: no case can be run in place; {cause}")
-    log.warning(
-        f"{source}: {counted(len(misfits), 'case')} cannot be run in place, and are left out of "
-        f"in_place.csv; for example, {cause.split(';')[0]}"
-    )

@@ -14,7 +14,7 @@ from patchsweep.couplings import COUPLINGS
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.lattice.medium import Medium
 
-BOTH = tuple(COUPLINGS.values())
+BOTH = COUPLINGS["buffer"], COUPLINGS["edge"]
 
 
 @pytest.mark.parametrize("periods", [(5,), (2, 3), (4, 7, 30)])

@@ -118,8 +118,11 @@ def test_a_trapped_mode_is_not_passed_off_as_a_wave(caplog):
         (f"closure {PATCH} --macro", "--macro is for a line"),
         (f"closure {PATCH} --fields", "--fields is for a line"),
         (f"closure {CELL} -n 100 -b 0", "--ensemble mirror"),
-        (f"simulate {PATCH} {GRID} --time 1", "only for a line"),
-        (f"spectrum --sample cell.npy -n 1 -b 0 {GRID}", "only on a line"),
+        (
+            f"simulate {PATCH} {GRID} --time 1",
+            "only on a line, and this is a field; give the whole domain as --sample",
+        ),
+        (f"spectrum --sample cell.npy -n 1 -b 0 {GRID}", "conservative coupling has no buffers"),
         (f"spectrum {PATCH} --patches 5,3 --spacing 30", "only 3"),
         (f"spectrum {PATCH} {GRID} --cell-size 1,1e6", "squarer"),
         (f"spectrum {PATCH} {GRID} --gamma -1", "--gamma"),

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from tests.schemes import trend
+
 COMMAND = ("simulate", "--kappa", "1,7,0.3", "-n", 5, "-b", 2, "--patches", 8, "--spacing", 30)
 
 
@@ -26,6 +28,34 @@ def test_the_table_the_figure_and_the_summary(patchsweep, table, tmp_path):
     assert "Warning" not in finished.stderr
     written = {path.name for path in (tmp_path / "results/simulate").iterdir()}
     assert written == {"simulation.csv", "simulation.png", "simulation.pdf"}
+
+
+@pytest.mark.parametrize("shape", [(24, 40), (10, 12, 20)])
+def test_a_field_or_a_volume_is_run_and_drawn(patchsweep, table, tmp_path, shape):
+    np.save(tmp_path / "rock.npy", np.random.default_rng(0).lognormal(0, 0.3, shape))
+    patches, sizes = (5, 3, 2)[: len(shape)], (2, 0.5, 3)[: len(shape)]
+    typed = [",".join(map(str, each)) for each in (patches, sizes)]
+    scheme = "--width 3 --spacing 4 --cutoff 1 --patches {} --cell-size {}".format(*typed)
+    alone = ["--no-lattice"] if len(shape) == 3 else []
+    finished = patchsweep("simulate", "--sample", "rock.npy", *scheme.split(), "--time", 3, *alone)
+    rows, further = table(), ["patch_y", "y", "patch_z", "z"][: 2 * len(shape) - 2]
+    assert list(rows)[5:] == ["coupling", "width", *further]
+    for axis, index in enumerate(np.indices((51, *patches[::-1]))[:0:-1]):
+        assert_allclose(rows[["patch", "patch_y", "patch_z"][axis]], index.ravel())
+        assert_allclose(rows["xyz"[axis]], 4 * sizes[axis] * index.ravel())
+    assert rows.U_lattice.isna().all() == bool(alone) == ("Not checked" in finished.stdout)
+    assert (tmp_path / "results/simulate/simulation.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_wrong_solution_is_the_last_word(patchsweep, tmp_path):
+    np.save(tmp_path / "trend.npy", trend(2000))
+    scheme = "-n 6 -b 1 --patches 20 --spacing 100 --time 2e5 --no-plots"
+    finished = patchsweep("simulate", "--sample", "trend.npy", *scheme.split())
+    after_stable = finished.stdout.split("Stable:")[1]
+    assert "Change of mass, the mean of U: -0.391." in finished.stdout
+    assert "Not accurate: the solution is off by 43 %" in after_stable
+    assert "With --coupling conservative" in after_stable
+    assert "Warning: the patches' solution is off by 43 %" in finished.stderr
 
 
 def test_a_thousand_patches_follow_the_lattice(patchsweep, table):

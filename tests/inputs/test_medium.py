@@ -113,7 +113,7 @@ def test_the_callers_array_is_neither_changed_nor_shared():
         ("1,2", {"shape": "2,0"}, "--shape: cannot read"),
         ("1,2", {"shape": "3,2"}, "holds 2 values, but --shape 3,2 needs 6"),
         (np.ones((2, 3)), {"shape": "2,3"}, "is 3 by 2 cells"),
-        (np.ones((2, 3)), {"cell_size": "1,-1"}, "two positive lengths"),
+        (np.ones((2, 3)), {"cell_size": "1,-1"}, "a positive length for each axis"),
         (np.ones((2, 3, 4)), {}, "4 by 3 by 2 cells; choose a plane, as with --slice z=1"),
         (np.ones((2, 3, 4)), {"slice": "y=4"}, "no plane y=4"),
         (np.full((2, 2), 1e70), {}, "x = 1, y = 1 is outside 1e-60 to 1e60"),
@@ -153,11 +153,13 @@ def test_numbers_too_large_or_small_for_a_double_stay_exact(read):
 
 
 def test_an_initial_state_may_have_any_sign_and_any_format(save):
-    assert read_state(save(npy([0, -1.5, -99])), None, "initial_column") == (0, fmpq(-3, 2), -99)
+    assert read_state(save(npy([0, -1.5, -99])), None, "initial_column").tolist() == [0, -1.5, -99]
     with pytest.raises(InputError, match="give a line of values"):
         read_state(save(npy(np.ones((2, 2)))), None, "initial_column")
     with pytest.raises(InputError, match="one value on each line, or give --initial-column and"):
         read_state(save("1 5 3\n4 2 6\n"), None, "initial_column")
+    on_field = read_state(save("1 5 3\n4 -2 6\n"), None, "initial_column", dimensions=2)
+    assert on_field.tolist() == [[1, 5, 3], [4, -2, 6]]
 
 
 def test_there_is_an_option_for_each_key():

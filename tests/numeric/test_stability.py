@@ -12,6 +12,7 @@ PERIOD = {"kappa": (0.25, 2.5, 0.75, 6.0), "b": 1, "patches": 8, "wave": True}
 VALUES = np.random.default_rng(0).lognormal(0, 0.3, 3200)
 SAMPLE = {"sample": VALUES, "n": 8, "b": 3, "patches": 16, "spacing": 200}
 EDGE = "--coupling edge --width"
+CONSERVATIVE = "--coupling conservative --width 17 --ensemble single"
 
 
 @pytest.mark.parametrize(
@@ -24,9 +25,12 @@ EDGE = "--coupling edge --width"
             PERIOD | {"n": 5, "b": 2, "spacing": 13},
             ["-n 4 -b 0", f"{EDGE} 11 --ensemble translations"],
         ),
-        (SAMPLE | {"ensemble": "single"}, ["-n 8 -b 3 --ensemble mirror"]),
-        (SAMPLE | {"wave": True}, [f"{EDGE} 17 --ensemble single"]),
-        (SAMPLE | {"coupling": "edge", "b": None, "gamma": 3}, [f"{EDGE} 17 --gamma 1"]),
+        (SAMPLE | {"ensemble": "single"}, ["-n 8 -b 3 --ensemble mirror", CONSERVATIVE]),
+        (SAMPLE | {"wave": True}, [CONSERVATIVE]),
+        (
+            SAMPLE | {"coupling": "edge", "b": None, "gamma": 3},
+            [f"{EDGE} 17 --gamma 1", f"{CONSERVATIVE} --gamma 1"],
+        ),
     ],
 )
 def test_each_scheme_that_is_advised_is_stable(keywords, expected):

@@ -15,6 +15,7 @@ from patchsweep.lattice.bloch import lattice_mode, line_eigenvalues
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice
 from patchsweep.numeric.job import Initial, Schedule
+from patchsweep.numeric.spectrum.in_place import of_lattice
 from patchsweep.numeric.spectrum.solve import patch_eigenvalues, spectrum_of
 from patchsweep.numeric.stepping.simulation import solve_simulation
 from patchsweep.patches.geometry import Ensemble
@@ -114,11 +115,11 @@ def test_the_equations_in_fluxes_invert_the_matrix(scheme):
 
 def test_the_spectrum_in_place_does_not_ask_for_the_dimension():
     scheme = ON_CELLS[2]
-    spectrum = spectrum_of(scheme)
+    slow = patch_eigenvalues(scheme).slow
     expected = sorted(np.linalg.eigvals(plain_matrix(scheme)), key=abs)[:12]
-    assert distance(spectrum.slow, np.array(expected)) < 1e-10
+    assert distance(slow, np.array(expected)) < 1e-10
     lattice = np.linalg.eigvalsh(Lattice(scheme.medium).matrix.toarray())[::-1]
-    assert_allclose(spectrum.lattice, lattice[:12], atol=1e-13)
+    assert_allclose(of_lattice(scheme.medium, 12), lattice[:12], atol=1e-13)
 
 
 KAPPA = (0.3, 2.5, 0.7, 6)

@@ -22,6 +22,7 @@ SWEEPS = {
     "material": f"--kappa 1,7,0.3,1e-4 {EXACT}",
     "line": f"--sample line.npy {PLACED}",
     "field": f"--sample field.npy --cell-size 2,0.5 {PLACED}",
+    "in-place": "--sample line.npy --width 5 -b 1 --coupling buffer,edge,conservative --patches 6",
     "tables": f"-K 2..9 --kappa 1,7,0.3,1e-4 {EXACT}",
 }
 
@@ -34,13 +35,22 @@ def answers(name, patchsweep, folder):
     patchsweep("run", *SWEEPS[name].split(), "--no-plots", "--out", "out", "--cache", "cache")
     if name == "tables":
         return json.loads((folder / "out/run.json").read_text())["tables"]
-    [shelf] = {entry.parent for entry in folder.glob("cache/**/*.jsonl")}
+    [shelf] = {entry.parent for entry in folder.glob(f"cache/v1/{name}-*/**/*.jsonl")}
     records = sorted(line for x in shelf.iterdir() for line in x.read_bytes().splitlines()[1:])
     key = shelf.relative_to(folder / "cache").as_posix()
     if name in ("line", "field"):
         cases = list(map(json.loads, records))
         numbers = np.ravel([case.pop("D2") for case in cases]).tolist()
         return {"key": key, "cases": sha256(json.dumps(cases).encode()).hexdigest(), "D2": numbers}
+    if name == "in-place":
+        cases = list(map(json.loads, records))
+        measured = "time", "rate_error", "solution_error", "mass_error"
+        numbers = [case.pop(column) for case in cases for column in measured]
+        return {
+            "key": key,
+            "cases": sha256(json.dumps(cases).encode()).hexdigest(),
+            "errors": numbers,
+        }
     return {"key": key, "records": sha256(b"".join(records)).hexdigest()}
 
 
@@ -49,4 +59,6 @@ def test_a_revision_gives_the_answers_that_were_pinned_for_it(name, patchsweep, 
     pinned = dict(PINNED[f"{name}-{REVISIONS[name]}"])
     if "D2" in pinned:  # The last digits depend on the machine's BLAS.
         pinned["D2"] = pytest.approx(pinned["D2"], rel=1e-9)
+    if "errors" in pinned:
+        pinned["errors"] = pytest.approx(pinned["errors"], rel=1e-8, abs=1e-10)
     assert answers(name, patchsweep, tmp_path) == pinned

@@ -11,6 +11,8 @@ placements = 12
 line = "line.npy"
 field = { file = "field.npy", cell_size = [2, 0.5] }
 """
+#: Options that add a few patches in place on each.
+IN_PLACE = "--width", "4,5", "--coupling", "conservative,edge", "--patches", 4, "--cutoff", 1
 
 
 def write_samples(folder, seed=0, values=500):

@@ -7,7 +7,7 @@ from distributed import LocalCluster
 
 from patchsweep import RunError, run_sweep
 from patchsweep.sweep import dask
-from tests.sweep.samples import write_samples
+from tests.sweep.samples import IN_PLACE, write_samples
 from tests.sweeps import papers_tables, status, tables, with_fault
 
 
@@ -62,6 +62,14 @@ def test_samples_travel_once_and_give_the_same_bytes(patchsweep, cluster, tmp_pa
         events = [entry[1] for entry in worker.state.log]
         assert 1 <= events.count("receive-from-scatter") <= 2 < cluster.scheduler.n_tasks / 2
         assert not worker.transfer_incoming_log
+
+
+def test_patches_in_place_give_the_same_bytes(patchsweep, cluster, tmp_path):
+    run = ("run", write_samples(tmp_path), *IN_PLACE, "--no-cache", "--no-plots", "--out")
+    patchsweep(*run, "local", "-j", 1)
+    patchsweep(*run, "out", "--dask", cluster.scheduler_address)
+    assert tables(tmp_path / "out") == tables(tmp_path / "local")
+    assert (tmp_path / "out/in_place.csv").read_text().count("conservative") == 4
 
 
 def resolve_except(addresses):

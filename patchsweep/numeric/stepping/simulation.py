@@ -38,8 +38,6 @@ class Simulation:
     fields: Array
     #: The largest growth rate of the scheme or of its lag, or 0 if that is lost in rounding.
     growth: float
-    #: What errors are measured against: the field's largest size, or its range if that is less.
-    amplitude: float
     #: What to do about a run that is not accurate.
     advice: str | None = None
 
@@ -50,6 +48,10 @@ class Simulation:
     @property
     def schedule(self) -> Schedule:
         return schedule_of(self.job)
+
+    @property
+    def amplitude(self) -> float:
+        return self.job.initial.amplitude
 
     @property
     def error(self) -> Array:
@@ -97,16 +99,10 @@ def solve_simulation(
         patches = run.lagged(schedule.lag)
     lattice_run = run_lattice(job) if has_lattice else None
     lattice = lattice_run.U if lattice_run else np.full_like(patches.U, np.nan)
-    # The lattice counts too, since the patches may miss a narrow feature at the start.
-    ends = [end(x) for x in (run.start, lattice)[: 1 + has_lattice] for end in (np.min, np.max)]
-    size = float(np.abs(ends).max())
-    _check_size(job, patches.U, size)
+    _check_size(run, job, patches.U, lattice)
     if schedule.lag is not None:
         _warn_if_lag_is_long(run, schedule.lag, patches.U)
-    amplitude = min(size, max(float(np.ptp(ends)), _NOTICEABLE * size)) or 1.0
-    return Simulation(
-        job, run.spectrum, lattice_run, patches.U, lattice, patches.fields, growth, amplitude
-    )
+    return Simulation(job, run.spectrum, lattice_run, patches.U, lattice, patches.fields, growth)
 
 
 def run_patches(job: Job, spectrum: Eigenvalues) -> Run:
@@ -156,12 +152,14 @@ def _check_lagged_growth(run: Run, lag: float) -> float:
     return rate
 
 
-def _check_size(job: Job, patch: Array, size: float) -> None:
+def _check_size(run: Run, job: Job, patch: Array, lattice: Array) -> None:
     """Refuse a result that blew up. Eigenvalues miss resonances and transient growth."""
+    size = np.fmax(abs(lattice).max(), abs(run.start).max())
     if not abs(patch).max() <= _BLOWN_UP * size:
         raise RunError(
             f"the patch scheme blew up: |U| reached {abs(patch).max():.3g}, against "
-            f"{size:.3g} on the lattice; nothing was written. {stability_advice(job)}"
+            f"{size:.3g} at the start or on the lattice; nothing was written. "
+            + stability_advice(job)
         )
 
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from patchsweep.advice.sample import SampleAdvice
-from patchsweep.errors import by, counted, option, percent
-from patchsweep.patches.scheme import as_typed
+from patchsweep.errors import as_typed, by, counted, option, percent
 from patchsweep.report.advice.notes import named
 from patchsweep.standards import CHEAP, TRIAL_FRAMES
 
@@ -54,7 +53,7 @@ def _by_trial(advice: SampleAdvice, trial: Trial) -> Iterator[str]:
         "lattice."
     )
     if advice.choice and scheme.share > CHEAP:
-        yield f"That is more than a quarter, but nothing cheaper was right to {goal}."
+        yield f"That is more than a quarter, but no cheaper trial was right to {goal}."
     if scheme.lengths != advice.sample.medium.shape:
         yield f"The trial covers the first {by(scheme.lengths)} values."
 

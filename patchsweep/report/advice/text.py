@@ -107,4 +107,5 @@ def _record(advice: Advice, candidate: Candidate, reason: str) -> dict[str, Any]
 def _of_trial(advice: SampleAdvice, candidate: Candidate) -> dict[str, object]:
     trial = advice.trial_of.get(candidate.geometry)
     facts = sample_notes.trial_facts(trial) if trial else {}
-    return {"advised": candidate is advice.choice, **facts}
+    listed = {key: list(value) for key, value in facts.items() if isinstance(value, tuple)}
+    return {"advised": candidate is advice.choice} | facts | listed

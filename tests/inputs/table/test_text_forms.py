@@ -173,4 +173,4 @@ def test_other_choices(text, column, read):
 
 def test_a_field_may_be_zero_or_negative(tmp_path):
     (tmp_path / "u.csv").write_text("x;U\n0;0\n1;−1,5\n", encoding="utf-8")
-    assert read_state(tmp_path / "u.csv", None, "--initial-column") == (0, fmpq(-3, 2))
+    assert read_state(tmp_path / "u.csv", None, "--initial-column").tolist() == [0, -1.5]

@@ -33,10 +33,10 @@ def test_a_poor_lag_is_warned_of_and_the_advised_one_is_not(caplog, keywords, fi
     assert caplog.text == ""
 
 
-@pytest.mark.parametrize("keywords", [PERIOD, SAMPLE])
-def test_a_growing_wave_can_be_followed_for_as_long_as_its_refusal_says(caplog, keywords):
+@pytest.mark.parametrize(("keywords", "stable"), [(PERIOD, "edge"), (SAMPLE, "conservative")])
+def test_a_growing_wave_can_be_followed_for_as_long_as_its_refusal_says(caplog, keywords, stable):
     keywords = keywords | {"n": 5, "b": 2, "wave": True}
-    with pytest.raises(RunError, match="coupling='edge', width=11") as refusal:
+    with pytest.raises(RunError, match=f"coupling='{stable}', width=11") as refusal:
         run_simulation(**keywords, time=1e4)
     time = float(re.search(r"about time=(\S+)\.", str(refusal.value))[1])
     assert run_simulation(**keywords, time=time).attrs["stable"] is False

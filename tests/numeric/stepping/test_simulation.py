@@ -151,7 +151,7 @@ def test_the_named_fields_have_their_shapes():
         ("step", [0, 0, 0.5, 1, 1, 1, 0.5, 0]),
         ("gaussian", sum(np.exp(-50 * (x - centre) ** 2) for centre in (-0.5, 0.5, 1.5))),
     ]:
-        [centres] = at_patches(SHAPES[shape](scheme).on_patches(8, range(1)), 8)
+        [centres] = at_patches(Initial(shape).field(scheme).on_patches(8, range(1)), 8)
         assert_allclose(centres, expected, rtol=0, atol=1e-14)
 
 

@@ -12,7 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 from patchsweep.cli import main
-from tests.sweep.samples import write_samples
+from tests.sweep.samples import IN_PLACE, write_samples
 from tests.sweeps import ROOT, papers_tables, status, tables, wait_until, with_fault, write_script
 
 AWKWARD = 'it\'s a "$HOME" `true` 100%a; #dir'
@@ -112,7 +112,7 @@ def test_cancelled_array_is_finished_by_submitting_again(patchsweep, tmp_path):
 
 @pytest.mark.usefixtures("slurm")
 def test_samples_are_run_as_they_were_when_submitted(patchsweep, tmp_path):
-    sweep = (write_samples(tmp_path), "--no-plots", "--out")
+    sweep = (write_samples(tmp_path), *IN_PLACE, "--no-plots", "--out")
     patchsweep("run", *sweep, "local", "--no-cache")
     printed = patchsweep("submit", *sweep, "out", "--shards", 2, "--sbatch-arg=-HQ").stdout
     write_samples(tmp_path, seed=1)

@@ -1,6 +1,7 @@
 """The error of the solution of patches in place, against their share of the lattice."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from math import log10
 from typing import Any
 
@@ -23,7 +24,8 @@ def draw_in_place(figure: Figure, saved: Saved, samples: list[list[Solution]]) -
     figure.set_size_inches(max(3.6 * columns, 6), 0.7 + 3 * rows)
     keys: dict[str, Any] = {}
     for index, solutions in enumerate(samples, 1):
-        axes, title = figure.add_subplot(rows, columns, index), name_label(solutions[0].sample)
+        axes = figure.add_subplot(rows, columns, index, sharey=next(iter(figure.axes), None))
+        title = name_label(solutions[0].sample)
         draw_solutions(axes, solutions)
         if unstable := sum(not solution.is_usable for solution in solutions):
             title += f"\n({counted(unstable, 'unstable scheme')} left out)"
@@ -48,10 +50,11 @@ def draw_solutions(axes: Axes, solutions: Sequence[Solution], is_labelled: bool 
         is_usual = setup.ensemble == setup.kind.sample_ensemble
         look: dict[str, Any] = {"color": coupling_colour(setup.kind), "marker": "o"}
         axes.plot(x, y, ls="", alpha=0.3, mew=0, ms=3.5, **look)
-        best = [i for i in range(len(y)) if y[i] < min(y[:i], default=float("inf"))]
+        least = list(accumulate(y, min))
         axes.step(
-            [x[i] for i in best],
-            [y[i] for i in best],
+            x,
+            least,
+            markevery=[error == lowest for error, lowest in zip(y, least, strict=True)],
             where="post",
             ls="-" if is_usual else ":",
             label=scheme_label(setup, with_coupling=True) if is_labelled else None,
