@@ -35,6 +35,19 @@ def test_the_committed_results_are_the_sweeps(swept):
     pd.testing.assert_frame_equal(kept, swept, check_dtype=False, rtol=1e-9, atol=1e-12)
 
 
+def test_the_table_of_solutions():
+    """The committed sweep gives the table, and the cases behind the table are run again."""
+    kept = pd.read_csv(ROOT / "results/solutions/in_place.csv").query("patches == 16")
+    kept = kept.query("share == 0.26").set_index(["sample", "coupling"]).solution_error
+    for width, coupling in (13, "buffer"), (26, "edge,conservative"):
+        grid = {"width": width, "coupling": coupling, "patches": 16, "placements": 1}
+        swept = run_sweep(ROOT / "sweeps/solutions.toml", **grid, jobs=1)["in_place"]
+        for row in swept.itertuples():
+            assert row.solution_error == pytest.approx(kept[row.sample, row.coupling], rel=1e-7)
+    for name, _, *errors in table("medium"):
+        assert errors == list(map(percent, kept[name][["buffer", "edge", "conservative"]]))
+
+
 def test_the_table_of_errors(swept):
     expected = []
     for name in ("uncorrelated", "nearly periodic"):

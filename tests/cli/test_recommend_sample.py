@@ -99,6 +99,18 @@ def test_a_tolerance_bounds_the_solution_and_the_list_keeps_its_own_error():
     assert runs[0]["points"] < runs[1]["points"]
 
 
+def test_the_readme_gives_the_command_that_its_example_prints():
+    lines = (SWEEPS.parent / "README.md").read_text("utf-8").splitlines()
+    asked, printed = (
+        shlex.split(line.replace("sweeps/", f"{shlex.quote(str(SWEEPS))}/"))[1:]
+        for line in lines
+        if line.startswith("patchsweep") and "media.csv" in line
+    )
+    _, notes, command = recommend(*asked[2:])
+    assert command == printed
+    assert "off by 3.6 %" in notes
+
+
 def test_a_lucky_draw_is_not_advised():
     """Patches 50 apart see only the background, and so do the means of the lattice's U."""
     ranked = [Candidate(Conservative(5), Ensemble.SINGLE, 5, 0.1)]
