@@ -58,10 +58,12 @@ def _most_patches(length: int) -> int:
 def _divides_well(length: int) -> bool:
     """Whether each count of patches that divides a length is at most twice the one before.
 
-    >>> [length for length in range(96, 110) if _divides_well(length)]
-    [96, 100, 104, 108]
+    >>> [length for length in (*range(7, 15), *range(96, 110)) if _divides_well(length)]
+    [7, 8, 10, 12, 14, 96, 100, 104, 108]
     """
-    return all(b <= 2 * a for a, b in pairwise([1.5, *_counts(length), _most_patches(length)]))
+    if not (counts := _counts(length)):
+        return length < 2 * _LEAST_SPACING  # No shorter length would do better.
+    return all(b <= 2 * a for a, b in pairwise([1.5, *counts, _most_patches(length)]))
 
 
 def _layouts(lengths: PerAxis) -> list[PerAxis]:

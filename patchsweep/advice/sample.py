@@ -72,6 +72,12 @@ class SampleAdvice(Advice):
         first = next(iter(self.listed), None)
         return None if first and is_open and first.error > _UNREPRESENTATIVE else first
 
+    @property
+    def nearest(self) -> Candidate:
+        """The choice; or else the first in the ranking that is affordable, or the cheapest."""
+        cheapest = min(self.candidates, key=lambda candidate: candidate.points)
+        return self.choice or next(filter(self.search.affords, self.candidates), cheapest)
+
 
 def fitted_search(search: Search, sample: Placements) -> Search:
     """Drop the half-widths whose patches are all past the budget, as they are slow to measure."""

@@ -20,15 +20,6 @@ from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import Advance, progress
 from patchsweep.standards import ACCURATE, CHEAP, TRIAL_FRAMES
 
-#: The first is the run that the user is given to repeat.
-STARTS = (
-    Start("sine", 0),
-    Start("gaussian", 0),
-    Start("any wave", 1 / 3),
-    Start("any wave", 2 / 3),
-    Start("gaussian", 1 / 2),
-    Start("any wave", 0),
-)
 #: With no tolerance, an error this small is not worth a dearer scheme.
 _AMPLE = 0.01
 
@@ -40,6 +31,7 @@ class Trial:
     candidate: Candidate
     scheme: Scheme
     domain: SolvedDomain
+    starts: Sequence[Start]
     errors: list[float] = field(default_factory=list)
 
     @property
@@ -48,12 +40,13 @@ class Trial:
 
     @property
     def is_finished(self) -> bool:
-        return len(self.errors) == len(STARTS) or self.worst == inf
+        return len(self.errors) == len(self.starts) or self.worst == inf
 
     def run_next(self) -> None:
         """Run one more start. A scheme that grows, or cannot be run, has an infinite error."""
         try:
-            self.errors.append(self.domain.errors(self.scheme, STARTS[len(self.errors)]).solution)
+            start = self.starts[len(self.errors)]
+            self.errors.append(self.domain.errors(self.scheme, start).solution)
             if self.is_finished and not stability_of(self.scheme).is_stable:
                 self.errors.append(inf)
         except RunError:
@@ -68,19 +61,34 @@ def try_in_place(
     Raises InputError if the medium is past the limits of a run in place.
     """
     domain = SolvedDomain(domain_of(sample), is_rough=True)
-    schemes = schemes_on(domain.medium, ranked)
-    trials = [Trial(candidate, scheme, domain) for candidate, scheme in schemes]
-    if not trials:
+    if not (schemes := list(schemes_on(domain.medium, ranked))):
         return []
-    check_medium(trials[0].scheme)
+    check_medium(schemes[0][1])
     with progress("Trying patches in place", unit="runs") as advance:
-        schedule = Schedule(domain.time, TRIAL_FRAMES)
-        trials = [trial for trial in trials if is_allowed(Job(trial.scheme, schedule))]
+        schedule, starts = Schedule(domain.time, TRIAL_FRAMES), _starts(domain)
+        trials = [
+            Trial(candidate, scheme, domain, starts)
+            for candidate, scheme in schemes
+            if is_allowed(Job(scheme, schedule))
+        ]
         # At equal cost, a coupling that conserves mass is the safer from any other start.
         trials.sort(key=lambda t: (t.scheme.points, not t.scheme.geometry.conserves_mass))
         chosen = _choose(trials, tolerance, advance)
     others = sorted((t for t in trials if t.errors and t is not chosen), key=lambda t: t.worst)
     return [trial for trial in (chosen, *others) if trial and trial.worst < inf]
+
+
+def _starts(domain: SolvedDomain) -> list[Start]:
+    """List the runs that judge a scheme. The first is the one that the user is given to repeat."""
+    # A bell holds short waves, which are gone long before the slowest.
+    time, brief = domain.time, min(domain.time / 4, domain.quickest_time)
+    return [
+        Start("sine", time),
+        Start("gaussian", brief),
+        *(Start("any wave", early) for early in reversed(domain.early_times)),
+        *(Start("any wave", time, shift) for shift in (1 / 3, 2 / 3, 0)),
+        Start("gaussian", brief, 1 / 2),
+    ]
 
 
 def _choose(trials: list[Trial], tolerance: float | None, advance: Advance) -> Trial | None:

@@ -201,7 +201,8 @@ def simulation(given: Options) -> Simulation:
     schedule = Schedule(real(given["time"], "time"), whole(given["frames"], "frames"), lag)
     scheme, has_lattice = _scheme(given), not _flag(given, "no_lattice")
     initial = _initial(given["initial"], given["initial_column"], scheme.medium.dimensions)
-    return with_advice(solve_simulation(scheme, schedule, initial, has_lattice))
+    typed = {key for key, value in given.items() if value is not None}
+    return with_advice(solve_simulation(scheme, schedule, initial, has_lattice), typed)
 
 
 def _data_frame(columns: Mapping[str, Any], facts: Mapping[str, Any]) -> DataFrame:

@@ -70,7 +70,7 @@ def refined(solve: Solve, apply: Solve, size: int) -> Solve:
     trial = np.random.default_rng(0).normal(size=size)
     trial -= trial.mean()
     first = solve(trial)
-    error = float(np.linalg.norm(correction(trial, first)) / np.linalg.norm(first))
+    error = float(abs(correction(trial, first)).max() / abs(first).max())
     if not error < 1 / _LEAST_GAIN:
         raise _out_of_reach()
     rounds = ceil(log(_TOLERANCE) / log(max(error, _TOLERANCE))) - 1

@@ -1,8 +1,11 @@
 """What to do about a run whose solution is wrong. Each suggestion is confirmed by running it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import fields, replace
+from itertools import product
+from math import isqrt
+from operator import floordiv
 from typing import Any
 
 from patchsweep.couplings.conservative.geometry import Conservative
@@ -13,6 +16,7 @@ from patchsweep.numeric.spectrum.solve import stability_of
 from patchsweep.numeric.stability import changed_options
 from patchsweep.numeric.stepping.simulation import Simulation, run_lattice, run_patches
 from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.interpolation import Axis
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
 from patchsweep.standards import ACCURATE
@@ -23,19 +27,19 @@ _BETTER = 0.8
 _LARGE_SAMPLE = 2**17
 
 
-def with_advice(run: Simulation) -> Simulation:
-    """Warn if a run is wrong, and add to it what to do."""
+def with_advice(run: Simulation, typed: Collection[str]) -> Simulation:
+    """Warn if a run is wrong, and add to it what to do. `typed` names the options given."""
     if run.is_accurate is not False:
         return run
     if run.job.has_lattice:
-        advice = _better_scheme(run)
+        advice = _better_scheme(run, typed)
     else:
         advice = f"Leave out {option('no_lattice')}, and schemes that may do better are tried too."
     log.warning(f"the patches' solution {run.fault}. {advice}")
     return replace(run, advice=advice)
 
 
-def _better_scheme(run: Simulation) -> str:
+def _better_scheme(run: Simulation, typed: Collection[str]) -> str:
     """Name the first nearby scheme that is accurate, or else the best, in a sentence."""
     best, least = None, _BETTER * run.relative_error
     with progress("Looking for a better scheme"):
@@ -45,9 +49,11 @@ def _better_scheme(run: Simulation) -> str:
             if least <= ACCURATE and best:
                 break
     if best is None:
-        return "No nearby scheme did much better; `patchsweep recommend` searches further."
-    unused = [key for key in run.scheme.geometry.keywords if key not in best.geometry.keywords]
-    unused += [] if run.schedule.lag is None else ["lagged"]
+        is_volume = run.scheme.medium.dimensions == 3
+        further = "" if is_volume else "; `patchsweep recommend` searches further"
+        return f"No nearby scheme did much better{further}."
+    replaced = (key for key in ("n", "b", "width", "lagged") if key in typed)
+    unused = [key for key in replaced if key not in best.geometry.keywords]
     without = f", and without {' or '.join(map(option, unused))}" if unused else ""
     return (
         f"With {changed_options(best, run.scheme)}{without}, the same run is off by "
@@ -103,14 +109,17 @@ def _on_period(scheme: Scheme) -> Iterator[dict[str, Any]]:
     yield {"cutoff": None}
     ideal = {"geometry": EdgeCoupled(scheme.medium.size + 2), "ensemble": Ensemble.SINGLE}
     translated = {"geometry": EdgeCoupled(3), "ensemble": Ensemble.TRANSLATIONS}
-    for times in (1, 2, 3, 4, 5):
-        if scheme.spacing[0] % times == 0:
-            for patch in (ideal, translated):
-                yield patch | _denser(scheme, times) | {"cutoff": None}
+    for times, patch in product((1, 2, 4), (ideal, translated)):
+        yield patch | _denser(scheme, times) | {"cutoff": None}
 
 
 def _denser(scheme: Scheme, times: int) -> dict[str, Any]:
-    return {
-        "patches": tuple(P * times for P in scheme.patches),
-        "spacing": tuple(H // times for H in scheme.spacing),
-    }
+    """Lay out at least this many times the patches along each axis, in the same domain."""
+
+    def count(axis: Axis) -> int:
+        L = axis.length
+        divisors = (P for d in range(1, isqrt(L) + 1) if L % d == 0 for P in (d, L // d))
+        return min((P for P in divisors if times * axis.patches <= P), default=L)
+
+    patches = tuple(map(count, scheme.axes))
+    return {"patches": patches, "spacing": tuple(map(floordiv, scheme.lengths, patches))}

@@ -4,21 +4,20 @@ rounding would spoil. A refusal names only changes after which the job is within
 Work is counted so that decomposing a real matrix of size N is N^3.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from math import lcm, prod, sqrt
-from typing import Any
+from collections.abc import Iterator
+from math import prod, sqrt
 
 import numpy as np
 
-from patchsweep.errors import InputError, as_typed, by, option, options
+from patchsweep.errors import InputError, by, option, options
 from patchsweep.lattice.arrays import contrast
 from patchsweep.lattice.definite import bytes_per_point
 from patchsweep.lattice.medium import KINDS, Medium
 from patchsweep.lattice.operator import slowest_rate
-from patchsweep.mends import Knob, choosing, mends, refusal
+from patchsweep.mends import mends, refusal
 from patchsweep.numeric.job import Initial, Job, Schedule
-from patchsweep.patches.geometry import MAX_PATCHES, Geometry
+from patchsweep.numeric.knobs import knobs_of
+from patchsweep.patches.geometry import MAX_PATCHES
 from patchsweep.patches.scheme import PerAxis, Scheme, runs_in_place
 
 MAX_SPACING = 10**9
@@ -43,8 +42,6 @@ MAX_DOMAIN_DECAY = 1e6
 #: No bond is outside this range or its reciprocal, so that squares of rates fit in a double.
 _LARGEST_BOND = 1e100
 
-#: Numbers of one significant digit.
-_ROUND = [float(f"{digit}e{power}") for power in range(-99, 100) for digit in range(1, 10)]
 _SLOW = "this run would take too long"
 
 
@@ -58,7 +55,7 @@ def check_job(job: Job) -> None:
         )
     check_medium(job.scheme)
     for problem in _problems(job):
-        raise refusal(problem, mends(job, _knobs(job), is_allowed))
+        raise refusal(problem, mends(job, knobs_of(job), is_allowed))
 
 
 def is_allowed(job: Job) -> bool:
@@ -259,70 +256,3 @@ def _memory(scheme: Scheme, size: float) -> Iterator[str]:
             f"{scheme.source}: this run would need about {size / 1e9:,.1f} GB of memory, past the "
             f"limit of {MAX_BYTES / 1e9:g} GB"
         )
-
-
-def _knobs(job: Job) -> Iterator[Knob[Job]]:
-    """Yield the ways to ask for less, those that change the answer least first."""
-    scheme, schedule, geometry = job.scheme, job.schedule, job.scheme.geometry
-
-    def with_scheme(start: Job, **changes: Any) -> Job:
-        return start._replace(scheme=replace(start.scheme, **changes))
-
-    def setting(key: str) -> Callable[[Job, Any], Job]:
-        def apply(start: Job, value: Any) -> Job:
-            if start.schedule is not None and hasattr(start.schedule, key):
-                return start._replace(schedule=replace(start.schedule, **{key: value}))
-            return with_scheme(start, **{key: value})
-
-        return apply
-
-    def at_most(key: str, least: int, step: int, ending: str) -> Knob[Job]:
-        def capped(most: int) -> PerAxis:
-            return tuple(min(count, most) for count in getattr(scheme, key))
-
-        values = range(-(-least // step) * step, min(max(getattr(scheme, key)), 10**15), step)
-        apply, words = setting(key), choosing(key, ending)
-        return Knob(
-            values, lambda start, x: apply(start, capped(x)), lambda x: words(as_typed(capped(x)))
-        )
-
-    def patch_words(patch: Geometry) -> str:
-        is_same_b = patch.b == geometry.b
-        return (
-            f"choose {options(**patch.size)} or less"
-            if is_same_b
-            else f"choose {options(**patch.keywords)}"
-        )
-
-    if job.has_lattice:
-        yield Knob(
-            [True], lambda start, _: start._replace(has_lattice=False), choosing("no_lattice")
-        )
-    if schedule is not None and schedule.lag is not None:
-        longer = [lag for lag in _ROUND[::-1] if schedule.lag < lag <= schedule.time]
-        yield Knob(longer, setting("lag"), choosing("lagged", " or more"))
-        yield Knob([None], setting("lag"), choosing("lagged"))
-    if job.initial.name != "sine":
-        yield Knob(
-            ["sine"], lambda start, x: start._replace(initial=Initial(x)), choosing("initial")
-        )
-    stencil = geometry.stencil(scheme.cutoff) if scheme.cutoff else 2
-    yield at_most("patches", stencil, scheme.patch_unit, " or fewer")
-    if scheme.ensemble.is_translated:
-        own, spacing = geometry.sample_ensemble, scheme.fitting_spacing()
-        moved = {} if spacing == scheme.spacing else {"spacing": as_typed(spacing)}
-        words = f"choose {options(ensemble=own, **moved)}"
-        yield Knob(
-            [own], lambda start, x: with_scheme(start, ensemble=x, spacing=spacing), lambda _: words
-        )
-    # Too wide a buffer leaves no room for a narrower patch, so the narrowest have none.
-    narrowest = geometry.of(geometry.width, 0).narrower()[: geometry.b] if geometry.b else []
-    yield Knob(narrowest + geometry.narrower(), setting("geometry"), patch_words)
-    yield at_most("spacing", geometry.width + 1, lcm(*scheme.periods), " or less")
-    if scheme.cutoff != 2:
-        yield Knob([2], setting("cutoff"), choosing("cutoff"))
-    if schedule is not None:
-        frames = range(1, min(schedule.frames, 10**15))
-        yield Knob(frames, setting("frames"), choosing("frames", " or fewer"))
-        shorter = [time for time in _ROUND if time < schedule.time]
-        yield Knob(shorter, setting("time"), choosing("time", " or less"))

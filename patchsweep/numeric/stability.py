@@ -36,6 +36,8 @@ def stability_advice(job: Job) -> str:
                     f"{kind.coupling.title()} coupling, in place of {replaced}, keeps it stable at "
                     f"this width: {changed_options(other, scheme)}."
                 )
+    if safe and not scheme.medium.repeats:
+        sentences = [*sentences[1:], sentences[0], "But where the medium varies, it may be wrong."]
     if not sentences:
         return "No stable scheme was found nearby, within the limits."
     if job.schedule is not None and job.schedule.lag is not None:

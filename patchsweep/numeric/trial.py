@@ -7,30 +7,32 @@ one set of runs serves patches of every width, count and position.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from math import ceil, log
 from typing import NamedTuple
 
 import numpy as np
 
-from patchsweep.lattice.arrays import Array, Floats, Integers
+from patchsweep.lattice.arrays import Array, Floats, Integers, harmonic_mean
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice, Operator
-from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.numeric.job import shape_on_lattice
 from patchsweep.numeric.spectrum.in_place import of_lattice
 from patchsweep.numeric.stepping.whole_domain import TOLERANCE, Stepper
 from patchsweep.patches.scheme import Scheme
 from patchsweep.standards import TRIAL_DECAY_TIMES, TRIAL_FRAMES
 
-#: A bell holds short waves, which are gone long before the slowest.
-_BELL_DECAY_TIMES = 0.5
+#: The quickest part of a medium is sought among this many slabs along each axis.
+_SLABS = 8
+_MOST_EARLY_TIMES = 4
 _ROUGH = 1e-5
 
 
 class Start(NamedTuple):
-    """An initial field of unit amplitude, and where the patches lie."""
+    """An initial field of unit amplitude, how long it is followed, and where the patches lie."""
 
     #: "sine" or "gaussian"; or "any wave", for a sine of the phase that gives the most error.
-    shape: str = "sine"
+    shape: str
+    time: float
     #: The patches are moved along every axis by this share of their spacing.
     shift: float = 0
 
@@ -47,6 +49,9 @@ class SolvedDomain:
     def __init__(self, medium: Medium, is_rough: bool = False) -> None:
         """Take the medium. A rough trial, which is quicker, finds its errors to about 1e-6."""
         self.medium, self._is_rough = medium, is_rough
+        #: The lattice's u[frame, point] by the length of the run: of waves, by axis, and of bells.
+        self._waves: dict[float, list[Array]] = {}
+        self._bells: dict[float, Array] = {}
 
     @cached_property
     def slowest(self) -> Floats:
@@ -59,9 +64,36 @@ class SolvedDomain:
         time = float(-TRIAL_DECAY_TIMES / self.slowest[1])
         return float(f"{time:.4g}") if self._is_rough else time
 
-    def solve(self) -> None:
-        """Do now the work that every run from a wave shares."""
-        _ = self._waves
+    @cached_property
+    def quickest_time(self) -> float:
+        """About the decay time of the longest wave, were the medium all like its quickest slab."""
+        rates = []
+        for axis, (bonds, L) in enumerate(zip(self.medium.bonds, self.medium.shape, strict=True)):
+            across = np.moveaxis(bonds, -1 - axis, 0).reshape(L, -1).mean(axis=1)
+            slabs = np.array_split(across, min(_SLABS, L))
+            rates.append(max(map(harmonic_mean, slabs)) * (2 * np.pi / L) ** 2)
+        return 1 / max(rates)
+
+    @property
+    def early_times(self) -> list[float]:
+        """The lengths of shorter runs, which see what is over before a trial's first frame.
+
+        That can be nearly everything: across a thin field, in a permeable bed beside a tight one,
+        or where the slowest mode is trapped in a few cells.
+        """
+        first_frame = self.time / TRIAL_FRAMES
+        count = min(ceil(log(first_frame / self.quickest_time, TRIAL_FRAMES)), _MOST_EARLY_TIMES)
+        step = max((first_frame / self.quickest_time) ** (1 / _MOST_EARLY_TIMES), TRIAL_FRAMES)
+        return [self.time / step**k for k in range(1, count + 1)]
+
+    def waves(self, time: float) -> list[Array]:
+        """Return for each axis the lattice's u[frame, point] from exp(i k x)."""
+        if time not in self._waves:
+            medium, stepper = self.medium, self._stepper(Lattice(self.medium))
+            sides = zip(np.indices(medium.values.shape)[::-1], medium.shape, strict=True)
+            starts = (np.exp(2j * np.pi * x.ravel() / L) for x, L in sides)
+            self._waves[time] = [_follow(stepper, u, time) for u in starts]
+        return self._waves[time]
 
     def errors(self, scheme: Scheme, start: Start) -> Errors:
         """Run a scheme that covers this domain. From the plain sine, that is `simulate`'s run."""
@@ -75,60 +107,38 @@ class SolvedDomain:
             for offsets in (scheme.offsets[1:-1], scheme.core)
         )
         centre, operator = scheme.geometry.n, scheme.geometry.operator(scheme)
-        [u] = self._lattice(start.shape, centre, interiors, frames=1)
-        stepper, times = self._stepper(operator), self._times(start.shape)
-        U = _follow(stepper, operator.state(u), times, operator.core.dot)
-        lattice = self._lattice(start.shape, centre, cores, TRIAL_FRAMES + 1).mean(axis=2)
+        [u] = self._lattice(start, centre, interiors, frames=1)
+        U = _follow(self._stepper(operator), operator.state(u), start.time, operator.core.dot)
+        lattice = self._lattice(start, centre, cores, TRIAL_FRAMES + 1).mean(axis=2)
         return Errors(float(abs(U - lattice).max()), float(abs(U[-1].mean() - U[0].mean())))
 
-    def _lattice(self, shape: str, centre: float, points: Integers, frames: int) -> Array:
+    def _lattice(self, start: Start, centre: float, points: Integers, frames: int) -> Array:
         """Return u[frame, patch, point] in the first frames. A wave is measured from `centre`.
 
         Any wave is the real part of a multiple of exp(i k x), so the size of that one's error is
         the most that any phase can have.
         """
-        if shape == "gaussian":
-            return self._bell[:frames, points]
-        sides = zip(self._waves, self.medium.shape, strict=True)
+        if start.shape == "gaussian":
+            return self._bell(start.time)[:frames, points]
+        sides = zip(self.waves(start.time), self.medium.shape, strict=True)
         waves = [wave[:frames, points] * np.exp(-2j * np.pi * centre / L) for wave, L in sides]
         wave: Array = np.mean(waves, axis=0)
-        return wave.imag if shape == "sine" else wave
+        return wave.imag if start.shape == "sine" else wave
 
     def _stepper(self, operator: Operator) -> Stepper:
         return Stepper(operator, tolerance=_ROUGH if self._is_rough else TOLERANCE)
 
-    def _times(self, shape: str) -> Array:
-        return np.linspace(
-            0, self._bell_time if shape == "gaussian" else self.time, TRIAL_FRAMES + 1
-        )
-
-    @cached_property
-    def _waves(self) -> list[Array]:
-        """For each axis, u[frame, point] from exp(i k x)."""
-        stepper, times = self._stepper(Lattice(self.medium)), self._times("sine")
-        sides = zip(np.indices(self.medium.values.shape)[::-1], self.medium.shape, strict=True)
-        return [_follow(stepper, np.exp(2j * np.pi * x.ravel() / L), times) for x, L in sides]
-
-    @cached_property
-    def _bell(self) -> Array:
-        u = shape_on_lattice("gaussian", self.medium.shape, 0).ravel()
-        return _follow(self._stepper(Lattice(self.medium)), u, self._times("gaussian"))
-
-    @cached_property
-    def _bell_time(self) -> float:
-        """A time that suits the quickest direction.
-
-        The slowest mode can be far slower, on a long domain or where a few cells are nearly cut
-        off. A trial that long would see nothing of the rest but its end.
-        """
-        sides = np.multiply(self.medium.shape, self.medium.cell_size or 1)
-        rates = effective_tensor(self.medium).diagonal() * (2 * np.pi / sides) ** 2
-        return float(_BELL_DECAY_TIMES / rates.max())
+    def _bell(self, time: float) -> Array:
+        if time not in self._bells:
+            u = shape_on_lattice("gaussian", self.medium.shape, 0).ravel()
+            self._bells[time] = _follow(self._stepper(Lattice(self.medium)), u, time)
+        return self._bells[time]
 
 
 def _follow(
-    stepper: Stepper, u: Array, times: Array, read: Callable[[Array], Array] = np.asarray
+    stepper: Stepper, u: Array, time: float, read: Callable[[Array], Array] = np.asarray
 ) -> Array:
-    """Return what `read` makes of a real or complex field at each time."""
+    """Return what `read` makes of a real or complex field in each frame."""
+    times = np.linspace(0, time, TRIAL_FRAMES + 1)
     real = stepper.follow(u.real, times, read)[0]
     return real + 1j * stepper.follow(u.imag, times, read)[0] if np.iscomplexobj(u) else real

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from patchsweep.errors import InputError, as_typed, by, counted, option, options
+from patchsweep.errors import InputError, as_typed, by, option, options
 from patchsweep.lattice.arrays import Integers
 from patchsweep.lattice.medium import Medium
 from patchsweep.patches.geometry import Ensemble, Geometry, Group
@@ -256,7 +256,7 @@ class Scheme:
     def _short_sample(self) -> str:
         shorter = "one patch" if self.geometry.width - 1 > min(self.medium.shape) else "the domain"
         return (
-            f"{self.source}: at {counted(self.medium.size, 'value')} it is shorter than {shorter}; "
+            f"{self.source}: at {by(self.medium.shape)} values it is shorter than {shorter}; "
             f"{by(self.patches)} patches {by(self.spacing)} apart need {by(self.lengths)}; choose "
             f"{self._domain_in_sample()}"
         )

@@ -104,7 +104,7 @@ class InPlaceSolver(Solver):
         # BLAS rounds differently with more threads, and answers must not vary.
         domain = self.domain(Layout.of(unit.members[0]).patches)
         with threadpool_limits(1):
-            domain.solve()
+            domain.waves(domain.time)
 
         def solve(member: int) -> Record:
             with threadpool_limits(1):
@@ -165,7 +165,7 @@ class InPlaceSolver(Solver):
         # As `simulate` does, follow no scheme that would grow by more than a factor e.
         if spectrum.growth.max() * domain.time <= 1:
             try:
-                errors = domain.errors(scheme, Start())
+                errors = domain.errors(scheme, Start("sine", domain.time))
             except RunError:
                 if spectrum.is_stable:
                     raise

@@ -31,9 +31,16 @@ def test_the_scheme_that_is_named_is_as_good_as_is_said(caplog, keywords):
     assert wrong["advice"] in caplog.text
     changes, claim = re.match("With (.*), the same run is off by (.*?),", wrong["advice"]).groups()
     caplog.clear()
-    better = run_simulation(**followed(keywords, changes.replace("-n or -b", ""))).attrs
+    better = run_simulation(**followed(keywords, re.sub("-n( or -b)?", "", changes))).attrs
     assert (better["accurate"], better["advice"], caplog.text) == (True, None, "")
     assert float(claim.removesuffix(" %")) == pytest.approx(100 * better["error"], rel=0.06)
+
+
+def test_more_patches_keep_the_domain_of_an_initial_file_and_an_option_in_the_way_is_named():
+    keywords = TREND | {"coupling": "conservative", "n": 3, "patches": 16, "spacing": 125}
+    waves = np.sin(10 * np.pi * np.arange(2000) / 2000)
+    advice = run_simulation(**keywords | {"time": 1e4}, initial=waves).attrs["advice"]
+    assert "--width 7 --patches 40 --spacing 50, and without -n," in advice
 
 
 @pytest.mark.parametrize("coupling", ["buffer", "edge", "conservative"])

@@ -25,18 +25,18 @@ CONSERVATIVE = "--coupling conservative --width 17 --ensemble single"
             PERIOD | {"n": 5, "b": 2, "spacing": 13},
             ["-n 4 -b 0", f"{EDGE} 11 --ensemble translations"],
         ),
-        (SAMPLE | {"ensemble": "single"}, ["-n 8 -b 3 --ensemble mirror", CONSERVATIVE]),
+        (SAMPLE | {"ensemble": "single"}, [CONSERVATIVE, "-n 8 -b 3 --ensemble mirror"]),
         (SAMPLE | {"wave": True}, [CONSERVATIVE]),
         (
             SAMPLE | {"coupling": "edge", "b": None, "gamma": 3},
-            [f"{EDGE} 17 --gamma 1", f"{CONSERVATIVE} --gamma 1"],
+            [f"{CONSERVATIVE} --gamma 1", f"{EDGE} 17 --gamma 1"],
         ),
     ],
 )
 def test_each_scheme_that_is_advised_is_stable(keywords, expected):
     report = spectrum_report(with_defaults(solve_spectrum, **keywords))
     assert report.spectrum.is_stable is False
-    offers = re.findall(r"(?:geometry is|width:) (.*?)(?::|\.$)", report.advice)
+    offers = re.findall(r"(?:geometry is|width:) (.*?)(?::|\.$|\. )", report.advice)
     for offer, start in zip(offers, expected, strict=True):
         assert offer.startswith(start)
         assert spectrum_report(

@@ -48,14 +48,13 @@ def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
 def _draw_trials(axes: Axes, trials: list[Trial], is_advised: bool) -> None:
     """Plot each scheme that was tried in place, by the worst error that was seen."""
     solutions = [
-        Solution(s.geometry, s.ensemble, "", s.patch_count, s.cutoff or 0, s.share, 1, trial.worst)
-        for trial in trials
-        for s in [trial.scheme]
+        Solution(t.scheme.geometry, t.scheme.ensemble, t.scheme.share, t.worst) for t in trials
     ]
     draw_solutions(axes, solutions, is_labelled=False)
     if is_advised:
         axes.plot(100 * trials[0].scheme.share, 100 * trials[0].worst, "*", **_ADVISED)
-    axes.set_title("Solutions in place: the worst error seen in each", fontsize=9)
+    title = "Solutions in place. Poor ones were dropped early,\nand may be worse than shown"
+    axes.set_title(title, fontsize=9)
 
 
 def _error_against_cost(axes: Axes, advice: Advice) -> None:
@@ -68,13 +67,12 @@ def _error_against_cost(axes: Axes, advice: Advice) -> None:
             points, errors = zip(*((c.points, c.error) for c in candidates), strict=True)
             axes.plot(points, errors, style, label=label, clip_on=False, **look)
 
-    for order, kind in enumerate(search.couplings):
+    for kind in search.couplings:
         colour = coupling_colour(kind)
         own = [c for c in runnable if type(c.geometry) is kind and not c.is_exact]
         plot(own, None, ".", color=colour, alpha=0.3, markeredgewidth=0, markersize=6)
         label = f"{kind.coupling}, {own[0].ensemble.words}" if own else None
-        # A curve that lies on the one before it is dashed, so that both can be seen.
-        line = "--" if order and kind.alone() is not kind else "-"
+        line = "-" if kind.alone() is kind else "--"  # It may lie on another coupling's curve.
         plot(_efficient(own), label, line, color=colour, drawstyle="steps-post")
     plot([c for c in runnable if c.is_exact], "exact", "s", color=COLOURS[3], markersize=3)
     if rule := advice.rule_as_run:

@@ -49,17 +49,17 @@ def _by_trial(advice: SampleAdvice, trial: Trial) -> Iterator[str]:
         )
     yield (
         f"Its solution is off by {percent(trial.errors[0])}, and by up to {percent(trial.worst)} "
-        f"with the patches shifted or from other fields. It costs {percent(scheme.share)} of the "
-        "lattice."
+        "with other positions, initial fields or times. It costs "
+        f"{percent(scheme.share)} of the lattice."
     )
     if advice.choice and scheme.share > CHEAP:
-        yield f"That is more than a quarter, but no cheaper trial was right to {goal}."
+        yield "That is more than a quarter, but no cheaper trial did as well."
     if scheme.lengths != advice.sample.medium.shape:
         yield f"The trial covers the first {by(scheme.lengths)} values."
 
 
 def _by_placements(advice: SampleAdvice) -> Iterator[str]:
-    best = advice.choice or advice.affordable[0]
+    best = advice.nearest
     patch = (
         f"{named(best)}: an rms error of {percent(best.error)} for {counted(best.points, 'point')}"
     )
@@ -74,7 +74,7 @@ def notes(advice: SampleAdvice) -> Iterator[str]:
             "a patch against the whole sample means little here: judge by the solution."
         )
     if not advice.listed:
-        yield f"The list is empty: {_why_empty(advice)}"
+        yield f"No ranking is listed: {_why_empty(advice)}"
     yield from advice.remarks
 
 
@@ -82,7 +82,7 @@ def _why_empty(advice: SampleAdvice) -> str:
     search, medium = advice.search, advice.sample.medium
     if accurate := [c.points for c in advice.candidates if search.tolerates(c.error)]:
         return f"raise {option('max_points')} to {min(accurate)} for it to have a patch."
-    text = f"no single patch has an rms error of D2 within {percent(advice.goal)}."
+    text = f"no patch by itself has an rms error of D2 within {percent(advice.goal)}."
     if advice.has_trend:
         return text
     n = advice.needed_n()
@@ -107,7 +107,7 @@ def check_command(advice: SampleAdvice) -> Check:
         run = {key: facts[key] for key in ("patches", "spacing", "cutoff", "time")}
         purpose = "To repeat that trial beside the full lattice:"
         return Check(purpose, "simulate", "sample", patch | run | {"frames": TRIAL_FRAMES})
-    geometry, ensemble, *_ = advice.choice or advice.affordable[0]
+    geometry, ensemble, *_ = advice.nearest
     patch = geometry.alone().of(geometry.width, geometry.b).keywords | {"ensemble": ensemble}
     return Check(
         "To see that patch at one placement, the first, beside the whole sample:",

@@ -1,5 +1,6 @@
 """The table and the summary of a simulation."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -47,13 +48,8 @@ def write_simulation(run: Simulation, path: Path, decimal_comma: bool) -> None:
     """Write simulation.csv. It can have millions of rows, so what repeats is formatted once."""
     constants, times = geometry_columns(run.scheme), run.schedule.times
     along_x, further = _places(run.scheme)
-    places, endings = (
-        [
-            ",".join([*start, *(number_text(column[j]) for column in columns.values())])
-            for j in range(run.scheme.patch_count)
-        ]
-        for start, columns in (([], along_x), (list(map(str, constants.values())), further))
-    )
+    places = _as_text(along_x)
+    endings = _as_text({key: [x] * len(places) for key, x in constants.items()} | further)
     with path.open("wb") as file, progress("Writing", len(times), "frames") as advance:
 
         def write(text: str) -> None:
@@ -66,6 +62,12 @@ def write_simulation(run: Simulation, path: Path, decimal_comma: bool) -> None:
             write("".join([f"{time},{place},{u},{v},{ending}\n" for place, u, v, ending in cells]))
             advance(1)
     warn_if_too_long(f"{SIMULATION.stem}.csv", run.patch.size)
+
+
+def _as_text(columns: Mapping[str, Iterable[Any]]) -> list[str]:
+    """Join the cells of each row. The only text among them is the name of a coupling."""
+    rows = zip(*columns.values(), strict=True)
+    return [",".join(x if isinstance(x, str) else number_text(x) for x in row) for row in rows]
 
 
 def facts(run: Simulation) -> dict[str, Any]:

@@ -176,13 +176,13 @@ class Solution(NamedTuple):
 
     geometry: Geometry
     ensemble: Ensemble
-    sample: str
-    patches: int
-    cutoff: int
     share: float
-    #: 1 or 0, or None if undecided.
-    stable: int | None
     error: float | None
+    #: 1 or 0, or None if undecided.
+    stable: int | None = 1
+    sample: str = ""
+    patches: int = 0
+    cutoff: int = 0
 
     @property
     def is_usable(self) -> bool:
@@ -278,10 +278,8 @@ class Saved:
     @cached_property
     def solutions(self) -> list[list[Solution]]:
         """The rows of in_place.csv, for each sample."""
-        columns = {"sample": unguarded, "patches": whole, "cutoff": whole, "share": finite}
-        rows = self.rows(
-            "in_place.csv", **columns, stable=optional(whole), solution_error=optional(finite)
-        )
+        measured = {"share": finite, "solution_error": optional(finite), "stable": optional(whole)}
+        rows = self.rows("in_place.csv", **measured, sample=unguarded, patches=whole, cutoff=whole)
         return list(grouped((Solution(*row) for row in rows), lambda row: row.sample).values())
 
     @cached_property

@@ -134,6 +134,8 @@ def _best(
         )
     if any_drifts:
         notes += "\nA drift carries the solution sideways, and --ensemble mirror removes it."
+        if noun == "sample":
+            notes += "\nBut on a trend part of the drift is true, and the pair's solution is wrong."
     return paragraphs(_table(title, header, rows, "<<<>>>>>>", f"{noun}s.csv"), notes.strip())
 
 

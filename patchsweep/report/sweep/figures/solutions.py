@@ -21,7 +21,7 @@ _LEAST_ERROR = 1e-10
 
 def draw_in_place(figure: Figure, saved: Saved, samples: list[list[Solution]]) -> None:
     rows, columns = grid_for(len(samples))
-    figure.set_size_inches(max(3.6 * columns, 6), 0.7 + 3 * rows)
+    figure.set_size_inches(max(3.6 * columns, 7.2), 0.7 + 3 * rows)
     keys: dict[str, Any] = {}
     for index, solutions in enumerate(samples, 1):
         axes = figure.add_subplot(rows, columns, index, sharey=next(iter(figure.axes), None))
