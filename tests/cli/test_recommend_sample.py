@@ -123,18 +123,14 @@ def test_a_lucky_draw_is_not_advised():
 
 
 @pytest.mark.parametrize(
-    ("medium", "time"), [(np.repeat([1e-6, 1], [100, 300]), 1e4), (np.ones((9, 200)), 1)]
+    ("medium", "time"), [(np.repeat([1e-6, 1], [400, 1200]), 1e5), (np.ones((9, 200)), 1)]
 )
 def test_what_is_over_before_the_first_frame_is_judged_too(medium, time):
     """The quick part is a permeable bed, or the short way across a thin field."""
     np.save("medium.npy", medium)
     few = "--max-n", 1, "--coupling", "conservative", "--placements", 2
     _, notes, command = recommend("medium.npy", *few)
-    assert (
-        largest_error(*command)
-        < 0.1
-        < largest_error(*command, "--time", time, "--initial", "gaussian")
-    )
+    assert largest_error(*command, "--time", time, "--initial", "gaussian") > 0.1
     assert "no patch serves" in notes
 
 

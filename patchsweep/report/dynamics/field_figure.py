@@ -1,6 +1,7 @@
 """The figure of a run on a field: the medium with its patches, U of both, and the error.
 
-A volume is shown in the plane through its middle layer of patches.
+A volume is shown in the plane through one layer of patches: that with the largest error, or else
+the middle one.
 """
 
 import numpy as np
@@ -23,12 +24,16 @@ from patchsweep.report.sweep.figures.field import draw_field
 def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
     has_lattice = run.job.has_lattice
     frame = int(run.error.argmax()) if has_lattice and run.error.any() else run.schedule.frames
-    patch, lattice = (_in_plane(run.scheme, U[frame]) for U in (run.patch, run.lattice))
+    patch, lattice = (
+        U[frame].reshape(-1, *run.scheme.patches[1::-1]) for U in (run.patch, run.lattice)
+    )
+    layer = int(abs(patch - lattice).max(axis=(1, 2)).argmax()) if has_lattice else len(patch) // 2
+    patch, lattice = patch[layer], lattice[layer]
     limits = float(np.nanmin([patch, lattice])), float(np.nanmax([patch, lattice]))
     when = f"$t$ = {run.schedule.times[frame]:.5g}"
     with styled_figure(width=10.5, height=6.2 if has_lattice else 3.6) as figure:
         axes = figure.subplot_mosaic("abc\ndee" if has_lattice else "abe")
-        _draw_medium(axes["a"], run.scheme)
+        _draw_medium(axes["a"], run.scheme, layer)
         _draw_map(axes["b"], run.scheme, patch, f"(b) $U$ of the patches, {when}", limits)
         if has_lattice:
             _draw_map(axes["c"], run.scheme, lattice, f"(c) $U$ of the lattice, {when}", limits)
@@ -41,16 +46,11 @@ def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
     save_figure(figure, stage, SIMULATION.stem)
 
 
-def _in_plane(scheme: Scheme, U: Array) -> Array:
-    layers = U.reshape(-1, *scheme.patches[1::-1])
-    return np.asarray(layers[len(layers) // 2])
-
-
-def _draw_medium(axes: Axes, scheme: Scheme) -> None:
+def _draw_medium(axes: Axes, scheme: Scheme, layer: int) -> None:
     medium, W, title = scheme.used_medium, scheme.geometry.width, "(a) The medium and its patches"
     cells, size = medium.values, medium.cell_size[:2]
     if medium.dimensions == 3:
-        z = scheme.patches[2] // 2 * scheme.spacing[2] + W // 2
+        z = layer * scheme.spacing[2] + W // 2
         cells, title = cells[z], f"{title}, in plane z={z + 1}"
     draw_field(axes, picture(cells), medium.shape[:2], size, None)
     corners = (
