@@ -20,6 +20,13 @@ EPSILON = float(np.finfo(float).eps)
 EXTENDED = Context(prec=80)
 
 
+def one_thread() -> Any:
+    """Limit BLAS to one thread. It rounds differently with more, and cached answers must not."""
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
+
+
 def norm(matrix: Any) -> float:
     """The largest sum of magnitudes in a row, of a dense or sparse matrix or of a stack."""
     return float(abs(matrix).sum(axis=-1).max())

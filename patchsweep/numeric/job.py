@@ -152,7 +152,9 @@ class Initial:
 
     def terms(self, scheme: Scheme) -> int:
         """Count the terms in the Fourier series of the initial field on a line."""
-        return scheme.length // 2 + 1 if self.is_rough(scheme) else len(self.field(scheme).modes)
+        if self.is_rough(scheme):
+            return scheme.length // 2 + 1
+        return len(self.field(scheme).modes if self.values is None else scheme.axes[0].modes)
 
     def field(self, scheme: Scheme) -> FourierSeries:
         """Return the initial field on a line."""

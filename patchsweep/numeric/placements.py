@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from patchsweep.errors import counted
-from patchsweep.lattice.arrays import Floats
+from patchsweep.lattice.arrays import Floats, one_thread
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.tensor import effective_tensor, tensor_microseconds
 from patchsweep.patches.geometry import MAX_FIELD_WIDTH, MAX_WIDTH, Geometry, Patch
@@ -62,10 +62,8 @@ class Placements(ABC):
         self.medium = medium
 
     def one_thread(self) -> Any:
-        """Limit BLAS to one thread. It rounds differently with more, and answers must not vary."""
-        from threadpoolctl import threadpool_limits
-
-        return threadpool_limits(1)
+        """Limit to one thread each BLAS that these placements use."""
+        return one_thread()
 
     @property
     @abstractmethod

@@ -47,7 +47,7 @@ class SolvedDomain:
     """The full lattice of a medium. Each thing is solved when it is first asked for."""
 
     def __init__(self, medium: Medium, is_rough: bool = False) -> None:
-        """Take the medium. A rough trial, which is quicker, finds its errors to about 1e-6."""
+        """Take the medium. A rough trial, which is quicker, finds its errors to about 1e-5."""
         self.medium, self._is_rough = medium, is_rough
         #: The lattice's u[frame, point] by the length of the run: of waves, by axis, and of bells.
         self._waves: dict[float, list[Array]] = {}

@@ -72,7 +72,7 @@ class PatchOperator(Operator):
         scheme, corners = self.scheme, grid_points(self.group)
         if self.mode is None:
             steps = 0 if scheme.medium.repeats else scheme.spacing
-            corners = corners + (grid_points(list(map(range, scheme.patches))) * steps)[:, None]
+            corners = corners + (scheme.patch_indices * steps)[:, None]
         cut = patch_bonds(scheme.medium, scheme.geometry, scheme.ensemble, corners)
         return np.tile(
             np.reshape(cut, (self.dimensions * self.patches, -1)), self.blocks // self.members

@@ -15,6 +15,7 @@ import numpy as np
 from patchsweep.errors import InputError, as_typed, by, option, options
 from patchsweep.lattice.arrays import Integers
 from patchsweep.lattice.medium import Medium
+from patchsweep.patches.bonds import grid_points
 from patchsweep.patches.geometry import Ensemble, Geometry, Group
 from patchsweep.patches.interpolation import Axis
 
@@ -83,6 +84,11 @@ class Scheme:
     @property
     def patch_count(self) -> int:
         return prod(self.patches)
+
+    @property
+    def patch_indices(self) -> Integers:
+        """Each patch's place in the grid, as [patch, axis], with x varying fastest."""
+        return grid_points(list(map(range, self.patches)))
 
     @property
     def points(self) -> int:

@@ -99,15 +99,14 @@ class InPlaceSolver(Solver):
         return {**patch.fields, "patches": patches, "cutoff": cutoff}
 
     def prepare(self, unit: Unit) -> Callable[[int], Record]:
-        from threadpoolctl import threadpool_limits
+        from patchsweep.lattice.arrays import one_thread
 
-        # BLAS rounds differently with more threads, and answers must not vary.
         domain = self.domain(Layout.of(unit.members[0]).patches)
-        with threadpool_limits(1):
+        with one_thread():
             domain.waves(domain.time)
 
         def solve(member: int) -> Record:
-            with threadpool_limits(1):
+            with one_thread():
                 return self.name((unit.group, member)) | self._measure(Layout.of(member))
 
         return solve

@@ -18,7 +18,7 @@ class Conservative(Unbuffered):
     """The ring or torus of an edge-coupled patch, driven by the slope of its neighbours' U."""
 
     coupling = "conservative"
-    is_self_adjoint = conserves_mass = True
+    conserves_mass = True
     is_centred = False
 
     @classmethod

@@ -33,9 +33,8 @@ def of_patches(scheme: Scheme, count: int) -> Eigenvalues:
     count = count if geometry.conserves_mass else P
     with progress("Finding the slow eigenvalues"):
         if scheme.gamma:
-            shift = slowest_rate(scheme.used_medium, scheme.lengths) * np.clip(
-                scheme.gamma, 1e-3, 1
-            )
+            strength = min(max(scheme.gamma, 1e-3), 1)
+            shift = slowest_rate(scheme.used_medium, scheme.lengths) * strength
             least = _least(operator, shift, count, geometry.conserves_mass)
             least = least if count == P else least[:count]
         else:  # Each patch by itself is steady in a uniform field.

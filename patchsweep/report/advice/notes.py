@@ -137,7 +137,7 @@ def _edges(advice: Advice) -> Iterator[str]:
 
 
 def _cutoff(edge: Candidate, needs: InterpolationError) -> str:
-    is_unusual = needs.cutoff != USUAL_CUTOFF and needs.patches > 2 * USUAL_CUTOFF
+    is_unusual = needs.cutoff != USUAL_CUTOFF
     usual = f"the usual cutoff of {USUAL_CUTOFF} adds about {percent(needs.error(USUAL_CUTOFF))}"
     return (
         f"Edge coupling adds an error of interpolation. At width {edge.geometry.width:,}, "

@@ -4,6 +4,8 @@ A volume is shown in the plane through one layer of patches: that with the large
 the middle one.
 """
 
+from math import prod
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
@@ -12,7 +14,6 @@ from matplotlib.patches import Rectangle
 from patchsweep.lattice.arrays import Array
 from patchsweep.lattice.medium import picture
 from patchsweep.numeric.stepping.simulation import Simulation
-from patchsweep.patches.bonds import grid_points
 from patchsweep.patches.scheme import Scheme
 from patchsweep.report.dynamics.output import SIMULATION
 from patchsweep.report.dynamics.simulation_figure import draw_error
@@ -53,9 +54,8 @@ def _draw_medium(axes: Axes, scheme: Scheme, layer: int) -> None:
         z = layer * scheme.spacing[2] + W // 2
         cells, title = cells[z], f"{title}, in plane z={z + 1}"
     draw_field(axes, picture(cells), medium.shape[:2], size, None)
-    corners = (
-        grid_points(list(map(range, scheme.patches[:2]))) * scheme.spacing[:2] * np.array(size)
-    )
+    first_layer = scheme.patch_indices[: prod(scheme.patches[:2]), :2]
+    corners = first_layer * scheme.spacing[:2] * np.array(size)
     outlines = [Rectangle(corner, W * size[0], W * size[1]) for corner in corners]
     line = min(0.8, 16 / max(scheme.patches))
     axes.add_collection(PatchCollection(outlines, facecolor="none", edgecolor=COLOURS[1], lw=line))

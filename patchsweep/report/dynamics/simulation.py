@@ -9,7 +9,6 @@ import numpy as np
 from patchsweep.errors import option, percent
 from patchsweep.lattice.arrays import Array
 from patchsweep.numeric.stepping.simulation import Simulation
-from patchsweep.patches.bonds import grid_points
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
 from patchsweep.report.dynamics.output import (
@@ -26,7 +25,7 @@ from patchsweep.standards import ACCURATE
 
 def _places(scheme: Scheme) -> tuple[dict[str, Array], dict[str, Array]]:
     """Give the columns that place each patch: along x, and along any further axes."""
-    indices = grid_points(list(map(range, scheme.patches)))
+    indices = scheme.patch_indices
     steps = np.multiply(scheme.spacing, scheme.medium.cell_size or 1)
     further: dict[str, Array] = {}
     for axis, name in enumerate("yz"[: len(steps) - 1], 1):
