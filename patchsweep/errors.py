@@ -9,6 +9,7 @@ import shlex
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import get_ident
 
 log = logging.getLogger("patchsweep")
 
@@ -38,13 +39,23 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def by(counts: Iterable[int]) -> str:
-    """Write a count for each axis.
+def by(sizes: Iterable[float]) -> str:
+    """Write a count or a length for each axis.
 
-    >>> by([1200]), by([100, 20])
-    ('1,200', '100 by 20')
+    >>> by([1200]), by([100, 20]), by([25.0, 2.5])
+    ('1,200', '100 by 20', '25 by 2.5')
     """
-    return " by ".join(f"{count:,}" for count in counts)
+    return " by ".join(format(size, "g" if isinstance(size, float) else ",") for size in sizes)
+
+
+def joined(words: Iterable[str], conjunction: str = "and") -> str:
+    """Write a list as a sentence would.
+
+    >>> joined("x"), joined("xyz"), joined("xy", "or")
+    ('x', 'x, y and z', 'x or y')
+    """
+    *first, last = words
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
 
 
 def as_typed(counts: tuple[int, ...]) -> int | tuple[int, ...]:
@@ -78,6 +89,26 @@ def one_of(value: object, source: str, known: Collection[str]) -> str:
     if word not in known:
         raise InputError(f"{source}: {quoted(value)} is not known; {suggestion(word, known)}")
     return word
+
+
+@contextmanager
+def warnings_held() -> Iterator[None]:
+    """Give each distinct warning of some work once, at its end, and none if the work fails."""
+    held: dict[str, None] = {}
+    thread = get_ident()
+
+    def hold(record: logging.LogRecord) -> bool:
+        if record.thread == thread:
+            held[record.getMessage()] = None
+        return record.thread != thread
+
+    log.addFilter(hold)
+    try:
+        yield
+    finally:
+        log.removeFilter(hold)
+    for message in held:
+        log.warning(message)
 
 
 @contextmanager

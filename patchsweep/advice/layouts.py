@@ -19,13 +19,13 @@ _FEWEST_PATCHES = 3
 _MOST_LEAKY, _LEAKY_SHARES = 48, (1 / 16, CHEAP, 1 / 2)
 _LEAST_SPACING = 4
 #: The most values whose lattice is solved, by dimensions. Each takes about a minute.
-_MOST_VALUES = {1: 2**20, 2: 2**18}
+MOST_VALUES = {1: 2**20, 2: 2**18, 3: 48**3}
 
 
 def domain_of(sample: Medium) -> Medium:
     """Cut from a sample the domain of all its trials, which many counts of patches must divide."""
     sides = list(sample.shape)
-    while prod(sides) > _MOST_VALUES[sample.dimensions]:
+    while prod(sides) > MOST_VALUES[sample.dimensions]:
         sides[sides.index(max(sides))] -= max(max(sides) // 100, 1)
     lengths = [next(filter(_divides_well, range(side, 0, -1))) for side in sides]
     return sample.part([0] * sample.dimensions, lengths)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil
+from math import ceil, inf
 from typing import TYPE_CHECKING
 
 from patchsweep.advice.ranking import SEARCH_LIMIT, Advice, Candidate, Search, best_first, widths_of
@@ -20,7 +20,9 @@ from patchsweep.advice.signals import (
     near_period,
     width_to_gain,
 )
-from patchsweep.errors import InputError, RunError, by, counted, log, option, options
+from patchsweep.errors import InputError, RunError, by, counted, joined, log, option, options
+from patchsweep.lattice.arrays import Floats
+from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.placements import Placements
 from patchsweep.patches.geometry import MAX_N, Geometry
 from patchsweep.standards import ACCURATE
@@ -37,7 +39,8 @@ _ROUNDING = 1e-13
 #: With fewer independent placements, an error is not known to within a quarter of itself.
 _FEW_PLACEMENTS = 8
 _STEP = 1.2
-_SOME_BUFFERS = f"Past n = {SEARCH_LIMIT}, both n and b go up in steps of a fifth."
+#: Every half-width up to this one is measured on a volume, where each costs far more.
+_VOLUME_SEARCH_LIMIT = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,14 +103,18 @@ def fitted_search(search: Search, sample: Placements) -> Search:
     return replace(search, max_n=max_n)
 
 
-def grids(search: Search) -> list[tuple[list[int], list[int] | None]]:
+def _search_limit(sample: Placements) -> int:
+    return _VOLUME_SEARCH_LIMIT if sample.medium.dimensions == 3 else SEARCH_LIMIT
+
+
+def grids(search: Search, sample: Placements) -> list[tuple[list[int], list[int] | None]]:
     """List the widths to measure, each with its buffers, where None means all of them.
 
     Past the search limit an error changes slowly, so n and b go up in steps.
     """
-    ladder = {0, *(round(_STEP**k) for k in range(50))}
-    narrow = range(1, min(search.max_n, SEARCH_LIMIT) + 1)
-    wide = [n for n in sorted({*ladder, search.max_n}) if SEARCH_LIMIT < n <= search.max_n]
+    ladder, limit = {0, *(round(_STEP**k) for k in range(50))}, _search_limit(sample)
+    narrow = range(1, min(search.max_n, limit) + 1)
+    wide = [n for n in sorted({*ladder, search.max_n}) if limit < n <= search.max_n]
 
     def widths(half_widths: Iterable[int]) -> list[int]:
         possible = (width for n in half_widths for width in widths_of(n))
@@ -123,26 +130,30 @@ def advise_sample(
     sample: Placements, measured: Iterable[Candidate], search: Search
 ) -> SampleAdvice:
     candidates = best_first(c._replace(error=c.error * (c.error > _ROUNDING)) for c in measured)
-    values, is_line = sample.medium.values, sample.medium.is_line
+    medium, values = sample.medium, _without_zeros(sample.medium)
 
     def needed_n() -> int:
         factor = search.excess(candidates[0].error)
         return max(ceil(width_to_gain(values, 2 * search.max_n + 1, factor) / 2), search.max_n + 1)
 
     leading = search.select(candidates) or search.within_budget(candidates)
-    size = by(sample.medium.shape)
     if not (is_trending := has_trend(values, leading[0].geometry.width)):
-        _warn_if_short(sample, leading[0])
+        _warn_if_short(values, leading[0])
     trials, untried = _trials(sample, candidates, search)
+    size, remarks, limit = by(medium.shape), _repeats(sample), _search_limit(sample)
+    if search.max_n > limit:
+        steps = "n goes" if medium.dimensions == 3 else "both n and b go"
+        remarks.append(f"Past n = {limit}, {steps} up in steps of a fifth.")
+    diagonal = joined(list(sample.components)[: medium.dimensions], "or")
     return SampleAdvice(
-        f"a sample of {size} values" if is_line else f"a field of {size} cells",
+        f"a sample of {size} values" if medium.is_line else f"a {medium.kind} of {size} cells",
         (),
-        "rms error of D2" if is_line else "rms error of D2, in xx or yy",
+        "rms error of D2" if medium.is_line else f"rms error of D2, in {diagonal}",
         "float",
         candidates,
         search,
         needed_n,
-        _repeats(sample) + ([_SOME_BUFFERS] if search.max_n > SEARCH_LIMIT else []),
+        remarks,
         sample=sample,
         has_trend=is_trending,
         trials=trials,
@@ -150,17 +161,32 @@ def advise_sample(
     )
 
 
+def _without_zeros(medium: Medium) -> Floats:
+    """Return values that have logarithms, in which a solid is a tenth of the least conductor."""
+    values = medium.values
+    if not medium.has_zeros:
+        return values
+    return values.clip(min=values.min(where=values > 0, initial=inf) / 10)
+
+
 def _trials(sample: Placements, ranked: list[Candidate], search: Search) -> tuple[list[Trial], str]:
     """Try the affordable patches in place, and give the reason if none could be."""
+    from patchsweep.advice.layouts import MOST_VALUES
     from patchsweep.advice.trials import try_in_place
     from patchsweep.patches.scheme import runs_in_place
 
-    if not any(runs_in_place(kind, sample.medium) for kind in search.couplings):
-        return [], f"on a field only {options(coupling='conservative')} can be run in place"
+    medium = sample.medium
+    if medium.has_zeros:
+        return [], "patches cannot be run in place among solid cells"
+    # A line or a field is cut down to this size, but little of a volume would be left.
+    if medium.dimensions == 3 and medium.size > MOST_VALUES[3]:
+        return [], f"a volume of over {MOST_VALUES[3]:,} cells is too large to try in place"
+    if not any(runs_in_place(kind, medium) for kind in search.couplings):
+        return [], f"past a line only {options(coupling='conservative')} can be run in place"
     if not (affordable := list(filter(search.affords, ranked))):
         return [], f"every patch costs more than {options(max_points=search.max_points)}"
     try:
-        trials = try_in_place(sample.medium, affordable, search.tolerance)
+        trials = try_in_place(medium, affordable, search.tolerance)
     except (InputError, RunError) as error:
         return [], f"the trial was refused ({error})"
     return trials, "" if trials else "no stable scheme of three or more patches fits the sample"
@@ -182,9 +208,9 @@ def _repeats(sample: Placements) -> list[str]:
     return []
 
 
-def _warn_if_short(sample: Placements, first: Candidate) -> None:
+def _warn_if_short(values: Floats, first: Candidate) -> None:
     width, taken = first.geometry.width, int(first.more["placements"])
-    independent = int(independent_placements(sample.medium.values, width))
+    independent = int(independent_placements(values, width))
     if independent < _FEW_PLACEMENTS:
         log.warning(
             f"the sample is too short for a patch of width {width:,}: only about "

@@ -159,8 +159,7 @@ def _spread_of_means(values: Floats) -> Callable[[int], float]:
 
 def _correlated_span(signal: Floats, axis: int) -> float:
     """The autocorrelation, summed over the lags on both sides until it first vanishes."""
-    lines = np.moveaxis(np.atleast_2d(signal - signal.mean()), axis - signal.ndim, 1)
-    size = lines.shape[1]
+    lines = np.moveaxis(signal - signal.mean(), axis, -1).reshape(-1, size := signal.shape[axis])
     power = (abs(np.fft.rfft(lines, 1 << (2 * size - 1).bit_length())) ** 2).sum(axis=0)
     covariance = np.append(np.fft.irfft(power)[:size], 0)
     if np.ptp(signal) == 0:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from os.path import isfile
 from pathlib import Path
@@ -31,9 +33,11 @@ from patchsweep.couplings import USUAL_COUPLING, USUAL_FOR_SAMPLES, choose_coupl
 from patchsweep.errors import InputError, option
 from patchsweep.inputs.medium import read_period, read_sample
 from patchsweep.inputs.ranges import parse_range, words_of
-from patchsweep.inputs.reading import Phases, Reading, Values
+from patchsweep.inputs.reading import Columns, Phases, Reading, Values
+from patchsweep.lattice.medium import Medium
+from patchsweep.numeric.percolation import check_percolation
 from patchsweep.numeric.placements import placements_on
-from patchsweep.patches.geometry import MAX_K
+from patchsweep.patches.geometry import MAX_K, Geometry
 from patchsweep.progress import note
 from patchsweep.report.advice.plot import Plot
 from patchsweep.report.advice.sample_notes import check_command
@@ -66,7 +70,7 @@ def recommend_patch(
     jobs: int | None = None,
     cache: str | PathLike[str] | bool = True,
     dask: str | None = None,
-    column: str | int | None = None,
+    column: Columns | None = None,
     rows: str | range | None = None,
     layout: str | None = None,
     shape: str | Sequence[int] | None = None,
@@ -84,11 +88,11 @@ def recommend_patch(
         max_n: The largest half-width that you can afford.
         K: The period, or those that it may be, as in 5, [3, 5] or "4..7".
         kappa: One period of diffusivities: a list, an array or a path.
-        sample: A line or a field that need not repeat: a list, an array or a path.
+        sample: A line, a field or a volume that need not repeat: a list, an array or a path.
         random: Whether the medium is random.
         correlation_length: In a random medium, bonds l apart have the correlation exp(-l / this).
         coupling: One or more of "buffer", "edge" and, for a sample, "conservative". By default it
-            is buffer, or all three on a sample.
+            is buffer, or on a sample all that can be laid on it.
         max_points: Drop the patches that cost more lattice points than this.
         tolerance: List only the patches with at most this relative error, cheapest first. On a
             sample it also bounds the error of the advised solution.
@@ -98,13 +102,14 @@ def recommend_patch(
         jobs: The number of worker processes. By default it is every CPU, if the work repays them.
         cache: The folder of solved cases; or True for the usual one, or False for none.
         dask: The address of a Dask scheduler to solve on.
-        column: The file's column, curve, keyword or variable, by name or number.
+        column: The file's column, curve, keyword or variable, by name or number. Two or three
+            of them give a diffusivity for each direction.
         rows: The values to take, counted from 1, as in "120..2400".
         layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
-        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
-        cell_size: The size (dx, dy) of a field's cells.
+        shape: The cells (nx, ny) or (nx, ny, nz) of values that are given as a list, x fastest.
+        cell_size: The size of a cell along each axis.
         slice: The plane of a 3-D array, counted from 1, as in "z=1".
-        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
 
@@ -152,7 +157,7 @@ def advise(given: Options) -> Advice:
     elif kappa is not None:
         advice = _advise_measured(kappa, reading, search)
     elif sample is not None:
-        advice = _advise_sample(given, search)
+        advice = _advise_sample(given, search, are_couplings_named=bool(named))
     else:
         advice = advise_random(
             optional_real(given["correlation_length"], "correlation_length"), search
@@ -197,13 +202,13 @@ def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
     medium = read_period(kappa, reading)
     if not medium.is_line:
         raise InputError(
-            f"{option('kappa')}: patches are ranked on a field as a sample; give it as "
+            f"{option('kappa')}: patches are ranked on a {medium.kind} as a sample; give it as "
             f"{option('sample')}"
         )
     return advise_measured(medium, search)
 
 
-def _advise_sample(given: Options, search: Search) -> Advice:
+def _advise_sample(given: Options, search: Search, are_couplings_named: bool) -> Advice:
     """Lay each patch on the sample, through a sweep's cache and workers, and rank them."""
     from patchsweep.api.sweep import check_failures, resources_of
     from patchsweep.studies.definition import check_count
@@ -216,9 +221,13 @@ def _advise_sample(given: Options, search: Search) -> Advice:
     if not isinstance(placements, str):
         placements = optional_whole(placements, "placements")
     sample = placements_on(read_sample(given["sample"], reading_in(given)))
+    if not are_couplings_named:
+        usable = tuple(kind for kind in search.couplings if _can_lie_on(kind, sample.medium))
+        search = replace(search, couplings=usable)
     search, rows = fitted_search(search, sample), []
+    check_percolation(sample.medium, about="the sample")
     shared = {"coupling": [kind.coupling for kind in search.couplings], "placements": placements}
-    for widths, buffers in grids(search):
+    for widths, buffers in grids(search, sample):
         settings = Settings({}, shared | {"width": widths, "b": buffers})
         study = SampleStudy.on(sample, "sample", option("sample"), settings)
         check_count(len(study))
@@ -226,15 +235,31 @@ def _advise_sample(given: Options, search: Search) -> Advice:
             ledgers, _ = solve_sweep([study], resources, spool)
             check_failures(ledgers)
             rows += study.rows(ledgers[0])
-    return advise_sample(sample, _candidates(rows), search)
+    if not (candidates := _candidates(rows)):
+        raise InputError(
+            f"{option('sample')}: made periodic, it conducts in no direction, so no patch can "
+            "stand for it; check which of its phases is the solid"
+        )
+    return advise_sample(sample, candidates, search)
 
 
-def _candidates(rows: list[SampleRow]) -> Iterator[Candidate]:
-    """Turn rows into candidates. In a field, a patch is judged by the worse of xx and yy."""
-    diagonal = sorted((row for row in rows if row.component != "xy"), key=lambda r: r.rms_error)
-    for geometry, row in {row.geometry: row for row in diagonal}.items():
-        more = {"bias": row.bias, "scatter": row.scatter, "placements": row.placements}
-        yield Candidate(geometry, row.ensemble, row.points, row.rms_error, more=more)
+def _can_lie_on(kind: type[Geometry], sample: Medium) -> bool:
+    with suppress(InputError):
+        kind.check_cells(sample, option("sample"))
+        return True
+    return False
+
+
+def _candidates(rows: list[SampleRow]) -> list[Candidate]:
+    """Turn rows into candidates. A patch is judged by its worst direction that is not blocked."""
+    worst: dict[Geometry, Candidate] = {}
+    for row in rows:
+        if row.component[0] == row.component[1] and row.rms_error is not None:
+            more = {key: getattr(row, key) for key in ("bias", "scatter", "placements")}
+            candidate = Candidate(row.geometry, row.ensemble, row.points, row.rms_error, more=more)
+            rival = worst.get(candidate.geometry, candidate)
+            worst[candidate.geometry] = max(candidate, rival, key=lambda c: c.error)
+    return list(worst.values())
 
 
 def _periods(given: int | str | Iterable[int | str]) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""The closures of the lattice and of a patch: exact on a line, and as numbers on a field."""
+"""The closures of the lattice and of a patch: exact on a line, and otherwise as numbers."""
 
 from __future__ import annotations
 
@@ -14,13 +14,20 @@ from patchsweep.api.keywords import (
     warn_of_unused,
     whole,
 )
-from patchsweep.couplings import COUPLINGS, USUAL_COUPLING, choose_ensemble, choose_geometry
-from patchsweep.errors import InputError, option, options
+from patchsweep.couplings import (
+    COUPLINGS,
+    USUAL_COUPLING,
+    USUAL_FOR_VOLUMES,
+    choose_ensemble,
+    choose_geometry,
+)
+from patchsweep.errors import InputError, one_of, option, options
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
 from patchsweep.inputs.medium import read_period
-from patchsweep.inputs.reading import Phases, Values
+from patchsweep.inputs.reading import Columns, Phases, Values
 from patchsweep.lattice.medium import Medium
+from patchsweep.numeric.percolation import check_percolation
 from patchsweep.patches.exact_geometry import with_series
 from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.progress import progress
@@ -38,14 +45,15 @@ def derive_closure(
     *,
     kappa: Values | None = None,
     width: int | None = None,
-    coupling: str = "buffer",
+    coupling: str | None = None,
     ensemble: str | None = None,
     order: int | None = None,
     eta_order: int | None = None,
     macro: bool = False,
     cutoff: int | None = None,
     fields: bool = False,
-    column: str | int | None = None,
+    boundary: str = "periodic",
+    column: Columns | None = None,
     rows: str | range | None = None,
     layout: str | None = None,
     shape: str | Sequence[int] | None = None,
@@ -61,12 +69,12 @@ def derive_closure(
 
     Args:
         K: The period, for formulas in kappa_1..kappa_K.
-        kappa: One period of diffusivities, for numbers: a list, an array or a path. A 2-D array is
-            a field, whose rows have constant y.
+        kappa: One period of diffusivities, for numbers: a list, an array or a path. An array
+            [y, x] is a field, and an array [z, y, x] a volume.
         n: The half-width of a patch, which has the points -n..n.
         b: The half-width of each buffer, which is less than n.
         width: The number of points across a patch, in place of n.
-        coupling: "buffer" or "edge".
+        coupling: "buffer" or "edge". By default it is buffer, but edge on a volume.
         ensemble: The configurations to average: "single", "mirror", "translations" or "full".
             By default it is full, or single for edges.
         order: The highest power of delta, 4 by default.
@@ -74,19 +82,21 @@ def derive_closure(
         macro: Add the evolution in macroscale operators.
         cutoff: The highest power of gamma in that evolution, 2 by default.
         fields: Add the microscale fields in terms of U.
-        column: The file's column, curve, keyword or variable, by name or number.
+        boundary: Whether a field or a volume is made "periodic", or lies between "fixed" walls.
+        column: The file's column, curve, keyword or variable, by name or number. Two or three
+            of them give a diffusivity for each direction.
         rows: The values to take, counted from 1, as in "120..2400".
         layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
-        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
-        cell_size: The size (dx, dy) of a field's cells.
+        shape: The cells (nx, ny) or (nx, ny, nz) of values that are given as a list, x fastest.
+        cell_size: The size of a cell along each axis.
         slice: The plane of a 3-D array, counted from 1, as in "z=1".
-        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
 
     Returns:
         An object whose `lattice`, `patch` and `difference` map a power of delta to a sympy
-        expression. For a field they map 1 to the drift and 2 to the tensor, as arrays.
+        expression. Past a line they map 1 to the drift and 2 to the tensor, as arrays.
 
     >>> derive_closure(K=2).lattice[2]
     2*kappa_1*kappa_2/(kappa_1 + kappa_2)
@@ -102,16 +112,25 @@ def derive_closure(
             "both"
         )
     sizes, order = patch_sizes(n, b, width), optional_whole(order, "order")
-    has_patch = sizes != (None, None, None) or str(coupling).lower() != USUAL_COUPLING
+    is_periodic = one_of(boundary, option("boundary"), ("periodic", "fixed")) == "periodic"
+    medium = None if kappa is None else read_period(kappa, reading)
+    has_patch = (
+        sizes != (None, None, None) or str(coupling or USUAL_COUPLING).lower() != USUAL_COUPLING
+    )
+    if coupling is None:
+        coupling = USUAL_FOR_VOLUMES if medium and medium.dimensions == 3 else USUAL_COUPLING
     geometry = choose_geometry(coupling, *sizes) if has_patch else None
     members = choose_ensemble(type(geometry) if geometry else COUPLINGS[USUAL_COUPLING], ensemble)
-    medium = None if kappa is None else read_period(kappa, reading)
     if medium is None:
         warn_of_unused(reading, f"{option('K')} asks for formulas")
     elif not medium.is_line:
         for_lines = {"eta_order": eta_order, "macro": macro, "cutoff": cutoff, "fields": fields}
-        return _field_closure(
-            medium, geometry, members, {"order": None if order == 2 else order, **for_lines}
+        for_lines = {"order": None if order == 2 else order, **for_lines}
+        return _field_closure(medium, is_periodic, geometry, members, for_lines)
+    if not is_periodic:
+        raise InputError(
+            f"{option('boundary')}: walls are for a field or a volume; between them a line has "
+            "the same D2, so leave it out"
         )
     if geometry is None and (macro or fields):
         raise InputError(
@@ -137,18 +156,28 @@ def derive_closure(
 
 
 def _field_closure(
-    field: Medium, geometry: Geometry | None, ensemble: Ensemble, for_lines: Options
+    field: Medium,
+    is_periodic: bool,
+    geometry: Geometry | None,
+    ensemble: Ensemble,
+    for_lines: Options,
 ) -> FieldClosure:
-    """Solve a field. `for_lines` holds the options that only a line can take."""
+    """Solve a field or a volume. `for_lines` holds the options that only a line can take."""
     from patchsweep.lattice.tensor import effective_tensor
     from patchsweep.report.closure.tensors import FieldClosure
 
     for key, value in for_lines.items():
         if value is not None and value is not False:
             raise InputError(
-                f"{option(key)} is for a line; a field's closure is D1 and D2, as numbers; leave "
-                "it out"
+                f"{option(key)} is for a line; a {field.kind}'s closure is D1 and D2, as numbers; "
+                "leave it out"
             )
-    # The patch comes first, because it may be refused.
-    patch = geometry.field_closures(field)(geometry, ensemble) if geometry else None
-    return FieldClosure(field, effective_tensor(field), geometry, ensemble, patch)
+    patch = None
+    if geometry:  # The patch comes first, because it may be refused.
+        geometry.check_cells(field, option("kappa"))
+        patch = geometry.field_closures(field)(geometry, ensemble)
+    tensor = effective_tensor(field, is_periodic)
+    percolates = [True] * field.dimensions
+    if field.unfloored or not tensor.diagonal().all():
+        percolates = check_percolation(field, is_periodic)
+    return FieldClosure(field, is_periodic, tensor, percolates, geometry, ensemble, patch)

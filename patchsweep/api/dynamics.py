@@ -25,8 +25,8 @@ from patchsweep.couplings import USUAL_COUPLING, USUAL_PAST_A_LINE, choose_ensem
 from patchsweep.errors import InputError, option, quoted
 from patchsweep.inputs.medium import read_period, read_sample, read_state
 from patchsweep.inputs.numbers import check_float_range
-from patchsweep.inputs.reading import Phases, Values
-from patchsweep.lattice.medium import KINDS, Medium
+from patchsweep.inputs.reading import Columns, Phases, Values
+from patchsweep.lattice.medium import KINDS, Medium, check_no_solids
 from patchsweep.numeric.accuracy import with_advice
 from patchsweep.numeric.job import SHAPES, Initial, Job, Schedule
 from patchsweep.numeric.spectrum.solve import spectrum_of
@@ -56,7 +56,7 @@ def solve_spectrum(
     gamma: float = 1.0,
     wave: bool = False,
     no_lattice: bool = False,
-    column: str | int | None = None,
+    column: Columns | None = None,
     rows: str | range | None = None,
     layout: str | None = None,
     shape: str | Sequence[int] | None = None,
@@ -86,13 +86,14 @@ def solve_spectrum(
         gamma: The strength of the interpolation, from 0 (none) to 1 (full).
         wave: Solve the lattice wave equation in place of diffusion.
         no_lattice: Solve the patches alone, and leave the lattice's column empty.
-        column: The file's column, curve, keyword or variable, by name or number.
+        column: The file's column, curve, keyword or variable, by name or number. Two or three
+            of them give a diffusivity for each direction.
         rows: The values to take, counted from 1, as in "120..2400".
         layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
-        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
-        cell_size: The size (dx, dy) of a field's cells.
+        shape: The cells (nx, ny) or (nx, ny, nz) of values that are given as a list, x fastest.
+        cell_size: The size of a cell along each axis.
         slice: The plane of a 3-D array, counted from 1, as in "z=1".
-        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
 
@@ -129,7 +130,7 @@ def run_simulation(
     gamma: float = 1.0,
     wave: bool = False,
     no_lattice: bool = False,
-    column: str | int | None = None,
+    column: Columns | None = None,
     rows: str | range | None = None,
     layout: str | None = None,
     shape: str | Sequence[int] | None = None,
@@ -165,13 +166,14 @@ def run_simulation(
         gamma: The strength of the interpolation, from 0 (none) to 1 (full).
         wave: Solve the lattice wave equation in place of diffusion.
         no_lattice: Solve the patches alone, and leave the lattice's column empty.
-        column: The file's column, curve, keyword or variable, by name or number.
+        column: The file's column, curve, keyword or variable, by name or number. Two or three
+            of them give a diffusivity for each direction.
         rows: The values to take, counted from 1, as in "120..2400".
         layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
-        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
-        cell_size: The size (dx, dy) of a field's cells.
+        shape: The cells (nx, ny) or (nx, ny, nz) of values that are given as a list, x fastest.
+        cell_size: The size of a cell along each axis.
         slice: The plane of a 3-D array, counted from 1, as in "z=1".
-        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
 
@@ -230,7 +232,7 @@ def _scheme(given: Options) -> Scheme:
         if len(numbers) not in (1, medium.dimensions):
             raise InputError(
                 f"{option(key)}: {len(numbers)} numbers are for a {KINDS[len(numbers)]}, and this "
-                f"is a {KINDS[medium.dimensions]}; give one, or one for each axis"
+                f"is a {medium.kind}; give one, or one for each axis"
             )
     patches, spacing = (each * (medium.dimensions // len(each)) for each in counts.values())
     return Scheme(medium, geometry, patches, spacing, ensemble, cutoff, gamma, wave)
@@ -243,12 +245,15 @@ def _medium(given: Options) -> Medium:
             f"give one medium: {option('kappa')} for one period of it, or {option('sample')} for a "
             f"stretch that need not repeat{'' if kappa is None else ', but not both'}"
         )
-    medium = (
-        read_sample(sample, reading_in(given), dimensions=3)
-        if kappa is None
-        else read_period(kappa, reading_in(given))
-    )
+    reading = reading_in(given)
+    medium = read_sample(sample, reading) if kappa is None else read_period(kappa, reading)
     check_float_range(medium, option("kappa"))
+    check_no_solids(medium, option("sample" if kappa is None else "kappa"), "a spectrum or a run")
+    if medium.repeats and medium.dimensions == 3:
+        raise InputError(
+            f"{option('kappa')}: a volume is run only as a sample; give the whole domain as "
+            f"{option('sample')}, or find its tensor with `patchsweep closure`"
+        )
     if medium.repeats and not medium.is_line and "time" in given:
         raise InputError(
             f"{option('kappa')}: a period is run in time only on a line, and this is a field; give "

@@ -58,22 +58,22 @@ def generate_medium(
 
     Args:
         kind: "lognormal", "two-phase" or "periodic". Each takes only its own keywords.
-        shape: The length of a line, or (nx, ny) for a field.
+        shape: The length of a line, (nx, ny) for a field, or (nx, ny, nz) for a volume.
         seed: The same seed gives the same medium.
-        out: A .npy, .csv or .txt file to write it to.
+        out: A .npy, .tif, .csv or .txt file to write it to.
         force: Replace a different file of that name.
         sigma: Lognormal or periodic: the standard deviation of log kappa, 0.5 by default.
         median: Lognormal: the geometric mean of kappa, 1 by default.
         correlation_length: Lognormal or two-phase: cells r apart have the correlation
-            exp(-r / this). It may be a pair (x, y), and is 0 by default.
+            exp(-r / this). It may have a length for each axis, and is 0 by default.
         fraction: Two-phase: the share of the cells in the second phase, 0.5 by default.
         contrast: Two-phase: the phases are 1 and this, 10 by default.
-        values: The two phases, or one period, in place of contrast or sigma.
-        period: Periodic: the length of a period, or a pair (x, y); 6 by default.
+        values: The two phases, or one period, in place of contrast or sigma. A solid is 0.
+        period: Periodic: the length of a period, or one for each axis; 6 by default.
         noise: Periodic: the standard deviation that is added to log kappa, 0.1 by default.
 
     Returns:
-        The diffusivities. A field has ny rows.
+        The diffusivities, as an array [x], [y, x] or [z, y, x].
 
     >>> generate_medium("periodic", 7, values=[1, 7, 0.3], noise=0)
     array([1. , 7. , 0.3, 1. , 7. , 0.3, 1. ])
@@ -92,17 +92,21 @@ def generate_medium(
             f"{', '.join(map(option, own))}"
         )
     sizes = _numbers(shape, "shape", whole)
-    if not 1 <= len(sizes) <= 2:
-        raise InputError(f"{option('shape')}: give N for a line, or NX,NY for a field")
+    if not 1 <= len(sizes) <= 3:
+        raise InputError(
+            f"{option('shape')}: give N for a line, NX,NY for a field, or NX,NY,NZ for a volume"
+        )
     if prod(sizes) > MAX_CELLS:
         raise InputError(
             f"{option('shape')}: {prod(sizes):,} cells are past the limit of {MAX_CELLS:,}; "
             "choose fewer"
         )
     random = np.random.default_rng(_within(whole(seed, "seed"), "seed"))
-    file = None if out is None else MediumFile(Path(out), prod(sizes))
+    file = None if out is None else MediumFile(Path(out), sizes)
     with progress("Generating"):
         medium = make(random, sizes[::-1], given)
+    if medium.ndim == 1 and not medium.all():
+        raise InputError(f"{option('values')}: a zero would cut a line in two; give positive ones")
     if file:
         file.write(medium, force)
     return medium
@@ -135,7 +139,7 @@ def _periodic(random: Generator, shape: Shape, given: dict[str, Any]) -> Floats:
 
     _refuse_with_values(given, "sigma")
     values = _numbers(given.get("values", ()), "values")
-    layers = (len(values), 1)[: len(shape)] if values else DEFAULTS["period"]
+    layers = (len(values), 1, 1)[: len(shape)] if values else DEFAULTS["period"]
     cell = _by_axis(_numbers(given.get("period", layers), "period", whole), "period", shape)
     if "period" in given and any(size < K for K, size in zip(cell, shape, strict=True)):
         raise InputError(
@@ -176,9 +180,9 @@ def _lengths(given: dict[str, Any], shape: Shape) -> Lengths:
 
 
 def _by_axis(numbers: tuple[Any, ...], key: str, shape: Shape) -> tuple[Any, ...]:
-    """Order numbers as an array's axes are. Users give x first, or one number for both."""
+    """Order numbers as an array's axes are. Users give x first, or one number for all."""
     if len(numbers) not in (1, len(shape)):
-        raise InputError(f"{option(key)}: give one number, or for a field one for x and one for y")
+        raise InputError(f"{option(key)}: give one number, or one for each axis, x first")
     return numbers[::-1] * (len(shape) // len(numbers))
 
 
@@ -203,7 +207,7 @@ def _typed(text: str) -> object:
 
 def _within(value: Any, key: str) -> Any:
     low, high = _RANGES[key]
-    if not low <= value <= high:
+    if not (low <= value <= high or (key, value) == ("values", 0)):
         raise InputError(
             f"{option(key)}: {value} is out of range; choose from {low:.8g} to {high:.8g}"
         )

@@ -22,7 +22,7 @@ from patchsweep.api.keywords import (
 from patchsweep.errors import InputError, RunError, log, option, quoted
 from patchsweep.exact.coefficients import lattice_coefficients
 from patchsweep.inputs.medium import is_like_a_path
-from patchsweep.inputs.reading import Phases, Values
+from patchsweep.inputs.reading import Columns, Phases, Values
 from patchsweep.report.sweep.pages import planned
 from patchsweep.report.sweep.summary import failure_lines
 from patchsweep.studies.definition import Sweep
@@ -123,7 +123,7 @@ def run_sweep(
     jobs: int | None = None,
     cache: str | PathLike[str] | bool = True,
     dask: str | None = None,
-    column: str | int | None = None,
+    column: Columns | None = None,
     rows: str | range | None = None,
     layout: str | None = None,
     shape: str | Sequence[int] | None = None,
@@ -146,9 +146,10 @@ def run_sweep(
         width: The numbers of points across the patches, in place of n.
         solver: "linearised", the default, or "symbolic".
         ensemble: One or more of "full", "translations", "mirror" and "single".
-        coupling: One or more of "buffer", the default, "edge" and, for samples, "conservative".
+        coupling: One or more of "buffer", "edge" and, for samples, "conservative". By default it is
+            buffer, but edge with a volume, and conservative for patches in place past a line.
         kappa: A material, which is one period: a list, an array, a path, or a list of paths.
-        sample: A line or a field that need not repeat, in the same forms.
+        sample: A line, a field or a volume that need not repeat, in the same forms.
         materials: Materials by name. Each is as `kappa`, or a dict as in a sweep file.
         samples: Samples by name, in the same forms.
         placements: How many places on a sample to lay each patch, or "all".
@@ -161,13 +162,14 @@ def run_sweep(
         jobs: The number of worker processes. By default it is every CPU, if the work repays them.
         cache: The folder of solved cases; or True for the usual one, or False for none.
         dask: The address of a Dask scheduler to solve on.
-        column: The file's column, curve, keyword or variable, by name or number.
+        column: The file's column, curve, keyword or variable, by name or number. Two or three
+            of them give a diffusivity for each direction.
         rows: The values to take, counted from 1, as in "120..2400".
         layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
-        shape: The cells (nx, ny) of a field that is given as a list, with x varying fastest.
-        cell_size: The size (dx, dy) of a field's cells.
+        shape: The cells (nx, ny) or (nx, ny, nz) of values that are given as a list, x fastest.
+        cell_size: The size of a cell along each axis.
         slice: The plane of a 3-D array, counted from 1, as in "z=1".
-        phases: The diffusivity of each grey level, as in {0: 1e-3, 255: 1}.
+        phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
 

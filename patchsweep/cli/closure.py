@@ -17,7 +17,14 @@ _MOST_ON_A_TERMINAL = 30_000
 @kappa_option
 @reading_options
 @patch_options(
-    click.option("--coupling", default="buffer", metavar="buffer|edge", show_default=True)
+    click.option("--coupling", metavar="buffer|edge", help="[default: buffer; edge on a volume]")
+)
+@click.option(
+    "--boundary",
+    default="periodic",
+    metavar="periodic|fixed",
+    show_default=True,
+    help="Make a field or a volume periodic, or hold it between walls.",
 )
 @click.option("--order", type=int, help="Highest power of delta.  [default: 4]")
 @click.option("--eta-order", type=int, metavar="P", help="Expand kappa = 1 + eta to this degree.")
@@ -32,13 +39,15 @@ def closure(output_format: str, full: bool, **keywords: Any) -> None:
     Give -K for formulas, or --kappa for exact numbers. Without -n or --width, describes the lattice
     alone. The format latex is a whole document, and latex-fragment is equations to paste.
 
-    If --kappa is a field, gives its effective tensor, and a patch's drift and tensor.
+    If --kappa is a field or a volume, gives its effective tensor, porosity and tortuosity, and a
+    patch's drift and tensor.
 
     \b
     Examples:
       patchsweep closure -K 2 -n 3 -b 0
       patchsweep closure --kappa 1,7,0.3 --coupling edge --width 6
       patchsweep closure --kappa rock.npy --cell-size 25,2.5
+      patchsweep closure --kappa scan.tif --phases 0=0,255=1 --boundary fixed
     """
     from patchsweep.api.closure import derive_closure
 

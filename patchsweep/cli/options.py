@@ -64,7 +64,8 @@ table_options = together(
 placements_option = click.option(
     "--placements",
     metavar="COUNT|all",
-    help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field]",
+    help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field, "
+    "64 for a volume]",
 )
 cache_option = click.option(
     "--cache",
@@ -100,7 +101,8 @@ reading_options = together(
     click.option(
         "--column",
         metavar="NAME",
-        help="The file's column, curve, keyword or variable, by name or number.",
+        help="The file's column, curve, keyword or variable, by name or number. KX,KY[,KZ] gives "
+        "one for each direction.",
     ),
     click.option("--rows", metavar="A..B", help="Take only these values, counted from 1."),
     click.option(
@@ -108,13 +110,13 @@ reading_options = together(
         metavar="list|table|field",
         help="What rows of numbers are: one list wrapped over lines, columns, or a field.",
     ),
-    click.option("--shape", metavar="NX,NY", help="Read the values as a field, x fastest."),
-    click.option("--cell-size", metavar="DX,DY", help="The size of a cell along each axis."),
+    click.option("--shape", metavar="NX,NY[,NZ]", help="Read the values as a grid, x fastest."),
+    click.option("--cell-size", metavar="DX,DY[,DZ]", help="The size of a cell along each axis."),
     click.option("--slice", metavar="z=K", help="The plane of a 3-D file, counted from 1."),
     click.option(
         "--phases",
         metavar="LEVEL=VALUE,...",
-        help="The diffusivity of each grey level or phase, as in 0=1e-3,1..255=1.",
+        help="The diffusivity of each grey level or phase, as in 0=0,1..255=1; 0 is solid.",
     ),
     click.option("--floor", metavar="VALUE", help="Raise smaller values, such as zeros, to this."),
     click.option("--log-base", metavar="10|e", help="The values are logarithms to this base."),

@@ -46,7 +46,7 @@ _options = together(
         metavar="NAMES",
         multiple=True,
         help="One or more of buffer,edge and, for samples, conservative.  "
-        "[default: buffer; conservative with --patches on a field]",
+        "[default: buffer; edge on a volume; conservative with --patches past a line]",
     ),
     click.option(
         "--ensemble",
@@ -66,7 +66,7 @@ _options = together(
         "--sample",
         metavar="FILE",
         multiple=True,
-        help="A stretch or a field of a medium that need not repeat. Repeatable.",
+        help="A line, a field or a volume that need not repeat. Repeatable.",
     ),
     placements_option,
     click.option(

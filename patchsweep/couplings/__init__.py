@@ -18,8 +18,8 @@ COUPLINGS: dict[str, type[Geometry]] = {
 
 #: What is used when the user does not say, and what `recommend` then compares on a sample.
 USUAL_COUPLING, USUAL_FOR_SAMPLES = "buffer", "buffer,edge,conservative"
-#: What is used for patches in place on a field or a volume.
-USUAL_PAST_A_LINE = "conservative"
+#: What is used for patches in place on a field or a volume, and for one patch on a volume.
+USUAL_PAST_A_LINE, USUAL_FOR_VOLUMES = "conservative", "edge"
 
 
 def choose_couplings(given: object, source: str) -> list[type[Geometry]]:

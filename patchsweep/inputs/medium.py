@@ -1,4 +1,4 @@
-"""A user's medium, wherever it comes from: a line of values, or a field."""
+"""A user's medium, wherever it comes from: a line of values, a field or a volume."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import os
 import re
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from patchsweep.inputs.numbers import as_text, parse_diffusivity
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.request import Request, make_request
 from patchsweep.lattice.medium import Medium
+from patchsweep.progress import progress
 
 if TYPE_CHECKING:
     from patchsweep.inputs.values.found import Found
@@ -28,7 +30,7 @@ _EXACT_TYPES = {str, int, Fraction, fmpq}
 def read_period(
     given: Values, reading: Reading, source: str = "", folder: Path | None = None
 ) -> Medium:
-    """Read one period: a line as exact numbers, or a field in floating point.
+    """Read one period: a line as exact numbers, or a field or a volume in floating point.
 
     `folder` is that of the sweep file that names it.
     """
@@ -43,29 +45,34 @@ def read_period(
         request.check_count(len(values), source, is_period=True)
         typed = enumerate(map(as_text, values), 1)
         return Medium(tuple(parse_diffusivity(text, f"{source}, value {i}") for i, text in typed))
-    from patchsweep.inputs.values.result import as_doubles, as_fractions
+    from patchsweep.inputs.values.result import as_fractions
 
     found = _found(values, request)
-    if found.values.ndim == 1:
-        return Medium(as_fractions(found, request))
-    return Medium(as_doubles(found), request.cell_sizes(found.values.ndim))
+    if found[0].values.ndim == 1:
+        return Medium(as_fractions(found[0], request))
+    return _in_doubles(found, request, repeats=True)
 
 
 def read_sample(
-    given: Values,
-    reading: Reading,
-    source: str = "",
-    folder: Path | None = None,
-    dimensions: int = 2,
+    given: Values, reading: Reading, source: str = "", folder: Path | None = None
 ) -> Medium:
-    """Read a medium that need not repeat, of at most these `dimensions`, in floating point."""
-    from patchsweep.inputs.values.result import as_doubles
-
+    """Read a medium that need not repeat, in floating point."""
     request = make_request(
         reading, source or option("sample"), is_exact=False, is_in_sweep_file=folder is not None
     )
-    found = _found(_resolved(given, request, folder), replace(request, dimensions=dimensions))
-    return Medium(as_doubles(found), request.cell_sizes(found.values.ndim), repeats=False)
+    return _in_doubles(_found(_resolved(given, request, folder), request), request, repeats=False)
+
+
+def _in_doubles(directions: list[Found], request: Request, repeats: bool) -> Medium:
+    from patchsweep.inputs.values.result import as_doubles
+
+    arrays, unfloored = list(map(as_doubles, directions)), None
+    if arrays[0].ndim > 1 and any(found.unfloored is not None for found in directions):
+        before = (
+            found.values if found.unfloored is None else found.unfloored for found in directions
+        )
+        unfloored = Medium([values.astype(float, copy=False) for values in before])
+    return Medium(arrays, request.cell_sizes(arrays[0].ndim), repeats, unfloored)
 
 
 def _resolved(given: Values, request: Request, folder: Path | None) -> object:
@@ -91,14 +98,20 @@ def is_like_a_path(given: object) -> bool:
     return has_suffix or ("," not in given and re.match(r"[^\d]*[/\\]", given) is not None)
 
 
-def _found(values: object, request: Request) -> Found:
-    from patchsweep.inputs.formats.recognise import find_in_file
+def _found(values: object, request: Request) -> list[Found]:
+    """Read a file or an object, and return one set of values or one for each axis."""
+    from patchsweep.inputs.formats.recognise import reader_of
+    from patchsweep.inputs.values.description import describe
+    from patchsweep.inputs.values.directions import read_directions
     from patchsweep.inputs.values.objects import from_object
-    from patchsweep.inputs.values.result import prepared
 
     if isinstance(values, Path):
-        return prepared(find_in_file(values, request), request, is_file=True)
-    return prepared(from_object(values, request), request, is_file=False)
+        with progress(f"Reading {values}"):
+            found = read_directions(reader_of(values), request, is_file=True)
+    else:
+        found = read_directions(partial(from_object, values), request, is_file=False)
+    describe(found, request, is_file=isinstance(values, Path))
+    return found
 
 
 def read_state(path: Path, column: str | None, column_option: str, dimensions: int = 1) -> Floats:
@@ -106,4 +119,4 @@ def read_state(path: Path, column: str | None, column_option: str, dimensions: i
     request = Request(
         str(path), is_exact=False, state_option=column_option, dimensions=dimensions, column=column
     )
-    return _found(path, request).values.astype(float)
+    return _found(path, request)[0].values.astype(float)

@@ -7,13 +7,15 @@ from typing import Any, TypeAlias, TypedDict
 #: Typed numbers, a path, or a list, an array or a Series.
 Values: TypeAlias = str | PathLike[str] | Iterable[Any]
 
+#: A name or a number, or one for each direction.
+Columns: TypeAlias = str | int | Sequence[str | int]
 Phases: TypeAlias = str | Mapping[Any, Any] | Sequence[Any]
 
 
 class Reading(TypedDict, total=False):
     """A key is the option's name, with _ for -. A value is as typed, or its Python form."""
 
-    column: str | int | None
+    column: Columns | None
     rows: str | range | None
     shape: str | Sequence[int] | None
     cell_size: str | Sequence[float] | None

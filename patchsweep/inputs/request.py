@@ -16,9 +16,9 @@ from patchsweep.series.power import to_float
 if TYPE_CHECKING:
     from patchsweep.inputs.table.sheet import Choice
 
-#: The most values in a line that is read exactly, and in any other line or field.
+#: The most values in a line that is read exactly, and in any other medium.
 MAX_EXACT = 1_000_000
-MAX_VALUES = 4096**2
+MAX_VALUES = 4096**2  # This is also 256**3.
 
 
 class Phase(NamedTuple):
@@ -35,8 +35,8 @@ class Request:
     is_in_sweep_file: bool = False
     #: An initial state may be zero or negative, and its only option is this one for its column.
     state_option: str | None = None
-    #: The most axes that the values may have.
-    dimensions: int = 2
+    #: The axes of the domain that such a state is for.
+    dimensions: int = 1
 
     column: str | None = None
     rows: tuple[int, int | None] | None = None
@@ -146,8 +146,8 @@ def _shape(given: Any, where: str) -> tuple[int, ...]:
     parts = _parts(given, r"\s*[,xX×]\s*|\s+")
     if not (1 <= len(parts) <= 3 and all(re.fullmatch(r"0*[1-9][0-9]{0,17}", x) for x in parts)):
         raise InputError(
-            f"{where}: cannot read {quoted(given)}; give the cells along x and along y, "
-            "as in 100,20"
+            f"{where}: cannot read {quoted(given)}; give the cells along each axis, x first, as in "
+            "100,20 or 64,64,32"
         )
     return tuple(map(int, parts))
 
@@ -188,7 +188,7 @@ def _phases(given: Any, where: str) -> tuple[Phase, ...]:
             raise InputError(f"{where}: {quoted(item)} is reversed; give the lower level first")
         phases.append(Phase((ends[0], ends[-1]) if ends else None, (kappa[0], kappa[-1])))
     if len({phase.levels is None for phase in phases}) != 1:
-        raise InputError(f"{where}: give each level its diffusivity, as in 0=0.001,255=1")
+        raise InputError(f"{where}: give each level its diffusivity, as in 0=0,255=1")
     return tuple(phases)
 
 
@@ -215,7 +215,9 @@ def _log_base(given: Any, where: str) -> float:
 
 
 _PARSERS: dict[str, Callable[[Any, str], Any]] = {
-    "column": lambda given, where: str(given),
+    "column": lambda given, where: (
+        ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    ),
     "rows": _rows,
     "shape": _shape,
     "cell_size": _cell_size,

@@ -27,6 +27,13 @@ def one_thread() -> Any:
     return threadpool_limits(1)
 
 
+def allowed_threads() -> int:
+    """Count the threads that BLAS may use, which heeds OMP_NUM_THREADS and the CPUs allotted."""
+    from threadpoolctl import threadpool_info
+
+    return min((int(library["num_threads"]) for library in threadpool_info()), default=1)
+
+
 def norm(matrix: Any) -> float:
     """The largest sum of magnitudes in a row, of a dense or sparse matrix or of a stack."""
     return float(abs(matrix).sum(axis=-1).max())

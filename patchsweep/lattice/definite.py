@@ -1,17 +1,14 @@
 """Solvers for the symmetric equations of closed lattices, such as a field or a set of tori."""
 
-from collections.abc import Callable
 from math import ceil, log, prod
-from typing import TypeAlias
 
 import numpy as np
-from scipy.sparse import csc_array, csr_matrix, diags_array
-from scipy.sparse.linalg import cg, splu
+from scipy.sparse import diags_array, triu
 
 from patchsweep.errors import RunError, option
-from patchsweep.lattice.arrays import Array, Sparse
-
-Solve: TypeAlias = Callable[[Array], Array]
+from patchsweep.lattice.arrays import Array, Floats, Sparse
+from patchsweep.lattice.graph import Graph
+from patchsweep.lattice.multigrid import Level, Multigrid, Solve, factorised
 
 #: The factors of a volume fill in so fast that past this many cells multigrid is the quicker.
 _MOST_FACTORISED = 20**3
@@ -19,13 +16,6 @@ _TOLERANCE = 1e-12
 _MOST_STEPS = 500
 #: Refinement is trusted only if each round gains at least this factor.
 _LEAST_GAIN = 4
-
-
-def factorised(matrix: Sparse) -> Solve:
-    """Factorise a positive definite matrix, which needs no pivoting."""
-    symmetric = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
-    solve: Solve = splu(csc_array(matrix), diag_pivot_thresh=0, relax=1, **symmetric).solve
-    return solve
 
 
 def fluctuations(laplacian: Sparse, shift: float, shape: tuple[int, ...]) -> Solve:
@@ -37,8 +27,11 @@ def fluctuations(laplacian: Sparse, shift: float, shape: tuple[int, ...]) -> Sol
     """
     diagonal = laplacian.diagonal().reshape(-1, prod(shape))
     is_earthed = np.arange(prod(shape)) == diagonal.argmax(axis=1, keepdims=True)
-    matrix = laplacian + diags_array(shift + (diagonal * is_earthed).ravel())
-    solve = (_by_multigrid if _is_large_volume(shape) else factorised)(matrix)
+    leaks = shift + (diagonal * is_earthed).ravel()
+    if _is_large_volume(shape):
+        solve = _by_multigrid(laplacian, leaks, shape)
+    else:
+        solve = factorised(laplacian + diags_array(leaks))
     response = solve(is_earthed.ravel().astype(float)).reshape(diagonal.shape)
     response /= response.mean(axis=1, keepdims=True)
 
@@ -88,18 +81,24 @@ def _is_large_volume(shape: tuple[int, ...]) -> bool:
     return len(shape) == 3 and prod(shape) > _MOST_FACTORISED
 
 
-def _by_multigrid(matrix: Sparse) -> Solve:
-    from pyamg import ruge_stuben_solver
-
-    matrix = csr_matrix(matrix)
-    matrix.indices, matrix.indptr = (x.astype(np.int32) for x in (matrix.indices, matrix.indptr))
-    cycle = ruge_stuben_solver(matrix).aspreconditioner()
+def _by_multigrid(laplacian: Sparse, leaks: Floats, shape: tuple[int, ...]) -> Solve:
+    bonds = -triu(laplacian, 1, "coo")
+    places = np.indices((len(leaks) // prod(shape[:2]), *shape[1::-1])).reshape(3, -1)
+    level = Level(Graph(bonds.row, bonds.col, bonds.data, places), np.zeros_like(leaks))
+    order = level.numbers.argsort()
+    multigrid = Multigrid(level, leaks[order])
 
     def solve(f: Array) -> Array:
-        u, is_unfinished = cg(matrix, f, rtol=_TOLERANCE / 10, maxiter=_MOST_STEPS, M=cycle)
-        if is_unfinished:
+        shares = [0.0]
+
+        def is_enough(gain: float, gained: float) -> bool:
+            shares.append(gain / gained)
+            return shares[-1] < (_TOLERANCE / 10) ** 2
+
+        u, _ = multigrid.solve(f[order], _MOST_STEPS, is_enough)
+        if len(shares) > _MOST_STEPS:
             raise _out_of_reach()
-        return np.asarray(u)
+        return np.asarray(u[level.numbers])
 
     return solve
 

@@ -122,9 +122,12 @@ class Dissection:
         return Networks(corners, boxes.nodes, conductances)
 
     def _cells(self, _: Shape, corners: Integers) -> Networks:
-        arms = 2 / np.tile(self._field.cell_size, 2) ** 2
-        kappa = self._field.values[corners[:, 1] // 2, corners[:, 0] // 2]
-        return Networks(corners, _FACES, kappa[:, None, None] * np.outer(arms, arms / arms.sum()))
+        x, y = corners.T // 2
+        kappa, along_y = (self._field.along(axis)[y, x] for axis in range(2))
+        arms = np.tile(2 / np.square(self._field.cell_size), (len(corners), 2))
+        arms[:, 1::2] *= (along_y / kappa)[:, None]
+        shares = arms / arms.sum(axis=1, keepdims=True)
+        return Networks(corners, _FACES, kappa[:, None, None] * (arms[..., None] * shares[:, None]))
 
 
 @lru_cache(1024)

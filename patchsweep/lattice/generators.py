@@ -1,4 +1,4 @@
-"""Stationary Gaussian noise with a given correlation, on a line or in a plane."""
+"""Stationary Gaussian noise with a given correlation, in any dimension."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -14,7 +14,8 @@ Shape: TypeAlias = tuple[int, ...]
 Lengths: TypeAlias = tuple[float, ...]
 
 _FORGOTTEN = 10  # Correlation lengths, after which exp(-r) is negligible.
-_CHEAP_MARGIN = 512
+#: A margin this wide costs little, by the dimensions.
+_CHEAP_MARGIN = {1: 512, 2: 512, 3: 64}
 
 
 def correlated_noise(
@@ -32,8 +33,9 @@ def correlated_noise(
         return random.standard_normal(shape)
     from scipy.fft import irfftn, next_fast_len, rfftn
 
+    cheap = _CHEAP_MARGIN[len(shape)]
     torus = [
-        next_fast_len(size + ceil(min(_FORGOTTEN * length, max(size, _CHEAP_MARGIN))), real=True)
+        next_fast_len(size + ceil(min(_FORGOTTEN * length, max(size, cheap))), real=True)
         for size, length in zip(shape, lengths, strict=True)
     ]
     # A correlation that no medium on this torus has exactly gives way to the nearest that one has.

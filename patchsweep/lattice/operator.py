@@ -18,8 +18,9 @@ from scipy.sparse import block_array, csc_array, csr_array, diags_array, eye_arr
 from scipy.sparse.linalg import splu
 
 from patchsweep.lattice.arrays import Array, Floats, Sparse, harmonic_mean, norm
-from patchsweep.lattice.definite import Solve, fluctuations, refined
+from patchsweep.lattice.definite import fluctuations, refined
 from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.multigrid import Solve
 
 
 def rate_along(axis: int, bonds: Array, u: Array) -> Array:
@@ -125,7 +126,7 @@ class Lattice(Operator):
     @cached_property
     def rises(self) -> Sparse:
         medium = self.medium
-        points = np.arange(medium.size).reshape(medium.values.shape)
+        points = np.arange(medium.size).reshape(medium.shape[::-1])
         here = eye_array(medium.size, format="csr")
         phases = np.ones(medium.dimensions) if self._turns is None else np.exp(1j * self._turns)
         ahead = (np.roll(points, -1, -1 - axis).ravel() for axis in range(medium.dimensions))

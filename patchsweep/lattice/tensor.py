@@ -1,4 +1,4 @@
-"""The effective tensor of a field made periodic.
+"""The effective tensor of a medium, and the direct solvers that are its fast path on a field.
 
 g.D2.g is the least mean energy of a potential whose mean gradient is g. That is a sum of squares,
 and its error is the square of the potential's, so contrast costs it no digits.
@@ -6,12 +6,12 @@ and its error is the square of the potential's, so contrast costs it no digits.
 
 from __future__ import annotations
 
-from math import frexp, fsum, isqrt, ldexp
+from math import frexp, fsum, isqrt, ldexp, prod
 from typing import Protocol
 
 import numpy as np
 
-from patchsweep.errors import RunError, option
+from patchsweep.errors import RunError, by, option
 from patchsweep.lattice import dissection
 from patchsweep.lattice.arrays import Floats, Integers, contrast
 from patchsweep.lattice.medium import Medium
@@ -36,34 +36,56 @@ class Factor(Protocol):
         """The potentials that these inflows set up, and their energy."""
 
 
-def effective_tensor(field: Medium) -> Floats:
-    """Return D2 of a line or a field, as [[xx]] or as [[xx, xy], [xy, yy]].
+def effective_tensor(medium: Medium, is_periodic: bool = True) -> Floats:
+    """Return D2 as a matrix over the axes. Between walls only its diagonal has a meaning.
 
     >>> effective_tensor(Medium(np.array([[1.0, 3.0]]))).round(12).diagonal().tolist()
     [1.5, 2.0]
+    >>> effective_tensor(Medium(np.array([[0.0, 3.0]])), is_periodic=False).diagonal().tolist()
+    [0.0, 1.5]
     """
-    if field.is_line:
-        return np.array([[field.size / fsum(1 / field.values)]])
-    with progress("Solving the field", 100, "parts") as advance, np.errstate(all="ignore"):
-        scaled, unit = in_own_units(field)
-        cells = np.tile(scaled.values, [2 if side == 1 else 1 for side in scaled.values.shape])
-        factor = _factorised(Medium(cells, scaled.cell_size), advance)
-        corrector = np.zeros((factor.size, 2))
-        for _ in range(_MAX_ROUNDS):
-            energy, currents = factor.imbalance(corrector)
-            step, excess = factor.solve(currents)
-            if (abs(excess) < _TOLERANCE * energy).diagonal().all():
-                least = energy - excess
-                return np.asarray((least + least.T) / (2 * cells.size) * unit)
-            corrector += step
-    raise RunError(out_of_reach("the field's tensor", field))
+    if medium.is_line:
+        return np.array([[medium.size / fsum(1 / medium.values)]])
+    with progress(f"Solving the {medium.kind}", 100, "parts") as advance:
+        if is_periodic and _has_direct_solver(medium):
+            tensor = _tensor_directly(medium, advance)
+        else:
+            from patchsweep.lattice.least_energy import tensor_by_multigrid  # It loads scipy.
+
+            tensor = tensor_by_multigrid(medium, is_periodic, advance)
+    if tensor is None:
+        raise RunError(out_of_reach(f"the {medium.kind}'s tensor", medium))
+    return tensor
 
 
-def tensor_microseconds(nx: int, ny: int) -> int:
-    """Estimate the time that `effective_tensor` takes on a field of this shape."""
-    if nx * ny <= _SMALL:
-        return 400 + nx * ny * (30 + min(nx, ny)) // 50
-    return 400 * isqrt(nx * ny) + dissection.microseconds((nx, ny))
+def tensor_microseconds(medium: Medium, shape: tuple[int, ...]) -> int:
+    """Estimate the time that `effective_tensor` takes on a periodic part of this shape."""
+    cells = prod(shape)
+    if not _has_direct_solver(medium):
+        return 5000 + 8 * cells
+    if cells <= _SMALL:
+        return 400 + cells * (30 + min(shape)) // 50
+    return 400 * isqrt(cells) + dissection.microseconds(shape)
+
+
+def _has_direct_solver(medium: Medium) -> bool:
+    return medium.dimensions == 2 and not medium.has_zeros
+
+
+@np.errstate(all="ignore")
+def _tensor_directly(field: Medium, advance: Advance) -> Floats | None:
+    scaled, unit = in_own_units(field)
+    scaled = scaled.mapped(lambda kappa: np.tile(kappa, [1 + (n == 1) for n in kappa.shape]))
+    factor = _factorised(scaled, advance)
+    corrector = np.zeros((factor.size, 2))
+    for _ in range(_MAX_ROUNDS):
+        energy, currents = factor.imbalance(corrector)
+        step, excess = factor.solve(currents)
+        if (abs(excess) < _TOLERANCE * energy).diagonal().all():
+            least = energy - excess
+            return np.asarray((least + least.T) / (2 * scaled.size) * unit)
+        corrector += step
+    return None
 
 
 def _factorised(field: Medium, advance: Advance) -> Factor:
@@ -77,17 +99,18 @@ def in_own_units(field: Medium) -> tuple[Medium, float]:
 
     D2 is in that unit, and D1 in that unit over dx.
     """
-    unit = ldexp(0.5, (frexp(field.values.min())[1] + frexp(field.values.max())[1]) // 2)
+    unit = ldexp(0.5, sum(frexp(kappa)[1] for kappa in field.extremes) // 2)
     dx, dy = field.cell_size
-    return Medium(field.values / unit, (1.0, dy / dx)), unit
+    return Medium([kappa / unit for kappa in field.arrays], (1.0, dy / dx)), unit
 
 
-def out_of_reach(what: str, field: Medium) -> str:
-    """Say that a field is past what floating point can solve."""
+def out_of_reach(what: str, medium: Medium) -> str:
+    """Say that a medium is past what floating point can solve."""
+    least = min(kappa.min(where=kappa > 0, initial=np.inf) for kappa in medium.arrays)
     return (
-        f"{what} did not converge in floating point, with diffusivities from "
-        f"{field.values.min():.3g} to {field.values.max():.3g} on cells of "
-        f"{field.cell_size[0]:g} by {field.cell_size[1]:g}; raise the least with {option('floor')}"
+        f"{what} did not converge in floating point, with diffusivities from {least:.3g} to "
+        f"{medium.extremes[1]:.3g} on cells of {by(medium.cell_size)}; raise the least with "
+        + option("floor")
     )
 
 

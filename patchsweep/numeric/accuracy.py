@@ -49,9 +49,7 @@ def _better_scheme(run: Simulation, typed: Collection[str]) -> str:
             if least <= ACCURATE and best:
                 break
     if best is None:
-        is_volume = run.scheme.medium.dimensions == 3
-        further = "" if is_volume else "; `patchsweep recommend` searches further"
-        return f"No nearby scheme did much better{further}."
+        return "No nearby scheme did much better; `patchsweep recommend` searches further."
     replaced = (key for key in ("n", "b", "width", "lagged") if key in typed)
     unused = [key for key in replaced if key not in best.geometry.keywords]
     without = f", and without {' or '.join(map(option, unused))}" if unused else ""

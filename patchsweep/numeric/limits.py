@@ -12,7 +12,7 @@ import numpy as np
 from patchsweep.errors import InputError, by, option, options
 from patchsweep.lattice.arrays import contrast
 from patchsweep.lattice.definite import bytes_per_point
-from patchsweep.lattice.medium import KINDS, Medium
+from patchsweep.lattice.medium import Medium, check_no_solids
 from patchsweep.lattice.operator import slowest_rate
 from patchsweep.mends import mends, refusal
 from patchsweep.numeric.job import Initial, Job, Schedule
@@ -51,7 +51,7 @@ def check_job(job: Job) -> None:
     if not (medium.repeats or runs_in_place(type(job.scheme.geometry), medium)):
         raise InputError(
             f"{option('coupling')}: only conservative patches can be run in place on a "
-            f"{KINDS[medium.dimensions]}; choose {options(coupling='conservative')}"
+            f"{medium.kind}; choose {options(coupling='conservative')}"
         )
     check_medium(job.scheme)
     for problem in _problems(job):
@@ -65,6 +65,7 @@ def is_allowed(job: Job) -> bool:
 def check_medium(scheme: Scheme) -> None:
     """Raise InputError if the values in the domain are past a limit."""
     medium, source = scheme.used_medium, scheme.source
+    check_no_solids(medium, source, "a spectrum or a run")
     if medium.repeats and medium.size > (limit := MAX_PERIOD if medium.is_line else MAX_CELLS):
         mend = "give a part of the field, or the whole to `patchsweep closure`"
         if medium.is_line:
@@ -79,7 +80,7 @@ def check_medium(scheme: Scheme) -> None:
     if contrast(bonds) > (most := MAX_LINE_CONTRAST if scheme.line_modes else MAX_CONTRAST):
         sizes = medium.cell_size or (1,)
         share = 1.1 * (max(sizes) / min(sizes)) ** 2 / most
-        floor = float(f"{share * medium.values.max():.2g}")
+        floor = float(f"{share * medium.extremes[1]:.2g}")
         mend = options(floor=floor) if share < 1 else f"a squarer {option('cell_size')}"
         exact = " (`patchsweep closure` has none)" if medium.exact else ""
         raise InputError(
@@ -239,10 +240,9 @@ def _thinned(medium: Medium) -> Medium:
     if medium.is_line:
         return medium
     steps = tuple(
-        slice(None, None, -(-side // 2 ** (16 // medium.dimensions)))
-        for side in medium.values.shape
+        slice(None, None, -(-side // 2 ** (16 // medium.dimensions))) for side in medium.shape[::-1]
     )
-    return medium.with_values(medium.values[steps])
+    return medium.mapped(lambda kappa: kappa[steps])
 
 
 def _past(keyword: str, value: int, limit: int) -> Iterator[str]:

@@ -2,20 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from math import fsum, sqrt
+from itertools import count as counting
+from math import fsum, gcd, prod, sqrt
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from patchsweep.errors import counted
+from patchsweep.errors import by, counted
 from patchsweep.lattice.arrays import Floats, one_thread
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.medium import Medium, components_of
 from patchsweep.lattice.tensor import effective_tensor, tensor_microseconds
 from patchsweep.patches.geometry import MAX_FIELD_WIDTH, MAX_WIDTH, Geometry, Patch
 
 _CHUNK = 2**18  # Numbers handled at a time, few enough to stay in the processor's cache.
+#: Steps of these shares of x and y leave no large gap. They are powers of the plastic number.
+_STEPS = 0.7548777, 0.5698403
 
 
 class Moments(NamedTuple):
@@ -54,12 +57,11 @@ class Placements(ABC):
 
     #: The name of its solver's revision.
     solver: ClassVar[str]
-    components: ClassVar[tuple[str, ...]]
     #: How many placements are taken unless the user says; None for all.
     usual_placements: ClassVar[int | None]
 
     def __init__(self, medium: Medium) -> None:
-        self.medium = medium
+        self.medium, self.components = medium, components_of(medium.dimensions)
 
     def one_thread(self) -> Any:
         """Limit to one thread each BLAS that these placements use."""
@@ -75,7 +77,7 @@ class Placements(ABC):
         """Say why a patch that is wider than the widest cannot be laid."""
 
     @abstractmethod
-    def check_coupling(self, kind: type[Geometry]) -> None:
+    def check_coupling(self, kind: type[Geometry], source: str) -> None:
         """Raise InputError if a patch of this coupling cannot be solved by itself here."""
 
     @abstractmethod
@@ -86,9 +88,10 @@ class Placements(ABC):
     def block(self, width: int) -> int:
         """The most placements in one case: a few seconds' work."""
 
-    @abstractmethod
     def whole(self) -> tuple[float, ...]:
         """Each component of D2, for the whole sample made periodic."""
+        tensor = effective_tensor(self.medium)
+        return tuple(float(tensor[axes]) for axes in self.components.values())
 
     @abstractmethod
     def whole_cost(self) -> int: ...
@@ -119,8 +122,7 @@ def spread_evenly(
 class LinePlacements(Placements):
     """Placements on a line, where a patch of width W takes W - 1 bonds."""
 
-    solver, components = "line", ("xx",)
-    usual_placements = None
+    solver, usual_placements = "line", None
 
     @property
     def widest(self) -> int:
@@ -132,7 +134,7 @@ class LinePlacements(Placements):
             f"width {width:,}, which needs {width - 1:,}"
         )
 
-    def check_coupling(self, kind: type[Geometry]) -> None:
+    def check_coupling(self, kind: type[Geometry], source: str) -> None:
         kind.line_closures()
 
     def positions(self, width: int) -> int:
@@ -140,9 +142,6 @@ class LinePlacements(Placements):
 
     def block(self, width: int) -> int:
         return 2**28 // width
-
-    def whole(self) -> tuple[float]:
-        return (effective_tensor(self.medium).item(),)
 
     def whole_cost(self) -> int:
         return self.medium.size // 20
@@ -182,10 +181,9 @@ class LinePlacements(Placements):
 
 
 class FieldPlacements(Placements):
-    """Placements on a field, where a patch of width W takes W by W cells."""
+    """Placements on a field, where a patch of width W takes W cells each way."""
 
-    solver, components = "field", ("xx", "yy", "xy")
-    usual_placements = 200
+    solver, usual_placements = "field", 200
 
     def one_thread(self) -> Any:
         import scipy.linalg  # noqa: F401  A limit on BLAS threads reaches only what is already loaded.
@@ -197,50 +195,47 @@ class FieldPlacements(Placements):
         return min(*self.medium.shape, MAX_FIELD_WIDTH)
 
     def why_not(self, width: int) -> str:
-        if width <= min(self.medium.shape):
+        medium = self.medium
+        if width <= min(medium.shape):
             return f"a patch of width {width:,} is past the limit of {MAX_FIELD_WIDTH} for a field"
-        nx, ny = self.medium.shape
-        return f"the field of {nx:,} by {ny:,} cells is smaller than a patch of {width} by {width}"
+        patch = by([width] * medium.dimensions)
+        return f"the {medium.kind} of {by(medium.shape)} cells is smaller than a patch of {patch}"
 
-    def check_coupling(self, kind: type[Geometry]) -> None:
-        kind.field_closures(self.medium.part((0, 0), (3, 3)))
+    def check_coupling(self, kind: type[Geometry], source: str) -> None:
+        kind.check_cells(self.medium, source)
+        kind.field_closures(self._window((0,) * self.medium.dimensions, 3))
 
     def positions(self, width: int) -> int:
-        nx, ny = self.medium.shape
-        return (nx - width + 1) * (ny - width + 1)
+        return prod(self._room(width))
 
     def block(self, width: int) -> int:
         return min(max(2**22 // width**3, 1), 1024)
 
-    def whole(self) -> tuple[float, ...]:
-        (xx, xy), (_, yy) = effective_tensor(self.medium).tolist()
-        return xx, yy, xy
-
     def whole_cost(self) -> int:
-        return tensor_microseconds(*self.medium.shape)
+        return tensor_microseconds(self.medium, self.medium.shape)
 
     def costs(self, width: int, patches: Sequence[Patch], placements: int) -> tuple[int, int]:
+        if self.medium.has_zeros or self.medium.dimensions == 3:  # These take only edges.
+            return 0, placements * tensor_microseconds(
+                self.medium, (width,) * self.medium.dimensions
+            )
         shared, each = 300 + 70 * width + width**4 // 1000, 600 + width**3 // 35
         return placements * shared, placements * each * len(patches)
 
     def measure(self, patches: Sequence[Patch], chosen: range, count: int) -> list[list[Moments]]:
-        width = patches[0].geometry.width
-        windows = (
-            self.medium.part(corner, (width, width))
-            for corner in self.corners(width, chosen, count)
-        )
+        width, axes = patches[0].geometry.width, self.medium.dimensions
+        windows = (self._window(corner, width) for corner in self.corners(width, chosen, count))
         closures = np.array([window_closures(window, patches) for window in windows])
         moments = []
         for (geometry, ensemble), found in zip(patches, closures.transpose(1, 2, 0), strict=True):
-            drift_x, drift_y, xx, yy, xy = np.ascontiguousarray(found)
-            drifts = geometry.drifts(ensemble)  # Otherwise D1 is only rounding.
-            along = ((xx, drift_x), (yy, drift_y))
-            moments.append([*(Moments.of(D2, D1 * drifts) for D2, D1 in along), Moments.of(xy)])
+            D1, D2 = np.split(np.ascontiguousarray(found), [axes])
+            D1 = D1 * geometry.drifts(ensemble)  # Otherwise it is only rounding.
+            moments.append([*map(Moments.of, D2[:axes], D1), *map(Moments.of, D2[axes:])])
         return moments
 
-    def corners(self, width: int, chosen: range, count: int) -> list[tuple[int, int]]:
+    def corners(self, width: int, chosen: range, count: int) -> list[tuple[int, ...]]:
         """List corners in evenly spaced rows, about as far apart as they are within a row."""
-        across, down = (cells - width + 1 for cells in self.medium.shape)
+        across, down = self._room(width)
         rows = min(max(round(sqrt(count * down / across)), -(-count // across)), down, count)
         index = np.arange(chosen.start, chosen.stop)
         row = index * rows // count
@@ -248,19 +243,49 @@ class FieldPlacements(Placements):
         x = spread_evenly(index - first, following - first, across)
         return list(zip(x.tolist(), spread_evenly(row, rows, down).tolist(), strict=True))
 
+    def _room(self, width: int) -> list[int]:
+        """Count the positions along each axis."""
+        return [side - width + 1 for side in self.medium.shape]
+
+    def _window(self, corner: tuple[int, ...], width: int) -> Medium:
+        return self.medium.part(corner, [width] * len(corner))
+
+
+class VolumePlacements(FieldPlacements):
+    """Placements on a volume. Each costs far more than on a field, so fewer are usual."""
+
+    solver, usual_placements = "volume", 64
+
+    def block(self, width: int) -> int:
+        return min(max(2**19 // width**3, 1), 512)
+
+    def corners(self, width: int, chosen: range, count: int) -> list[tuple[int, ...]]:
+        """List distinct corners that are spread evenly along every axis at once.
+
+        A grid of so few would see only a handful of layers. So z rises evenly from one corner to
+        the next, and the place within a layer moves on by a fixed step that visits every place.
+        """
+        nx, ny, nz = self._room(width)
+        steps = (x + nx * round(_STEPS[1] * ny) for x in counting(round(_STEPS[0] * nx)))
+        step = next(step for step in steps if gcd(step, nx * ny) == 1)
+        index = np.arange(chosen.start, chosen.stop)
+        y, x = np.divmod(index * step % (nx * ny), nx)
+        z = spread_evenly(index, count, nz)
+        return list(zip(x.tolist(), y.tolist(), z.tolist(), strict=True))
+
 
 def window_closures(window: Medium, patches: Sequence[Patch]) -> Floats:
-    """Return D1x, D1y, xx, yy and xy for each patch, on the W by W cells that lie under it.
+    """Return D1 and then the components of D2 for each patch, on the cells that lie under it.
 
     The patches share work, but none of them changes a bit of another's numbers.
     """
-    window = window.with_values(np.ascontiguousarray(window.values))
+    window, components = window.mapped(np.ascontiguousarray), components_of(window.dimensions)
     solvers = {
         kind: kind.field_closures(window) for kind in {type(geometry) for geometry, _ in patches}
     }
     tensors = (solvers[type(geometry)](geometry, ensemble) for geometry, ensemble in patches)
-    return np.array([[*D1, D2[0, 0], D2[1, 1], D2[0, 1]] for D1, D2 in tensors])
+    return np.array([[*D1, *(D2[axes] for axes in components.values())] for D1, D2 in tensors])
 
 
 def placements_on(medium: Medium) -> Placements:
-    return LinePlacements(medium) if medium.is_line else FieldPlacements(medium)
+    return (LinePlacements, FieldPlacements, VolumePlacements)[medium.dimensions - 1](medium)

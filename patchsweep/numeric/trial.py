@@ -90,7 +90,7 @@ class SolvedDomain:
         """Return for each axis the lattice's u[frame, point] from exp(i k x)."""
         if time not in self._waves:
             medium, stepper = self.medium, self._stepper(Lattice(self.medium))
-            sides = zip(np.indices(medium.values.shape)[::-1], medium.shape, strict=True)
+            sides = zip(np.indices(medium.shape[::-1])[::-1], medium.shape, strict=True)
             starts = (np.exp(2j * np.pi * x.ravel() / L) for x, L in sides)
             self._waves[time] = [_follow(stepper, u, time) for u in starts]
         return self._waves[time]
@@ -99,9 +99,9 @@ class SolvedDomain:
         """Run a scheme that covers this domain. From the plain sine, that is `simulate`'s run."""
         medium = self.medium
         moves = [-round(start.shift * H) for H in reversed(scheme.spacing)]
-        numbers = np.arange(medium.size).reshape(medium.values.shape)
+        numbers = np.arange(medium.size).reshape(medium.shape[::-1])
         numbers = np.roll(numbers, moves, tuple(range(medium.dimensions)))
-        scheme = replace(scheme, medium=medium.with_values(medium.values.take(numbers)))
+        scheme = replace(scheme, medium=medium.mapped(lambda kappa: kappa.take(numbers)))
         interiors, cores = (
             numbers.take(scheme.points_at(offsets))
             for offsets in (scheme.offsets[1:-1], scheme.core)

@@ -234,6 +234,10 @@ class Geometry(ABC):
         """Return a solver for a periodic line that is more accurate than the operator's, if any."""
         return None
 
+    @classmethod  # noqa: B027 (most couplings refuse nothing)
+    def check_cells(cls, medium: Medium, source: str) -> None:
+        """Raise InputError if one such patch cannot be laid on this field or volume."""
+
     @classmethod
     def line_closures(cls) -> LineClosures:
         """Return closed forms for the D2 of one patch on a line."""
@@ -241,7 +245,7 @@ class Geometry(ABC):
 
     @classmethod
     def field_closures(cls, field: Medium) -> FieldClosures:
-        """Return a function that finds D1 and D2 of patches at the corner of a periodic field."""
+        """Return a function that finds D1 and D2 of patches at the corner of periodic cells."""
         raise cls.lacks("solver for one patch on a field")
 
     @classmethod

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from patchsweep.couplings import USUAL_PAST_A_LINE
+from patchsweep.couplings import USUAL_FOR_VOLUMES, USUAL_PAST_A_LINE
 from patchsweep.errors import InputError, log, option, options, quoted
 from patchsweep.progress import duration, note
 from patchsweep.studies.in_place import InPlaceStudy
@@ -62,7 +62,7 @@ def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> S
 
 
 def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> None:
-    """Refuse settings that have no sample to act on, and choose the coupling for a field."""
+    """Refuse settings that have no sample to act on, and choose the coupling past a line."""
     for key, what in ("placements", "placements"), ("patches", "patches in place"):
         if key in settings.given and not samples:
             source = settings[key].source
@@ -74,9 +74,12 @@ def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> N
             f"{settings['cutoff'].source}: only patches in place have a cutoff; give their counts "
             f"with {option('patches')}"
         )
-    is_open = settings.patches and "coupling" not in settings.given
-    if is_open and not all(medium.sample.is_line for medium in samples):
-        settings.given["coupling"] = Given(USUAL_PAST_A_LINE, option("coupling"))
+    if "coupling" in settings.given or not samples:
+        return
+    dimensions = max(medium.sample.dimensions for medium in samples)
+    if dimensions == 3 or (dimensions == 2 and settings.patches):
+        usual = USUAL_PAST_A_LINE if settings.patches else USUAL_FOR_VOLUMES
+        settings.given["coupling"] = Given(usual, option("coupling"))
 
 
 def _periods(settings: Settings) -> Periods:

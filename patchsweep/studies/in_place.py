@@ -143,7 +143,7 @@ class InPlaceSolver(Solver):
         geometry, (patches, spacing) = layout.patch.geometry, self.arranged(layout.patches)
         count, needed = options(patches=layout.patches), geometry.stencil(layout.cutoff)
         if not runs_in_place(type(geometry), self.sample):
-            return f"on a field only {options(coupling='conservative')} can be run in place"
+            return f"past a line only {options(coupling='conservative')} can be run in place"
         if geometry.width >= spacing:
             return f"{count} leaves a spacing of {spacing}, too close for width {geometry.width}"
         if needed > min(patches):

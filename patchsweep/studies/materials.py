@@ -83,7 +83,7 @@ class Material(PeriodicStudy):
         period = read_period(medium.values, medium.reading, source, medium.folder)
         as_sample = f"run them with {option('sample')}, which is in floating point"
         if not period.is_line:
-            raise InputError(f"{source}: these values are a field, and not a line; {as_sample}")
+            raise InputError(f"{source}: these values are a {period.kind}, not a line; {as_sample}")
         check_period(len(kappa := period.exact), source)
         digits, width = common_digits(kappa), grid.widths[-1] | 1
         for kind, ensemble in grid.setups:

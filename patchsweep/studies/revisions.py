@@ -11,6 +11,7 @@ REVISIONS = {
     "material": 1,
     "line": 1,
     "field": 1,
+    "volume": 1,
     "in-place": 1,
     # This one is no solver. A folder whose tables have this revision need not be written again.
     "tables": 1,

@@ -1,4 +1,4 @@
-"""The study of a sample: a line or a field that need not repeat, with a patch at many places.
+"""The study of a sample: a medium that need not repeat, with a patch at many places.
 
 A case is one patch over one block of placements; most samples need only one block. A group is a
 width and a block, and a member is the rest of a patch's code. The whole sample's D2 is a case of
@@ -20,7 +20,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from patchsweep.couplings import COUPLINGS
 from patchsweep.errors import InputError, option, quoted
-from patchsweep.lattice.medium import Medium, picture
+from patchsweep.inputs.text import check_size
+from patchsweep.lattice.medium import AXES, Medium
+from patchsweep.numeric.percolation import check_percolation
 from patchsweep.patches.geometry import Ensemble, Geometry, Patch
 from patchsweep.report.folder import Marks, table_mark
 from patchsweep.report.sweep import summary
@@ -52,9 +54,10 @@ class SampleRow(NamedTuple):
     component: str
     D2_sample: float
     D2_mean: float
-    bias: float
-    scatter: float
-    rms_error: float
+    #: These are relative to the whole sample, and so are None along an axis where it is blocked.
+    bias: float | None
+    scatter: float | None
+    rms_error: float | None
     rms_drift: float | None
 
     @property
@@ -80,26 +83,30 @@ def sample_rows(
     """Yield a patch's rows of samples.csv, one for each component of D2."""
     head = name, geometry.coupling, geometry.n, geometry.b, geometry.width, ensemble
     points = geometry.points(ensemble, 1, sample.medium.dimensions)
-    for component, D2, (count, mean, spread, drift) in zip(
-        sample.components, whole, moments, strict=True
+    for (component, (i, j)), D2, (count, mean, spread, drift) in zip(
+        sample.components.items(), whole, moments, strict=True
     ):
-        is_diagonal = component[0] == component[1]
-        scale = D2 if is_diagonal else sqrt(whole[0] * whole[1])
-        bias, scatter = (D2 - mean) / scale, sqrt(spread / count) / scale
-        errors = bias, scatter, hypot(bias, scatter)
-        rms_drift = sqrt(drift / count) / scale if is_diagonal else None
-        yield SampleRow(*head, points, count, component, D2, mean, *errors, rms_drift)
+        row = SampleRow(*head, points, count, component, D2, mean, None, None, None, None)
+        if scale := D2 if i == j else sqrt(whole[i] * whole[j]):
+            bias, scatter = (D2 - mean) / scale, sqrt(spread / count) / scale
+            row = row._replace(bias=bias, scatter=scatter, rms_error=hypot(bias, scatter))
+            row = row._replace(rms_drift=sqrt(drift / count) / scale if i == j else None)
+        yield row
 
 
 def write_sample_tables(
     rows: Sequence[SampleRow], samples: Mapping[str, Medium], writer: Writer
 ) -> None:
+    from patchsweep.report.picture import Sketch
+
     writer.table("samples.csv", SAMPLE_COLUMNS, rows, samples)
     with writer.stage("samples.jsonl").open("wb") as file:
         for name, sample in samples.items():
             fields: dict[str, object] = {"sample": name, "shape": sample.shape}
             if not sample.is_line:
-                fields |= {"cell_size": sample.cell_size, "picture": picture(sample.values)}
+                first, *others = pictures = Sketch.of(sample).pictures
+                fields["cell_size"] = sample.cell_size
+                fields |= {"planes": pictures} if others else {"picture": first}
             file.write(json_line(fields))
 
 
@@ -115,9 +122,10 @@ class SampleSolver(Solver):
 
     @cached_property
     def digest(self) -> str:
-        values = self.sample.medium.values
-        digest = sha256(repr((values.shape, self.sample.medium.cell_size)).encode())
-        digest.update(values.astype("<f8", order="C", copy=False).data)
+        medium = self.sample.medium
+        digest = sha256(repr((medium.shape[::-1], medium.cell_size)).encode())
+        for kappa in medium.arrays:
+            digest.update(kappa.astype("<f8", order="C", copy=False).data)
         return digest.hexdigest()
 
     def count(self, width: int) -> int:
@@ -186,13 +194,15 @@ class SampleStudy(TabulatedStudy):
         from patchsweep.numeric.placements import placements_on
 
         settings.sample_grid()  # Bad settings are refused before a long file is read.
-        return cls.on(placements_on(medium.sample), medium.name, medium.source, settings)
+        study = cls.on(placements_on(medium.sample), medium.name, medium.source, settings)
+        check_percolation(medium.sample, about=f"sample {quoted(medium.name)}")
+        return study
 
     @classmethod
     def on(cls, sample: Placements, name: str, source: str, settings: Settings) -> Self:
         grid = settings.sample_grid()
         for kind in settings.couplings:
-            sample.check_coupling(kind.alone())
+            sample.check_coupling(kind.alone(), source)
         if grid.widths[-1] > (widest := sample.widest):
             mend = f"{option('n')} up to {(widest - 1) // 2} or {option('width')} up to {widest}"
             raise InputError(
@@ -266,10 +276,7 @@ class SampleStudy(TabulatedStudy):
         if data is None:
             fields = {"shape": list(medium.shape), "sha256": self.solver.digest}
         else:
-            from numpy import save
-
-            save(data.with_suffix(".npy"), medium.values)
-            fields = {"file": data.with_suffix(".npy").name}
+            fields = _saved(medium, data)
         return {"samples": {self.name: fields | ({"cell_size": size} if size else {})}}
 
     def rows(self, ledger: Ledger) -> list[SampleRow]:
@@ -307,6 +314,19 @@ class SampleStudy(TabulatedStudy):
     @property
     def _solves_whole(self) -> bool:
         return self.sample.whole_cost() > SECOND
+
+
+def _saved(medium: Medium, path: Path) -> dict[str, str]:
+    """Write a sample beside a sweep file, and return the keys that read it back."""
+    from numpy import save, savez
+
+    if len(medium.arrays) == 1:
+        save(path := path.with_suffix(".npy"), medium.values)
+        return {"file": path.name}
+    check_size(sum(kappa.nbytes for kappa in medium.arrays), "a sample with all its directions")
+    named: dict[str, Any] = {f"k{x}": kappa for x, kappa in zip(AXES, medium.arrays, strict=False)}
+    savez(path := path.with_suffix(".npz"), **named)
+    return {"file": path.name, "column": ",".join(named)}
 
 
 def _scheme(patch: Patch) -> tuple[str, Ensemble]:

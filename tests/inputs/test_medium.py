@@ -114,7 +114,7 @@ def test_the_callers_array_is_neither_changed_nor_shared():
         ("1,2", {"shape": "3,2"}, "holds 2 values, but --shape 3,2 needs 6"),
         (np.ones((2, 3)), {"shape": "2,3"}, "is 3 by 2 cells"),
         (np.ones((2, 3)), {"cell_size": "1,-1"}, "a positive length for each axis"),
-        (np.ones((2, 3, 4)), {}, "4 by 3 by 2 cells; choose a plane, as with --slice z=1"),
+        (np.ones((2, 3, 4, 2)), {}, "4 dimensions; save a volume or a plane"),
         (np.ones((2, 3, 4)), {"slice": "y=4"}, "no plane y=4"),
         (np.full((2, 2), 1e70), {}, "x = 1, y = 1 is outside 1e-60 to 1e60"),
         (np.broadcast_to(1.0, (5000, 5000)), {}, "past the limit of 16,777,216 values"),

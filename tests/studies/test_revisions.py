@@ -22,6 +22,7 @@ SWEEPS = {
     "material": f"--kappa 1,7,0.3,1e-4 {EXACT}",
     "line": f"--sample line.npy {PLACED}",
     "field": f"--sample field.npy --cell-size 2,0.5 {PLACED}",
+    "volume": "--sample volume.npy --cell-size 2,1,0.5 --width 4 --placements 7",
     "in-place": "--sample line.npy --width 5 -b 1 --coupling buffer,edge,conservative --patches 6",
     "tables": f"-K 2..9 --kappa 1,7,0.3,1e-4 {EXACT}",
 }
@@ -32,13 +33,14 @@ def answers(name, patchsweep, folder):
     values = (np.arange(120) ** 2 % 61 + 1.0) ** 2
     np.save(folder / "line.npy", values)
     np.save(folder / "field.npy", values.reshape(10, 12))
+    np.save(folder / "volume.npy", np.where(values > 100, values, 0).reshape(4, 5, 6))
     patchsweep("run", *SWEEPS[name].split(), "--no-plots", "--out", "out", "--cache", "cache")
     if name == "tables":
         return json.loads((folder / "out/run.json").read_text())["tables"]
     [shelf] = {entry.parent for entry in folder.glob(f"cache/v1/{name}-*/**/*.jsonl")}
     records = sorted(line for x in shelf.iterdir() for line in x.read_bytes().splitlines()[1:])
     key = shelf.relative_to(folder / "cache").as_posix()
-    if name in ("line", "field"):
+    if name in ("line", "field", "volume"):
         cases = list(map(json.loads, records))
         numbers = np.ravel([case.pop("D2") for case in cases]).tolist()
         return {"key": key, "cases": sha256(json.dumps(cases).encode()).hexdigest(), "D2": numbers}

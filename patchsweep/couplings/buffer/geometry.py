@@ -18,6 +18,7 @@ from flint import fmpq
 
 from patchsweep.errors import InputError, option, options
 from patchsweep.lattice.march import Form, March
+from patchsweep.lattice.medium import Medium, check_no_solids
 from patchsweep.patches.exact_geometry import ExactGeometry, FormulaStage
 from patchsweep.patches.geometry import Ensemble, Group, Kind
 from patchsweep.series.closure import CONSTANT, Equation, PointField, slow_eigenvalue
@@ -25,7 +26,6 @@ from patchsweep.series.operators import Interpolation
 from patchsweep.series.power import Series
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
-    from patchsweep.lattice.medium import Medium
     from patchsweep.patches.operator import PatchOperator
     from patchsweep.patches.routes import FieldClosures, LineClosures, LineModes
     from patchsweep.patches.scheme import PerAxis, Scheme
@@ -136,6 +136,16 @@ class Buffered(ExactGeometry):
         from patchsweep.couplings.buffer import closed_forms
 
         return closed_forms
+
+    @classmethod
+    def check_cells(cls, medium: Medium, source: str) -> None:
+        edges = options(coupling="edge")
+        if medium.dimensions == 3:
+            raise InputError(
+                f"{source}: buffers are solved on lines and fields, and this is a volume; choose "
+                f"{edges}, or take a plane of it with {option('slice')}"
+            )
+        check_no_solids(medium, source, "buffers", f", or choose {edges}")
 
     @classmethod
     def field_closures(cls, field: Medium) -> FieldClosures:

@@ -18,7 +18,8 @@ from scipy.sparse import csr_array, diags_array, eye_array, vstack
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from patchsweep.lattice.arrays import Array, Floats, Sparse, norm
-from patchsweep.lattice.definite import Solve, factorised, fluctuations, refined
+from patchsweep.lattice.definite import fluctuations, refined
+from patchsweep.lattice.multigrid import Solve, factorised
 from patchsweep.lattice.operator import differences, repeated
 from patchsweep.patches.interpolation import Axis
 from patchsweep.patches.operator import PatchOperator

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from patchsweep.errors import InputError, option
+from patchsweep.inputs.request import MAX_VALUES
 from patchsweep.lattice.arrays import Floats, Integers
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.medium import Medium, at
 from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.patches.geometry import Ensemble, Geometry, Patch
 from patchsweep.patches.routes import PatchBatch, PatchTensors
@@ -33,6 +35,11 @@ def relative_errors(rho: Floats, width: int) -> Floats:
 def on_field(field: Medium, geometry: Geometry, ensemble: Ensemble) -> PatchTensors:
     """Find the tensor of the interior made periodic, or for translations that of the field."""
     if not geometry.is_lattice(ensemble):
+        if geometry.reach**field.dimensions > MAX_VALUES:
+            raise InputError(
+                f"{option('width')}: on a {field.kind} a patch of width {geometry.width:,} is past "
+                f"the limit of {MAX_VALUES:,} cells; choose a narrower one"
+            )
         ring = geometry.footprint(ensemble)[:-2]
-        field = field.with_values(field.at(np.ix_(ring, ring)[::-1]))
-    return PatchTensors(np.zeros(2), effective_tensor(field))
+        field = field.mapped(lambda kappa: at(kappa, np.ix_(*[ring] * kappa.ndim)[::-1]))
+    return PatchTensors(np.zeros(field.dimensions), effective_tensor(field))

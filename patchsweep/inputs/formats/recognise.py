@@ -4,10 +4,12 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import TypeAlias
 from zipfile import ZipFile
 
 from patchsweep.errors import InputError
@@ -19,7 +21,8 @@ from patchsweep.inputs.formats.npy import read_npy, read_npz
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.layout import read_table
 from patchsweep.inputs.values.found import Found
-from patchsweep.progress import progress
+
+BinaryReader: TypeAlias = Callable[[bytes, str, Request], Found]
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh[1-9]1AY": "bz2", b"\xfd7zXZ\0": "lzma"}
 #: Each gives None for text that is not its own.
@@ -69,21 +72,24 @@ _MEMBERS = {
 }
 
 
-def find_in_file(path: Path, request: Request) -> Found:
+def reader_of(path: Path) -> Callable[[Request], Found]:
+    """Load a file once, and return a function that finds in it whichever values are asked for."""
     origin = str(path)
-    with progress(f"Reading {path}"):
-        data = _decompressed(text.read_bytes(path), origin)
-        if found := _read_binary(data, origin, request):
+    data = _decompressed(text.read_bytes(path), origin)
+    if binary := _binary_reader(data):
+        return partial(_read_binary, *binary, data, origin)
+    refuse_if_known(data, origin)
+    content = text.decode(data, path).text
+    if "```" in content[:100]:  # Copied from a page of Markdown.
+        content = re.sub(r"(?m)^```.*", "", content)
+    return partial(_read_text, content, origin)
+
+
+def _read_text(content: str, origin: str, request: Request) -> Found:
+    for read in _TEXT_READERS:
+        if found := read(content, origin, request):
             return found
-        refuse_if_known(data, origin)
-        content = text.decode(data, path).text
-        del data
-        if "```" in content[:100]:  # Copied from a page of Markdown.
-            content = re.sub(r"(?m)^```.*", "", content)
-        for read in _TEXT_READERS:
-            if found := read(content, origin, request):
-                return found
-        return read_table(content, origin, request)
+    return read_table(content, origin, request)
 
 
 def _decompressed(data: bytes, origin: str) -> bytes:
@@ -96,20 +102,24 @@ def _decompressed(data: bytes, origin: str) -> bytes:
     return data
 
 
-def _read_binary(data: bytes, origin: str, request: Request) -> Found | None:
+def _binary_reader(data: bytes) -> tuple[BinaryReader, str] | None:
+    """Choose the reader of a binary format, with what to say if the file is damaged."""
     if data.startswith(b"\x93NUMPY"):
-        with _blamed_on(origin, ".npy file; save it again with numpy.save"):
-            return read_npy(data, origin, request)
+        return read_npy, ".npy file; save it again with numpy.save"
     if is_matlab(data):
-        with _blamed_on(origin, "MATLAB file; save it again with -v7"):
-            return read_matlab(data, origin, request)
+        return read_matlab, "MATLAB file; save it again with -v7"
     if is_image(data):
-        with _blamed_on(origin, "image; save it as PNG, as TIFF of up to 32 bits, or as .npy"):
-            return read_image(data, origin, request)
+        return read_image, "image; save it as PNG, as TIFF of up to 32 bits, or as .npy"
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        with _blamed_on(origin, "xlsx workbook or .npz archive; save it again, or as CSV"):
-            return _read_archive(data, origin, request)
+        return _read_archive, "xlsx workbook or .npz archive; save it again, or as CSV"
     return None
+
+
+def _read_binary(
+    read: BinaryReader, kind: str, data: bytes, origin: str, request: Request
+) -> Found:
+    with _blamed_on(origin, kind):
+        return read(data, origin, request)
 
 
 def _read_archive(data: bytes, origin: str, request: Request) -> Found:

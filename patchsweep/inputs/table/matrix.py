@@ -121,10 +121,12 @@ def arranged(matrix: Matrix, found: Found, request: Request) -> Found:
             f"table has {width}; fill in what is missing{as_list if request.is_medium else ''}"
         )
     field = found.part(lambda cells: cells.reshape(height, width))
-    if not request.is_medium and request.dimensions > 1:  # The domain will check its shape.
+    if request.dimensions > 1:  # It is a state, and the domain will check its shape.
         return field
-    if request.is_medium and (request.layout or _has_stated_shape(matrix)):
+    if request.is_medium and request.layout:
         return field
+    if request.is_medium and (shape := _stated_shape(matrix)):
+        return found.part(lambda cells: cells.reshape(shape))
     if _is_likely_wrapped(matrix) or _could_be_table(field.values) or not request.is_medium:
         raise InputError(_question(matrix, request))
     if (width <= _WRAP_VALUES or _is_tall(width, height)) and not matrix.has_header:
@@ -136,11 +138,18 @@ def arranged(matrix: Matrix, found: Found, request: Request) -> Found:
     return field
 
 
-def _has_stated_shape(matrix: Matrix) -> bool:
-    width, height = matrix.width, matrix.height
-    shape = re.compile(rf"(?<![\d.]){width} *(?:[,x× ]|by) *{height}(?!\.?\d)")
-    comments = (" ".join(row.cells) for row in matrix.sheet.comments[:_ROWS_EXAMINED])
-    return sorted(matrix.sizes) == sorted((width, height)) or any(map(shape.search, comments))
+def _stated_shape(matrix: Matrix) -> tuple[int, ...] | None:
+    """Find a shape in the comments, such as 6 by 5, or 6 by 5 by 4 for planes one after another."""
+    width, height, by = matrix.width, matrix.height, r" *(?:[,x× ]|by) *"
+    if sorted(matrix.sizes) == sorted((width, height)):
+        return height, width
+    stated = re.compile(rf"(?<![\d.]){width}{by}(\d{{1,9}})(?:{by}(\d{{1,9}}))?(?!\.?\d)")
+    for row in matrix.sheet.comments[:_ROWS_EXAMINED]:
+        for match in stated.finditer(" ".join(row.cells)):
+            ny, nz = map(int, match.groups("1"))
+            if height in (ny, ny * nz):
+                return (ny, width) if ny == height else (nz, ny, width)
+    return None
 
 
 def _is_wrapped(matrix: Matrix) -> bool:

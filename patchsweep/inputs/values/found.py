@@ -44,6 +44,10 @@ class Found:
     levels: str | None = None
     #: The lengths of a cell along the axes of `values`, if the file gives them.
     spacing: tuple[float, ...] | None = None
+    #: The values along x, y and z, if the file has its own for each and none was asked for.
+    directions: tuple["Found", ...] = ()
+    #: The values before a floor raised some of them.
+    unfloored: Array | None = None
 
     def part(self, take: Callable[[Array], Array], **changes: Any) -> "Found":
         """The same selection from the values and from all that runs beside them."""

@@ -17,6 +17,9 @@ def from_object(given: Any, request: Request) -> Found:
     source = request.source
     if hasattr(given, "columns"):
         return _from_frame(given, request)
+    if isinstance(given, Mapping) and request.column is not None:
+        arrays = {str(name): as_array(_as_row(item), source) for name, item in given.items()}
+        return from_variables(arrays, source, "key", request)
     if isinstance(given, Mapping | Set | bytes) or not isinstance(given, Iterable):
         raise InputError(
             f"{source}: cannot take values from this {type(given).__name__}; give a list, an "

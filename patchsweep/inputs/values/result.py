@@ -15,7 +15,7 @@ from patchsweep.inputs.values.gaps import without_gaps
 from patchsweep.inputs.values.places import warn_of_places
 from patchsweep.inputs.values.scale import as_diffusivities, is_logarithm
 from patchsweep.lattice.medium import KINDS
-from patchsweep.progress import note, progress
+from patchsweep.progress import progress
 
 
 def prepared(found: Found, request: Request, is_file: bool) -> Found:
@@ -25,14 +25,12 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
         _check_positive(found, request, is_file)
     elif found.values.ndim > request.dimensions:
         raise InputError(
-            f"{found.origin} holds a field of {shape_text(found.values.shape)} cells; give a line "
-            "of values"
+            f"{found.origin} holds a {KINDS[found.values.ndim]} of "
+            f"{shape_text(found.values.shape)} cells; give a {KINDS[request.dimensions]} of values"
         )
     if request.layout == "table" and found.values.ndim > 1:
         log.warning(f"{found.origin}: {request.option('layout')} is not used, as this is a field")
     warn_of_places(found, request)
-    if is_file:
-        note(_description(found, request))
     return found
 
 
@@ -50,8 +48,8 @@ def as_fractions(found: Found, request: Request) -> tuple[fmpq, ...]:
 
 def as_doubles(found: Found) -> NDArray[np.float64]:
     with np.errstate(over="ignore"):
-        doubles = np.array(found.values, np.float64, order="C")
-    is_outside = (doubles < FLOAT_RANGE[0]) | (doubles > FLOAT_RANGE[1])
+        doubles = np.add(found.values, 0.0, dtype=float, order="C")  # This turns -0 into 0.
+    is_outside = (doubles < FLOAT_RANGE[0]) & (doubles != 0) | (doubles > FLOAT_RANGE[1])
     if is_outside.any():
         index = int(np.argmax(is_outside))
         parse_number(found.text(index), found.at(index))  # Infinity has a message of its own.
@@ -60,7 +58,8 @@ def as_doubles(found: Found) -> NDArray[np.float64]:
 
 
 def _check_positive(found: Found, request: Request, is_file: bool) -> None:
-    is_bad = found.values <= 0
+    """Refuse negative values, and a zero in a line, which it would cut in two."""
+    is_bad = found.values <= 0 if found.values.ndim == 1 else found.values < 0
     if not is_bad.any():
         return
     if request.is_exact and is_bad.ndim == 1:  # A value too small for a double is not zero.
@@ -93,29 +92,6 @@ def _check_positive(found: Found, request: Request, is_file: bool) -> None:
 
 def _may_be_header(found: Found) -> bool:
     return found.lines is not None and found.lines[0] == 1 and not found.name
-
-
-def _description(found: Found, request: Request) -> str:
-    values = found.values
-    part = [f"{found.noun} {found.name if found.name.isdigit() else quoted(found.name)}"]
-    part = part if found.name else []
-    if request.slice:
-        part.append("plane {}={}".format(*request.slice))
-    if request.rows or found.skipped:
-        last = found.skipped + len(values)
-        part += [f"rows {found.skipped + 1}..{last}"] if request.shape is None else []
-    ends = f"first {float(values.flat[0]):.10g}, last {float(values.flat[-1]):.10g}"
-    if values.dtype == np.float32:
-        ends = f"first {found.text(0)}, last {found.text(values.size - 1)}"
-    source = ", ".join([found.origin, *part])
-    if values.ndim == 1:
-        return f"Read {counted(values.size, 'value')} from {source}: {ends}"
-    cell = " by ".join(f"{size:g}" for size in request.cell_sizes(values.ndim))
-    return (
-        f"Read a {KINDS[values.ndim]} of {shape_text(values.shape)} cells "
-        f"({values.size:,} values), each {cell}, from {source}: {ends}, least {values.min():.6g}, "
-        f"greatest {values.max():.6g}"
-    )
 
 
 def select_region(found: Found, request: Request) -> Found:
@@ -195,17 +171,11 @@ def _plane(found: Found, request: Request) -> Found:
         found = _at(found, found.values.shape.index(1), 0)
     shape = found.values.shape
     if len(shape) > 3:
-        raise InputError(f"{found.origin} has {len(shape)} dimensions; save a plane of it")
+        raise InputError(
+            f"{found.origin} has {len(shape)} dimensions; save a volume or a plane of it"
+        )
     if request.slice is None:
-        if len(shape) == 3 and 1 in shape:
-            return _at(found, shape.index(1), 0)
-        if len(shape) == 3 > request.dimensions:
-            mend = f"choose a plane, as with {request.option('slice', 'z=1')}"
-            raise InputError(
-                f"{found.origin} is three-dimensional, {shape_text(shape)} cells; "
-                + (mend if request.is_medium else "give a line of values")
-            )
-        return found
+        return _at(found, shape.index(1), 0) if len(shape) == 3 and 1 in shape else found
     if len(shape) < 3:
         raise request.unusable("slice", "the values are not three-dimensional")
     name, plane = request.slice

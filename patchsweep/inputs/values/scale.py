@@ -9,7 +9,6 @@ import numpy as np
 from patchsweep.errors import InputError, counted, log, quoted
 from patchsweep.inputs.request import Phase, Request
 from patchsweep.inputs.values.found import Array, Found
-from patchsweep.progress import note
 from patchsweep.series.power import to_float
 
 _LOGARITHM = re.compile(
@@ -48,10 +47,9 @@ def as_diffusivities(found: Found, request: Request) -> Found:
     if request.floor is not None:
         floor = to_float(request.floor)
         is_low = (found.values >= 0) & (found.values < np.float64(floor))
-        found = _assigned(found, is_low, floor, str(request.floor), request)
-        note(
-            f"{found.origin}: raised {counted(int(is_low.sum()), 'value')} to the floor, {floor:g}"
-        )
+        if is_low.any():
+            raised = _assigned(found, is_low, floor, str(request.floor), request)
+            found = replace(raised, unfloored=found.values)
     return found
 
 
@@ -92,15 +90,21 @@ def _level(found: Found, level: float) -> str:
 
 def _about_levels(found: Found, levels: Array, request: Request) -> str:
     names = [_level(found, level) for level in (levels if len(levels) <= 8 else levels[[0, -1]])]
+    # A solid is suggested where there can be one. A line with a zero would be cut in two.
+    kappa = [0, 1, 2, 3, 4, 5, 6, 7, 8][found.values.ndim == 1 or len(levels) == 1 :]
     if len(levels) <= 8:
-        shown = ", ".join(names)
-        example = ",".join(f"{name}={10**i}" for i, name in enumerate(names))
+        shown, ranges = ", ".join(names), names
     else:
         shown, middle = f"from {names[0]} to {names[1]}", len(levels) // 2
         below, above = _level(found, levels[middle - 1]), _level(found, levels[middle])
-        example = f"{names[0]}..{below}=1,{above}..{names[1]}=10"
+        ranges = [f"{names[0]}..{below}", f"{above}..{names[1]}"]
+    example = request.option("phases", ",".join(map("{}={}".format, ranges, kappa)))
     return (
         f"{found.origin}: a diffusivity is needed for "
-        f"{counted(len(levels), found.levels or 'phase')} ({shown}); give each one, as with "
-        f"{request.option('phases', example)}"
+        f"{counted(len(levels), found.levels or 'phase')} ({shown}); give each one, "
+        + (
+            f"as with {example}"
+            if kappa[0]
+            else f"and 0 to a solid; if that is {ranges[0]}, then {example}"
+        )
     )

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, eigsh
 
 from patchsweep.errors import RunError, option
 from patchsweep.lattice.arrays import EPSILON, Array, norm
-from patchsweep.lattice.definite import Solve
+from patchsweep.lattice.multigrid import Solve
 from patchsweep.patches.routes import Mode
 
 #: Up to this size a dense solver is quicker than Arnoldi's method.

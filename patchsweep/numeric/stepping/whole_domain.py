@@ -10,7 +10,7 @@ from scipy.linalg import expm, schur, solve_sylvester
 
 from patchsweep.errors import RunError, option
 from patchsweep.lattice.arrays import EPSILON, Array
-from patchsweep.lattice.definite import Solve
+from patchsweep.lattice.multigrid import Solve
 from patchsweep.lattice.operator import Lattice, Operator
 from patchsweep.numeric.job import Initial
 from patchsweep.numeric.stepping.run import Lagged, Patches, Run

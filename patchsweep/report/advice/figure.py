@@ -11,10 +11,10 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from patchsweep.advice.ranking import Advice, Candidate
 from patchsweep.advice.sample import SampleAdvice
-from patchsweep.lattice.medium import picture
 from patchsweep.report.folder import Stage
+from patchsweep.report.picture import Sketch
 from patchsweep.report.style import COLOURS, coupling_colour, save_figure, styled_figure
-from patchsweep.report.sweep.figures.field import draw_field
+from patchsweep.report.sweep.figures.field import draw_planes
 from patchsweep.report.sweep.figures.solutions import draw_solutions
 from patchsweep.report.sweep.saved import Solution
 
@@ -29,17 +29,22 @@ _FORMULAS = {"Delta ": r"$\Delta$", "d_0": "$d_0$", "D2": "$D_2$", " eta": r" $\
 def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
     sample = advice.sample if isinstance(advice, SampleAdvice) else None
     trials = advice.trials if isinstance(advice, SampleAdvice) else []
-    has_field = sample is not None and not sample.medium.is_line
-    panels = 1 + has_field + bool(trials)
-    with styled_figure(width=2 + 4 * panels, height=4.6) as figure:
-        row = list(figure.subplots(1, panels, squeeze=False)[0])
-        if sample and has_field:
-            field = sample.medium
+    sketch = Sketch.of(sample.medium) if sample and not sample.medium.is_line else None
+    is_volume = sketch is not None and len(sketch.shape) == 3
+    planes, charts = list("xyz"[: len(sketch.pictures)]) if sketch else [], 1 + bool(trials)
+    # A volume's planes have a row to themselves, above the charts.
+    mosaic = [[*planes, *"ab"[:charts]]]
+    if is_volume:
+        mosaic = [list("xxyyzz"), list("aaabbb" if trials else "aaaaaa")]
+    panels = 2 if is_volume else len(mosaic[0])
+    with styled_figure(width=2 + 4 * panels, height=7.6 if is_volume else 4.6) as figure:
+        axes = figure.subplot_mosaic("\n".join(map("".join, mosaic)))
+        if sketch:
             geometry = advice.choice.geometry if advice.choice else None
-            draw_field(row.pop(0), picture(field.values), field.shape, field.cell_size, geometry)
-        _error_against_cost(row[0], advice)
+            draw_planes([axes[name] for name in planes], sketch, geometry)
+        _error_against_size(axes["a"], advice, by_width=is_volume)
         if trials:
-            _draw_trials(row[1], trials, is_advised=advice.choice is not None)
+            _draw_trials(axes["b"], trials, is_advised=advice.choice is not None)
         figure.suptitle(f"Patches for {advice.material}", fontsize=10)
         figure.legend(loc="outside lower center", ncols=panels + 1)
     save_figure(figure, stage, stem)
@@ -57,15 +62,19 @@ def _draw_trials(axes: Axes, trials: list[Trial], is_advised: bool) -> None:
     axes.set_title(title, fontsize=9)
 
 
-def _error_against_cost(axes: Axes, advice: Advice) -> None:
-    """Plot the error against the cost of the patches, as they would be run."""
+def _error_against_size(axes: Axes, advice: Advice, by_width: bool) -> None:
+    """Plot the error of the patches, as they would be run, against their cost or their width."""
     runnable, search = advice.runnable, advice.search
-    _scale(axes, runnable)
+
+    def size(candidate: Candidate) -> int:
+        return candidate.geometry.width if by_width else candidate.points
+
+    _scale(axes, list(map(size, runnable)), [candidate.error for candidate in runnable])
 
     def plot(candidates: list[Candidate], label: str | None, style: str, **look: Any) -> None:
         if candidates:
-            points, errors = zip(*((c.points, c.error) for c in candidates), strict=True)
-            axes.plot(points, errors, style, label=label, clip_on=False, **look)
+            sizes, errors = zip(*((size(c), c.error) for c in candidates), strict=True)
+            axes.plot(sizes, errors, style, label=label, clip_on=False, **look)
 
     for kind in search.couplings:
         colour = coupling_colour(kind)
@@ -83,12 +92,14 @@ def _error_against_cost(axes: Axes, advice: Advice) -> None:
     if search.tolerance:
         axes.axhline(search.tolerance, color="0.3", linestyle="--", linewidth=1, label="tolerance")
     if search.max_points:
-        axes.axvline(search.max_points, color="0.3", linestyle=":", linewidth=1, label="budget")
+        budget = search.max_points ** (1 / 3) if by_width else search.max_points
+        axes.axvline(budget, color="0.3", linestyle=":", linewidth=1, label="budget")
 
     measure = _AXES.get(advice.runnable_measure, advice.measure)
     for words, formula in _FORMULAS.items():
         measure = measure.replace(words, formula)
-    axes.set(xlabel="lattice points per patch, in all its members", ylabel=measure)
+    cost = "lattice points per patch, in all its members"
+    axes.set(xlabel="width of a patch, in cells" if by_width else cost, ylabel=measure)
 
 
 def _efficient(candidates: list[Candidate]) -> list[Candidate]:
@@ -100,11 +111,10 @@ def _efficient(candidates: list[Candidate]) -> list[Candidate]:
     return front
 
 
-def _scale(axes: Axes, candidates: list[Candidate]) -> None:
+def _scale(axes: Axes, sizes: list[float], errors: list[float]) -> None:
     """Make the axes logarithmic, but with a place for errors that are exactly zero."""
     axes.set_xscale("log")
-    _plain_ticks(axes.xaxis, [candidate.points for candidate in candidates])
-    errors = [candidate.error for candidate in candidates]
+    _plain_ticks(axes.xaxis, sizes)
     if min(errors) > 0:
         axes.set_yscale("log")
         _plain_ticks(axes.yaxis, errors)

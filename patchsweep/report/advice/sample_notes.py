@@ -64,7 +64,10 @@ def _by_placements(advice: SampleAdvice) -> Iterator[str]:
         f"{named(best)}: an rms error of {percent(best.error)} for {counted(best.points, 'point')}"
     )
     yield f"use {patch}." if advice.choice else f"no patch serves. The nearest is {patch}."
-    yield f"That is the error of one patch's D2. No solution was checked, since {advice.untried}."
+    yield (
+        "This rests on the placements alone: it is the error of one patch's D2. No solution was "
+        f"checked, since {advice.untried}."
+    )
 
 
 def notes(advice: SampleAdvice) -> Iterator[str]:
@@ -73,6 +76,8 @@ def notes(advice: SampleAdvice) -> Iterator[str]:
             "The medium has a trend or thick beds, which a good patch follows. So the rms error of "
             "a patch against the whole sample means little here: judge by the solution."
         )
+    if advice.sample.medium.dimensions == 3 and not advice.has_trend:
+        yield "A patch whose rms error is small enough for your purpose is a representative volume."
     if not advice.listed:
         yield f"No ranking is listed: {_why_empty(advice)}"
     yield from advice.remarks

@@ -1,20 +1,18 @@
-"""The closures on a field, as Python and the command receive them."""
+"""The closures on a field or a volume, as Python and the command receive them."""
 
 from __future__ import annotations
 
 import json
-import re
-from math import atan2, degrees, hypot, sqrt
+from math import atan2, degrees, hypot, prod, sqrt
 from typing import Any
 
 import numpy as np
 
-from patchsweep.errors import counted
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.medium import Medium
 from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.patches.routes import PatchTensors
-from patchsweep.report.terminal import aligned
+from patchsweep.report.closure.tensor_text import ROUNDING, as_display, as_latex, as_text
 
 _KEYS: tuple[str, ...] = (
     "lattice",
@@ -25,181 +23,116 @@ _KEYS: tuple[str, ...] = (
     "arithmetic_mean",
 )
 _PATCH_KEYS = "patch", "difference", "relative_error"
-#: Beside the scale of its kind, a number this small is only rounding.
-_ROUNDING = 1e-13
-_COMPONENTS = {"xx": (0, 0), "yy": (1, 1), "xy": (0, 1)}
+_PORE_KEYS = "boundary", "porosity", "percolates", "tortuosity"
 
 
 class FieldClosure:
-    """A field's closure, dU/dt = D1 . grad U + div (D2 grad U), in the units of the cell size.
+    """The closure dU/dt = D1 . grad U + div (D2 grad U), in the units of the cell size.
 
-    `lattice`, `patch` and `difference` (lattice minus patch) map 1 to D1 as an array [x, y], and 2
-    to D2 as [[xx, xy], [xy, yy]]. The last two are empty without a patch.
+    `lattice`, `patch` and `difference` (lattice minus patch) map 1 to the vector D1 and 2 to the
+    matrix D2, with x first. The last two are empty without a patch. With the `boundary` "fixed",
+    the lattice's D2 is NaN off the diagonal.
 
-    The lattice's D2 has `principal_values`, the larger first, along the rows of `principal_axes`.
-    They lie between the cells' `harmonic_mean` and `arithmetic_mean`.
+    A periodic lattice's D2 has `principal_values`, the largest first, along the rows of
+    `principal_axes`. They lie between the cells' `harmonic_mean` and `arithmetic_mean`.
+
+    `porosity` is the share of the cells above zero. For each axis, `percolates` says whether they
+    carry flux, and if so `tortuosity` is the mean of the cells over D2.
     """
 
     def __init__(
         self,
         field: Medium,
+        is_periodic: bool,
         tensor: Floats,
+        percolates: list[bool],
         geometry: Geometry | None,
         ensemble: Ensemble,
         patch: PatchTensors | None,
     ) -> None:
         self.shape, self.cell_size = field.shape, field.cell_size
+        self.boundary = "periodic" if is_periodic else "fixed"
         self.geometry, self.ensemble = geometry, ensemble
-        self.lattice = {1: np.zeros(2), 2: tensor}
+        is_known = is_periodic | np.eye(field.dimensions, dtype=bool)
+        self.lattice = {1: np.zeros(field.dimensions), 2: np.where(is_known, tensor, np.nan)}
         self.patch = {1: patch.D1, 2: patch.D2} if patch else {}
         self.difference = {p: self.lattice[p] - D for p, D in self.patch.items()}
-        least, most = float(field.values.min()), float(field.values.max())
-        self.harmonic_mean = least / float(np.mean(least / field.values))
-        self.arithmetic_mean = most * float(np.mean(field.values / most))
-        self.principal_values, self.principal_angle = _principal(tensor)
-
-    @property
-    def principal_axes(self) -> Floats:
-        angle = np.radians(self.principal_angle)
-        return np.array([[np.cos(angle), np.sin(angle)], [0 - np.sin(angle), np.cos(angle)]])
+        harmonic, arithmetic = zip(*map(_means, field.arrays), strict=True)
+        self.harmonic_mean, self.arithmetic_mean = min(harmonic), max(arithmetic)
+        self.principal_values = self.principal_axes = self.principal_angle = None
+        if is_periodic:
+            self.principal_values, self.principal_axes, self.principal_angle = _principal(tensor)
+        self.porosity = np.count_nonzero((field.unfloored or field).values) / field.size
+        self.percolates = percolates
+        self.tortuosity = [
+            arithmetic[axis % len(arithmetic)] / float(tensor[axis, axis]) if conducts else None
+            for axis, conducts in enumerate(percolates)
+        ]
 
     @property
     def relative_error(self) -> Floats | None:
-        """The difference in D2 over the lattice's, which for xy is taken as sqrt(xx yy)."""
+        """The difference in D2 over the lattice's, which for xy is taken as sqrt(xx yy).
+
+        It is NaN along an axis where the lattice is blocked.
+        """
         roots = np.sqrt(self.lattice[2].diagonal())
+        roots[roots == 0] = np.nan
         return self.difference[2] / np.outer(roots, roots) if self.patch else None
 
     @property
     def points(self) -> int | None:
         """The cost of a patch: its lattice points, in every member."""
-        cells = self.shape[0] * self.shape[1]
-        return self.geometry.points(self.ensemble, cells, 2) if self.geometry else None
+        if self.geometry is None:
+            return None
+        return self.geometry.points(self.ensemble, prod(self.shape), len(self.shape))
 
     def to_text(self, full: bool = False) -> str:
-        return _text(self)
+        return as_text(self)
 
     def to_latex(self, full: bool = False, *, document: bool = False) -> str:
         """Write the closure in LaTeX, as equations to paste or as a whole document."""
-        return _latex(self, document)
+        return as_latex(self, document)
 
     def to_json(self) -> str:
         document: dict[str, Any] = {"shape": self.shape, "cell_size": self.cell_size, "order": 2}
         if self.geometry:
             document |= {**self.geometry.columns, "ensemble": self.ensemble, "points": self.points}
-        for name in _KEYS + (_PATCH_KEYS if self.patch else ()):
+        for name in _KEYS + (_PATCH_KEYS if self.patch else ()) + _PORE_KEYS:
             document[name] = getattr(self, name)
-        return json.dumps(document, indent=2, default=np.ndarray.tolist)
+        return json.dumps(document, indent=2, default=lambda x: np.ma.masked_invalid(x).tolist())
 
     def __repr__(self) -> str:
         return self.to_text()
 
     def _repr_latex_(self) -> str:
-        return _display(self)
+        return as_display(self)
 
 
-def _principal(tensor: Floats) -> tuple[Floats, float]:
-    """The eigenvalues, and the larger one's axis in degrees from x towards y, up to 90.
+def _means(kappa: Floats) -> tuple[float, float]:
+    """Return the harmonic and the arithmetic mean."""
+    least, most = float(kappa.min()), float(kappa.max())
+    return least and least / float(np.mean(least / kappa)), most and most * float(
+        np.mean(kappa / most)
+    )
 
-    >>> _principal(np.array([[2.0, -1.0], [-1.0, 2.0]]))
+
+def _principal(tensor: Floats) -> tuple[Floats, Floats, float | None]:
+    """Return the eigenvalues, largest first, and their axes as rows.
+
+    For a field the last of the three is the first axis in degrees from x towards y, up to 90.
+
+    >>> _principal(np.array([[2.0, -1.0], [-1.0, 2.0]]))[::2]
     (array([3., 1.]), -45.0)
     """
+    if len(tensor) == 3:
+        values, columns = np.linalg.eigh(tensor)
+        axes = columns.T[::-1]
+        largest = axes[range(3), abs(axes).argmax(axis=1)]
+        return values[::-1].clip(min=0), axes * np.sign(largest)[:, None] + 0, None
     (xx, xy), (_, yy) = tensor.tolist()
-    xy = xy if abs(xy) > _ROUNDING * sqrt(xx) * sqrt(yy) else 0.0
-    half = (xx - yy) / 2 if abs(xx - yy) > _ROUNDING * xx else 0.0
-    larger = (xx + yy) / 2 + hypot(half, xy)
-    smaller = min(xx / larger * yy - xy / larger * xy, larger)
-    return np.array([larger, smaller]), degrees(atan2(xy, half)) / 2
-
-
-def _text(closure: FieldClosure) -> str:
-    columns = {name: _numbers(D2) for name, (_, D2) in _shown(closure).items()}
-    if closure.relative_error is not None:
-        columns["relative error"] = _numbers(_chopped(closure.relative_error, 1), ".3g")
-    rows = [("D2", *columns)]
-    rows += [
-        (name, *(cells[i][j] for cells in columns.values())) for name, (i, j) in _COMPONENTS.items()
-    ]
-    (larger, smaller), angle = closure.principal_values, closure.principal_angle
-    axes = f"{larger:.10g} at {angle:.4g} degrees from x towards y, and {smaller:.10g} across that"
-    if larger - smaller <= _ROUNDING * larger:
-        axes = f"{larger:.10g} in every direction"
-    lines = [
-        *_heading(closure),
-        "",
-        aligned(rows, "<" + ">" * len(columns)),
-        "",
-        f"The lattice's principal values: {axes}.",
-        f"Their bounds: the cells' harmonic mean, {closure.harmonic_mean:.10g}, and arithmetic "
-        f"mean, {closure.arithmetic_mean:.10g}.",
-    ]
-    if closure.patch:
-        x, y = drift = _shown(closure)["patch"][0]
-        lines.append(
-            f"The patch drifts: D1 = ({x:.6g}, {y:.6g})."
-            if drift.any()
-            else "The patch has no drift."
-        )
-    return "\n".join(lines)
-
-
-def _latex(closure: FieldClosure, is_document: bool) -> str:
-    from patchsweep.report.closure.latex import PREAMBLE
-
-    equations = f"\\begin{{align*}}\n{_equations(closure)}\n\\end{{align*}}"
-    if is_document:
-        return "\n\n".join([PREAMBLE, *_heading(closure), equations, r"\end{document}"])
-    return "\n".join([*(f"% {line}" for line in _heading(closure)), equations])
-
-
-def _display(closure: FieldClosure) -> str:
-    return f"$$\\begin{{aligned}}\n{_equations(closure)}\n\\end{{aligned}}$$"
-
-
-def _heading(closure: FieldClosure) -> list[str]:
-    (nx, ny), (dx, dy) = closure.shape, closure.cell_size
-    lines = [f"A periodic field of {nx:,} by {ny:,} cells, each {dx:g} by {dy:g}."]
-    if closure.geometry:
-        members = counted(closure.ensemble.size(nx * ny), "configuration")
-        lines.append(
-            f"A patch with {closure.geometry}, ensemble {closure.ensemble}: "
-            f"{closure.points:,} points in {members}."
-        )
-    return lines
-
-
-def _shown(closure: FieldClosure) -> dict[str, tuple[Floats, Floats]]:
-    """Each D1 and D2, with what is only rounding set to zero."""
-    shown = {}
-    for name, D in (("lattice", closure.lattice), ("patch", closure.patch)):
-        if D:
-            sizes = abs(D[2].diagonal())
-            D1 = _chopped(D[1], sizes / closure.cell_size)
-            shown[name] = D1, _chopped(D[2], np.outer(sizes**0.5, sizes**0.5))
-    return shown
-
-
-def _chopped(values: Floats, scale: Floats | float) -> Floats:
-    return np.where(abs(values) > _ROUNDING * scale, values, 0)
-
-
-def _numbers(matrix: Floats, form: str = ".10g") -> list[list[str]]:
-    return [[format(value, form) for value in row] for row in matrix]
-
-
-def _equations(closure: FieldClosure) -> str:
-    def matrix(values: Floats) -> str:
-        rows = r" \\ ".join(map(" & ".join, _numbers(values)))
-        return rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}"
-
-    rows = []
-    for name, (D1, D2) in _shown(closure).items():
-        if name == "patch":
-            rows.append(rf"D_1^{{\mathrm{{{name}}}}} &= {matrix(D1[:, None])}")
-        rows.append(rf"D_2^{{\mathrm{{{name}}}}} &= {matrix(D2)}")
-    rows += [
-        r"\text{{principal values}} &= {:.10g},\ {:.10g}".format(*closure.principal_values),
-        rf"\text{{first axis}} &= {closure.principal_angle:.4g}^\circ",
-        rf"\text{{harmonic mean}} &= {closure.harmonic_mean:.10g}",
-        rf"\text{{arithmetic mean}} &= {closure.arithmetic_mean:.10g}",
-    ]
-    return re.sub(r"(?<=\d)e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", " \\\\\n".join(rows))
+    xy = xy if abs(xy) > ROUNDING * sqrt(xx) * sqrt(yy) else 0.0
+    half = (xx - yy) / 2 if abs(xx - yy) > ROUNDING * xx else 0.0
+    larger, angle = (xx + yy) / 2 + hypot(half, xy), atan2(xy, half) / 2
+    smaller = larger and min(max(xx / larger * yy - xy / larger * xy, 0), larger)
+    axes = np.array([[np.cos(angle), np.sin(angle)], [0 - np.sin(angle), np.cos(angle)]])
+    return np.array([larger, smaller]), axes, degrees(angle)

@@ -12,14 +12,14 @@ from matplotlib.collections import PatchCollection
 from matplotlib.patches import Rectangle
 
 from patchsweep.lattice.arrays import Array
-from patchsweep.lattice.medium import picture
 from patchsweep.numeric.stepping.simulation import Simulation
 from patchsweep.patches.scheme import Scheme
 from patchsweep.report.dynamics.output import SIMULATION
 from patchsweep.report.dynamics.simulation_figure import draw_error
 from patchsweep.report.folder import Stage
+from patchsweep.report.picture import Sketch, picture
 from patchsweep.report.style import COLOURS, save_figure, styled_figure
-from patchsweep.report.sweep.figures.field import draw_field
+from patchsweep.report.sweep.figures.field import draw_planes
 
 
 def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
@@ -53,7 +53,7 @@ def _draw_medium(axes: Axes, scheme: Scheme, layer: int) -> None:
     if medium.dimensions == 3:
         z = layer * scheme.spacing[2] + W // 2
         cells, title = cells[z], f"{title}, in plane z={z + 1}"
-    draw_field(axes, picture(cells), medium.shape[:2], size, None)
+    draw_planes([axes], Sketch(medium.shape[:2], size, [picture(cells)]), None)
     first_layer = scheme.patch_indices[: prod(scheme.patches[:2]), :2]
     corners = first_layer * scheme.spacing[:2] * np.array(size)
     outlines = [Rectangle(corner, W * size[0], W * size[1]) for corner in corners]
@@ -79,4 +79,5 @@ def _draw_map(
     tiles = axes.pcolormesh(x, y, U, cmap=colours, clim=limits, rasterized=True)
     axes.figure.colorbar(tiles, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
     axes.set(xlabel="x", ylabel="y", aspect=axes.figure.axes[0].get_aspect())
+    axes.invert_yaxis()
     axes.set_title(title, loc="left")

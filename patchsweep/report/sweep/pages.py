@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from patchsweep.errors import InputError, option
 from patchsweep.progress import progress
 from patchsweep.report.folder import Marks, OutputFolder, Stage, figure_marks
-from patchsweep.report.sweep.saved import Average, Entry, Item, Saved, by_scheme, grouped
+from patchsweep.report.sweep.saved import Average, Entry, Item, Sample, Saved, by_scheme, grouped
 from patchsweep.report.terminal import short_range
 
 if TYPE_CHECKING:
@@ -70,9 +70,11 @@ def _materials_cost(saved: Saved) -> list[Any]:
 
 
 def _samples_cost(saved: Saved) -> list[Any]:
-    lines = [sample for sample in saved.samples if not sample.is_field]
-    fields = [sample for sample in saved.samples if sample.is_field]
-    return _pages(lines, _ROWS_PER_PAGE) + _pages(fields, 1)
+    return _pages(_samples(saved, 1), _ROWS_PER_PAGE) + _pages(_samples(saved, 2), 1)
+
+
+def _samples(saved: Saved, dimensions: int) -> list[Sample]:
+    return [sample for sample in saved.samples if sample.dimensions == dimensions]
 
 
 def _samples_buffer(saved: Saved) -> list[list[Part]]:
@@ -93,6 +95,9 @@ FIGURES = {
     "materials_cost": Listing("materials.csv", "media.draw_materials_cost", _materials_cost),
     "samples_cost": Listing("samples.csv", "media.draw_samples_cost", _samples_cost),
     "samples_buffer": Listing("samples.csv", "media.draw_samples_buffer", _samples_buffer),
+    "representative_volume": Listing(
+        "samples.csv", "volume.draw_volume", lambda saved: _samples(saved, 3)
+    ),
     "in_place": Listing("in_place.csv", "solutions.draw_in_place", _in_place),
 }
 TABLES = (*dict.fromkeys(listing.table for listing in FIGURES.values()), "samples.jsonl")

@@ -9,13 +9,18 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from patchsweep.couplings import COUPLINGS, named_patch
 from patchsweep.errors import InputError, quoted, reason
+from patchsweep.lattice.medium import KINDS, components_of
 from patchsweep.patches.geometry import Ensemble, Geometry, Patch, check_period
 from patchsweep.report.spreadsheet import unguarded
+
+if TYPE_CHECKING:  # This loads numpy, which exact work does without.
+    from patchsweep.report.picture import Sketch
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -162,13 +167,15 @@ class Material(NamedTuple):
 class Sample(NamedTuple):
     """The patches tried on a sample.
 
-    Their errors are the rms error, |bias| and scatter. In a field they are those of the worse of xx
-    and yy.
+    Their errors are the rms error, |bias| and scatter. Past a line, those of `entries` are of the
+    worst direction. A direction in which the sample is blocked has none.
     """
 
     name: str
     entries: list[Entry]
-    is_field: bool
+    dimensions: int
+    #: The entries of xx, yy and zz.
+    by_component: dict[str, list[Entry]]
 
 
 class Solution(NamedTuple):
@@ -187,15 +194,6 @@ class Solution(NamedTuple):
     @property
     def is_usable(self) -> bool:
         return self.stable != 0 and self.error is not None
-
-
-class SampleShape(NamedTuple):
-    """A line of samples.jsonl."""
-
-    shape: list[int]
-    #: Both are empty for a line.
-    cell_size: list[float]
-    picture: list[list[float]]
 
 
 @dataclass(frozen=True)
@@ -254,25 +252,24 @@ class Saved:
 
     @cached_property
     def samples(self) -> list[Sample]:
-        columns = dict.fromkeys(("rms_error", "bias", "scatter"), finite)
-        found: dict[str, dict[Patch, list[Entry]]] = defaultdict(lambda: defaultdict(list))
-        fields = set()
+        columns = dict.fromkeys(("rms_drift", "rms_error", "bias", "scatter"), optional(finite))
+        found: dict[str, dict[str, list[Entry]]] = defaultdict(lambda: defaultdict(list))
+        dimensions = {}
         for geometry, ensemble, name, component, points, drift, *errors in self.rows(
             "samples.csv",
             sample=unguarded,
-            component=one_of(["xx", "yy", "xy"]),
+            component=one_of(components_of(3)),
             points=whole,
-            rms_drift=optional(finite),
             **columns,
         ):
-            if points > geometry.points(ensemble, 1):
-                fields.add(name)
-            if component != "xy":
+            dimensions[name] = min(
+                KINDS, key=lambda d: abs(geometry.points(ensemble, 1, d) - points)
+            )
+            if component[0] == component[1] and None not in errors:
                 entry = Entry(geometry, ensemble, points, drift or 0, tuple(map(abs, errors)))
-                found[name][Patch(geometry, ensemble)].append(entry)
+                found[name][component].append(entry)
         return [
-            Sample(name, list(map(_worst, own.values())), name in fields)
-            for name, own in found.items()
+            Sample(name, _worst(own.values()), dimensions[name], own) for name, own in found.items()
         ]
 
     @cached_property
@@ -283,12 +280,12 @@ class Saved:
         return list(grouped((Solution(*row) for row in rows), lambda row: row.sample).values())
 
     @cached_property
-    def media(self) -> dict[str, SampleShape]:
+    def media(self) -> dict[str, "Sketch"]:
         if not (path := self.tables.get("samples.jsonl")):
             return {}
         try:
             lines = map(json.loads, filter(bytes.strip, path.read_bytes().splitlines()))
-            return {fields["sample"]: _medium(fields) for fields in lines}
+            return {fields["sample"]: _sketch(fields) for fields in lines}
         except (OSError, ValueError, LookupError, TypeError):
             raise InputError(f"{path} cannot be read; run the sweep again") from None
 
@@ -306,13 +303,20 @@ def by_scheme(entries: Iterable[Entry]) -> dict[Setup, list[Entry]]:
     return grouped(ordered, lambda entry: entry.scheme)
 
 
-def _medium(fields: dict[str, Any]) -> SampleShape:
-    shape, size = list(map(int, fields["shape"])), list(map(float, fields.get("cell_size", ())))
-    picture = [list(map(float, row)) for row in fields.get("picture", ())]
-    is_field = len(shape) == len(size) == 2 and len(set(map(len, picture))) == 1
-    if min(shape + size) <= 0 or (picture and not is_field):
+def _sketch(fields: dict[str, Any]) -> "Sketch":
+    """Read a line of samples.jsonl."""
+    from patchsweep.report.picture import Sketch
+
+    shape, size = tuple(map(int, fields["shape"])), tuple(map(float, fields.get("cell_size", ())))
+    pictures = [
+        [[None if cell is None else float(cell) for cell in row] for row in rows]
+        for rows in fields.get("planes") or filter(None, [fields.get("picture")])
+    ]
+    is_whole = all(len(set(map(len, rows))) == 1 for rows in pictures)
+    is_whole &= len(pictures) == math.comb(len(shape), 2) and len(shape) == len(size)
+    if min(shape + size) <= 0 or (pictures and not is_whole):
         raise ValueError
-    return SampleShape(shape, size, picture)
+    return Sketch(shape, size, pictures)
 
 
 def _period(cell: str) -> int:
@@ -320,6 +324,10 @@ def _period(cell: str) -> int:
     return K
 
 
-def _worst(components: list[Entry]) -> Entry:
-    worst = max(components, key=lambda entry: entry.errors)
-    return worst._replace(drift=max(entry.drift for entry in components))
+def _worst(components: Iterable[list[Entry]]) -> list[Entry]:
+    """Give each patch the errors of its worst component, and its largest drift."""
+    patches = grouped(chain(*components), lambda entry: (entry.geometry, entry.ensemble))
+    return [
+        max(own, key=lambda entry: entry.errors)._replace(drift=max(entry.drift for entry in own))
+        for own in patches.values()
+    ]

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from patchsweep.sweep.ledger import Counts, Ledger, failures
 from patchsweep.sweep.study import Unit
 
 _MOST_LINES = 16
+_TOLERANCES = 0.1, 0.03, 0.01
 _ONLY_IDEAL = (
     "With b = ideal, each b was run only for the periods that divide n - b, for which it is exact."
     "\nThat says nothing of other periods, so no best b is named; -b all compares them."
@@ -74,7 +75,34 @@ def of_samples(saved: Saved) -> str:
         "solution."
     )
     best = _best(saved.samples, title, "sample", ("rms drift", "rms error", "|bias|"))
-    return best and paragraphs(best, caveat)
+    volumes = "\n".join(
+        f"The representative volume of {_printable(sample.name)}. {representative_widths(sample)}"
+        for sample in saved.samples
+        if sample.dimensions == 3
+    )
+    return best and paragraphs(best, volumes, caveat)
+
+
+def representative_widths(sample: Sample) -> str:
+    """Say from which width on every patch that was tried is within each tolerance."""
+
+    def need(tolerance: float) -> str:
+        widths = {entry.geometry.width: entry.errors[0] for entry in sample.entries}
+        last_miss = max((width for width, error in widths.items() if error > tolerance), default=0)
+        width = min((width for width in widths if width > last_miss), default=0)
+        return f"takes a width of {width}" if width else ""
+
+    return f"An rms error of {needs_of_tolerances(need)}."
+
+
+def needs_of_tolerances(need: Callable[[float], str]) -> str:
+    """List what each of some tolerances takes, up to the first for which `need` gives nothing."""
+    needs = []
+    for tolerance in _TOLERANCES:
+        needs.append(f"{percent(tolerance)} {(words := need(tolerance)) or 'is not reached'}")
+        if not words:
+            break
+    return "; ".join(needs)
 
 
 def of_solutions(saved: Saved) -> str:

@@ -62,9 +62,9 @@ def test_a_column_of_one_of_several_matrices(read):
 @pytest.mark.parametrize("kind", ["PNG", "TIFF"])
 def test_an_image_asks_for_its_phases_and_the_advice_works(mode, kind, read_cells):
     content = image(Image.fromarray(MASK).convert(mode), kind)
-    with pytest.raises(InputError, match=r"2 grey levels \(0, 255\).*--phases 0=1,255=10$"):
+    with pytest.raises(InputError, match=r"2 grey levels \(0, 255\).*--phases 0=0,255=1$"):
         read_cells(content)
-    assert read_cells(content, phases="0=1,255=10") == [[1, 10, 1], [10, 10, 1]]
+    assert read_cells(content, phases="0=0,255=1") == [[0, 1, 0], [1, 1, 0]]
 
 
 def test_phases_may_be_colours(read_cells):

@@ -15,6 +15,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from patchsweep.errors import InputError
+from patchsweep.inputs.medium import read_period
 from tests.inputs.writers import image, mat, npy, npz, workbook, wrapped
 
 # Each example overwrites the one file, so they can share the fixture.
@@ -95,10 +96,10 @@ def test_written_values_come_back(write, read, values):
     lost=st.sampled_from([0, 1, 1, 3, 20, 10**6]),
     patch=st.sampled_from([b"", b"999999999999", *(bytes([x]) for x in b'\n0-/*[}",x\0\xff')]),
 )
-def test_a_damaged_file_gives_no_traceback(write, read, where, lost, patch):
+def test_a_damaged_file_gives_no_traceback(write, save, where, lost, patch):
     content = write([2.5, 40.0, 0.7, 11.0, 6.25])
     content = content.encode() if isinstance(content, str) else content
     start = len(content) * where // 1000
     with suppress(InputError):
-        medium = read(content[:start] + patch + content[start + lost :])
-        assert min(medium if isinstance(medium, tuple) else medium.cells.flat) > 0
+        medium = read_period(save(content[:start] + patch + content[start + lost :]), {})
+        assert min(medium.exact) > 0 if medium.is_line else medium.extremes[0] >= 0

@@ -5,6 +5,7 @@ import pytest
 
 from patchsweep.errors import InputError
 from patchsweep.inputs.medium import read_period, read_sample
+from patchsweep.lattice.medium import check_no_solids
 from patchsweep.progress import showing_progress
 from tests.inputs.writers import las, npy
 
@@ -50,7 +51,7 @@ def test_bad_cells_are_counted_and_located(bad, word):
     cells = np.ones((3, 4))
     cells[1, 2] = cells[2, 0] = bad
     with pytest.raises(InputError, match=f"x = 3, y = 2.* is {word}.* 2 of 12 cells"):
-        read_sample(cells, {})
+        check_no_solids(read_sample(cells, {}), "", "buffers")
 
 
 def test_rows_may_leave_out_what_is_damaged(read):

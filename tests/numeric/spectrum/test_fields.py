@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from patchsweep.api.dynamics import solve_spectrum
 from patchsweep.lattice.bloch import lattice_mode
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.medium import Medium, at
 from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.numeric.spectrum.by_mode import ModeMatrix
 from patchsweep.numeric.spectrum.solve import spectrum_of
@@ -60,10 +60,10 @@ class GivenBonds(Medium):
 
     def __init__(self, *bonds):
         super().__init__(np.transpose(bonds[0]))
-        self.along = [Medium(np.transpose(each)) for each in bonds]
+        self.given = list(map(np.transpose, bonds))
 
     def bonds_between(self, axis, behind, ahead):
-        return self.along[axis].at(behind)
+        return at(self.given[axis], behind)
 
 
 @pytest.mark.parametrize("case", reference("plane_toolbox"))

@@ -12,8 +12,9 @@ from matplotlib.text import Text
 
 from patchsweep.cli import main
 from patchsweep.couplings import choose_geometry
+from patchsweep.report.picture import Sketch
 from patchsweep.report.sweep import pages
-from patchsweep.report.sweep.figures.field import draw_field
+from patchsweep.report.sweep.figures.field import draw_planes
 from patchsweep.studies.results import read_results
 from tests.sweeps import ROOT, rows, tables
 
@@ -199,7 +200,7 @@ def test_a_field_is_drawn_with_its_best_patch(command, sweep, tmp_path):
 
 def test_a_patch_has_its_core_and_buffers():
     axes = Figure().add_subplot()
-    draw_field(axes, [[0, 1]], (21, 11), (1, 1), choose_geometry("buffer", 5, 1, None))
+    draw_planes([axes], Sketch((21, 11), (1, 1), [[[0, 1]]]), choose_geometry("buffer", 5, 1, None))
     boxes = {part.get_label(): part.get_bbox().extents.tolist() for part in axes.patches}
     assert boxes["patch"] == [5, 0, 16, 11]
     assert boxes["core"] == [9, 4, 12, 7]

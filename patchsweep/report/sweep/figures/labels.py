@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Collection, Iterable
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -33,7 +34,8 @@ def head(figure: Figure, saved: Saved, title: str, notes: Iterable[str]) -> None
     figure.set_size_inches(width, height)
     figure.set_layout_engine("constrained", rect=(0, 0, 1, body / height))
     colour = "black" if saved.is_complete else COLOURS[1]
-    figure.suptitle("\n".join(titles), y=1 - _MARGIN / height, color=colour, fontsize=10)
+    look: dict[str, Any] = {"color": colour, "fontsize": 10, "parse_math": False}
+    figure.suptitle("\n".join(titles), y=1 - _MARGIN / height, **look)
     top = 1 - below_title / height
     figure.text(0.5, top, "\n".join(lines), ha="center", va="top", color="0.3", fontsize=8)
 

@@ -1,16 +1,17 @@
 """The figures of materials and of samples: errors against the buffer, and against the cost."""
 
+from collections.abc import Callable, Sequence
 from math import prod
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
+from patchsweep.report.picture import Sketch
 from patchsweep.report.sweep.figures.costs import best_b_note, cost_legend, draw_costs, rows_of
 from patchsweep.report.sweep.figures.curves import draw_curves, panel_of
-from patchsweep.report.sweep.figures.field import draw_field
+from patchsweep.report.sweep.figures.field import draw_planes
 from patchsweep.report.sweep.figures.labels import (
     NO_INTERPOLATION,
     OF_FIELDS,
@@ -19,10 +20,10 @@ from patchsweep.report.sweep.figures.labels import (
     name_label,
 )
 from patchsweep.report.sweep.pages import Part
-from patchsweep.report.sweep.saved import Entry, Material, Sample, SampleShape, Saved
+from patchsweep.report.sweep.saved import Entry, Material, Sample, Saved
+from patchsweep.report.sweep.summary import needs_of_tolerances
 
-_LABELS = "rms error", "|bias|, the mean error", "scatter, from place to place"
-_TOLERANCES = 0.1, 0.03, 0.01
+ERROR_LABELS = "rms error", "|bias|, the mean error", "scatter, from place to place"
 #: A patch that covers more than this share of a sample is measured largely against itself.
 _MOST_FAIR_SHARE = 1 / 4
 _FLATTERED: dict[str, Any] = {"facecolor": "#f5e1ec", "linewidth": 0, "zorder": 0}
@@ -58,7 +59,7 @@ def draw_materials_cost(figure: Figure, saved: Saved, materials: list[Material])
 def draw_samples_cost(figure: Figure, saved: Saved, samples: list[Sample]) -> None:
     """Draw the errors against cost, for several lines or for one field."""
     media = [saved.media.get(sample.name) for sample in samples]
-    has_picture = bool(media[0] and media[0].picture)
+    has_picture = bool(media[0] and media[0].pictures)
     titles = [f"{name_label(sample.name)}\n{_cheapest_patches(sample)}" for sample in samples]
     rows = rows_of(figure, titles, *((9.6, 7.2) if has_picture else (10.2, 3.4)))
     keys: dict[str, Artist] = {}
@@ -68,14 +69,14 @@ def draw_samples_cost(figure: Figure, saved: Saved, samples: list[Sample]) -> No
             keys |= _draw_best_patch(field, sample, medium)
         else:
             panels = list(row.subplots(1, 3))
-        draw_costs(panels, _LABELS, sample.entries)
+        draw_costs(panels, ERROR_LABELS, sample.entries)
         if medium:
-            keys |= _shade_flattered(panels, sample.entries, medium)
+            keys |= shade_flattered(panels, sample.entries, medium, lambda entry: entry.points)
     for label, key in keys.items():
         key.set_label(label)
     groups = [sample.entries for sample in samples]
     cost_legend(figure, groups, list(keys.values()))
-    notes = [OF_SAMPLES, OF_FIELDS if samples[0].is_field else "", "rms² = bias² + scatter²."]
+    notes = [OF_SAMPLES, OF_FIELDS if samples[0].dimensions > 1 else "", "rms² = bias² + scatter²."]
     notes += best_b_note(groups), NO_INTERPOLATION
     head(figure, saved, "How large must a patch be?", notes)
 
@@ -84,20 +85,18 @@ def _cheapest_patches(sample: Sample) -> str:
     """The cost of the cheapest patch that meets each tolerance."""
     if not (steady := [entry for entry in sample.entries if not entry.drift]):
         return "Every patch drifts; --ensemble mirror removes that."
-    needs = []
-    for tolerance in _TOLERANCES:
+
+    def need(tolerance: float) -> str:
         cheapest = min((e.points for e in steady if e.errors[0] <= tolerance), default=0)
-        cost = f"takes {cheapest:,} points" if cheapest else "is not reached"
-        needs.append(f"{100 * tolerance:g} % {cost}")
-        if not cheapest:
-            break
-    return f"With no drift, an rms error of {'; '.join(needs)}."
+        return f"takes {cheapest:,} points" if cheapest else ""
+
+    return f"With no drift, an rms error of {needs_of_tolerances(need)}."
 
 
-def _draw_best_patch(axes: Axes, sample: Sample, medium: SampleShape) -> dict[str, Artist]:
+def _draw_best_patch(axes: Axes, sample: Sample, field: Sketch) -> dict[str, Artist]:
     best = min(sample.entries, key=lambda entry: entry.rank)
     geometry = None if best.drift else best.geometry
-    draw_field(axes, medium.picture, medium.shape, medium.cell_size, geometry)
+    draw_planes([axes], field, geometry)
     if geometry:
         error = f"rms error {100 * best.errors[0]:.3g} %, {best.points:,} points"
         axes.set_title(f"Best with no drift: {geometry}, {best.ensemble}\n{error}", fontsize=9)
@@ -105,17 +104,20 @@ def _draw_best_patch(axes: Axes, sample: Sample, medium: SampleShape) -> dict[st
     return dict(zip(labels, handles, strict=True))
 
 
-def _shade_flattered(
-    panels: list[Axes], entries: list[Entry], medium: SampleShape
+def shade_flattered(
+    panels: Sequence[Axes], entries: list[Entry], medium: Sketch, x_of: Callable[[Entry], float]
 ) -> dict[str, Artist]:
+    """Shade the patches that cover much of the sample, and return the key for a legend."""
     most = _MOST_FAIR_SHARE * prod(medium.shape)
-    large = [e.points for e in entries if e.geometry.width ** len(medium.shape) > most]
+    large = [x_of(e) for e in entries if e.geometry.width ** len(medium.shape) > most]
     if not large:
         return {}
     for axes in panels:
-        axes.axvspan(min(large), axes.get_xlim()[1], **_FLATTERED)
-    label = "a patch may cover over ¼ of the sample,\nwhich flatters its error"
-    return {label: Rectangle((0, 0), 1, 1, **_FLATTERED)}
+        left, right = axes.get_xlim()
+        shade = axes.axvspan(min(large), right, **_FLATTERED)
+        axes.set_xlim(left, right)
+    shade.set_label(label := "a patch may cover over ¼ of the sample,\nwhich flatters its error")
+    return {label: shade}
 
 
 def draw_samples_buffer(figure: Figure, saved: Saved, parts: list[Part]) -> None:
@@ -125,5 +127,5 @@ def draw_samples_buffer(figure: Figure, saved: Saved, parts: list[Part]) -> None
         for part in parts
     ]
     draw_curves(figure, panels)
-    notes = OF_SAMPLES, OF_FIELDS if any(part.subject.is_field for part in parts) else ""
+    notes = OF_SAMPLES, OF_FIELDS if any(part.subject.dimensions > 1 for part in parts) else ""
     head(figure, saved, "Error of a patch with buffers", notes)

@@ -1,0 +1,50 @@
+"""What a person is told of the values that were read, so that a misreading can be seen."""
+
+import numpy as np
+
+from patchsweep.errors import by, counted, joined, quoted
+from patchsweep.inputs.request import Request
+from patchsweep.inputs.values.found import Found
+from patchsweep.inputs.values.result import shape_text
+from patchsweep.lattice.medium import AXES, KINDS
+from patchsweep.progress import note
+from patchsweep.series.power import to_float
+
+
+def describe(directions: list[Found], request: Request, is_file: bool) -> None:
+    origin = directions[0].origin
+    if request.floor is not None:
+        floored = (found for found in directions if found.unfloored is not None)
+        raised = sum(np.count_nonzero(found.values != found.unfloored) for found in floored)
+        floor = to_float(request.floor)
+        note(f"{origin}: raised {counted(int(raised), 'value')} to the floor, {floor:g}")
+    if is_file:
+        note(_summary(directions, request))
+    if request.slice and request.is_medium:
+        note(
+            "A slice is not the volume: it lacks every path that leaves its plane, so it often "
+            f"conducts far less. Without {request.option('slice')} the volume itself is used."
+        )
+
+
+def _summary(directions: list[Found], request: Request) -> str:
+    found, values = directions[0], directions[0].values
+    names = [x.name if x.name.isdigit() else quoted(x.name) for x in directions]
+    if len(names) > 1:
+        names = list(map("{} along {}".format, names, AXES))
+    source = [found.origin, *([f"{found.noun} {joined(names)}"] if found.name else [])]
+    if request.slice:
+        source.append("plane {}={}".format(*request.slice))
+    if (request.rows or found.skipped) and request.shape is None:
+        source.append(f"rows {found.skipped + 1}..{found.skipped + len(values)}")
+    ends = f"first {float(values.flat[0]):.10g}, last {float(values.flat[-1]):.10g}"
+    if values.dtype == np.float32:
+        ends = f"first {found.text(0)}, last {found.text(values.size - 1)}"
+    if values.ndim == 1:
+        return f"Read {counted(values.size, 'value')} from {', '.join(source)}: {ends}"
+    least, most = min(x.values.min() for x in directions), max(x.values.max() for x in directions)
+    return (
+        f"Read a {KINDS[values.ndim]} of {shape_text(values.shape)} cells ({values.size:,} "
+        f"values), each {by(request.cell_sizes(values.ndim))}, from {', '.join(source)}: {ends}, "
+        f"least {least:.6g}, greatest {most:.6g}"
+    )
