@@ -76,17 +76,19 @@ def print_symbolic_reach() -> None:
         print(f"| `{arguments}` | {cost.seconds:.1f} s | {cost.megabytes:.0f} MB |", flush=True)
 
 
-def print_plane(table: str) -> None:
-    getattr(import_module("benchmarks.plane"), table)()
+def print_from(module: str, table: str) -> None:
+    getattr(import_module(f"benchmarks.{module}"), table)()
 
 
 _TABLES: dict[str, Callable[[], None]] = {
     "sweeps": print_sweeps,
     "samples": print_samples,
     "in-place": print_in_place,
-    "windows": partial(print_plane, "print_windows"),
-    "fields": partial(print_plane, "print_whole_fields"),
-    "growth": partial(print_plane, "print_growth"),
+    "windows": partial(print_from, "plane", "print_windows"),
+    "fields": partial(print_from, "plane", "print_whole_fields"),
+    "growth": partial(print_from, "plane", "print_growth"),
+    "volumes": partial(print_from, "volumes", "print_beside_peers"),
+    "volume-growth": partial(print_from, "volumes", "print_growth"),
     "baseline": print_baseline,
     "symbolic": print_symbolic_reach,
 }

@@ -1,5 +1,6 @@
 """Times a command in a fresh folder with a cold cache."""
 
+import json
 import os
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple, TypeAlias
 
 REPEATS = 5
+#: The words before a command that hold it to one thread.
+ONE_THREAD = ["env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"]
 
 #: Some work, and what was measured.
 Row: TypeAlias = tuple[str, str]
@@ -45,6 +48,21 @@ def once(command: list[str], folder: Path) -> Cost:
     if process.returncode:
         raise SystemExit(f"{' '.join(command)} failed:\n{(folder / 'log').read_text()}")
     return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def peer_result(peer: str, path: Path, xx: float) -> str:
+    """Time a solver of peers.py on one thread, and say how far its answer is from ours."""
+    python = os.getenv("TAUFACTOR_PYTHON") if peer == "taufactor" else sys.executable
+    if not python:
+        return "not run"
+    output = subprocess.check_output(
+        [*ONE_THREAD, python, "-m", "benchmarks.peers", peer, str(path)]
+    )
+    seconds, theirs = json.loads(output.splitlines()[-1])
+    if peer == "splu":
+        return f"{seconds:.1f} s to factorise"
+    verdict = "not converged" if theirs is None else f"xx off by {abs(theirs / xx - 1):.0e}"
+    return f"{seconds:.1f} s, {verdict}"
 
 
 def typical(costs: list[Cost]) -> Cost:

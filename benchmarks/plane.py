@@ -3,10 +3,6 @@
 TauFactor joins the peers if TAUFACTOR_PYTHON names a Python that has it.
 """
 
-import json
-import os
-import subprocess
-import sys
 import time
 from pathlib import Path
 from statistics import median
@@ -17,8 +13,16 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import Cost, fresh_folder, once, patchsweep, typical
-from benchmarks.plane_peers import PEERS, Cells, differences
+from benchmarks.measure import (
+    ONE_THREAD,
+    Cost,
+    fresh_folder,
+    once,
+    patchsweep,
+    peer_result,
+    typical,
+)
+from benchmarks.peers import Cells, differences
 from patchsweep.api.generate import generate_medium
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.lattice.medium import Medium
@@ -26,7 +30,7 @@ from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.numeric.placements import window_closures
 from patchsweep.patches.geometry import Ensemble, Patch
 
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_PEERS = "splu", "pyamg-classical", "pyamg-aggregation", "taufactor"
 _FIELDS: dict[str, tuple[str, dict[str, Any]]] = {
     "lognormal, sigma 1": ("lognormal", {"sigma": 1}),
     "lognormal, sigma 3": ("lognormal", {"sigma": 3}),
@@ -56,16 +60,14 @@ def print_windows(n: int = 16, windows: int = 5) -> None:
 
 def print_whole_fields(side: int = 512) -> None:
     """patchsweep is timed as a whole process, and each peer's solver alone."""
-    pythons = dict.fromkeys(PEERS, sys.executable) | {"taufactor": os.getenv("TAUFACTOR_PYTHON")}
-    peers = {name: python for name, python in pythons.items() if python}
-    print(f"| {side} by {side} | patchsweep | {' | '.join(peers)} |")
-    print("|---" * (len(peers) + 2) + "|")
+    print(f"| {side} by {side} | patchsweep | {' | '.join(_PEERS)} |")
+    print("|---" * (len(_PEERS) + 2) + "|")
     for name, (kind, recipe) in _FIELDS.items():
         with fresh_folder() as folder:
             path = folder / "field.npy"
             cells = generate_medium(kind, (side, side), 1, out=path, **recipe)
             cost, xx = _closure_cost(path, repeats=3), effective_tensor(Medium(cells))[0, 0]
-            others = [_peer(python, peer, path, xx) for peer, python in peers.items()]
+            others = [peer_result(peer, path, xx) for peer in _PEERS]
         print(f"| {name} | {cost.seconds:.1f} s | {' | '.join(others)} |", flush=True)
 
 
@@ -83,19 +85,8 @@ def print_growth() -> None:
 
 
 def _closure_cost(path: Path, repeats: int) -> Cost:
-    settings = [f"{name}={value}" for name, value in _ONE_THREAD.items()]
-    command = ["env", *settings, *patchsweep(f"closure --kappa {path.name}")]
+    command = [*ONE_THREAD, *patchsweep(f"closure --kappa {path.name}")]
     return typical([once(command, path.parent) for _ in range(repeats)])
-
-
-def _peer(python: str, peer: str, path: Path, xx: float) -> str:
-    command = [python, "-m", "benchmarks.plane_peers", peer, str(path)]
-    output = subprocess.check_output(command, env=os.environ | _ONE_THREAD)
-    seconds, theirs = json.loads(output.splitlines()[-1])
-    if peer == "splu":
-        return f"{seconds:.1f} s to factorise"
-    verdict = "not converged" if theirs is None else f"xx off by {abs(theirs / xx - 1):.0e}"
-    return f"{seconds:.1f} s, {verdict}"
 
 
 def _patch_matrix(cells: Cells, b: int) -> Any:

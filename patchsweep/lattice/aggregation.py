@@ -83,5 +83,5 @@ def _bonds_between(graph: Graph, joined: Array, size: int) -> tuple[Array, Array
         parts.append((np.minimum(tails, heads), np.maximum(tails, heads), bonds[outer]))
     tails, heads, bonds = map(np.concatenate, zip(*parts, strict=True))
     del parts
-    summed = coo_array((bonds, (tails, heads)), (size, size)).tocsr().tocoo()
+    summed = coo_array((bonds, (tails, heads)), (size, size)).tocsr().tocoo(copy=True)
     return summed.row, summed.col, summed.data

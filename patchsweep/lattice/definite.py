@@ -8,7 +8,7 @@ from scipy.sparse import diags_array, triu
 from patchsweep.errors import RunError, option
 from patchsweep.lattice.arrays import Array, Floats, Sparse
 from patchsweep.lattice.graph import Graph
-from patchsweep.lattice.multigrid import Level, Multigrid, Solve, factorised
+from patchsweep.lattice.multigrid import Multigrid, Solve, factorised, levels_of
 
 #: The factors of a volume fill in so fast that past this many cells multigrid is the quicker.
 _MOST_FACTORISED = 20**3
@@ -84,8 +84,8 @@ def _is_large_volume(shape: tuple[int, ...]) -> bool:
 def _by_multigrid(laplacian: Sparse, leaks: Floats, shape: tuple[int, ...]) -> Solve:
     bonds = -triu(laplacian, 1, "coo")
     places = np.indices((len(leaks) // prod(shape[:2]), *shape[1::-1])).reshape(3, -1)
-    level = Level(Graph(bonds.row, bonds.col, bonds.data, places), np.zeros_like(leaks))
-    order = level.numbers.argsort()
+    level, numbers = levels_of(Graph(bonds.row, bonds.col, bonds.data, places), 0 * leaks)
+    order = numbers.argsort()
     multigrid = Multigrid(level, leaks[order])
 
     def solve(f: Array) -> Array:
@@ -98,7 +98,7 @@ def _by_multigrid(laplacian: Sparse, leaks: Floats, shape: tuple[int, ...]) -> S
         u, _ = multigrid.solve(f[order], _MOST_STEPS, is_enough)
         if len(shares) > _MOST_STEPS:
             raise _out_of_reach()
-        return np.asarray(u[level.numbers])
+        return np.asarray(u[numbers])
 
     return solve
 

@@ -15,7 +15,7 @@ import numpy as np
 from patchsweep.lattice.arrays import Array, Floats, allowed_threads, one_thread
 from patchsweep.lattice.clusters import Clusters, Wall
 from patchsweep.lattice.medium import Medium
-from patchsweep.lattice.multigrid import Level, Multigrid
+from patchsweep.lattice.multigrid import Multigrid, levels_of
 from patchsweep.progress import Advance
 
 #: A solve ends when a step gains less than this share of the energy, by the dimensions.
@@ -24,7 +24,7 @@ _MAX_ROUNDS, _MAX_STEPS = 6, 200
 #: Below this share of the energy that it started from, a round has only rounding to work on.
 _RESOLVED = 1e-18
 #: Threads pay from this many nodes on. Past the second, the memory of each would be too much.
-_THREADED = 10**5, 10**7
+_THREADED = 10**5, 8 * 10**6
 #: The per cent of the work that is done before any axis is solved.
 _SET_UP = 40
 
@@ -38,10 +38,9 @@ def tensor_by_multigrid(medium: Medium, is_periodic: bool, advance: Advance) -> 
         # On a shorter ring the places of a bond's ends would not show which way round it runs.
         medium = medium.mapped(lambda kappa: np.tile(kappa, [-(-3 // n) for n in kappa.shape]))
     problem = _Problem(medium, is_periodic, advance)
-    axes = np.flatnonzero(problem.carries.any(axis=1)).tolist()
-    energies = np.zeros((medium.dimensions,) * 2)
+    axes, energies = problem.axes, np.zeros((medium.dimensions,) * 2)
     correctors = {}
-    for axis, (corrector, energy) in zip(axes, problem.solve_each(axes), strict=True):
+    for axis, (corrector, energy) in zip(axes, problem.solve_each(), strict=True):
         energies[axis, axis] = energy
         if is_periodic:
             correctors[axis] = corrector
@@ -62,29 +61,33 @@ class _Problem:
         self._tolerance = _TOLERANCES[medium.dimensions]
         self._graph, carries, walls = Clusters(medium).conductor(is_periodic)
         advance(_SET_UP // 4)
-        self._level = Level(self._graph, self._leaks([wall for two in walls for wall in two]))
-        numbers = self._level.numbers
+        anchors = self._leaks([wall for two in walls for wall in two])
+        self._level, numbers = levels_of(self._graph, anchors)
         self._walls = [[Wall(numbers[nodes], bonds) for nodes, bonds in two] for two in walls]
-        self.carries = np.empty_like(carries)
-        self.carries[:, numbers] = carries
+        #: The axes along which any flux is carried.
+        self.axes = np.flatnonzero(carries.any(axis=1)).tolist()
+        for x, is_driven in zip(self._graph.places, carries, strict=True):
+            x[numbers[~is_driven]] = 0  # A cluster that leads nowhere is left with no drops at all.
         self._is_cancelled = Event()
         advance(_SET_UP - _SET_UP // 4)
 
-    def solve_each(self, axes: list[int]) -> Iterator[tuple[Floats, float]]:
+    def solve_each(self) -> Iterator[tuple[Floats, float]]:
         """Solve the axes, side by side if that pays. The threads do not change a bit of them."""
         if self._graph.size < _THREADED[0]:
-            yield from map(self._solve, axes)
+            yield from map(self._solve, self.axes)
             return
-        threads = len(axes) if allowed_threads() > 1 and self._graph.size <= _THREADED[1] else 1
+        threads = (
+            len(self.axes) if allowed_threads() > 1 and self._graph.size <= _THREADED[1] else 1
+        )
         with one_thread(), ThreadPoolExecutor(threads) as pool:
             try:
-                yield from pool.map(self._solve, axes)
+                yield from pool.map(self._solve, self.axes)
             finally:
                 self._is_cancelled.set()
 
     def drops(self, axis: int, corrector: Floats) -> Iterator[tuple[Array, Array, Floats, Floats]]:
         """Yield the graph's pieces, each with the drops of the potential from head to tail."""
-        x, side = self._graph.places[axis] * self.carries[axis], self._shape[axis]
+        x, side = self._graph.places[axis], self._shape[axis]
         for tails, heads, bonds in self._graph.pieces():
             rises = x[heads] - x[tails]
             if not self._walls[axis]:

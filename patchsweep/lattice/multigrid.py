@@ -8,8 +8,9 @@ the K-cycle of Notay and Vassilevski. The last level is factorised.
 The levels depend only on the bonds, so they serve any leaks, and so every direction between walls.
 """
 
-from collections.abc import Callable
-from typing import TypeAlias
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.sparse import coo_array, csc_array, diags_array
@@ -40,43 +41,44 @@ def factorised(matrix: Sparse) -> Solve:
 
 
 class Level:
-    """A graph and all the coarser ones. The graph is renumbered in place, black nodes first.
+    """A graph whose black nodes come first, and its coarser level. The last has neither."""
 
-    `anchors` holds the largest leak to a wall that each node will have.
-    """
-
-    def __init__(self, graph: Graph, anchors: Array) -> None:
-        self.graph = graph
-        #: The new number of each node.
-        self.numbers: Array = np.arange(graph.size, dtype=np.int32)
-        self.coarser: Level | None = None
-        if graph.size > _MOST_FACTORISED:
-            self._coarsen(anchors)
-        self.degrees = graph.at_nodes(np.add)
-
-    def _coarsen(self, anchors: Floats) -> None:
-        graph = self.graph
-        coarse, joined = coarsened(graph, anchors)
-        if coarse.size > _STALLED * graph.size:
-            return
-        self.coarser = Level(coarse, np.bincount(joined, anchors))
-        is_red = np.bitwise_xor.reduce(graph.places) & 1 == 1
-        for tails, heads, _ in graph.pieces():
-            is_red[heads[is_red[tails] & is_red[heads]]] = False
-        self.numbers[np.argsort(is_red, kind="stable")] = self.numbers.copy()
-        graph.renumber(self.numbers)
+    def __init__(
+        self, graph: Graph, blacks: int = 0, coarser: "Level | None" = None, joined: Any = None
+    ) -> None:
+        self.graph, self.blacks, self.coarser = graph, blacks, coarser
         #: The node of the coarser level that each node has joined.
-        self.joined = np.empty(graph.size, int)
-        self.joined[self.numbers] = self.coarser.numbers[joined]
-        self.blacks = blacks = graph.size - int(np.count_nonzero(is_red))
+        self.joined: Array = joined
+        if coarser is None:
+            return
         graph.put_first(is_black := graph.heads < blacks)
         within, across = slice(first := int(np.count_nonzero(is_black))), slice(first, None)
-        #: The bonds between two black nodes, each once, and those from a black node to any node.
+        #: The bonds between two black nodes, each once, and those from a black node to a red one.
         self.within, self.across = (
             coo_array((graph.bonds[part], (graph.tails[part], graph.heads[part])), (blacks, size))
             for part, size in ((within, blacks), (across, graph.size))
         )
         self.within_back, self.across_back = self.within.T, self.across.T
+
+
+def levels_of(graph: Graph, anchors: Array) -> tuple[Level, Array]:
+    """Build the levels of a graph, which is renumbered in place. Return each node's new number too.
+
+    `anchors` holds the largest leak to a wall that each node will have.
+    """
+    if graph.size > _MOST_FACTORISED:
+        coarse, joined = coarsened(graph, anchors)
+    if graph.size <= _MOST_FACTORISED or coarse.size > _STALLED * graph.size:
+        return Level(graph), np.arange(graph.size)
+    coarser, coarse_numbers = levels_of(coarse, np.bincount(joined, anchors))
+    is_red = np.bitwise_xor.reduce(graph.places) & 1 == 1
+    for tails, heads, _ in graph.pieces():
+        is_red[heads[is_red[tails] & is_red[heads]]] = False
+    order, numbers = np.argsort(is_red, kind="stable"), np.empty(graph.size, np.int32)
+    numbers[order] = np.arange(graph.size)
+    graph.renumber(numbers)
+    blacks = graph.size - int(np.count_nonzero(is_red))
+    return Level(graph, blacks, coarser, coarse_numbers[joined[order]].astype(int)), numbers
 
 
 class Multigrid:
@@ -89,39 +91,48 @@ class Multigrid:
             return
         self._coarser = Multigrid(level.coarser, np.bincount(level.joined, leaks))
         self._coarse_steps = 1 + (_SHRINKAGE_FOR_TWO * level.coarser.graph.size < len(leaks))
-        self._diagonal = level.degrees + leaks
+        self._diagonal = level.graph.at_nodes(np.add) + leaks
         self._diagonal[self._diagonal == 0] = 1
 
     def solve(
         self, currents: Array, steps: int, is_enough: IsEnough | None = None
     ) -> tuple[Floats, float]:
-        """Return the potentials that these inflows set up, and the energy that they gain."""
+        """Return the potentials that these inflows set up, and the energy that they gain.
+
+        The inflows are overwritten, since at the limit of size there is no room for a copy.
+        """
         level = self._level
         if level.coarser is None:
             u = self._solve_directly(currents)
             return u, abs(float(u @ currents))
-        black, red = slice(level.blacks), slice(level.blacks, None)
-        u = currents / self._diagonal
+        u, black, red = currents, slice(level.blacks), slice(level.blacks, None)
+        gained = float(currents[red] @ (currents[red] / self._diagonal[red]))
+        u[red] /= self._diagonal[red]
+        residual = currents[black] + level.across @ u
         u[black] = 0
-        residual, gained = currents[black] + level.across @ u, float(u @ currents)
-        last = None
-        for _ in range(steps):
-            direction = self._preconditioned(residual)
-            if last:
-                direction -= (direction @ last[1]) / last[2] * last[0]
-            outflow = self._outflow(direction)
-            slope, curvature = float(direction @ residual), float(direction @ outflow)
-            if not curvature > 0:  # Either nothing is left, or rounding has spoilt the equations.
-                gained += abs(slope)
-                break
-            length, last = slope / curvature, (direction, outflow, curvature)
-            u[black] += length * direction
-            residual -= length * outflow
-            gained += length * slope
-            if is_enough and is_enough(length * slope, gained):
+        for gain in islice(self._descend(u[black], residual), steps):
+            gained += gain
+            if is_enough and is_enough(gain, gained):
                 break
         u[red] += (level.across_back @ u[black])[red] / self._diagonal[red]
         return u, gained
+
+    def _descend(self, u: Floats, residual: Floats) -> Iterator[float]:
+        """Improve u in place by flexible conjugate gradients, and yield the gain of each step."""
+        direction = self._preconditioned(residual)
+        while True:
+            outflow = self._outflow(direction)
+            slope, curvature = float(direction @ residual), float(direction @ outflow)
+            if not curvature > 0:  # Either nothing is left, or rounding has spoilt the equations.
+                yield abs(slope)
+                return
+            u += slope / curvature * direction
+            residual -= slope / curvature * outflow
+            yield slope / curvature * slope
+            fresh = self._preconditioned(residual)
+            direction *= -(fresh @ outflow) / curvature
+            direction += fresh
+            del fresh, outflow
 
     def _outflow(self, u: Floats) -> Floats:
         """Apply the Laplacian to the black nodes' potentials, with the red ones in balance."""
@@ -157,7 +168,7 @@ class Multigrid:
 def _earthed(level: Level, leaks: Floats) -> Solve:
     """Factorise a level. Each part that has no leak is earthed at its strongest node."""
     tails, heads, bonds, _ = level.graph
-    size, degrees = len(leaks), level.degrees
+    size, degrees = len(leaks), level.graph.at_nodes(np.add)
     count, parts = components(tails, heads, size)
     strongest, order = np.empty(count, int), degrees.argsort()
     strongest[parts[order]] = order

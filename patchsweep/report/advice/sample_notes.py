@@ -77,7 +77,10 @@ def notes(advice: SampleAdvice) -> Iterator[str]:
             "a patch against the whole sample means little here: judge by the solution."
         )
     if advice.sample.medium.dimensions == 3 and not advice.has_trend:
-        yield "A patch whose rms error is small enough for your purpose is a representative volume."
+        yield (
+            "A patch whose rms error is small enough for your purpose is a representative volume. "
+            f"With {option('tolerance')}, the list starts from the narrowest of those."
+        )
     if not advice.listed:
         yield f"No ranking is listed: {_why_empty(advice)}"
     yield from advice.remarks
