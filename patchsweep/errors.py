@@ -112,6 +112,25 @@ def warnings_held() -> Iterator[None]:
 
 
 @contextmanager
+def silenced(library: str) -> Iterator[list[str]]:
+    """Keep what a library logs from the user, and gather it in a list."""
+    logger, said = logging.getLogger(library), []
+
+    class Gatherer(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            said.append(record.getMessage())
+
+    handler, propagated = Gatherer(), logger.propagate
+    logger.addHandler(handler)
+    logger.propagate = False
+    try:
+        yield said
+    finally:
+        logger.removeHandler(handler)
+        logger.propagate = propagated
+
+
+@contextmanager
 def command_line_spelling() -> Iterator[None]:
     """Spell options as flags. Outside this they are Python's keywords."""
     token = _as_flags.set(True)

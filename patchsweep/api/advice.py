@@ -79,6 +79,7 @@ def recommend_patch(
     phases: Phases | None = None,
     floor: str | float | None = None,
     log_base: str | int | None = None,
+    dtype: str | None = None,
 ) -> DataFrame:
     """Rank patches by their error and cost, as `patchsweep recommend` does.
 
@@ -112,6 +113,7 @@ def recommend_patch(
         phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
+        dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
 
     Returns:
         A row for each patch, best first, whose columns are the keys of the command's JSON.

@@ -62,6 +62,7 @@ def derive_closure(
     phases: Phases | None = None,
     floor: str | float | None = None,
     log_base: str | int | None = None,
+    dtype: str | None = None,
 ) -> Closure | FieldClosure:
     """Derive the equation that long waves obey, as `patchsweep closure` does.
 
@@ -93,6 +94,7 @@ def derive_closure(
         phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
+        dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
 
     Returns:
         An object whose `lattice`, `patch` and `difference` map a power of delta to a sympy

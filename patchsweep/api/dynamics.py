@@ -65,6 +65,7 @@ def solve_spectrum(
     phases: Phases | None = None,
     floor: str | float | None = None,
     log_base: str | int | None = None,
+    dtype: str | None = None,
 ) -> DataFrame:
     """Find each slow eigenvalue beside the full lattice's, as `patchsweep spectrum` does.
 
@@ -96,6 +97,7 @@ def solve_spectrum(
         phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
+        dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
 
     Returns:
         The table of spectrum.csv. Its `attrs` hold the scheme, and the verdict on stability:
@@ -139,6 +141,7 @@ def run_simulation(
     phases: Phases | None = None,
     floor: str | float | None = None,
     log_base: str | int | None = None,
+    dtype: str | None = None,
 ) -> DataFrame:
     """Run the patches and the full lattice in time, as `patchsweep simulate` does.
 
@@ -176,6 +179,7 @@ def run_simulation(
         phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
+        dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
 
     Returns:
         The table of simulation.csv. Its `attrs` hold the scheme; the verdict on stability in

@@ -132,6 +132,7 @@ def run_sweep(
     phases: Phases | None = None,
     floor: str | float | None = None,
     log_base: str | int | None = None,
+    dtype: str | None = None,
 ) -> dict[str, DataFrame]:
     """Solve a grid of cases, as `patchsweep run` does. With no arguments it is the paper's sweep.
 
@@ -172,6 +173,7 @@ def run_sweep(
         phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
+        dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
 
     Returns:
         The tables as DataFrames by name, such as "errors", "cases" and "averages".

@@ -120,6 +120,9 @@ reading_options = together(
     ),
     click.option("--floor", metavar="VALUE", help="Raise smaller values, such as zeros, to this."),
     click.option("--log-base", metavar="10|e", help="The values are logarithms to this base."),
+    click.option(
+        "--dtype", metavar="TYPE", help="The file is raw bytes of this type, as uint8 or float32be."
+    ),
 )
 
 

@@ -107,7 +107,9 @@ def _found(values: object, request: Request) -> list[Found]:
 
     if isinstance(values, Path):
         with progress(f"Reading {values}"):
-            found = read_directions(reader_of(values), request, is_file=True)
+            found = read_directions(reader_of(values, request), request, is_file=True)
+    elif request.dtype:
+        raise request.unusable("dtype", "the values are not in a file")
     else:
         found = read_directions(partial(from_object, values), request, is_file=False)
     describe(found, request, is_file=isinstance(values, Path))

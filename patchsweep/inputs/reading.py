@@ -24,3 +24,4 @@ class Reading(TypedDict, total=False):
     phases: Phases | None
     floor: str | float | None
     log_base: str | int | None
+    dtype: str | None

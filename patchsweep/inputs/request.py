@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 #: The most values in a line that is read exactly, and in any other medium.
 MAX_EXACT = 1_000_000
 MAX_VALUES = 4096**2  # This is also 256**3.
+#: The start of a line that is empty or a comment, or the end of the text.
+_NOT_A_ROW = re.compile(r"\n(?=[ \t]*+(?:[#%!/\n]|\Z))")
 
 
 class Phase(NamedTuple):
@@ -37,6 +40,8 @@ class Request:
     state_option: str | None = None
     #: The axes of the domain that such a state is for.
     dimensions: int = 1
+    #: Whether the column is one of several that were listed, each for its own direction.
+    is_one_direction: bool = False
 
     column: str | None = None
     rows: tuple[int, int | None] | None = None
@@ -47,6 +52,8 @@ class Request:
     phases: tuple[Phase, ...] | None = None
     floor: fmpq | None = None
     log_base: float | None = None
+    #: The type of raw bytes, as numpy spells it.
+    dtype: str | None = None
 
     @property
     def is_medium(self) -> bool:
@@ -97,9 +104,11 @@ class Request:
             )
             raise InputError(f"{origin} is past the limit of {limit:,} values; {mend}")
 
-    def check_lines(self, text: str, origin: str) -> None:
-        """Refuse text of too many lines before it is parsed, allowing for headers and blanks."""
-        self.check_count(text.count("\n") - text.count("\n\n") - 10_000, origin)
+    def check_lines(self, text: str, start: int, end: int, origin: str, each: int = 1) -> None:
+        """Refuse too many rows of `each` lines before they are parsed, which would be slow."""
+        if (lines := text.count("\n", start, end) + 1) > each * MAX_VALUES:
+            others = sum(1 for _ in islice(_NOT_A_ROW.finditer(text, start, end), lines // 100))
+            self.check_count(0 if others == lines // 100 else (lines - others) // each, origin)
 
 
 def make_request(reading: Reading, source: str, is_exact: bool, is_in_sweep_file: bool) -> Request:
@@ -214,6 +223,20 @@ def _log_base(given: Any, where: str) -> float:
     return bases[one_of("e" if str(given) == str(math.e) else given, where, bases)]
 
 
+def _dtype(given: Any, where: str) -> str:
+    """Read the name of a type, which is little-endian unless it ends in be.
+
+    >>> _dtype("uint8", ""), _dtype("float32be", "")
+    ('<u1', '>f4')
+    """
+    bits = {"uint": (8, 16, 32, 64), "int": (8, 16, 32, 64), "float": (32, 64)}
+    codes = {f"{kind}{size}": f"{kind[0]}{size // 8}" for kind in bits for size in bits[kind]}
+    name = str(getattr(given, "__name__", given)).strip().lower()
+    return (">" if name.endswith("be") else "<") + codes[
+        one_of(re.sub("[bl]e$", "", name), where, codes)
+    ]
+
+
 _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "column": lambda given, where: (
         ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
@@ -226,4 +249,5 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "phases": _phases,
     "floor": _floor,
     "log_base": _log_base,
+    "dtype": _dtype,
 }

@@ -1,8 +1,13 @@
-"""Text from a file, whichever way it was saved."""
+"""The bytes and the text of a file, whichever way it was saved."""
 
 import codecs
+import io
 import os
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +17,7 @@ MAX_BYTES = 256 * 2**20
 #: For what takes many times its size to parse: workbooks, JSON, and irregular tables.
 MAX_PARSED_BYTES = 64 * 2**20
 
+_COMPRESSIONS = {b"\x1f\x8b\x08": "gzip", b"BZh[1-9]1AY": "bz2", b"\xfd7zXZ\0": "lzma"}
 _LINE_ENDS = ("\r\r\n", "\r\n", *"\r\x85\u2028\u2029")  # Python's csv on Windows doubles \r.
 _CONTROLS = "".join(map(chr, [*range(9), *range(14, 32)]))
 _MARKS = (
@@ -29,6 +35,34 @@ class Decoded(NamedTuple):
     text: str
     #: Whether it was read in a legacy code page, which a file does not name.
     is_guessed: bool
+
+
+def is_file(path: Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113 (pathlib's raises on a name that is too long)
+
+
+def load(path: Path) -> bytes:
+    """Read a file, and unpack it if it is compressed."""
+    data = read_bytes(path)
+    for signature, module in _COMPRESSIONS.items():
+        if re.match(signature, data):
+            kind = f"{module} file; unpack it, or compress it again"
+            with blamed_on(str(path), kind), import_module(module).open(io.BytesIO(data)) as file:
+                data = file.read(MAX_BYTES + 1)
+            check_size(len(data), f"{path}, unpacked,")
+    return data
+
+
+@contextmanager
+def blamed_on(origin: str, kind_and_mend: str) -> Iterator[None]:
+    """Report any error of a library as a damaged file, and silence its warnings on style."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{origin} is not a readable {kind_and_mend}") from error
 
 
 def read_bytes(path: Path) -> bytes:
@@ -50,7 +84,8 @@ def check_size(size: int, what: str, is_parsed: bool = False) -> None:
     limit = MAX_PARSED_BYTES if is_parsed else MAX_BYTES
     if size > limit:
         raise InputError(
-            f"{what} is past the limit of {limit >> 20} MB; save only the values, as .npy or CSV"
+            f"{what} is past the limit of {limit >> 20} MB; save only the values, or a part of "
+            "them, as .npy or CSV"
         )
 
 

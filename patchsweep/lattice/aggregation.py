@@ -23,6 +23,12 @@ def coarsened(graph: Graph, anchors: Floats) -> tuple[Graph, Array]:
     `anchors` are the nodes' bonds to walls. A node that one holds fast follows no other node, since
     it would hold that one fast too.
     """
+    joined, places = _joined_nodes(graph, anchors)
+    return Graph(*_bonds_between(graph, joined, places.shape[1]), places), joined
+
+
+def _joined_nodes(graph: Graph, anchors: Floats) -> tuple[Array, Array]:
+    """Return the coarse node that each node joins, and the places of the coarse nodes."""
     strongest = graph.at_nodes(np.maximum)
     places = graph.places >> _axes_to_halve(graph, strongest)[:, None]
     tails, heads = _links_in_boxes(graph, strongest, places)
@@ -30,11 +36,10 @@ def coarsened(graph: Graph, anchors: Floats) -> tuple[Graph, Array]:
     is_free[tails] = is_free[heads] = False
     followers, leaders = _strongest_neighbours(graph, np.where(is_free, strongest, np.nan))
     size, joined = components(np.append(tails, followers), np.append(heads, leaders), graph.size)
-    del tails, heads
     members = np.empty(size, int)
     members[joined] = np.arange(graph.size)
     members[joined[~is_free]] = np.flatnonzero(~is_free)  # These lie in the box that they share.
-    return Graph(*_bonds_between(graph, joined, size), places[:, members]), joined
+    return joined, places[:, members]
 
 
 def _is_strong(tails: Array, heads: Array, bonds: Floats, strongest: Floats) -> Array:
@@ -83,5 +88,7 @@ def _bonds_between(graph: Graph, joined: Array, size: int) -> tuple[Array, Array
         parts.append((np.minimum(tails, heads), np.maximum(tails, heads), bonds[outer]))
     tails, heads, bonds = map(np.concatenate, zip(*parts, strict=True))
     del parts
-    summed = coo_array((bonds, (tails, heads)), (size, size)).tocsr().tocoo(copy=True)
+    summed = coo_array((bonds, (tails, heads)), (size, size)).tocsr()
+    del tails, heads, bonds  # At the limit of size these copies would fill the memory.
+    summed = summed.tocoo(copy=True)
     return summed.row, summed.col, summed.data

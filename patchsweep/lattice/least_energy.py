@@ -19,7 +19,7 @@ from patchsweep.lattice.multigrid import Multigrid, levels_of
 from patchsweep.progress import Advance
 
 #: A solve ends when a step gains less than this share of the energy, by the dimensions.
-_TOLERANCES = {2: 1e-13, 3: 1e-9}
+_TOLERANCES = {2: 1e-13, 3: 1e-8}
 _MAX_ROUNDS, _MAX_STEPS = 6, 200
 #: Below this share of the energy that it started from, a round has only rounding to work on.
 _RESOLVED = 1e-18

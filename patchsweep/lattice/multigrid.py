@@ -24,7 +24,8 @@ Solve: TypeAlias = Callable[[Array], Array]
 #: Is told the energy that the last step gained, and that all the steps did.
 IsEnough: TypeAlias = Callable[[float, float], bool]
 
-_MOST_FACTORISED = 1000
+#: A graph of up to this many bonds is factorised.
+_MOST_FACTORISED = 6000
 #: Joined nodes move as one, which makes the coarse level too stiff by about this factor.
 _STIFFNESS = 1.6
 #: The next level is visited twice if it is smaller by this factor, so that work stays linear.
@@ -66,9 +67,10 @@ def levels_of(graph: Graph, anchors: Array) -> tuple[Level, Array]:
 
     `anchors` holds the largest leak to a wall that each node will have.
     """
-    if graph.size > _MOST_FACTORISED:
-        coarse, joined = coarsened(graph, anchors)
-    if graph.size <= _MOST_FACTORISED or coarse.size > _STALLED * graph.size:
+    if len(graph.bonds) <= _MOST_FACTORISED:
+        return Level(graph), np.arange(graph.size)
+    coarse, joined = coarsened(graph, anchors)
+    if coarse.size > _STALLED * graph.size:
         return Level(graph), np.arange(graph.size)
     coarser, coarse_numbers = levels_of(coarse, np.bincount(joined, anchors))
     is_red = np.bitwise_xor.reduce(graph.places) & 1 == 1

@@ -81,6 +81,11 @@ def _document(path: Path) -> dict[str, Any]:
 
     keys = [*DEFAULTS, *HEADINGS, "column", "format"]
     document = _with_known_keys(read_toml(path), keys, str(path))
+    if not document:
+        raise InputError(
+            f"{path} has no settings; write some, such as K = 5, or leave the file out to run the "
+            "paper's sweep"
+        )
     if document.get("format", str(FORMAT)) != str(FORMAT):
         raise InputError(
             f"{path}, key format: this patchsweep reads format {FORMAT}, not "

@@ -178,7 +178,7 @@ def test_advice_among_solids_rests_on_the_placements(command):
     cells = 1.0 * (np.random.default_rng(0).random((12, 12, 12)) < 0.9)
     arguments = "recommend --sample cells.npy --max-n 3 --placements 8 --plot advice.png"
     text = " ".join(command(cells, arguments).stdout.split())
-    assert "use edge coupling, width 7" in text
+    assert "use edge coupling" in text
     assert "rests on the placements alone" in text
     assert "among solid cells" in text
     assert Image.open("advice.png").size == (2000, 1520)

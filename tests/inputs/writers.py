@@ -2,9 +2,11 @@
 
 import io
 
+import h5py
 import numpy as np
 import openpyxl
 import scipy.io
+import tifffile
 from PIL import Image
 
 
@@ -29,6 +31,30 @@ def mat(variables, **options):
 def image(pixels, kind="PNG", **options):
     picture = pixels if isinstance(pixels, Image.Image) else Image.fromarray(pixels)
     return written_by(lambda file: picture.save(file, kind, **options))
+
+
+def tiff(*series, imagej=False, ome=False, byteorder=None, **options):
+    def write(file):
+        with tifffile.TiffWriter(file, imagej=imagej, ome=ome, byteorder=byteorder) as writer:
+            for pixels in series or [None]:
+                writer.write(pixels, **{"photometric": "minisblack"} | options)
+
+    return written_by(write)
+
+
+def hdf5(datasets, userblock_size=0, **attributes):
+    def write(file):
+        with h5py.File(file, "w", userblock_size=userblock_size) as opened:
+            for name, values in datasets.items():
+                opened.create_dataset(name, data=values).attrs.update(attributes)
+
+    return written_by(write)
+
+
+def mat_73(**variables):
+    """MATLAB stores its arrays transposed, behind a header of 512 bytes."""
+    stored = {name: np.atleast_2d(values).T for name, values in variables.items()}
+    return b"MATLAB 7.3".ljust(512) + hdf5(stored, 512, MATLAB_class=np.bytes_("double"))[512:]
 
 
 def workbook(hidden=(), **sheets):

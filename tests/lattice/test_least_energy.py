@@ -35,7 +35,7 @@ HARD = {
 @pytest.fixture
 def many_levels(monkeypatch):
     """Small media then pass through as many levels as large ones do."""
-    monkeypatch.setattr(multigrid, "_MOST_FACTORISED", 40)
+    monkeypatch.setattr(multigrid, "_MOST_FACTORISED", 150)
 
 
 @pytest.mark.parametrize("case", reference("volumes.jsonl"))

@@ -106,3 +106,9 @@ def test_only_a_guessed_code_page_is_warned_of(tmp_path, caplog, encoding):
     path.write_text('[materials]\n"grès" = [1, 2]', encoding=encoding)
     assert load_sweep(path, {}).studies[0].name == "grès"
     assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("content", ["", "# to do\n"])
+def test_an_empty_file_is_not_the_papers_sweep(content, tmp_path, refused):
+    (tmp_path / "empty.toml").write_text(content)
+    assert "has no settings" in refused("run", "empty.toml")

@@ -7,11 +7,17 @@ from dataclasses import replace
 from patchsweep.errors import InputError, log
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import is_number, is_word
-from patchsweep.inputs.values.found import Found
+from patchsweep.inputs.values.found import Found, to_doubles
 from patchsweep.inputs.values.named import PROPERTY, choose, from_records, lines_of, split_record
 from patchsweep.inputs.values.places import is_place
 
 _HEAD = re.compile(r"(?P<title>.*)\n[ \t]*(?P<count>[1-9]\d{0,3})(?P<rest>[ \t,].*)?\n")
+#: The header of GeoStats.jl and others: a title, "grid", and lines for its cells, origin and sizes.
+_EXTENDED = re.compile(
+    r"(?:.*\n){0,20}?[ \t]*grid[ \t]*\n"
+    r"[ \t]*(\d{1,9})[ \t]+(\d{1,9})(?:[ \t]+(\d{1,9}))?[ \t]*\n.*\n",
+    re.I,
+)
 _LENGTH = r"(?<![\w.])([1-9]\d{0,8})"
 _GRID_AFTER_COUNT = re.compile(rf"[\s,]+{_LENGTH}[\s,]+(\d{{1,9}})[\s,]+(\d{{1,9}})(?![\d.])")
 _BARE_LENGTHS = re.compile(rf"{_LENGTH}(?:(?:[\s,]+|\s+by\s+)\d{{1,9}}(?![\w.])){{1,2}}")
@@ -19,7 +25,8 @@ _STATED_GRID = re.compile(rf"{_LENGTH} ?[x×] ?(\d{{1,9}})(?: ?[x×] ?(\d{{1,9}}
 
 
 def read_gslib(text: str, origin: str, request: Request) -> Found | None:
-    head = _HEAD.match(text)
+    extended = _EXTENDED.match(text)
+    head = _HEAD.match(text, extended.end() if extended else 0)
     if not head:
         return None
     width = int(head["count"])
@@ -28,11 +35,11 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
         return None
     names = [" ".join(line.strip(" ,").split()) for line in body[1].split("\n")[:-1]]
     first = split_record(body[2], width)
-    if not _is_gslib(head, names, first, request):
+    if not (extended or _is_gslib(head, names, first, request)):
         return None
     chosen = choose(_short(names, request), range(width), origin, "variable", request)
     if len(first) == width:
-        request.check_lines(text, origin)
+        request.check_lines(text, body.end(1), len(text), origin)
     lines = lines_of(text, body.end(1), len(text))
     rows = ((number, cells) for number, line in lines if (cells := split_record(line, width)))
     if width == 1:  # Fortran's free format may put several on a line.
@@ -40,8 +47,13 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
     places = [i for i, name in enumerate(names) if is_place(name)]
     found = from_records(rows, names, chosen, places, origin, request, len(first) < width)
     found = replace(found, noun="variable")
-    shape = None if request.shape else _shape(head, found.values.size, origin, request)
-    return found.part(lambda cells: cells.reshape(shape)) if shape else found
+    shape = None if request.shape else _shape(head, extended, found.values.size, origin, request)
+    if not shape:
+        return found
+    # An extended header ends with the sizes of a cell, where a plain one has its title.
+    sizes = to_doubles(head["title"].split()).tolist() if extended else []
+    spacing = tuple(reversed([*sizes, math.nan][:3])) if len(sizes) in (2, 3) else None
+    return found.part(lambda cells: cells.reshape(shape), spacing=spacing)
 
 
 def _is_gslib(head: re.Match[str], names: list[str], first: list[str], request: Request) -> bool:
@@ -75,9 +87,15 @@ def _short(names: list[str], request: Request) -> list[str]:
     return [x.split()[0] if request.choice.matches(x.split()[0]) else x for x in names]
 
 
-def _shape(head: re.Match[str], count: int, origin: str, request: Request) -> list[int] | None:
+def _shape(
+    head: re.Match[str], extended: re.Match[str] | None, count: int, origin: str, request: Request
+) -> list[int] | None:
     """Find the grid as [nz, ny, nx], after the count of variables or in the title."""
-    stated = _GRID_AFTER_COUNT.match(head["rest"] or "") or _STATED_GRID.search(head["title"])
+    stated = (
+        extended
+        or _GRID_AFTER_COUNT.match(head["rest"] or "")
+        or _STATED_GRID.search(head["title"])
+    )
     if not stated:
         named = re.findall(rf"\bn[xyz]\s*[=:]?\s*{_LENGTH}", head["title"], re.I)
         run = _BARE_LENGTHS.search(head["title"])
@@ -88,7 +106,7 @@ def _shape(head: re.Match[str], count: int, origin: str, request: Request) -> li
     if cells == count:
         return lengths[::-1]
     fault = f"{origin} holds {count:,} values, but its header gives a grid of {cells:,} cells"
-    if not stated[3]:  # "2x3" may be the size of anything.
+    if not (stated[3] or extended):  # "2x3" may be the size of anything.
         log.warning(f"{fault}; reading the values as a line")
         return None
     if cells and count > cells and count % cells == 0:

@@ -3,13 +3,17 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from patchsweep.errors import InputError, log, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import is_word
+from patchsweep.inputs.table.summary import is_summary, summary_flaw
 from patchsweep.inputs.text import check_size
-from patchsweep.inputs.values.found import Array, Found
+from patchsweep.inputs.values.found import Array, Flaw, Found, with_flaws
 from patchsweep.inputs.values.named import from_array, from_variables
 from patchsweep.inputs.values.objects import as_array
 
@@ -29,7 +33,8 @@ def read_json(text: str, origin: str, request: Request) -> Found | None:
         document = _with_header(document)
         if _is_plain_list(document):
             return from_array(as_array(document, origin), origin, request)
-        return from_variables(dict(_columns("", document, origin)), origin, "key", request)
+        columns = dict(_columns("", document, origin))
+        return _without_summaries(from_variables(columns, origin, "key", request), columns)
     except json.JSONDecodeError as error:
         if not _OBJECT.match(text):
             return None  # Perhaps a list in another language.
@@ -96,6 +101,31 @@ def _columns(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array]]:
         yield from _columns(name, {f"[{i}]": item for i, item in enumerate(value, 1)}, origin)
 
 
+def _without_summaries(found: Found, columns: dict[str, Array]) -> Found:
+    """Mark the values of the records whose labels say that they sum the others up."""
+    flaws: dict[int, Flaw] = {}
+    for labels in columns.values():
+        if labels.dtype.kind == "O" and labels.shape == found.values.shape == (len(labels),):
+            words = {x for x in labels.tolist() if isinstance(x, str) and x[:1].isalpha()}
+            for word in filter(is_summary, words):
+                flaw = summary_flaw(word, "delete that record")
+                flaws |= dict.fromkeys(np.flatnonzero(labels == word).tolist(), flaw)
+    if not flaws:
+        return found
+    numbered = replace(found, lines=np.arange(found.values.size))
+    return replace(with_flaws(numbered, flaws), lines=None)
+
+
+def _labels(index: Any) -> dict[str, Any]:
+    """Keep pandas' index as a column, but only if it has a label that marks a summary."""
+    labels = (x for x in (index[-50:] if isinstance(index, list) else ()) if isinstance(x, str))
+    return (
+        {"index": [str(x) if is_word(str(x)) else "" for x in index]}
+        if any(map(is_summary, labels))
+        else {}
+    )
+
+
 def _untangled(table: dict[str, Any], origin: str) -> Any:
     """Rearrange pandas' layouts, which keep the names apart or key the rows by their index."""
     names, rows = table.get("columns"), table.get("data")
@@ -103,11 +133,13 @@ def _untangled(table: dict[str, Any], origin: str) -> Any:
         if len(names) > 3 and names == list(map(str, range(len(names)))):  # They have no names.
             return rows
         if all(isinstance(row, list) and len(row) == len(names) for row in rows):
-            return {str(name): [row[i] for row in rows] for i, name in enumerate(names)}
+            columns = {str(name): [row[i] for row in rows] for i, name in enumerate(names)}
+            return _labels(table.get("index")) | columns
     elif isinstance(rows, list) and ("schema" in table or "index" in table):
         if all(isinstance(row, dict) for row in rows):
-            return [{key: row[key] for key in row if key != "index"} for row in rows]
-        return {str(table.get("name") or "data"): rows}
+            is_labelled = bool(_labels([row.get("index") for row in rows]))
+            return [{k: row[k] for k in row if is_labelled or k != "index"} for row in rows]
+        return _labels(table.get("index")) | {str(table.get("name") or "data"): rows}
     keys = list(table)
     if len(keys) > 1 and all(re.fullmatch(r"-?[0-9]{1,30}(?:\.[0-9]+)?", key) for key in keys):
         by_number = sorted(keys, key=float)

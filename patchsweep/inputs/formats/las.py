@@ -1,24 +1,24 @@
-"""Well logs in the Log ASCII Standard, versions 1.2 and 2.0.
+"""Well logs in the Log ASCII Standard, versions 1.2 to 3.0.
 
 lasio reads the header. The rows are split here, as lasio would round them to doubles, and would
 let a short row shift every later value into another curve.
 """
 
 import io
-import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from patchsweep.errors import InputError, log
+from patchsweep.errors import InputError, log, silenced
 from patchsweep.inputs.request import Request
+from patchsweep.inputs.table.delimited import split_cells
 from patchsweep.inputs.values.found import Found, to_doubles
 from patchsweep.inputs.values.named import choose, from_records, lines_of, split_record
 from patchsweep.inputs.values.scale import is_logarithm
 
 _SECTION = re.compile(r"^[ \t]*~[VWC]", re.M | re.I)
-_DATA = re.compile(r"^[ \t]*~(?:A|Log_Data).*\n?", re.M | re.I)
+_DATA = re.compile(r"^[ \t]*~(?:A(?!\w*_)|Log(?:_Data)?\b).*\n?", re.M | re.I)
 _RUN_ON = re.compile(r"(?<=\d)-(?=\d*\.\d)")  # A wide negative value touches the one before it.
 
 
@@ -29,19 +29,26 @@ def read_las(text: str, origin: str, request: Request) -> Found | None:
     data = _DATA.search(text)
     if not data:
         raise InputError(f"{origin} is a LAS file with no ~A section of data; export it again")
-    log_file = _header(text[sections[0].start() : data.start()], origin)
+    log_file = _header(_sections_of_log(text[sections[0].start() : data.start()], data[0]), origin)
     names = [str(curve.mnemonic) for curve in log_file.curves]
     units = [str(curve.unit) for curve in log_file.curves]
     titles = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
     is_titled = request.column in titles
     chosen = choose(titles if is_titled else names, range(1, len(names)), origin, "curve", request)
 
-    end = text.find("~", data.end())
-    if end >= 0 and re.compile(r"^\s*~[VA]", re.M | re.I).search(text, data.end()):
-        raise InputError(f"{origin} holds several logs, stacked; save each in a file of its own")
-    section = re.compile(r"^[ \t]*~", re.M).search(text, data.end()) if end >= 0 else None
-    lines = lines_of(text, data.end(), section.start() if section else len(text))
+    end = len(text)
+    if (tilde := text.find("~", data.end())) >= 0:
+        rest = text.rfind("\n", 0, tilde) + 1
+        if _DATA.search(text, rest) or re.compile(r"^\s*~V", re.M | re.I).search(text, rest):
+            raise InputError(
+                f"{origin} holds several logs, stacked; save each in a file of its own"
+            )
+        section = re.compile(r"^[ \t]*~", re.M).search(text, rest)
+        end = section.start() if section else end
     may_wrap = _item(log_file.version, "WRAP").upper() != "NO"
+    is_wrapped = _item(log_file.version, "WRAP").upper() == "YES"
+    request.check_lines(text, data.end(), end, origin, len(names) if is_wrapped else 1)
+    lines = lines_of(text, data.end(), end)
     rows = _rows(lines, len(names), _item(log_file.version, "DLM").upper())
     found = from_records(rows, names, chosen, [0], origin, request, may_wrap)
     _warn_if_cut_short(found, log_file)
@@ -50,22 +57,30 @@ def read_las(text: str, origin: str, request: Request) -> Found | None:
     return replace(found, name=name, noun="curve", null=null, is_well_log=True)
 
 
+def _sections_of_log(header: str, data_title: str) -> str:
+    """Keep the sections that describe the log. LAS 3.0 has others, for cores, tops and the like."""
+    named = re.search(r"\|\s*(\S+)", data_title)
+    curves = re.escape(named[1]) if named else r"Log_Definition|C(?!\w*_[DP])"
+    sections = re.split(r"(?m)^[ \t]*~", header)
+    kept = [f"~{x}" for x in sections if re.match(r"(?i)[VW](?!\w*_[DP])", x)]
+    kept += ["~Curve\n" + x.partition("\n")[2] for x in sections if re.match(f"(?i){curves}", x)][
+        -1:
+    ]
+    # lasio reads version 3.0 only in part, and these sections are alike in version 2.0.
+    return re.sub(r"(?im)^([ \t]*VERS\s*\.\s+)3", r"\g<1>2", "".join(kept))
+
+
 def _header(text: str, origin: str) -> Any:
     import lasio
 
-    logger = logging.getLogger("lasio")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
     text = re.sub(r"(?m)^[ \t]*~[a-z]", lambda title: title[0].strip().upper(), text)
     try:
-        # Given a string, lasio would take it for a path or a web address.
-        header = lasio.read(io.StringIO(text), ignore_data=True, ignore_header_errors=True)
+        with silenced("lasio"):  # Given a string, it would take that for a path or a web address.
+            header = lasio.read(io.StringIO(text), ignore_data=True, ignore_header_errors=True)
     except Exception as error:  # lasio raises many kinds.
         raise InputError(
             f"{origin}: the LAS header cannot be read; export it again, as LAS 2.0"
         ) from error
-    finally:
-        logger.setLevel(level)
     if len(header.curves) < 2:
         raise InputError(f"{origin}: the ~Curve section lists no curve beside the depth; add it")
     return header
@@ -83,7 +98,7 @@ def _rows(
         if not bare:
             continue
         if delimiter == "COMMA":
-            cells = [cell.strip() for cell in bare.split(",")]
+            cells = split_cells(bare, ",")
             cells = cells[:-1] if len(cells) != width and not cells[-1] else cells
         elif '"' in bare:
             cells = re.findall(r'"[^"]*"|[^\s,]+', bare)

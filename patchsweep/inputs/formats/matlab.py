@@ -5,20 +5,21 @@ import math
 import re
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from patchsweep.errors import InputError, quoted
 from patchsweep.inputs import text
-from patchsweep.inputs.request import MAX_VALUES, Request
+from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
-from patchsweep.inputs.values.named import from_variables
+from patchsweep.inputs.values.named import Unread, from_variables
 
-# Version 4 begins with a type, two lengths, a flag for complex values and the length of a name.
-_VERSION_4 = re.compile(
-    rb"[\0\x0a\x14\x1e\x28\x32]\0{3}(?:...\0){2}\0{4}[\x02-\x40]\0{3}\w+\0", re.S
+#: MRST keeps a row for each cell, with the diagonal of its tensor or the whole upper triangle.
+_MRST_NAME, _MRST_COLUMNS = (
+    re.compile(r"(?i)(?:.*\.)?perm\w*"),
+    {2: (1, 2), 3: (1, 2, 3), 6: (1, 4, 6)},
 )
 #: The format's codes for elements, and for classes of array.
 _MATRIX, _COMPRESSED, _NUMBERS = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
@@ -30,16 +31,26 @@ _START = re.compile(
 
 
 def is_matlab(data: bytes) -> bool:
-    return data[124:128] in (b"\0\x01IM", b"\x01\0MI") or _VERSION_4.match(data) is not None
+    return data[124:128] in (b"\0\x01IM", b"\x01\0MI") or _is_version_4(data)
+
+
+def _is_version_4(data: bytes) -> bool:
+    """Whether a file starts with a type, two lengths, a flag for complex values, and a name."""
+    for order in "<>" if len(data) > 21 else "":
+        kind, _, _, is_complex, length = struct.unpack_from(f"{order}5I", data)
+        is_type = re.fullmatch("[01]0[0-5][012]", f"{kind:04}") and is_complex < 2
+        if is_type and length < 4096 and re.fullmatch(rb"[ -~]+\0+", data[20 : 20 + length]):
+            return True
+    return False
 
 
 def read_matlab(data: bytes, origin: str, request: Request) -> Found:
     from scipy.io.matlab import MatlabOpaque, loadmat
 
-    if not _VERSION_4.match(data):
+    if not _is_version_4(data):
         _check_file(memoryview(data), origin)
     saved = {k: v for k, v in loadmat(io.BytesIO(data)).items() if not k.startswith("__")}
-    arrays = dict(item for name, value in saved.items() for item in _arrays(name, value))
+    arrays = dict(item for name, value in saved.items() for item in _arrays(name, value, origin))
     has_table = any(isinstance(value, MatlabOpaque) for value in saved.values())
     is_asked_for = request.column is not None or any(map(request.choice.matches, arrays))
     if has_table and not (arrays and is_asked_for):
@@ -47,7 +58,26 @@ def read_matlab(data: bytes, origin: str, request: Request) -> Found:
             f"{origin} holds a table or another object that only MATLAB can read; save the "
             f"values as a numeric array, and name it with {request.choice.option}"
         )
-    return from_variables(arrays, origin, "variable", request)
+    return from_matlab_variables(arrays, origin, request)
+
+
+def from_matlab_variables(
+    arrays: Mapping[str, Array | Unread], origin: str, request: Request
+) -> Found:
+    """Choose a variable. MRST's rock.perm has a column for each direction, and is no field."""
+    found = from_variables(arrays, origin, "variable", request)
+    cells, columns = (*found.values.shape, 0, 0)[:2]
+    is_listed = found.values.ndim == 2 and columns in _MRST_COLUMNS and cells > columns
+    if request.layout or not (is_listed and _MRST_NAME.fullmatch(found.name)):
+        return found
+    if request.shape == (columns, cells):
+        return found
+    along = ",".join(f"{found.name}:{number}" for number in _MRST_COLUMNS[columns])
+    raise InputError(
+        f"{origin}: {found.name} has {cells:,} rows and {columns} columns, as MRST keeps a "
+        f"permeability for each direction; give {request.option('column', along)} with the grid's "
+        f"{request.option('shape')}, or one column, or else {request.option('layout', 'field')}"
+    )
 
 
 def from_matlab_order(array: Array) -> Array:
@@ -57,25 +87,31 @@ def from_matlab_order(array: Array) -> Array:
     return np.moveaxis(array, (0, 1), (-2, -1))
 
 
-def _arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:
+def _arrays(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array | Unread]]:
+    def made_full() -> Array:
+        Request("", False).check_count(
+            math.prod(value.shape), f"{origin}, variable {quoted(name)},"
+        )
+        matrix = value.tocsc()
+        matrix.check_format()
+        return from_matlab_order(matrix.toarray())
+
     if hasattr(value, "toarray"):
-        if math.prod(value.shape) <= MAX_VALUES:
-            value.check_format()
-            yield name, from_matlab_order(value.toarray())
+        yield name, Unread(value.shape, made_full)
     elif type(value) is not np.ndarray:  # Such as a function, whose numbers are not data.
         return
     elif value.dtype.names:
         for field in value.dtype.names:
-            yield from _arrays(f"{name}.{field}", value[field])
+            yield from _arrays(f"{name}.{field}", value[field], origin)
     elif value.dtype.kind == "O" and value.size == 1:
-        yield from _arrays(name, value.item())
+        yield from _arrays(name, value.item(), origin)
     elif value.dtype.kind == "O":  # A cell array, or one field of an array of structures.
         if all(np.shape(item) == (1, 1) for item in value.flat):
             items = np.array([item[0, 0] for item in value.flat]).reshape(value.shape)
             yield name, from_matlab_order(items)
         else:
             for number, item in enumerate(value.ravel("F"), start=1):
-                yield from _arrays(f"{name}{{{number}}}", item)
+                yield from _arrays(f"{name}{{{number}}}", item, origin)
     elif value.dtype.kind != "U":
         yield name, from_matlab_order(value)
 
@@ -127,7 +163,7 @@ def read_octave(text: str, origin: str, request: Request) -> Found | None:
     first = _START.search(text, 0, 2000)
     if not first or not re.search(r"scalar|matrix|range|string|cell|struct|bool", first[2]):
         return None
-    return from_variables(dict(_variables(text, origin, request)), origin, "variable", request)
+    return from_matlab_variables(dict(_variables(text, origin, request)), origin, request)
 
 
 def _variables(text: str, origin: str, request: Request) -> Iterator[tuple[str, Array]]:

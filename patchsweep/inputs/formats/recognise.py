@@ -1,39 +1,42 @@
 """Tells a file's format from its content, and hands it to its reader or refuses it by name."""
 
 import io
+import os
 import re
-import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
 from zipfile import ZipFile
 
 from patchsweep.errors import InputError
 from patchsweep.inputs import text
-from patchsweep.inputs.formats import grdecl, gslib, json, las, pasted
-from patchsweep.inputs.formats.image import is_image, read_image
+from patchsweep.inputs.formats import gslib, json, las, pasted
+from patchsweep.inputs.formats.grdecl.read import read_free_format, read_grdecl
+from patchsweep.inputs.formats.groundwater import read_esri, read_modflow
+from patchsweep.inputs.formats.hdf5 import is_hdf5, read_hdf5
+from patchsweep.inputs.formats.image.read import DAMAGED, is_image, read_folder, read_image
 from patchsweep.inputs.formats.matlab import is_matlab, read_matlab, read_octave
 from patchsweep.inputs.formats.npy import read_npy, read_npz
+from patchsweep.inputs.formats.raw import raw_hint, read_raw
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.layout import read_table
 from patchsweep.inputs.values.found import Found
 
 BinaryReader: TypeAlias = Callable[[bytes, str, Request], Found]
 
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh[1-9]1AY": "bz2", b"\xfd7zXZ\0": "lzma"}
 #: Each gives None for text that is not its own.
 _TEXT_READERS = (
     las.read_las,
     read_octave,
     json.read_json,
     pasted.read_pasted,
+    read_esri,
+    read_modflow,
     gslib.read_gslib,
-    grdecl.read_grdecl,
-    grdecl.read_free_format,
+    read_grdecl,
+    read_free_format,
 )
 
 _EXPORT = "export the values as CSV or .npy"
@@ -41,8 +44,11 @@ _UNPACK = "unpack it, and give the file inside"
 _AS_XLSX = "save it as an ordinary xlsx workbook, or as CSV"
 _SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": ("an old xls or a protected workbook", _AS_XLSX),
-    rb"MATLAB 7\.3|MATLAB.{118}\0\x02IM": ("a MATLAB v7.3 file, which is HDF5", "save it with -v7"),
-    rb"(?:.{512})?\x89HDF": ("an HDF5 or netCDF-4 file", f"{_EXPORT}, or save it with -v7"),
+    rb"MATLAB 7\.3": ("a MATLAB v7.3 file that is cut short", "save it again"),
+    rb"\xff\xd8\xff": (
+        "a JPEG, which is for a grey or colour photograph and blurs the levels",
+        "segment it into phases, and save it as PNG or TIFF",
+    ),
     rb"Octave-1-[LB]": ("in Octave's binary format", "save it with -v7 or -text"),
     rb"CDF[\x01\x02\x05]": ("a netCDF file", _EXPORT),
     rb"\x80[\x02-\x05]": ("a Python pickle, which could run code", _EXPORT),
@@ -72,14 +78,29 @@ _MEMBERS = {
 }
 
 
-def reader_of(path: Path) -> Callable[[Request], Found]:
+def reader_of(path: Path, request: Request) -> Callable[[Request], Found]:
     """Load a file once, and return a function that finds in it whichever values are asked for."""
     origin = str(path)
-    data = _decompressed(text.read_bytes(path), origin)
+    if os.path.isdir(path):  # noqa: PTH112 (pathlib's raises on a name that is too long)
+        return partial(read_folder, path)
+    data = text.load(path)
+    if request.dtype:
+        return partial(read_raw, data, origin)
     if binary := _binary_reader(data):
         return partial(_read_binary, *binary, data, origin)
     refuse_if_known(data, origin)
-    content = text.decode(data, path).text
+    try:
+        content = text.decode(data, path).text
+        if not (
+            data[:1000].decode("latin-1").isprintable()
+            or re.search("[0-9A-Za-z]", content[:10_000])
+            or content.isspace()
+        ):
+            raise InputError(f"{origin} is not a text file")
+    except InputError as error:
+        if not request.is_medium:
+            raise
+        raise InputError(f"{error}; or {raw_hint(len(data), request)}") from None
     if "```" in content[:100]:  # Copied from a page of Markdown.
         content = re.sub(r"(?m)^```.*", "", content)
     return partial(_read_text, content, origin)
@@ -92,24 +113,16 @@ def _read_text(content: str, origin: str, request: Request) -> Found:
     return read_table(content, origin, request)
 
 
-def _decompressed(data: bytes, origin: str) -> bytes:
-    for signature, module in _COMPRESSIONS.items():
-        if re.match(signature, data):
-            kind = f"{module} file; unpack it, or compress it again"
-            with _blamed_on(origin, kind), import_module(module).open(io.BytesIO(data)) as file:
-                data = file.read(text.MAX_BYTES + 1)
-            text.check_size(len(data), f"{origin}, unpacked,")
-    return data
-
-
 def _binary_reader(data: bytes) -> tuple[BinaryReader, str] | None:
     """Choose the reader of a binary format, with what to say if the file is damaged."""
     if data.startswith(b"\x93NUMPY"):
         return read_npy, ".npy file; save it again with numpy.save"
+    if is_hdf5(data):
+        return read_hdf5, "HDF5 file; save it again"
     if is_matlab(data):
         return read_matlab, "MATLAB file; save it again with -v7"
     if is_image(data):
-        return read_image, "image; save it as PNG, as TIFF of up to 32 bits, or as .npy"
+        return read_image, DAMAGED
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _read_archive, "xlsx workbook or .npz archive; save it again, or as CSV"
     return None
@@ -118,7 +131,7 @@ def _binary_reader(data: bytes) -> tuple[BinaryReader, str] | None:
 def _read_binary(
     read: BinaryReader, kind: str, data: bytes, origin: str, request: Request
 ) -> Found:
-    with _blamed_on(origin, kind):
+    with text.blamed_on(origin, kind):
         return read(data, origin, request)
 
 
@@ -135,18 +148,6 @@ def _read_archive(data: bytes, origin: str, request: Request) -> Found:
     from patchsweep.inputs.formats.workbook import read_workbook  # openpyxl is slow to load.
 
     return read_workbook(data, origin, request)
-
-
-@contextmanager
-def _blamed_on(origin: str, kind_and_mend: str) -> Iterator[None]:
-    """Report any error of a library as a damaged file, and silence its warnings on style."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"{origin} is not a readable {kind_and_mend}") from error
 
 
 def refuse_if_known(data: bytes, origin: str) -> None:

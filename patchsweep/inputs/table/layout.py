@@ -1,5 +1,6 @@
 """Finds the values in a sheet: a column, a row, a named column of a table, or a matrix."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -40,12 +41,17 @@ from patchsweep.inputs.table.summary import (
 )
 from patchsweep.inputs.values.found import Found, with_flaws
 
+#: The first line of numbers. The 0 with which pandas heads a column is passed over.
+_FIRST_ROW = re.compile(r"^(?!,?0$)[-+.\d \t,;eE]*\d$", re.M)
+_HEAD = 10**4
+
 
 def read_table(text: str, origin: str, request: Request) -> Found:
     is_whole_period = request.is_exact and not (request.rows or request.shape)
     # Before the slow part; half leaves room for empty lines.
     request.check_count(text.count("\n") // 2, origin, is_whole_period)
-    request.check_lines(text, origin)
+    first = _FIRST_ROW.search(text, 0, _HEAD)
+    request.check_lines(text, first.start() if first else _HEAD, len(text), origin)
     return read_sheet(split_text(text, origin, request.choice), request)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from patchsweep.errors import InputError, joined, warnings_held
+from patchsweep.errors import InputError, joined, log, warnings_held
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.result import prepared, shape_text
@@ -20,21 +20,50 @@ def read_directions(
 
     def whole_name() -> list[Found]:
         found = read(request)
-        return _for_each_axis(list(found.directions or [found]), request, is_file)
+        return _for_each_axis(_chosen_by_file(found, request), request, is_file)
 
     names = [name.strip() for name in (request.column or "").split(",")]
     if not (request.is_medium and len(names) in (2, 3) and all(names)):
         return whole_name()
+    # The comma may instead be part of one name, as in "K, mD".
     try:
         with warnings_held():
-            columns = {name: read(replace(request, column=name)) for name in dict.fromkeys(names)}
-            if all(found.name != request.column for found in columns.values()):
-                return _for_each_axis([columns[name] for name in names], request, is_file)
+            each = replace(request, is_one_direction=True)
+            columns = {name: read(replace(each, column=name)) for name in dict.fromkeys(names)}
     except InputError:
         with suppress(InputError), warnings_held():
-            return whole_name()  # The comma may be part of one name, as in "K, mD".
+            return whole_name()
         raise
-    return whole_name()
+    if any(found.name == request.column for found in columns.values()):
+        return whole_name()
+    return _for_each_axis([columns[name] for name in names], request, is_file)
+
+
+def _chosen_by_file(found: Found, request: Request) -> list[Found]:
+    """Take a file's own directions, unless one was asked for. Warn of any that is left out."""
+    listed, axes = list(found.directions), _axes_left(found, request)
+    if all(_are_alike(found, other) for other in listed):
+        return [found]
+    is_flattened = found.values.ndim == 1 and len(request.shape or ()) == 2
+    if request.column is None:
+        if is_flattened and not any(_are_alike(listed[2], other) for other in listed[:2]):
+            nx, ny = request.shape or ()
+            log.warning(
+                f"{found.origin}: {listed[2].name} is not used, as the cells lie along x and y; "
+                f"for a vertical section give {request.option('shape', f'{nx},1,{ny}')}"
+            )
+        return listed
+    used = listed if is_flattened or not axes else [listed[axis] for axis in axes]
+    if others := dict.fromkeys(x.name for x in used if not _are_alike(found, x)):
+        log.warning(
+            f"{found.origin}: {found.name} is used for every direction, though it is unlike "
+            f"{joined(others)}; without {request.option('column')} each has its own"
+        )
+    return [found]
+
+
+def _are_alike(first: Found, second: Found) -> bool:
+    return np.array_equal(first.values, second.values, equal_nan=True)
 
 
 def _for_each_axis(listed: list[Found], request: Request, is_file: bool) -> list[Found]:
@@ -49,7 +78,8 @@ def _for_each_axis(listed: list[Found], request: Request, is_file: bool) -> list
     axes, names = _axes_left(first, request), joined(found.name for found in listed)
     if not axes:
         raise InputError(
-            f"{first.origin}: {names} are for different directions, but the values form a line; "
+            f"{first.origin}: {names} are for different directions, but the values form a line, "
+            f"so more than one {first.noun} could hold them; "
             f"choose one with {request.option('column')}, or give {request.option('shape')}"
         )
     if len(listed) == len(AXES):
@@ -59,7 +89,7 @@ def _for_each_axis(listed: list[Found], request: Request, is_file: bool) -> list
             f"{first.origin}: {names} are two directions, but the values form a "
             f"{KINDS[len(axes)]}; give {request.option('column')} one name, or one for each axis"
         )
-    if all(np.array_equal(found.values, listed[0].values) for found in listed[1:]):
+    if all(_are_alike(found, listed[0]) for found in listed[1:]):
         listed = listed[:1]
     with warnings_held():
         return [prepared(found, request, is_file) for found in listed]

@@ -39,8 +39,10 @@ class Found:
     skipped: int = 0
     #: The number that the file declares to mean "no value".
     null: float | None = None
+    #: What a NaN stands for, if it is not simply missing.
+    gap: str = ""
     is_well_log: bool = False
-    #: "grey level" or "colour", if the values are such and need to be given diffusivities.
+    #: "grey level", "label" or "colour", if the values are such and need to be given diffusivities.
     levels: str | None = None
     #: The lengths of a cell along the axes of `values`, if the file gives them.
     spacing: tuple[float, ...] | None = None

@@ -37,8 +37,7 @@ _HUGE += (3.402823e38, 1.797693e308)
 def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
     """Trim the nulls from the ends of a well log, and refuse any other gap."""
     gaps = np.isnan(found.values)
-    for index in np.flatnonzero(gaps).tolist() if found.texts is not None else ():
-        _check_is_gap(found, index)
+    check_are_gaps(found)
     gaps |= _nulls(found, request, is_file)
     if found.is_well_log and found.values.ndim == 1 and not gaps.all():
         start, stop = int(np.argmin(gaps)), len(gaps) - int(np.argmin(gaps[::-1]))
@@ -52,6 +51,13 @@ def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
     if gaps.any():
         raise InputError(_about_gaps(found, gaps, request))
     return found
+
+
+def check_are_gaps(found: Found) -> None:
+    """Refuse any cell that holds neither a number nor a mark for a missing one."""
+    if found.texts is not None:
+        for index in np.flatnonzero(np.isnan(found.values)).tolist():
+            _check_is_gap(found, index)
 
 
 def _check_is_gap(found: Found, index: int) -> None:
@@ -70,6 +76,9 @@ def _check_is_gap(found: Found, index: int) -> None:
 def _nulls(found: Found, request: Request, is_file: bool) -> Array:
     values = found.values
     nulls = np.zeros(values.shape, bool) if found.null is None else values == found.null
+    solid = (found.null, found.null), (0, 0)
+    if solid in (request.phases or ()):  # The user has said what the cells with no data are.
+        return np.zeros(values.shape, bool)
     if request.phases or found.levels:
         return nulls
     # Few values are this large, and the rest need not be looked at.
@@ -102,17 +111,29 @@ def _about_gaps(found: Found, gaps: Array, request: Request) -> str:
     first, count = int(np.argmax(gaps)), int(gaps.sum())
     text = found.text(first)
     where = found.origin if found.lines is None else found.at(first)
-    fault = f"{where}: {found.place(first)} is missing{f' ({quoted(text)})' if text else ''}"
+    fault = f"{where}: {found.place(first)} is missing"
+    fault += f" ({found.gap or quoted(text)})" if text else ""
     if gaps.ndim > 1:
         return f"{fault}, making {count:,} of {counted(gaps.size, 'cell')}; give each a value"
     if count == gaps.size:
         return f"{fault}, and so is every other; choose values that were measured"
     fault += f", one of {count:,} that are" if count > 1 else ""
-    edges = np.flatnonzero(np.diff(gaps, prepend=True, append=True)).reshape(-1, 2)
+    if stretch := longest_stretch(found, gaps, request):
+        return f"{fault}; fill it in, or take the longest complete stretch, {stretch}"
+    return f"{fault}; fill it in, since leaving it out would shift the rest"
+
+
+def longest_stretch(found: Found, is_bad: Array, request: Request) -> str:
+    """Say how to take the most values or rows in which none is bad, if there are two or more."""
+    is_bad = np.logical_or.reduce(is_bad.reshape(len(is_bad), -1), axis=1)
+    edges = np.flatnonzero(np.diff(is_bad, prepend=True, append=True)).reshape(-1, 2)
+    # With a shape, the rows of a list are counted before it is laid out.
+    if not (request.is_medium and len(edges)) or request.shape:
+        return ""
     start, stop = edges[np.argmax(edges[:, 1] - edges[:, 0])] + found.skipped
-    if not request.is_medium or stop - start < 2:
-        return f"{fault}; fill it in, since leaving it out would shift the rest"
+    count = counted(stop - start, ("value", "row", "plane")[found.values.ndim - 1])
     return (
-        f"{fault}; fill it in, or take the longest complete stretch, "
-        f"{counted(stop - start, 'value')}, with {request.option('rows', f'{start + 1}..{stop}')}"
+        f"{count}, with {request.option('rows', f'{start + 1}..{stop}')}"
+        if stop > start + 1
+        else ""
     )

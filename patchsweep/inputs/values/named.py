@@ -1,8 +1,10 @@
 """Chooses among the named curves, keywords, variables or columns that a source holds."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,8 +65,26 @@ def _named(names: Sequence[str], request: Request) -> list[int]:
     )
 
 
-def from_variables(arrays: Mapping[str, Array], origin: str, noun: str, request: Request) -> Found:
+class Unread(NamedTuple):
+    """An array of numbers that is loaded only if it is chosen, since it may be very large."""
+
+    shape: tuple[int, ...]
+    load: Callable[[], Array]
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+
+def from_variables(
+    arrays: Mapping[str, Array | Unread], origin: str, noun: str, request: Request
+) -> Found:
     """Choose one of several arrays. NAME:2 is a column of one, as is 2 if only one is likely."""
+
+    def loaded(name: str) -> Array:
+        array = arrays[name]
+        return array.load() if isinstance(array, Unread) else array
+
     names = list(arrays)
     likely = [i for i, name in enumerate(names) if _holds_numbers(arrays[name])]
     likely = [i for i in likely if arrays[names[i]].size > 1] or likely
@@ -72,12 +92,13 @@ def from_variables(arrays: Mapping[str, Array], origin: str, noun: str, request:
     if name is not None and not _named(names, request):
         if match := re.fullmatch(r"(.+):([0-9]+)", name):
             name, column = match.groups()
-        elif name.isdigit() and len(likely) == 1 and arrays[names[likely[0]]].squeeze().ndim == 2:
-            name, column = None, name
+        elif name.isdigit() and len(likely) == 1:
+            is_matrix = sum(side != 1 for side in arrays[names[likely[0]]].shape) == 2
+            name, column = (None, name) if is_matrix else (name, None)
     name = names[choose(names, likely, origin, noun, replace(request, column=name))]
-    found = from_array(arrays[name], origin, replace(request, column=column))
+    found = from_array(loaded(name), origin, replace(request, column=column))
     places = {
-        other: array.ravel()
+        other: loaded(other).ravel()
         for other, array in arrays.items()
         if other != name and is_place(other) and (array.size,) == found.values.shape
     }
@@ -126,7 +147,9 @@ def _numbers(array: Array, origin: str, request: Request) -> Found:
     return found.part(lambda cells: cells.reshape(array.shape))
 
 
-def _holds_numbers(array: Array) -> bool:
+def _holds_numbers(array: Array | Unread) -> bool:
+    if isinstance(array, Unread):
+        return array.size > 0
     if array.dtype.kind in "OUS":
         cells = map(as_text, array.flat[:1000])
         return any(re.fullmatch(r"[-+]?\.?\d[\d./]*(?:[eE][-+]?\d+)?", cell) for cell in cells)

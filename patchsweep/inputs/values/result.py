@@ -11,11 +11,14 @@ from patchsweep.errors import InputError, counted, log, quoted
 from patchsweep.inputs.numbers import FLOAT_RANGE, OUT_OF_RANGE, parse_number
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
-from patchsweep.inputs.values.gaps import without_gaps
+from patchsweep.inputs.values.gaps import longest_stretch, without_gaps
 from patchsweep.inputs.values.places import warn_of_places
 from patchsweep.inputs.values.scale import as_diffusivities, is_logarithm
 from patchsweep.lattice.medium import KINDS
 from patchsweep.progress import progress
+
+#: Files round the sides of their cells, so those within this ratio are equal.
+_NEARLY_SQUARE = 1.002
 
 
 def prepared(found: Found, request: Request, is_file: bool) -> Found:
@@ -68,6 +71,8 @@ def _check_positive(found: Found, request: Request, is_file: bool) -> None:
         if not is_bad.any():
             return
     is_negative = is_bad & np.signbit(found.values) & (found.values != 0)
+    # A stretch that is offered must be free of zeros too, where they are refused.
+    stretch = longest_stretch(found, is_bad, request)
     sign, is_bad = ("negative", is_negative) if is_negative.any() else ("zero", is_bad)
     first, count = int(np.argmax(is_bad)), int(is_bad.sum())
     fault = f"{found.at(first)}: {quoted(found.text(first))} is {sign}"
@@ -77,17 +82,16 @@ def _check_positive(found: Found, request: Request, is_file: bool) -> None:
     elif count > 1:
         fault += f", one of {count:,} that are"
     if sign == "negative":
-        is_likely_log = is_logarithm(found.name) or 10 * count > is_bad.size > 3
-        mend = (
-            f", so if these are logarithms give {request.option('log_base')}"
-            if is_likely_log
-            else ""
-        )
-    elif is_file and is_bad.ndim == count == 1 and first == 0 and _may_be_header(found):
-        mend = ", so if it is the header that pandas gives an unnamed column, change it to kappa"
+        mends = ["correct it"]
+        if is_logarithm(found.name) or 10 * count > is_bad.size > 3:
+            mends = [f"if these are logarithms give {request.option('log_base')}"]
+        mends += [f"take the longest stretch without one, {stretch}"] if stretch else []
+        mend = ", or ".join(mends)
+    elif is_file and count == 1 and first == 0 and _may_be_header(found):
+        mend = "if it is the header that pandas gives an unnamed column, change it to kappa"
     else:
-        mend = f", so give impermeable cells a small one with {request.option('floor')}"
-    raise InputError(f"{fault}; a diffusivity must be positive{mend}")
+        mend = f"give impermeable cells a small one with {request.option('floor')}"
+    raise InputError(f"{fault}; a diffusivity must be positive, so {mend}")
 
 
 def _may_be_header(found: Found) -> bool:
@@ -196,8 +200,9 @@ def _at(found: Found, axis: int, index: int) -> Found:
 
 
 def _warn_of_cell_size(found: Found, request: Request) -> None:
-    if found.spacing and request.cell_size is None and len(set(found.spacing)) > 1:
-        sizes = [f"{size:g}" for size in reversed(found.spacing)]
+    known = [size for size in found.spacing or () if 0 < size < math.inf]
+    if known and request.cell_size is None and max(known) > _NEARLY_SQUARE * min(known):
+        sizes = [f"{x:g}" if x in known else "?" for x in reversed(found.spacing or ())]
         log.warning(
             f"{found.origin}: its cells are {' by '.join(sizes)}, but are taken as square; give "
             f"{request.option('cell_size', ','.join(sizes))} to use their size"

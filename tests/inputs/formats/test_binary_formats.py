@@ -62,9 +62,12 @@ def test_a_column_of_one_of_several_matrices(read):
 @pytest.mark.parametrize("kind", ["PNG", "TIFF"])
 def test_an_image_asks_for_its_phases_and_the_advice_works(mode, kind, read_cells):
     content = image(Image.fromarray(MASK).convert(mode), kind)
-    with pytest.raises(InputError, match=r"2 grey levels \(0, 255\).*--phases 0=0,255=1$"):
+    with pytest.raises(InputError, match=r"2 grey levels \(0, \d+\).*solid") as refusal:
         read_cells(content)
-    assert read_cells(content, phases="0=0,255=1") == [[0, 1, 0], [1, 1, 0]]
+    assert read_cells(content, phases=str(refusal.value).rpartition("--phases ")[2]) == [
+        [0, 1, 0],
+        [1, 1, 0],
+    ]
 
 
 def test_phases_may_be_colours(read_cells):
@@ -95,7 +98,7 @@ def test_phases_may_be_colours(read_cells):
         (mat({"k": [1j, 2]}), "complex"),
         (
             b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM",
-            "v7.3 file, which is HDF5; save it with -v7",
+            "v7.3 file that is cut short",
         ),
         (b"\x89HDF\r\n\x1a\n", "HDF5"),
         (gzip.compress(b"RDX3\nX\n\0"), "R data file"),

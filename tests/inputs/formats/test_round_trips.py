@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from patchsweep.errors import InputError
 from patchsweep.inputs.medium import read_period
-from tests.inputs.writers import image, mat, npy, npz, workbook, wrapped
+from tests.inputs.writers import hdf5, image, mat, mat_73, npy, npz, workbook, wrapped
 
 # Each example overwrites the one file, so they can share the fixture.
 few = settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -61,6 +61,11 @@ WRITERS = {
     "mat": lambda v: mat({"dx": 0.5, "rock": {"kappa": v}}, do_compression=True),
     "mat, uncompressed": lambda v: mat({"dx": 0.5, "name": "core", "k": v}),
     "mat 4": lambda v: mat({"k": np.array(v)}, format="4"),
+    "mat 7.3": lambda v: mat_73(dx=0.5, k=v),
+    "HDF5": lambda v: hdf5({"dx": 0.5, "rock/kappa": v}),
+    "ESRI": lambda v: f"ncols {len(v)}\nnrows 1\ncellsize 5\nNODATA_value -1\n{' '.join(cells(v))}",
+    "MODFLOW": lambda v: f"INTERNAL 1.0 (FREE) 0\n{' '.join(cells(v))}\n",
+    "GSLIB, extended": lambda v: f"a\ngrid\n{len(v)} 1\n0 0\n1 1\n1\nk\n{wrapped(cells(v), 1)}",
     "Octave": by_octave,
     "JSON list": json.dumps,
     "JSON lines": lambda v: frame(v).to_json(orient="records", lines=True),

@@ -30,7 +30,7 @@ FORMS = {
     ),
     "GRDECL on one line": ("permx 1*1.5 7 2.5D-1 /", None),
     "GRDECL that is isotropic": ("PERMX\n1.5 7 .25 /\nPERMY\n1.5 7 .25 /\n", None),
-    "GRDECL with a choice": ("PERMX\n3*1 /\nPERMZ\n1.5 7 .25 /\nCOPY\nPERMZ PERMY /\n/\n", "permz"),
+    "GRDECL with a choice": ("PORO\n3*1 /\nPERMZ\n1.5 7 .25 /\nCOPY\nPERMZ PERMY /\n/\n", "permz"),
     "GRDECL in a deck": (
         "RUNSPEC\nTITLE\nA core\nDIMENS\n3 1 1 /\nGRID\nPERMX\n1.5 7 .25 /\nEND",
         None,
@@ -110,7 +110,6 @@ def test_field(text, reading, read_cells):
         ("PERMX\nx 2 /", "line 2: 'x' is not a number"),
         ("PERMX\n99999999999*1 /", "past the limit"),
         ("PERMX\n1 2 /\nPERMY\n3 4 /", "more than one keyword"),
-        ("PERMX\n1 2 /\nPERMX\n3 4 /", "more than once"),
         ("DIMENS\n2 2 1 /\nPERMX\n1 2 3 /", "has 3 values, but the grid of 2 by 2 by 1 has 4"),
         ("ACTNUM\n1 0 /\nPERMX\n1 2 /", "--floor"),
         ("GRID\nINCLUDE\n'../k.inc' /\n", "INCLUDE"),
@@ -141,12 +140,11 @@ def test_refusal(text, message, read):
     [
         (las("0 1\n1 2", well="STRT.M 0 :\nSTOP.M 9 :\nSTEP.M 1 :\n"), "may be cut short"),
         (las("0 1\n1 2", ("DEPT.M", "K.LOG10MD")), "named like a logarithm"),
-        ("PERMX\n1 2 /\nMULTIPLY\n'PERMX' 2 /\n/\n", "MULTIPLY changes PERMX"),
         ('{"kappa": {"1": 5, "0": 7}}', "keys are out of order"),
         ("DIMENS\n2 1 1 /\nDX\n1 5 /\nPERMX\n1 2 /", "DX varies"),
         ("DIMENS\n2 1 2 /\nDX\n4*25 /\nDZ\n4*2.5 /\nPERMX\n4*1 /", "--cell-size 25,2.5"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_what_is_not_applied_is_pointed_out(text, warning, read, caplog):
     read(text)

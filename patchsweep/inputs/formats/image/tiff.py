@@ -1,0 +1,133 @@
+"""TIFF images and stacks, as tifffile finds them, with the values that are stored."""
+
+import io
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from patchsweep.errors import InputError, counted, log, silenced
+from patchsweep.inputs.formats.image import levels
+from patchsweep.inputs.formats.image.levels import Readings
+from patchsweep.inputs.request import Request
+from patchsweep.inputs.text import check_size
+from patchsweep.inputs.values.found import Array
+
+_NO_DATA, _PIXEL_SCALE, _ORIENTATION, _GDAL = 42113, 33550, 274, 42112
+_PALETTE, _RGB, _YCBCR, _JPEG, _OPACITIES = 3, 2, 6, (6, 7), (1, 2)
+#: tifffile goes on past a missing page or strip, and only logs it.
+_DAMAGE = re.compile(
+    r"invalid (?:page )?offset|circular|failed to reshape|corrupted|missing|segments"
+)
+
+
+def read_tiff(
+    data: bytes, origin: str, request: Request
+) -> tuple[list[Readings], tuple[float, ...] | None]:
+    """Return each stack of the largest size, and a voxel's size along z, y and x."""
+    from tifffile import TiffFile
+
+    with silenced("tifffile") as complaints, TiffFile(io.BytesIO(data)) as file:
+        largest = max(file.series, key=lambda series: math.prod(series.keyframe.shape))
+        page = largest.keyframe
+        alike = [series for series in file.series if series.keyframe.shape == page.shape]
+        if others := [x for x in file.series if x not in alike and not x.keyframe.is_reduced]:
+            log.warning(
+                f"{origin}: reading its largest image, and not {counted(len(others), 'other')}"
+            )
+        check_size(sum(series.nbytes for series in alike), f"{origin}, unpacked,")
+        is_sliced = request.slice or request.rows or request.column
+        if not is_sliced:
+            pixels = sum(x.size // (x.keyframe.samplesperpixel if _is_rgb(x) else 1) for x in alike)
+            request.check_count(pixels // (1 + _has_opacity(page)), origin)
+        stacks = [_stack(series, origin, request) for series in alike]
+        _warn_of_unapplied(file, page, origin)
+        spacing = _spacing(file, page)
+        if any(map(_DAMAGE.search, complaints)):
+            raise InputError(f"{origin} is a damaged TIFF, or is cut short; save it again")
+        if _NO_DATA in page.tags:
+            null = float(page.tags[_NO_DATA].value.replace(",", "."))
+            stacks = [x._replace(usual=replace(x.usual, null=null)) for x in stacks]
+        return stacks, spacing
+
+
+def _is_rgb(series: Any) -> bool:
+    """Whether the samples are a colour. tifffile also calls any three or four planes that."""
+    page = series.keyframe
+    is_of_array = series.kind == "shaped" and series.axes.endswith("SYX")
+    return page.photometric in (_RGB, _YCBCR) and series.dtype.kind == "u" and not is_of_array
+
+
+def _has_opacity(page: Any) -> bool:
+    return any(kind in _OPACITIES for kind in page.extrasamples)
+
+
+def _stack(series: Any, origin: str, request: Request) -> Readings:
+    page, pixels, axes = series.keyframe, series.asarray(), series.axes
+    is_coloured = _is_rgb(series) or (page.samplesperpixel == 2 and _has_opacity(page))
+    if not is_coloured and "S" in axes and "C" not in axes and request.column is not None:
+        axes = axes.replace("S", "C")
+    pixels, axes = _one_channel(pixels, axes, origin, request)
+    if is_coloured:
+        pixels = np.moveaxis(pixels, axes.index("S"), -1)
+        colours = [0, 1, 2] if _is_rgb(series) else [0, 0, 0]
+        readings = Readings(levels.coloured(pixels[..., colours], origin))
+        return levels.without_clear(readings, (pixels[..., -1] == 0) & _has_opacity(page))
+    if "S" in axes:
+        # tifffile writes an array with three or four columns as colours, in its own order.
+        if page.photometric != _RGB:
+            pixels = np.moveaxis(pixels, axes.index("S"), -3)
+        log.warning(
+            f"{origin}: reading the {page.samplesperpixel} samples of each pixel as an axis of a "
+            f"volume; if they are bands, choose one with {request.option('column')}"
+        )
+    elif "T" in axes and pixels.ndim == 3:
+        log.warning(f"{origin}: its planes are marked as times, but are read as z")
+    if page.photometric == _PALETTE:
+        palette = page.colormap.T
+        return levels.labelled(pixels, palette >> 8 if palette.max() > 255 else palette, origin)
+    return levels.plain(pixels, origin)
+
+
+def _one_channel(pixels: Array, axes: str, origin: str, request: Request) -> tuple[Array, str]:
+    if "C" not in axes:
+        if request.column is not None:
+            raise request.unusable("column", f"{origin} is an image with one channel")
+        return pixels, axes
+    numbers = [str(i + 1) for i in range(pixels.shape[axes.index("C")])]
+    if request.column not in numbers:
+        raise InputError(
+            f"{origin} has {len(numbers)} channels; choose one by its number, as with "
+            f"{request.option('column', 1)}"
+        )
+    return pixels.take(numbers.index(request.column), axes.index("C")), axes.replace("C", "")
+
+
+def _spacing(file: Any, page: Any) -> tuple[float, ...] | None:
+    dx, dy = (1 / dots if dots > 0 else math.nan for dots in page.resolution)
+    imagej = file.imagej_metadata or {}
+    dz = imagej.get("spacing", 1 if imagej.get("unit") else math.nan)
+    if _PIXEL_SCALE in page.tags:
+        dx, dy = page.tags[_PIXEL_SCALE].value[:2]
+    if stated := dict(re.findall(r'PhysicalSize([XYZ])="([\d.eE+-]+)"', file.ome_metadata or "")):
+        dx, dy, dz = (stated.get(axis, math.nan) for axis in "XYZ")
+    return tuple(abs(float(size)) for size in (dz, dy, dx))
+
+
+def _warn_of_unapplied(file: Any, page: Any, origin: str) -> None:
+    is_scaled = re.search(
+        r'role="(?:scale">(?!1\.?0*<)|offset">(?!0\.?0*<))', page.tags.valueof(_GDAL, "")
+    )
+    for is_present, fact in (
+        (page.photometric == 0, "is shown with zero as white, but the stored values are read"),
+        (page.compression in _JPEG, "is compressed as JPEG, which blurs its levels"),
+        (page.tags.valueof(_ORIENTATION, 1) != 1, "asks to be turned or flipped, but is not"),
+        (
+            is_scaled or "cf" in (file.imagej_metadata or {}),
+            "has a scale or an offset for its values, which is not applied",
+        ),
+    ):
+        if is_present:
+            log.warning(f"{origin} {fact}")
