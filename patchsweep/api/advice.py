@@ -80,6 +80,7 @@ def recommend_patch(
     floor: str | float | None = None,
     log_base: str | int | None = None,
     dtype: str | None = None,
+    fill: str | float | None = None,
 ) -> DataFrame:
     """Rank patches by their error and cost, as `patchsweep recommend` does.
 
@@ -114,6 +115,7 @@ def recommend_patch(
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
         dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
+        fill: The diffusivity of the missing cells of a field or a volume, where 0 is a solid.
 
     Returns:
         A row for each patch, best first, whose columns are the keys of the command's JSON.

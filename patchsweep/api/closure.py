@@ -63,6 +63,7 @@ def derive_closure(
     floor: str | float | None = None,
     log_base: str | int | None = None,
     dtype: str | None = None,
+    fill: str | float | None = None,
 ) -> Closure | FieldClosure:
     """Derive the equation that long waves obey, as `patchsweep closure` does.
 
@@ -95,6 +96,7 @@ def derive_closure(
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
         dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
+        fill: The diffusivity of the missing cells of a field or a volume, where 0 is a solid.
 
     Returns:
         An object whose `lattice`, `patch` and `difference` map a power of delta to a sympy

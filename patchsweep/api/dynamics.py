@@ -66,6 +66,7 @@ def solve_spectrum(
     floor: str | float | None = None,
     log_base: str | int | None = None,
     dtype: str | None = None,
+    fill: str | float | None = None,
 ) -> DataFrame:
     """Find each slow eigenvalue beside the full lattice's, as `patchsweep spectrum` does.
 
@@ -98,6 +99,7 @@ def solve_spectrum(
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
         dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
+        fill: The diffusivity of the missing cells of a field or a volume, where 0 is a solid.
 
     Returns:
         The table of spectrum.csv. Its `attrs` hold the scheme, and the verdict on stability:
@@ -142,6 +144,7 @@ def run_simulation(
     floor: str | float | None = None,
     log_base: str | int | None = None,
     dtype: str | None = None,
+    fill: str | float | None = None,
 ) -> DataFrame:
     """Run the patches and the full lattice in time, as `patchsweep simulate` does.
 
@@ -180,6 +183,7 @@ def run_simulation(
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
         dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
+        fill: The diffusivity of the missing cells of a field or a volume, where 0 is a solid.
 
     Returns:
         The table of simulation.csv. Its `attrs` hold the scheme; the verdict on stability in

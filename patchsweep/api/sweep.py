@@ -133,6 +133,7 @@ def run_sweep(
     floor: str | float | None = None,
     log_base: str | int | None = None,
     dtype: str | None = None,
+    fill: str | float | None = None,
 ) -> dict[str, DataFrame]:
     """Solve a grid of cases, as `patchsweep run` does. With no arguments it is the paper's sweep.
 
@@ -174,6 +175,7 @@ def run_sweep(
         floor: Smaller values, such as zeros, are raised to this.
         log_base: 10, 2 or "e", if the values are logarithms.
         dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
+        fill: The diffusivity of the missing cells of a field or a volume, where 0 is a solid.
 
     Returns:
         The tables as DataFrames by name, such as "errors", "cases" and "averages".

@@ -123,6 +123,7 @@ reading_options = together(
     click.option(
         "--dtype", metavar="TYPE", help="The file is raw bytes of this type, as uint8 or float32be."
     ),
+    click.option("--fill", metavar="VALUE", help="The diffusivity of missing cells; 0 is solid."),
 )
 
 

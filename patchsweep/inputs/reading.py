@@ -25,3 +25,4 @@ class Reading(TypedDict, total=False):
     floor: str | float | None
     log_base: str | int | None
     dtype: str | None
+    fill: str | float | None

@@ -54,6 +54,7 @@ class Request:
     log_base: float | None = None
     #: The type of raw bytes, as numpy spells it.
     dtype: str | None = None
+    fill: float | None = None
 
     @property
     def is_medium(self) -> bool:
@@ -218,6 +219,12 @@ def _floor(given: Any, where: str) -> fmpq:
     return floor
 
 
+def _fill(given: Any, where: str) -> float:
+    if (fill := parse_number(str(given), where)) < 0:
+        raise InputError(f"{where}: {quoted(given)} is negative; give a diffusivity, or 0")
+    return to_float(fill)
+
+
 def _log_base(given: Any, where: str) -> float:
     bases = {"10": 10.0, "e": math.e, "2": 2.0}
     return bases[one_of("e" if str(given) == str(math.e) else given, where, bases)]
@@ -250,4 +257,5 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "floor": _floor,
     "log_base": _log_base,
     "dtype": _dtype,
+    "fill": _fill,
 }

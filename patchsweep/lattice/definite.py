@@ -89,14 +89,14 @@ def _by_multigrid(laplacian: Sparse, leaks: Floats, shape: tuple[int, ...]) -> S
     multigrid = Multigrid(level, leaks[order])
 
     def solve(f: Array) -> Array:
-        shares = [0.0]
+        verdicts = [True]  # A level that is factorised takes no steps.
 
         def is_enough(gain: float, gained: float) -> bool:
-            shares.append(gain / gained)
-            return shares[-1] < (_TOLERANCE / 10) ** 2
+            verdicts.append(gain <= (_TOLERANCE / 10) ** 2 * gained)
+            return verdicts[-1]
 
         u, _ = multigrid.solve(f[order], _MOST_STEPS, is_enough)
-        if len(shares) > _MOST_STEPS:
+        if not verdicts[-1]:
             raise _out_of_reach()
         return np.asarray(u[numbers])
 

@@ -99,7 +99,7 @@ class Medium:
 
     @property
     def has_zeros(self) -> bool:
-        return not self.exact and self.extremes[0] == 0
+        return not self.is_line and self.extremes[0] == 0
 
     @cached_property
     def bonds(self) -> list[Floats]:

@@ -150,6 +150,7 @@ def test_a_volume_too_large_to_factorise_is_solved_by_multigrid():
     lattice, f = Lattice(medium), np.random.default_rng(1).normal(size=medium.size)
     u = lattice.resolvent(0.01)(f)
     assert_allclose(lattice.matrix @ u - 0.01 * u, f, atol=1e-9)
+    assert not lattice.resolvent(0.01)(0 * f).any()
 
 
 @pytest.mark.parametrize("shape", ["step", "gaussian"])

@@ -50,10 +50,18 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
     shape = None if request.shape else _shape(head, extended, found.values.size, origin, request)
     if not shape:
         return found
-    # An extended header ends with the sizes of a cell, where a plain one has its title.
-    sizes = to_doubles(head["title"].split()).tolist() if extended else []
+    sizes = to_doubles(_cell_sizes(head, is_extended=extended is not None)).tolist()
     spacing = tuple(reversed([*sizes, math.nan][:3])) if len(sizes) in (2, 3) else None
     return found.part(lambda cells: cells.reshape(shape), spacing=spacing)
+
+
+def _cell_sizes(head: re.Match[str], is_extended: bool) -> list[str]:
+    title = head["title"].split()
+    if is_extended:  # That header ends with the sizes, where a plain one has its title.
+        return title
+    if len(title) == 9 and all(map(is_number, title)):  # The grid, the sizes and the origin.
+        return title[3:6]
+    return (head["rest"] or "").split()[6:9]  # GSLIB puts them after the grid and the origin.
 
 
 def _is_gslib(head: re.Match[str], names: list[str], first: list[str], request: Request) -> bool:

@@ -41,8 +41,9 @@ def read_hdf5(data: bytes, origin: str, request: Request) -> Found:
         if is_matlab:
             return from_matlab_variables(arrays, origin, request)
         found = from_variables(arrays, origin, "dataset", request)
-        attributes = items[found.name.rpartition(":")[0] or found.name].attrs
-        return _as_declared(found, attributes)
+        dataset = items[found.name.rpartition(":")[0] or found.name]
+        found = _as_declared(found, dataset.attrs)
+        return _by_dimensions(found, dataset.dims) if found.values.shape == dataset.shape else found
 
 
 def _holds_numbers(item: Any) -> bool:
@@ -76,3 +77,22 @@ def _as_declared(found: Found, attributes: Any) -> Found:
         values = values.astype(float) * np.ravel(scale)[0] + np.ravel(offset)[0]
     sizes = tuple(np.ravel(attributes.get("element_size_um", ())).tolist())
     return replace(found, values=values, spacing=sizes if len(sizes) == values.ndim else None)
+
+
+def _by_dimensions(found: Found, dimensions: Any) -> Found:
+    """Put axes that are named x, y and z in our order, and take their steps as the cell's size."""
+    names, steps = [], []
+    for dimension in dimensions:
+        scale = dimension[0] if len(dimension) else None
+        names.append((dimension.label or getattr(scale, "name", "")).rpartition("/")[2].lower())
+        if scale is not None and _holds_numbers(scale) and 1 < scale.size < 10**6:
+            steps.append(float(np.ptp(scale[()])) / (scale.size - 1))
+        else:
+            steps.append(np.nan)
+    order = list(range(len(names)))
+    if set(names) <= set("xyz"):
+        order.sort(key=names.__getitem__, reverse=True)
+    spacing = found.spacing or steps
+    return found.part(
+        lambda cells: cells.transpose(order), spacing=tuple(spacing[i] for i in order)
+    )

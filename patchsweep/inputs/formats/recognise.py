@@ -13,11 +13,12 @@ from zipfile import ZipFile
 from patchsweep.errors import InputError
 from patchsweep.inputs import text
 from patchsweep.inputs.formats import gslib, json, las, pasted
+from patchsweep.inputs.formats.esri import read_esri
 from patchsweep.inputs.formats.grdecl.read import read_free_format, read_grdecl
-from patchsweep.inputs.formats.groundwater import read_esri, read_modflow
 from patchsweep.inputs.formats.hdf5 import is_hdf5, read_hdf5
 from patchsweep.inputs.formats.image.read import DAMAGED, is_image, read_folder, read_image
 from patchsweep.inputs.formats.matlab import is_matlab, read_matlab, read_octave
+from patchsweep.inputs.formats.modflow import read_modflow
 from patchsweep.inputs.formats.npy import read_npy, read_npz
 from patchsweep.inputs.formats.raw import raw_hint, read_raw
 from patchsweep.inputs.request import Request
@@ -91,11 +92,8 @@ def reader_of(path: Path, request: Request) -> Callable[[Request], Found]:
     refuse_if_known(data, origin)
     try:
         content = text.decode(data, path).text
-        if not (
-            data[:1000].decode("latin-1").isprintable()
-            or re.search("[0-9A-Za-z]", content[:10_000])
-            or content.isspace()
-        ):
+        # Bytes such as 0 and 255 can pass for letters, but then hold no digit and no line end.
+        if not (content[:10_000].isascii() or re.search("[0-9\n]", content[:10_000])):
             raise InputError(f"{origin} is not a text file")
     except InputError as error:
         if not request.is_medium:

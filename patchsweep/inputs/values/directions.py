@@ -9,7 +9,7 @@ import numpy as np
 from patchsweep.errors import InputError, joined, log, warnings_held
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
-from patchsweep.inputs.values.result import prepared, shape_text
+from patchsweep.inputs.values.result import prepared, shape_text, without_spare_axes
 from patchsweep.lattice.medium import AXES, KINDS
 
 
@@ -79,8 +79,8 @@ def _for_each_axis(listed: list[Found], request: Request, is_file: bool) -> list
     if not axes:
         raise InputError(
             f"{first.origin}: {names} are for different directions, but the values form a line, "
-            f"so more than one {first.noun} could hold them; "
-            f"choose one with {request.option('column')}, or give {request.option('shape')}"
+            f"so more than one {first.noun} could hold them; choose one with "
+            f"{request.option('column')}, or give {request.option('shape')}"
         )
     if len(listed) == len(AXES):
         listed = [listed[axis] for axis in axes]
@@ -97,10 +97,10 @@ def _for_each_axis(listed: list[Found], request: Request, is_file: bool) -> list
 
 def _axes_left(found: Found, request: Request) -> list[int]:
     """List the axes of the file's grid that the medium keeps. A plain list has none."""
-    shape = found.values.shape[::-1]
+    shape = without_spare_axes(found).values.shape[::-1]
     if len(shape) == 1 or request.layout == "list":
         shape = request.shape or ()
     if len(shape) < 2:
         return []
     cut = request.slice[0] if request.slice else None
-    return [axis for axis, side in enumerate(shape[:3]) if side > 1 and AXES[axis] != cut]
+    return [axis for axis, side in enumerate(shape[: len(AXES)]) if side > 1 and AXES[axis] != cut]

@@ -48,6 +48,8 @@ class Found:
     spacing: tuple[float, ...] | None = None
     #: The values along x, y and z, if the file has its own for each and none was asked for.
     directions: tuple["Found", ...] = ()
+    #: The diffusivity of the cells that are inactive or filled in, and NaN in the others.
+    preset: Array | None = None
     #: The values before a floor raised some of them.
     unfloored: Array | None = None
 
@@ -58,6 +60,7 @@ class Found:
             values=take(self.values),
             texts=None if self.texts is None else take(self.texts),
             lines=None if self.lines is None else take(self.lines),
+            preset=None if self.preset is None else take(self.preset),
             places={name: take(column) for name, column in self.places.items()},
             **changes,
         )

@@ -35,7 +35,7 @@ _HUGE += (3.402823e38, 1.797693e308)
 
 
 def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
-    """Trim the nulls from the ends of a well log, and refuse any other gap."""
+    """Trim the nulls from the ends of a well log, fill any gaps if asked, and refuse the rest."""
     gaps = np.isnan(found.values)
     check_are_gaps(found)
     gaps |= _nulls(found, request, is_file)
@@ -48,6 +48,12 @@ def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
             )
             found = found.part(lambda cells: cells[start:stop])
             found, gaps = replace(found, skipped=found.skipped + start), gaps[start:stop]
+    if request.fill is not None and gaps.ndim == 1:
+        raise request.unusable("fill", "the values form a line")
+    if request.fill is not None and not gaps.all():
+        note(f"{found.origin}: gave {counted(int(gaps.sum()), 'missing cell')} {request.fill:g}")
+        before = np.nan if found.preset is None else found.preset
+        return replace(found, preset=np.where(gaps, request.fill, before))
     if gaps.any():
         raise InputError(_about_gaps(found, gaps, request))
     return found
@@ -76,9 +82,6 @@ def _check_is_gap(found: Found, index: int) -> None:
 def _nulls(found: Found, request: Request, is_file: bool) -> Array:
     values = found.values
     nulls = np.zeros(values.shape, bool) if found.null is None else values == found.null
-    solid = (found.null, found.null), (0, 0)
-    if solid in (request.phases or ()):  # The user has said what the cells with no data are.
-        return np.zeros(values.shape, bool)
     if request.phases or found.levels:
         return nulls
     # Few values are this large, and the rest need not be looked at.
@@ -114,7 +117,9 @@ def _about_gaps(found: Found, gaps: Array, request: Request) -> str:
     fault = f"{where}: {found.place(first)} is missing"
     fault += f" ({found.gap or quoted(text)})" if text else ""
     if gaps.ndim > 1:
-        return f"{fault}, making {count:,} of {counted(gaps.size, 'cell')}; give each a value"
+        can_fill = request.is_medium and count < gaps.size
+        mend = f", or make them solid with {request.option('fill', 0)}" if can_fill else ""
+        return f"{fault}, making {count:,} of {counted(gaps.size, 'cell')}; give each a value{mend}"
     if count == gaps.size:
         return f"{fault}, and so is every other; choose values that were measured"
     fault += f", one of {count:,} that are" if count > 1 else ""

@@ -169,10 +169,16 @@ def _shaped(found: Found, asked: tuple[int, ...], request: Request) -> Found:
     return found.part(lambda cells: cells.reshape(shape), skipped=0)
 
 
-def _plane(found: Found, request: Request) -> Found:
-    """Take any slice, and drop spare axes. The first of x, y, z that remains is x."""
+def without_spare_axes(found: Found) -> Found:
+    """Drop axes of length one, until at most three are left."""
     while found.values.ndim > 3 and 1 in found.values.shape:
         found = _at(found, found.values.shape.index(1), 0)
+    return found
+
+
+def _plane(found: Found, request: Request) -> Found:
+    """Take any slice, and drop spare axes. The first of x, y, z that remains is x."""
+    found = without_spare_axes(found)
     shape = found.values.shape
     if len(shape) > 3:
         raise InputError(

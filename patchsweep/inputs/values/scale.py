@@ -27,6 +27,24 @@ def is_logarithm(name: str) -> bool:
 
 
 def as_diffusivities(found: Found, request: Request) -> Found:
+    if (preset := found.preset) is None:
+        found = _converted(found, request)
+    else:  # Those cells stand in for a measured one meanwhile, so that they need no phase.
+        is_preset = ~np.isnan(preset)
+        values = np.where(is_preset, found.values.flat[is_preset.argmin()], found.values)
+        found = _converted(replace(found, values=values), request)
+        texts = None if found.texts is None else np.where(is_preset, np.array(None), found.texts)
+        found = replace(found, values=np.where(is_preset, preset, found.values), texts=texts)
+    if request.floor is not None:
+        floor = to_float(request.floor)
+        is_low = (found.values >= 0) & (found.values < np.float64(floor))
+        if is_low.any():
+            raised = _assigned(found, is_low, floor, str(request.floor), request)
+            found = replace(raised, unfloored=found.values)
+    return found
+
+
+def _converted(found: Found, request: Request) -> Found:
     if request.phases:
         found = _with_phases(found, request.phases, request)
     elif found.levels:
@@ -44,12 +62,6 @@ def as_diffusivities(found: Found, request: Request) -> Found:
             f"diffusivity itself; if it is one, give {request.option('log_base', 10)} or "
             f"{request.option('log_base', 'e')}"
         )
-    if request.floor is not None:
-        floor = to_float(request.floor)
-        is_low = (found.values >= 0) & (found.values < np.float64(floor))
-        if is_low.any():
-            raised = _assigned(found, is_low, floor, str(request.floor), request)
-            found = replace(raised, unfloored=found.values)
     return found
 
 
@@ -90,21 +102,18 @@ def _level(found: Found, level: float) -> str:
 
 def _about_levels(found: Found, levels: Array, request: Request) -> str:
     names = [_level(found, level) for level in (levels if len(levels) <= 8 else levels[[0, -1]])]
-    # A solid is suggested where there can be one. A line with a zero would be cut in two.
-    kappa = [0, 1, 2, 3, 4, 5, 6, 7, 8][found.values.ndim == 1 or len(levels) == 1 :]
     if len(levels) <= 8:
         shown, ranges = ", ".join(names), names
     else:
         shown, middle = f"from {names[0]} to {names[1]}", len(levels) // 2
         below, above = _level(found, levels[middle - 1]), _level(found, levels[middle])
         ranges = [f"{names[0]}..{below}", f"{above}..{names[1]}"]
-    example = request.option("phases", ",".join(map("{}={}".format, ranges, kappa)))
+    # A zero would cut a line in two, so only a field or a volume is offered a solid.
+    has_solid = found.values.ndim > 1 and len(levels) > 1
+    example = ",".join(f"{name}={i}" for i, name in enumerate(ranges, start=0 if has_solid else 1))
+    mend = f"and 0 to a solid; if that is {ranges[0]}, then" if has_solid else "as with"
     return (
         f"{found.origin}: a diffusivity is needed for "
-        f"{counted(len(levels), found.levels or 'phase')} ({shown}); give each one, "
-        + (
-            f"as with {example}"
-            if kappa[0]
-            else f"and 0 to a solid; if that is {ranges[0]}, then {example}"
-        )
+        f"{counted(len(levels), found.levels or 'phase')} ({shown}); give each one, {mend} "
+        + request.option("phases", example)
     )

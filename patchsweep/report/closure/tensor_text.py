@@ -56,7 +56,7 @@ def _remarks(closure: FieldClosure) -> Iterator[str]:
         yield f"The lattice's principal values: {axes}."
     harmonic, arithmetic = _numbers(closure, [closure.harmonic_mean, closure.arithmetic_mean])
     yield f"Bounds on D2: the cells' harmonic mean, {harmonic}, and arithmetic mean, {arithmetic}."
-    if closure.porosity < 1 and closure.boundary == "periodic":
+    if 0 < closure.porosity < 1 and closure.boundary == "periodic":
         yield (
             "Pores that do not line up across the periodic seam are cut there. For a scan, "
             f"give {options(boundary='fixed')}."

@@ -126,6 +126,14 @@ def test_each_axis_that_remains_keeps_its_own_permeability(save):
     assert read_sample(well, {}).values.tolist() == [1, 2, 3]
 
 
+@pytest.mark.parametrize(
+    ("reading", "known"), [({"phases": "0=5,2=7"}, [5, 0, 7, 5]), ({"log_base": 2}, [1, 0, 4, 1])]
+)
+def test_an_inactive_cell_is_solid_whatever_the_values_stand_for(reading, known, read_cells):
+    deck = "DIMENS\n2 2 1 /\nFACIES\n0 9 2 0 /\nACTNUM\n1 0 1 1 /"
+    assert np.ravel(read_cells(deck, **reading)).tolist() == known
+
+
 def corners(depths):
     pillars = " ".join(f"{x} {y} 0 {x} {y} 9" for y in range(3) for x in range(3))
     return f"{GRID}COORD\n{pillars} /\nZCORN\n{' '.join(map(str, np.ravel(depths)))} /\n"
@@ -145,6 +153,8 @@ LEVEL = np.add.outer([0, 1], [0, 1])[..., None, None, None, None] * np.ones((2, 
             {"column": "PERMZ"},
             "MULTIREG",
         ),
+        (GRID + "EDIT\nMULTIPLY\nTRANX 0 1 1 /\n/", {}, "TRANX changes"),
+        (GRID + "EDIT\nMULTIPLY\nPORV 0 1 1 /\n/", {}, "PORV is zero"),
         (GRID + "NNC\n1 1 1 2 2 2 5 /\n/", {}, "NNC joins"),
         (GRID + "CARFIN\n'A' 6*1 3*2 /\nPERMX\n8*9 /\nENDFIN", {}, "CARFIN"),
         (GRID + "PORO\n0 7*0.2 /", {}, "PORO is zero"),
@@ -175,7 +185,7 @@ def test_what_is_not_applied_is_named(deck, reading, words, read_cells, caplog):
         (GRID + "EQUALS\nPERMX 5 1 3 /\n/", "the box 1 3 does not lie in the grid"),
         (GRID + "MULTIPLY\nPERMX lots /\n/", "needs a number after PERMX"),
         (GRID + "EQUALS\nPERMX 5 /\nPERMY\n1 2 3 4 5 6 7 8 /\n/", "cannot read this record"),
-        (GRID + "EQUALS\nPERMZ 5 1 1 /\n/", "is missing"),
+        (GRID + "EQUALS\nPERMZ 5 1 1 /\n/", "is missing (no PERMZ is applied there"),
         ("PERMX\n1 2 /\nEQUALS\nPERMX 5 1 1 /\n/", "need the size of the grid"),
         ("PERMX\n1 2 /\nACTNUM\n1 /", "ACTNUM has 1 value"),
         ("PERMX\n1,5 2,5 /", "decimal comma"),

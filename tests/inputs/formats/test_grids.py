@@ -3,6 +3,7 @@
 import re
 import sys
 
+import h5py
 import numpy as np
 import pytest
 import scipy.sparse
@@ -10,7 +11,7 @@ import scipy.sparse
 from patchsweep.errors import InputError
 from patchsweep.inputs import request
 from patchsweep.inputs.medium import read_sample
-from tests.inputs.writers import hdf5, las, mat, mat_73
+from tests.inputs.writers import hdf5, las, mat, mat_73, written_by
 
 BLOCK = np.arange(1.0, 25).reshape(2, 3, 4)
 NUMBERS = " ".join(map(str, range(1, 25)))
@@ -41,6 +42,28 @@ def test_a_volume(content, reading, read_cells, caplog):
 
 def test_each_layer_of_modflow_has_its_own_factor(read_cells):
     assert read_cells(LAYERS, layout="field") == [[[2] * 4] * 3, [[1] * 4] * 3]
+
+
+def test_the_arrays_of_a_modflow_package_are_told_apart(save, caplog):
+    arrays = f"icelltype\nCONSTANT 0\nk\nINTERNAL\n{NUMBERS}\nk33\nINTERNAL FACTOR 0.5\n{NUMBERS}"
+    path = save(f"BEGIN options\nEND options\n\nBEGIN griddata\n{arrays}\nEND griddata\n")
+    assert np.array_equal(read_sample(path, {"shape": "4,3,2"}).arrays, [BLOCK, BLOCK, BLOCK / 2])
+    path = save("".join(f"INTERNAL 2 (FREE) -1 #{x} layer 1\n{NUMBERS}\n" for x in ("hk", "vka")))
+    assert np.array_equal(read_sample(path, {"shape": "4,3,2"}).values, 2 * BLOCK)
+    assert "anisotropy in vka" in caplog.text
+
+
+def test_named_dimensions_give_the_order_and_the_sizes(read_cells, caplog):
+    def write(file):
+        with h5py.File(file, "w") as opened:
+            opened["perm"] = BLOCK.T
+            for axis, (name, step) in enumerate(zip("xyz", (100, 100, 1), strict=True)):
+                opened[name] = step * np.arange(BLOCK.T.shape[axis])
+                opened[name].make_scale()
+                opened["perm"].dims[axis].attach_scale(opened[name])
+
+    assert read_cells(written_by(write)) == BLOCK.tolist()
+    assert "--cell-size 100,100,1" in caplog.text
 
 
 def test_an_esri_grid_may_be_wrapped_and_have_decimal_commas(read_cells, caplog):

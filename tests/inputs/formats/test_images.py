@@ -6,13 +6,14 @@ from contextlib import suppress
 import imagecodecs
 import numpy as np
 import pytest
+import tifffile
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
 from patchsweep.errors import InputError
 from patchsweep.inputs.medium import read_sample
-from tests.inputs.writers import image, tiff
+from tests.inputs.writers import image, tiff, written_by
 
 MASK = np.array([[0, 1, 0, 0, 1], [1, 1, 0, 1, 0]], np.uint8)
 STACK = np.stack([MASK, 1 - MASK, MASK[::-1]])
@@ -68,6 +69,7 @@ def test_black_and_white_may_be_named_as_shown_or_as_stored(content, phases, rea
         (tiff(STACK, ome=True, metadata={"axes": "ZYX"}), {}),
         (tiff(STACK, photometric="rgb", planarconfig="separate"), {}),
         (tiff(*STACK), {}),
+        (tiff(STACK, imagej=True), {"shape": "5,2,3"}),
         (tiff(MASK[:1, :2], STACK), {}),
         (tiff(np.stack([STACK] * 3, axis=-1), photometric="rgb"), {}),
         (
@@ -75,7 +77,16 @@ def test_black_and_white_may_be_named_as_shown_or_as_stored(content, phases, rea
             {"column": 2},
         ),
     ],
-    ids=["one directory", "OME", "as colours", "apart", "thumbnail", "grey RGB", "a channel"],
+    ids=[
+        "one directory",
+        "OME",
+        "as colours",
+        "apart",
+        "as channels",
+        "thumbnail",
+        "grey RGB",
+        "a channel",
+    ],
 )
 def test_every_plane_of_a_stack(content, reading, read_cells):
     assert read_cells(content, phases="0,1", **reading) == STACK.tolist()
@@ -110,11 +121,44 @@ def test_sixteen_bits_keep_their_low_byte(channels, read_cells):
     assert read_cells(content, phases="1000=0,1001=1") == MASK.tolist()
 
 
-def test_cells_with_no_data_may_be_declared_solid(read_cells):
-    content = tiff(MASK, extratags=[(42113, "s", 0, "0")])
-    with pytest.raises(InputError, match="is missing"):
-        read_cells(content, phases="0..1=1..2")
-    assert read_cells(content, phases="0=0,1=1") == MASK.tolist()
+@pytest.mark.parametrize(
+    ("content", "reading"),
+    [
+        (tiff(MASK, extratags=[(42113, "s", 0, "0")]), {"phases": "1"}),
+        (tiff(np.where(MASK, 0, np.nan)), {"log_base": 10}),
+        (image(MASK, transparency=0), {"phases": "0..1=5..1"}),
+    ],
+    ids=range(3),
+)
+def test_cells_with_no_data_may_be_made_solid(content, reading, read_cells):
+    with pytest.raises(InputError, match=r"is missing.*--fill 0"):
+        read_cells(content, **reading)
+    assert read_cells(content, fill=0, **reading) == MASK.tolist()
+
+
+def test_pages_keep_their_order_however_each_is_stored(read_cells):
+    def write(file):
+        with tifffile.TiffWriter(file) as writer:
+            for plane, compression in zip(STACK, [None, "zlib", None], strict=True):
+                writer.write(plane, compression=compression, metadata=None)
+
+    assert read_cells(written_by(write), phases="0,1") == STACK.tolist()
+
+
+def test_planes_of_colour_are_a_picture_if_the_phases_are_colours(read_cells):
+    content = tiff(np.stack([MASK, 0 * MASK, 1 - MASK]) * 255, photometric="rgb", planarconfig=2)
+    assert read_cells(content, phases="#0000ff=0,#ff0000=1") == MASK.tolist()
+
+
+@pytest.mark.parametrize(
+    ("names", "is_even"),
+    [("z=-1.0 z=-0.5 z=0", True), ("a_0um a_0.25um a_0.5um", True), ("a-1 a-2 a-43", False)],
+)
+def test_the_numbers_in_the_names_must_rise_evenly(names, is_even, tmp_path, caplog):
+    for name, plane in zip(names.split(), STACK, strict=True):
+        Image.fromarray(plane).save(tmp_path / f"{name}.png")
+    assert np.array_equal(read_sample(tmp_path, {"phases": "0,1"}).values, STACK)
+    assert ("do not rise evenly" in caplog.text) != is_even
 
 
 @pytest.mark.parametrize(

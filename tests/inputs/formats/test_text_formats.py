@@ -143,8 +143,10 @@ def test_refusal(text, message, read):
         ('{"kappa": {"1": 5, "0": 7}}', "keys are out of order"),
         ("DIMENS\n2 1 1 /\nDX\n1 5 /\nPERMX\n1 2 /", "DX varies"),
         ("DIMENS\n2 1 2 /\nDX\n4*25 /\nDZ\n4*2.5 /\nPERMX\n4*1 /", "--cell-size 25,2.5"),
+        ("run\n1 2 2 1 0 0 0 30 10 1 1\nperm\n1\n2\n3\n4\n", "--cell-size 30,10"),
+        ("2 2 1 30 10 1 0 0 0\n1\nperm\n1\n2\n3\n4\n", "--cell-size 30,10"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_what_is_not_applied_is_pointed_out(text, warning, read, caplog):
     read(text)

@@ -23,7 +23,7 @@ _ARITHMETIC = {
     "MAXVALUE": np.minimum,
 }
 #: What an array holds before anything sets it. Any other starts as missing.
-_STARTING_AT_ONE = "ACTNUM", "NTG", "MULT"
+_STARTING_AT_ONE = "ACTNUM", "NTG", "MULT", "PORV"
 _SECTIONS = {"GRID", "EDIT", "PROPS", "REGIONS", "SOLUTION", "SUMMARY", "SCHEDULE"}
 _LOCAL_GRIDS = {"CARFIN", "RADFIN", "RADFIN4", "REFINE"}
 
@@ -146,7 +146,10 @@ class Grid:
         values = cells_of(name).ravel()
         if len(steps) == 1 and lists and not steps[0].box:  # It keeps its digits and its lines.
             return replace(lists[0], values=values)
-        return Found(self.origin, values)
+        column = self._request.option("column")
+        return Found(
+            self.origin, values, gap=f"no {name} is applied there; {column} chooses others"
+        )
 
     def _listed(self, step: Step) -> Found:
         if self.shape is None:

@@ -27,7 +27,7 @@ _FREE_FORMAT = re.compile(rf"({_NUMBERS})(/?)(?:\s++|--.*+)*+")
 _REPEAT = re.compile(r"\*(?<=\d\*)[-+]?\.?\d")
 _NOT_A_PROPERTY = re.compile(
     r"COORD\w*|ZCORN|ACTNUM|D[XYZ]V?|TOPS|MAP\w+|GRID\w+|GDORIENT|PINCH|\w+DIMS|START|RPT\w+|NTG"
-    r"|MULT\w+-?|FAULTS|M(?:INPV|INPORV)|IMPORT|GDFILE|PATHS|NNC"
+    r"|MULT\w+-?|FAULTS|M(?:INPV|INPORV)|IMPORT|GDFILE|PATHS|NNC|TRAN[XYZ]|PORV"
 )
 _PERMEABILITIES = ("PERMX", "PERMY", "PERMZ"), ("PERMI", "PERMJ", "PERMK")
 
@@ -123,5 +123,5 @@ def _of_size(found: Found, size: int, chosen: str) -> Found:
 def _without_inactive(found: Found, is_active: Array) -> Found:
     if is_active.all():
         return found
-    texts = None if found.texts is None else np.where(is_active, found.texts, np.array(None))
-    return replace(found, values=np.where(is_active, found.values, 0), texts=texts)
+    preset = np.where(is_active, np.nan, 0)
+    return replace(found, values=np.where(is_active, found.values, 0), preset=preset)

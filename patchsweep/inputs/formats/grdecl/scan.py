@@ -131,7 +131,9 @@ class Scanner:
             rest = Record(text, origin, head.end(1 if is_data else 0), len(text))
             if name == "ENDINC":
                 return
-            if name == "TITLE":
+            if name == "END" != head[1] and remark:  # Such as "End of the top layer".
+                position = head.end()
+            elif name == "TITLE":
                 position = text.find("\n", head.end() + 1) + 1 or len(text)
             elif name == "INCLUDE":
                 path, position = self._included(rest._replace(start=head.end(1)), rest, chain)

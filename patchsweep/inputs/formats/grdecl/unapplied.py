@@ -17,6 +17,7 @@ _EFFECTS = {
     "MULTFLT|MULTREGT|TRAN[XYZ]": "changes the flow between cells",
     "NNC|EDITNNCR?|PINCH(?:REG|XY|OUT)?": "joins cells that are not neighbours",
     "MINPVV?|MINPORV": "makes small cells inactive",
+    "AQUNUM": "makes some cells into an aquifer",
     "PERM(?:XY|YZ|ZX|XZ)": "turns the axes of the permeability",
     "CARFIN|RADFIN4?|REFINE|COARSEN": "changes the size of some cells",
     "RADIAL|SPIDER": "bends the grid round a well",
@@ -45,11 +46,11 @@ def _facts(grid: Grid, used: list[str], is_active: Array) -> Iterator[str]:
         if is_edited or not (_values(grid, name) == 1).all():
             yield f"{name} scales the flow between cells, but is not applied"
     for pattern, effect in _EFFECTS.items():
-        if names := sorted(filter(re.compile(pattern).fullmatch, grid.keywords)):
+        if names := sorted(filter(re.compile(pattern).fullmatch, grid.keywords | set(grid.names))):
             yield f"{joined(names, 'or')} {effect}, but is not applied"
-    porosity = _values(grid, "PORO")
-    if "PORO" not in used and porosity.size == is_active.size and 0 in porosity[is_active]:
-        yield "PORO is zero in some active cells, which a simulator leaves out; here they conduct"
+    for name in sorted({"PORO", "PORV", "MULTPV"}.difference(used)):
+        if (room := _values(grid, name)).size == is_active.size and 0 in room[is_active]:
+            yield f"{name} is zero in some cells, which a simulator leaves out; here they conduct"
 
 
 def cell_sizes(grid: Grid, is_active: Array, request: Request) -> tuple[float, ...] | None:

@@ -26,7 +26,7 @@ class Readings(NamedTuple):
         if request.phases[0].levels is None:
             _warn_of_order(usual, other, request)
             return usual
-        return max(usual, other, key=lambda found: _fit(found, request))
+        return max(usual, other, key=lambda found: fit(found, request))
 
 
 def plain(pixels: Array, origin: str) -> Readings:
@@ -84,10 +84,11 @@ def without_clear(readings: Readings, is_clear: Array) -> Readings:
     return Readings(usual, other)
 
 
-def _fit(found: Found, request: Request) -> tuple[bool, int]:
+def fit(found: Found, request: Request) -> tuple[bool, int]:
     """Say whether the phases give every level a value, and how many of them are used."""
     levels = np.unique(found.values[~np.isnan(found.values)])
-    ranges = [phase.levels for phase in request.phases or () if phase.levels]
+    if not (ranges := [phase.levels for phase in request.phases or () if phase.levels]):
+        return len(levels) == len(request.phases or ()), 0
     inside = np.array([(low <= levels) & (levels <= high) for low, high in ranges])
     return bool(inside.any(axis=0).all()), int(inside.any(axis=1).sum())
 

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
+from math import isclose
 from pathlib import Path
+from statistics import median_low
 
 import numpy as np
 
-from patchsweep.errors import InputError, by, counted, reason, warnings_held
+from patchsweep.errors import InputError, by, counted, log, reason, warnings_held
 from patchsweep.inputs import text
 from patchsweep.inputs.formats.image.levels import Readings
 from patchsweep.inputs.formats.image.png import read_png
@@ -19,6 +22,8 @@ from patchsweep.progress import note
 DAMAGED = "image; save it again as PNG or TIFF, or as .npy"
 _PNG, _TIFF = b"\x89PNG", (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ENDINGS = ".png", ".tif", ".tiff"
+#: A hyphen is a minus sign only where it cannot be parting a number from a word.
+_NUMBER = re.compile(r"(?:(?<![^\W_])-)?\d+(?:\.\d+)?")
 
 
 def is_image(data: bytes) -> bool:
@@ -32,13 +37,7 @@ def read_image(data: bytes, origin: str, request: Request) -> Found:
 @warnings_held()
 def read_folder(folder: Path, request: Request) -> Found:
     """Read a folder's images as planes, in the order of the numbers in their names."""
-    try:
-        paths = [x for x in folder.iterdir() if x.suffix.lower() in _ENDINGS and x.name[0] != "."]
-    except OSError as error:
-        raise InputError(f"cannot read {folder}: {reason(error)}; check the path") from None
-    if not paths:
-        raise InputError(f"cannot read {folder}: it is a folder with no PNG or TIFF; give a file")
-    paths.sort(key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(30), path.name))
+    paths = _in_order(folder)
     planes = []
     for path in paths:
         with text.blamed_on(str(path), DAMAGED):
@@ -54,6 +53,30 @@ def read_folder(folder: Path, request: Request) -> Found:
             request.check_count(len(paths) * pixels.size, str(folder))
     note(f"{folder}: {counted(len(paths), 'image')}, from {paths[0].name} to {paths[-1].name}")
     return _stacked(planes, str(folder)).chosen(request)
+
+
+def _in_order(folder: Path) -> list[Path]:
+    """List a folder's images, and warn unless the numbers in their names rise by equal steps."""
+    try:
+        paths = [x for x in folder.iterdir() if x.suffix.lower() in _ENDINGS and x.name[0] != "."]
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {reason(error)}; check the path") from None
+    if not paths:
+        raise InputError(f"cannot read {folder}: it is a folder with no PNG or TIFF; give a file")
+    numbers = {path: list(map(float, _NUMBER.findall(path.stem))) or [0.0] for path in paths}
+    paths.sort(key=lambda path: (numbers[path], path.name))
+    steps = [
+        next((b - a for a, b in zip(*map(numbers.__getitem__, pair), strict=False) if a != b), 0)
+        for pair in pairwise(paths)
+    ]
+    for (before, after), step in zip(pairwise(paths), steps, strict=True):
+        if not (step and isclose(step, median_low(steps), rel_tol=0.1)):
+            log.warning(
+                f"{folder}: {after.name} is read as the plane after {before.name}, though the "
+                "numbers in the names do not rise evenly; check for a missing or a stray image"
+            )
+            break
+    return paths
 
 
 def _readings(data: bytes, origin: str, request: Request) -> Readings:

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,9 @@ from patchsweep.inputs.text import check_size
 from patchsweep.inputs.values.found import Array
 
 _NO_DATA, _PIXEL_SCALE, _ORIENTATION, _GDAL = 42113, 33550, 274, 42112
+_TRANSFORMATION = 34264
+_MOST_CHANNELS = 4
+_METRES = {"nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "Å": 1e-10}
 _PALETTE, _RGB, _YCBCR, _JPEG, _OPACITIES = 3, 2, 6, (6, 7), (1, 2)
 #: tifffile goes on past a missing page or strip, and only logs it.
 _DAMAGE = re.compile(
@@ -27,7 +31,7 @@ def read_tiff(
     data: bytes, origin: str, request: Request
 ) -> tuple[list[Readings], tuple[float, ...] | None]:
     """Return each stack of the largest size, and a voxel's size along z, y and x."""
-    from tifffile import TiffFile
+    from tifffile import TiffFile, TiffPageSeries
 
     with silenced("tifffile") as complaints, TiffFile(io.BytesIO(data)) as file:
         largest = max(file.series, key=lambda series: math.prod(series.keyframe.shape))
@@ -37,6 +41,9 @@ def read_tiff(
             log.warning(
                 f"{origin}: reading its largest image, and not {counted(len(others), 'other')}"
             )
+        if len(alike) > 1 and largest.kind == "generic":  # They are grouped by how each is stored.
+            pages = sorted((x for series in alike for x in series), key=lambda x: x.treeindex)
+            alike = [TiffPageSeries([x.aspage()]) for x in pages]
         check_size(sum(series.nbytes for series in alike), f"{origin}, unpacked,")
         is_sliced = request.slice or request.rows or request.column
         if not is_sliced:
@@ -54,10 +61,7 @@ def read_tiff(
 
 
 def _is_rgb(series: Any) -> bool:
-    """Whether the samples are a colour. tifffile also calls any three or four planes that."""
-    page = series.keyframe
-    is_of_array = series.kind == "shaped" and series.axes.endswith("SYX")
-    return page.photometric in (_RGB, _YCBCR) and series.dtype.kind == "u" and not is_of_array
+    return series.keyframe.photometric in (_RGB, _YCBCR) and series.dtype.kind == "u"
 
 
 def _has_opacity(page: Any) -> bool:
@@ -71,13 +75,14 @@ def _stack(series: Any, origin: str, request: Request) -> Readings:
         axes = axes.replace("S", "C")
     pixels, axes = _one_channel(pixels, axes, origin, request)
     if is_coloured:
-        pixels = np.moveaxis(pixels, axes.index("S"), -1)
-        colours = [0, 1, 2] if _is_rgb(series) else [0, 0, 0]
-        readings = Readings(levels.coloured(pixels[..., colours], origin))
-        return levels.without_clear(readings, (pixels[..., -1] == 0) & _has_opacity(page))
+        channels = np.moveaxis(pixels, axes.index("S"), -1)
+        colours = channels[..., [0, 1, 2] if _is_rgb(series) else [0, 0, 0]]
+        is_clear = (channels[..., -1] == 0) & _has_opacity(page)
+        is_array = series.kind == "shaped" and _is_rgb(series) and pixels.ndim == 3
+        if not (is_array and _phases_fit_only_the_samples(pixels, colours, origin, request)):
+            return levels.without_clear(Readings(levels.coloured(colours, origin)), is_clear)
     if "S" in axes:
-        # tifffile writes an array with three or four columns as colours, in its own order.
-        if page.photometric != _RGB:
+        if page.photometric != _RGB:  # An array that was written as colours keeps its own order.
             pixels = np.moveaxis(pixels, axes.index("S"), -3)
         log.warning(
             f"{origin}: reading the {page.samplesperpixel} samples of each pixel as an axis of a "
@@ -91,16 +96,36 @@ def _stack(series: Any, origin: str, request: Request) -> Readings:
     return levels.plain(pixels, origin)
 
 
+def _phases_fit_only_the_samples(
+    pixels: Array, colours: Array, origin: str, request: Request
+) -> bool:
+    """Tell a volume from a picture, as tifffile writes any side of three or four as a colour."""
+    if not levels.fit(levels.plain(pixels, origin).usual, request)[0]:
+        return False
+    with suppress(InputError):
+        return not levels.fit(levels.coloured(colours, origin), request)[0]
+    return True
+
+
 def _one_channel(pixels: Array, axes: str, origin: str, request: Request) -> tuple[Array, str]:
     if "C" not in axes:
         if request.column is not None:
             raise request.unusable("column", f"{origin} is an image with one channel")
         return pixels, axes
     numbers = [str(i + 1) for i in range(pixels.shape[axes.index("C")])]
+    # Unless it is told otherwise, tifffile calls the planes of a stack channels.
+    may_be_planes = axes == "CYX" and request.column is None
+    if may_be_planes and (request.shape or len(numbers) > _MOST_CHANNELS):
+        log.warning(
+            f"{origin}: its {len(numbers)} planes are marked as channels, but are read as z"
+        )
+        return pixels, "ZYX"
     if request.column not in numbers:
+        shape = request.option("shape", ",".join(map(str, pixels.shape[::-1])))
         raise InputError(
             f"{origin} has {len(numbers)} channels; choose one by its number, as with "
-            f"{request.option('column', 1)}"
+            + request.option("column", 1)
+            + (f", or give {shape} if they are the planes of a volume" if may_be_planes else "")
         )
     return pixels.take(numbers.index(request.column), axes.index("C")), axes.replace("C", "")
 
@@ -111,8 +136,12 @@ def _spacing(file: Any, page: Any) -> tuple[float, ...] | None:
     dz = imagej.get("spacing", 1 if imagej.get("unit") else math.nan)
     if _PIXEL_SCALE in page.tags:
         dx, dy = page.tags[_PIXEL_SCALE].value[:2]
-    if stated := dict(re.findall(r'PhysicalSize([XYZ])="([\d.eE+-]+)"', file.ome_metadata or "")):
-        dx, dy, dz = (stated.get(axis, math.nan) for axis in "XYZ")
+    elif matrix := page.tags.valueof(_TRANSFORMATION):
+        dx, dy = math.hypot(matrix[0], matrix[4]), math.hypot(matrix[1], matrix[5])
+    if stated := dict(re.findall(r'PhysicalSize(\w+)="([^"]+)"', file.ome_metadata or "")):
+        x, y, z = (_METRES.get(stated.get(f"{axis}Unit", "µm"), math.nan) for axis in "XYZ")
+        dx, dy, dz = (float(stated.get(axis, math.nan)) for axis in "XYZ")
+        dy, dz = dy * y / x, dz * z / x
     return tuple(abs(float(size)) for size in (dz, dy, dx))
 
 
