@@ -73,15 +73,14 @@ class _Problem:
 
     def solve_each(self) -> Iterator[tuple[Floats, float]]:
         """Solve the axes, side by side if that pays. The threads do not change a bit of them."""
-        if self._graph.size < _THREADED[0]:
+        fewest, most = _THREADED
+        if self._graph.size < fewest:
             yield from map(self._solve, self.axes)
             return
-        threads = (
-            len(self.axes) if allowed_threads() > 1 and self._graph.size <= _THREADED[1] else 1
-        )
-        with one_thread(), ThreadPoolExecutor(threads) as pool:
+        is_threaded = self._graph.size <= most and allowed_threads() > 1
+        with one_thread(), ThreadPoolExecutor(len(self.axes)) as pool:
             try:
-                yield from pool.map(self._solve, self.axes)
+                yield from (pool.map if is_threaded else map)(self._solve, self.axes)
             finally:
                 self._is_cancelled.set()
 
