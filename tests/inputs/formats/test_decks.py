@@ -81,6 +81,7 @@ def test_random_edits(seed, save, tmp_path):
 @pytest.mark.parametrize(
     "deck",
     [
+        "A study\nDIMENS 2 2 2 / cells\nPERMX in mD\n1 2 3 4 5 6 7 8/ done",
         "Exported for a study\n=========\n" + GRID,
         GRID + "PERMY\n1.0 2e0 3 4 5 6 7 1*8 /\nMULTX\n8*1 /\nNTG\n8*1.0 /",
         GRID + "RPTGRID\nPERMX\nPERMY /\nGRIDUNIT\nMETRES /\nTITLE\nPERMX 9 /\n",
@@ -89,7 +90,7 @@ def test_random_edits(seed, save, tmp_path):
         "DIMENS\n2 2 2 /\nEQUALS 'PERMX' 1 /\n/\nSKIP300\nPERMX\n1* 2 3 4 5 6 7 8 /\nENDSKIP",
         GRID + "DX\n4*5 /\nDYV\n5 5 /\nDZ\n8*5 /\nPVTO\n1 2 3 /\n4 5 6 /\n/\n",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_changes_nothing_is_passed_in_silence(deck, read_cells, caplog):
     assert read_cells(deck) == PLAIN.tolist()
@@ -132,6 +133,11 @@ def test_each_axis_that_remains_keeps_its_own_permeability(save):
 def test_an_inactive_cell_is_solid_whatever_the_values_stand_for(reading, known, read_cells):
     deck = "DIMENS\n2 2 1 /\nFACIES\n0 9 2 0 /\nACTNUM\n1 0 1 1 /"
     assert np.ravel(read_cells(deck, **reading)).tolist() == known
+
+
+@pytest.mark.parametrize("heading", ["PERMX / mD", "PERMX in m2 / s", "PERMX from a/b/"])
+def test_a_table_with_a_keyword_in_its_heading_is_no_deck(heading, read_cells):
+    assert read_cells(f"Core\n{heading}\n1.5\n2\n3\n") == [1.5, 2, 3]
 
 
 def corners(depths):

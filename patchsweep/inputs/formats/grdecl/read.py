@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -20,7 +21,8 @@ _FAMILIAR_LINE = re.compile(
     rf"^[ \t]*(?:{_FAMILIAR.pattern}|INCLUDE|EQUALS|ECHO|BOX)(?:[ \t].*)?$", re.M
 )
 _TERMINATOR = re.compile(r"/[ \t]*(?:--.*)?$|\s/\s+[A-Za-z]", re.M)
-_SLASH_AFTER_VALUES = re.compile(r"/(?<=[\d'\s]/)[ \t]*(?:--.*)?$", re.M)
+_SLASH = re.compile(r"/(?=\s|--|\Z)")
+_LAST_VALUE = re.compile(r"(?:(?<![^\s,*])[-+]?\.?\d[\d.eEdD+*-]*|'|\n)[\s,]*\Z")
 _NUMBERS = r"(?:\s++|--.*+)*+(?=[-+]?\.?\d)(?:--.*+|[-+.\deEdD*,]++|\s++)*+"
 _NUMBERS_TO_SLASH = re.compile(rf"{_NUMBERS}/[ \t]*(?:--.*)?$", re.M)
 _FREE_FORMAT = re.compile(rf"({_NUMBERS})(/?)(?:\s++|--.*+)*+")
@@ -79,14 +81,15 @@ def read_free_format(text: str, origin: str, request: Request) -> Found | None:
 
 def _is_grdecl(text: str) -> bool:
     # A slash proves little by itself: tables have them in units and in the paths of comments.
-    start, has_familiar_line = _START.match(text), _FAMILIAR_LINE.search(text, 0, 100_000)
-    if not start:
-        return bool(has_familiar_line and _SLASH_AFTER_VALUES.search(text))
+    if _FAMILIAR_LINE.search(text, 0, 100_000):
+        slashes = (slash.start() for slash in islice(_SLASH.finditer(text), 1000))
+        if any(_LAST_VALUE.search(text, max(end - 100, 0), end) for end in slashes):
+            return True
+    if not (start := _START.match(text)):
+        return False
     is_familiar = _FAMILIAR.fullmatch(start[1])
     if "/" in text and (
-        _TERMINATOR.search(text)
-        if is_familiar or has_familiar_line
-        else _NUMBERS_TO_SLASH.match(text, start.end(1))
+        _TERMINATOR.search(text) if is_familiar else _NUMBERS_TO_SLASH.match(text, start.end(1))
     ):
         return True
     # One that was cut short must not pass for a list under a title.
