@@ -18,7 +18,7 @@ _FEWEST_PATCHES = 3
 #: A coupling that loses mass gains little from more patches, and its stability is slow to show.
 _MOST_LEAKY, _LEAKY_SHARES = 48, (1 / 16, CHEAP, 1 / 2)
 _LEAST_SPACING = 4
-#: The most values whose lattice is solved, by dimensions. Each takes about a minute.
+#: The most values whose lattice is solved, by dimensions. At these sizes the search takes minutes.
 MOST_VALUES = {1: 2**20, 2: 2**18, 3: 48**3}
 
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
-from os.path import isfile
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING
@@ -34,6 +33,7 @@ from patchsweep.errors import InputError, option
 from patchsweep.inputs.medium import read_period, read_sample
 from patchsweep.inputs.ranges import parse_range, words_of
 from patchsweep.inputs.reading import Columns, Phases, Reading, Values
+from patchsweep.inputs.text import is_file
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.percolation import check_percolation
 from patchsweep.numeric.placements import placements_on
@@ -197,7 +197,7 @@ def _check_material(given: Options) -> None:
 def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
     # Exact numbers are slow to read, so a long file that may be refused is first read as doubles.
     size = 0
-    if isinstance(kappa, str | PathLike) and isfile(kappa):  # noqa: PTH113 (never raises)
+    if isinstance(kappa, str | PathLike) and is_file(kappa):
         size = Path(kappa).stat().st_size
     if size > _LONG_FILE and not is_affordable(size // _BYTES_PER_VALUE, search):
         doubles = read_sample(kappa, reading, option("kappa"))

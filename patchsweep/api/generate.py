@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 #: One number, or several: typed with commas between them, or in a list.
 Numbers: TypeAlias = float | str | Iterable[float]
 
-MAX_CELLS = 4096**2  # The most that can be read back.
+#: The most that can be read back. Importing that limit would make --help load flint.
+MAX_CELLS = 4096**2
 DEFAULTS = {"sigma": 0.5, "median": 1, "fraction": 0.5, "contrast": 10, "period": 6, "noise": 0.1}
 _RANGES = {
     "seed": (0, 2**128),

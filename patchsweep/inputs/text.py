@@ -37,7 +37,7 @@ class Decoded(NamedTuple):
     is_guessed: bool
 
 
-def is_file(path: Path) -> bool:
+def is_file(path: str | os.PathLike[str]) -> bool:
     return os.path.isfile(path)  # noqa: PTH113 (pathlib's raises on a name that is too long)
 
 

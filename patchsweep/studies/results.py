@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from patchsweep import __version__
 from patchsweep.errors import InputError, RunError, log, option, reason
+from patchsweep.inputs.text import is_file
 from patchsweep.progress import progress
 from patchsweep.report.folder import OutputFolder, Stage
 from patchsweep.report.sweep.pages import figure_files, lacks_figures, write_figures
@@ -147,7 +148,7 @@ def read_results(folder: Path) -> Saved:
         raise InputError(
             f"{folder} was written in a later format than {FORMAT}; upgrade patchsweep"
         )
-    tables = {name: folder / name for name in listed if os.path.isfile(folder / name)}  # noqa: PTH113
+    tables = {name: folder / name for name in listed if is_file(folder / name)}
     if not any(name.endswith(".csv") for name in tables):
         raise InputError(
             f"{folder} holds no tables of a sweep; give the {option('out')} folder of a run"

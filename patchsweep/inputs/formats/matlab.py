@@ -17,10 +17,8 @@ from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import Unread, from_variables
 
 #: MRST keeps a row for each cell, with the diagonal of its tensor or the whole upper triangle.
-_MRST_NAME, _MRST_COLUMNS = (
-    re.compile(r"(?i)(?:.*\.)?perm\w*"),
-    {2: (1, 2), 3: (1, 2, 3), 6: (1, 4, 6)},
-)
+_MRST_COLUMNS = {2: (1, 2), 3: (1, 2, 3), 6: (1, 4, 6)}
+_MRST_NAME = re.compile(r"(?i)(?:.*\.)?perm\w*")
 #: The format's codes for elements, and for classes of array.
 _MATRIX, _COMPRESSED, _NUMBERS = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CONTAINERS, _SPARSE, _PLAIN = (1, 2, 3), 5, range(4, 16)
@@ -50,7 +48,9 @@ def read_matlab(data: bytes, origin: str, request: Request) -> Found:
     if not _is_version_4(data):
         _check_file(memoryview(data), origin)
     saved = {k: v for k, v in loadmat(io.BytesIO(data)).items() if not k.startswith("__")}
-    arrays = dict(item for name, value in saved.items() for item in _arrays(name, value, origin))
+    arrays = dict(
+        item for name, value in saved.items() for item in _arrays(name, value, origin, request)
+    )
     has_table = any(isinstance(value, MatlabOpaque) for value in saved.values())
     is_asked_for = request.column is not None or any(map(request.choice.matches, arrays))
     if has_table and not (arrays and is_asked_for):
@@ -87,11 +87,11 @@ def from_matlab_order(array: Array) -> Array:
     return np.moveaxis(array, (0, 1), (-2, -1))
 
 
-def _arrays(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array | Unread]]:
+def _arrays(
+    name: str, value: Any, origin: str, request: Request
+) -> Iterator[tuple[str, Array | Unread]]:
     def made_full() -> Array:
-        Request("", False).check_count(
-            math.prod(value.shape), f"{origin}, variable {quoted(name)},"
-        )
+        request.check_count(math.prod(value.shape), f"{origin}, variable {quoted(name)},")
         matrix = value.tocsc()
         matrix.check_format()
         return from_matlab_order(matrix.toarray())
@@ -102,16 +102,16 @@ def _arrays(name: str, value: Any, origin: str) -> Iterator[tuple[str, Array | U
         return
     elif value.dtype.names:
         for field in value.dtype.names:
-            yield from _arrays(f"{name}.{field}", value[field], origin)
+            yield from _arrays(f"{name}.{field}", value[field], origin, request)
     elif value.dtype.kind == "O" and value.size == 1:
-        yield from _arrays(name, value.item(), origin)
+        yield from _arrays(name, value.item(), origin, request)
     elif value.dtype.kind == "O":  # A cell array, or one field of an array of structures.
         if all(np.shape(item) == (1, 1) for item in value.flat):
             items = np.array([item[0, 0] for item in value.flat]).reshape(value.shape)
             yield name, from_matlab_order(items)
         else:
             for number, item in enumerate(value.ravel("F"), start=1):
-                yield from _arrays(f"{name}{{{number}}}", item, origin)
+                yield from _arrays(f"{name}{{{number}}}", item, origin, request)
     elif value.dtype.kind != "U":
         yield name, from_matlab_order(value)
 

@@ -46,7 +46,7 @@ class Found:
     levels: str | None = None
     #: The lengths of a cell along the axes of `values`, if the file gives them.
     spacing: tuple[float, ...] | None = None
-    #: The values along x, y and z, if the file has its own for each and none was asked for.
+    #: The values along x, y and z, if the file has its own for each.
     directions: tuple["Found", ...] = ()
     #: The diffusivity of the cells that are inactive or filled in, and NaN in the others.
     preset: Array | None = None

@@ -1,5 +1,6 @@
 """An image's pixels as levels. Some can be read in two ways: as stored, or as they are shown."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +19,10 @@ class Readings(NamedTuple):
 
     usual: Found
     other: Found | None = None
+
+    def mapped(self, change: Callable[[Found], Found]) -> "Readings":
+        """Change each reading in the same way."""
+        return Readings(change(self.usual), self.other and change(self.other))
 
     def chosen(self, request: Request) -> Found:
         usual, other = self
@@ -76,12 +81,9 @@ def without_clear(readings: Readings, is_clear: Array) -> Readings:
     """Mark the transparent pixels, which are missing values."""
     if not is_clear.any():
         return readings
-    usual, other = (
-        found and replace(found, values=np.where(is_clear, np.nan, found.values), gap="transparent")
-        for found in readings
+    return readings.mapped(
+        lambda x: replace(x, values=np.where(is_clear, np.nan, x.values), gap="transparent")
     )
-    assert usual
-    return Readings(usual, other)
 
 
 def fit(found: Found, request: Request) -> tuple[bool, int]:

@@ -69,8 +69,9 @@ def _in_order(folder: Path) -> list[Path]:
         next((b - a for a, b in zip(*map(numbers.__getitem__, pair), strict=False) if a != b), 0)
         for pair in pairwise(paths)
     ]
+    usual_step = median_low(steps) if steps else 0
     for (before, after), step in zip(pairwise(paths), steps, strict=True):
-        if not (step and isclose(step, median_low(steps), rel_tol=0.1)):
+        if not (step and isclose(step, usual_step, rel_tol=0.1)):
             log.warning(
                 f"{folder}: {after.name} is read as the plane after {before.name}, though the "
                 "numbers in the names do not rise evenly; check for a missing or a stray image"
@@ -85,9 +86,7 @@ def _readings(data: bytes, origin: str, request: Request) -> Readings:
     parts, spacing = (
         read_png(data, origin) if data.startswith(_PNG) else read_tiff(data, origin, request)
     )
-    usual, other = (found and _with_spacing(found, spacing) for found in _stacked(parts, origin))
-    assert usual
-    return Readings(usual, other)
+    return _stacked(parts, origin).mapped(lambda found: _with_spacing(found, spacing))
 
 
 def _with_spacing(found: Found, spacing: tuple[float, ...] | None) -> Found:
