@@ -117,23 +117,24 @@ def exact_shifts(reach, order):
     }
 
 
-def slow_mode(scheme, kappa, shifts, direction=None, degree=0):
+def slow_mode(scheme, kappa, shifts, direction=None, degree=0, velocity=0):
     """result[p, q] lists the field and then lambda, at power p of the shifts' parameter and power q
     of t, for diffusivities kappa + t direction."""
     patches, width = scheme.patches, scheme.width
     size = len(patches) * width + 1
     interior = [e * width + i for e in range(len(patches)) for i in range(1, width - 1)]
 
-    def diffusion(values):
+    def diffusion(values, velocity=0):
         matrix = fmpq_mat(size, size)
         for row in interior:
             bonds, i = patches[row // width], row % width
             for step, value in ((-1, values[bonds[i - 1]]), (1, values[bonds[i]])):
+                matrix[row, row + step] -= step * fmpq(velocity) / 2
                 matrix[row, row + step] += value
                 matrix[row, row] -= value
         return matrix
 
-    system, change = diffusion(kappa), diffusion(direction or kappa)
+    system, change = diffusion(kappa, velocity), diffusion(direction or kappa)
     for row in interior:
         system[row, size - 1] = -1
     for row, own, source, _ in scheme.conditions:
@@ -161,8 +162,8 @@ def slow_mode(scheme, kappa, shifts, direction=None, degree=0):
     return {powers: column.entries() for powers, column in solved.items()}
 
 
-def patch_closure(kappa, geometry, ensemble, order, direction=None, degree=0):
+def patch_closure(kappa, geometry, ensemble, order, direction=None, degree=0, velocity=0):
     """result[q][p] is the coefficient of t^q in D_p, for diffusivities kappa + t direction."""
     scheme = scheme_of(len(kappa), geometry, ensemble)
-    mode = slow_mode(scheme, kappa, exact_shifts(scheme.reach, order), direction, degree)
+    mode = slow_mode(scheme, kappa, exact_shifts(scheme.reach, order), direction, degree, velocity)
     return [to_operators([mode[p, q][-1] for p in range(order + 1)]) for q in range(degree + 1)]

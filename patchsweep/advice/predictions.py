@@ -126,7 +126,7 @@ def advise_measured(medium: Medium, search: Search) -> Advice:
 
 
 def _exactly(kappa: tuple[fmpq, ...]) -> Predictor:
-    march, K = PeriodicMarch([1 / value for value in kappa], terms_needed(2)), len(kappa)
+    march, K = PeriodicMarch.of(kappa, terms_needed(2)), len(kappa)
     lattice = closure(lattice_equation(period_trace(march, K), K), 2)[2]
 
     def predict(kind: type[Geometry], width: int) -> list[Prediction]:

@@ -25,7 +25,8 @@ from patchsweep.errors import InputError, one_of, option, options
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
 from patchsweep.inputs.medium import read_period
-from patchsweep.inputs.reading import Columns, Phases, Values
+from patchsweep.inputs.reading import Columns, Phases, Values, Velocity
+from patchsweep.inputs.velocity import check_carried, parse_velocity
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.percolation import check_percolation
 from patchsweep.patches.exact_geometry import with_series
@@ -64,6 +65,7 @@ def derive_closure(
     log_base: str | int | None = None,
     dtype: str | None = None,
     fill: str | float | None = None,
+    velocity: Velocity = None,
 ) -> Closure | FieldClosure:
     """Derive the equation that long waves obey, as `patchsweep closure` does.
 
@@ -84,6 +86,7 @@ def derive_closure(
         macro: Add the evolution in macroscale operators.
         cutoff: The highest power of gamma in that evolution, 2 by default.
         fields: Add the microscale fields in terms of U.
+        velocity: A velocity towards larger x, on a line: a number, or text such as "1/3".
         boundary: Whether a field or a volume is made "periodic", or lies between "fixed" walls.
         column: The file's column, curve, keyword or variable, by name or number. Two or three
             of them give a diffusivity for each direction.
@@ -118,6 +121,9 @@ def derive_closure(
     sizes, order = patch_sizes(n, b, width), optional_whole(order, "order")
     is_periodic = one_of(boundary, option("boundary"), ("periodic", "fixed")) == "periodic"
     medium = None if kappa is None else read_period(kappa, reading)
+    speed = parse_velocity(velocity)
+    if medium:
+        check_carried(speed, medium)
     has_patch = (
         sizes != (None, None, None) or str(coupling or USUAL_COUPLING).lower() != USUAL_COUPLING
     )
@@ -154,6 +160,7 @@ def derive_closure(
         eta_order=optional_whole(eta_order, "eta_order"),
         cutoff=2 if macro and cutoff is None else optional_whole(cutoff, "cutoff"),
         fields=bool(fields),
+        velocity=speed,
     )
     with progress("Deriving the closure"):
         return Closure(request, solve(request))

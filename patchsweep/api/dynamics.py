@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from flint import fmpq
 
 from patchsweep.api.keywords import (
     Options,
@@ -25,7 +26,8 @@ from patchsweep.couplings import USUAL_COUPLING, USUAL_PAST_A_LINE, choose_ensem
 from patchsweep.errors import InputError, option, quoted
 from patchsweep.inputs.medium import read_period, read_sample, read_state
 from patchsweep.inputs.numbers import check_float_range
-from patchsweep.inputs.reading import Columns, Phases, Values
+from patchsweep.inputs.reading import Columns, Phases, Values, Velocity
+from patchsweep.inputs.velocity import check_carried, parse_velocity
 from patchsweep.lattice.medium import KINDS, Medium, check_no_solids
 from patchsweep.numeric.accuracy import with_advice
 from patchsweep.numeric.job import SHAPES, Initial, Job, Schedule
@@ -35,6 +37,7 @@ from patchsweep.numeric.stepping.simulation import Simulation, solve_simulation
 from patchsweep.patches.scheme import Scheme
 from patchsweep.report.dynamics.simulation import columns, facts
 from patchsweep.report.dynamics.spectrum import SpectrumReport
+from patchsweep.series.power import to_float
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -55,6 +58,7 @@ def solve_spectrum(
     cutoff: int | str = 2,
     gamma: float = 1.0,
     wave: bool = False,
+    velocity: Velocity = None,
     no_lattice: bool = False,
     column: Columns | None = None,
     rows: str | range | None = None,
@@ -87,6 +91,7 @@ def solve_spectrum(
         cutoff: Interpolate through this many patches on either side, or "spectral" for all.
         gamma: The strength of the interpolation, from 0 (none) to 1 (full).
         wave: Solve the lattice wave equation in place of diffusion.
+        velocity: A velocity towards larger x, for a period on a line: a number, or text.
         no_lattice: Solve the patches alone, and leave the lattice's column empty.
         column: The file's column, curve, keyword or variable, by name or number. Two or three
             of them give a diffusivity for each direction.
@@ -133,6 +138,7 @@ def run_simulation(
     cutoff: int | str = 2,
     gamma: float = 1.0,
     wave: bool = False,
+    velocity: Velocity = None,
     no_lattice: bool = False,
     column: Columns | None = None,
     rows: str | range | None = None,
@@ -171,6 +177,7 @@ def run_simulation(
         cutoff: Interpolate through this many patches on either side, or "spectral" for all.
         gamma: The strength of the interpolation, from 0 (none) to 1 (full).
         wave: Solve the lattice wave equation in place of diffusion.
+        velocity: A velocity towards larger x, for a period on a line: a number, or text.
         no_lattice: Solve the patches alone, and leave the lattice's column empty.
         column: The file's column, curve, keyword or variable, by name or number. Two or three
             of them give a diffusivity for each direction.
@@ -232,7 +239,9 @@ def _flag(given: Options, keyword: str) -> bool:
 def _scheme(given: Options) -> Scheme:
     sizes, wave = patch_sizes(given["n"], given["b"], given["width"]), _flag(given, "wave")
     counts = {key: per_axis(given[key], key) for key in ("patches", "spacing")}
-    cutoff, gamma, medium = _cutoff(given["cutoff"]), real(given["gamma"], "gamma"), _medium(given)
+    cutoff, gamma = _cutoff(given["cutoff"]), real(given["gamma"], "gamma")
+    velocity = parse_velocity(given["velocity"])
+    medium = _medium(given, velocity)
     usual = USUAL_COUPLING if medium.repeats or medium.is_line else USUAL_PAST_A_LINE
     geometry = choose_geometry(usual if given["coupling"] is None else given["coupling"], *sizes)
     ensemble = choose_ensemble(type(geometry), given["ensemble"], has_period=medium.repeats)
@@ -243,10 +252,12 @@ def _scheme(given: Options) -> Scheme:
                 f"is a {medium.kind}; give one, or one for each axis"
             )
     patches, spacing = (each * (medium.dimensions // len(each)) for each in counts.values())
-    return Scheme(medium, geometry, patches, spacing, ensemble, cutoff, gamma, wave)
+    return Scheme(
+        medium, geometry, patches, spacing, ensemble, cutoff, gamma, wave, to_float(velocity)
+    )
 
 
-def _medium(given: Options) -> Medium:
+def _medium(given: Options, velocity: fmpq) -> Medium:
     kappa, sample = given["kappa"], given["sample"]
     if (kappa is None) == (sample is None):
         raise InputError(
@@ -255,6 +266,7 @@ def _medium(given: Options) -> Medium:
         )
     reading = reading_in(given)
     medium = read_sample(sample, reading) if kappa is None else read_period(kappa, reading)
+    check_carried(velocity, medium)
     check_float_range(medium, option("kappa"))
     check_no_solids(medium, option("sample" if kappa is None else "kappa"), "a spectrum or a run")
     if medium.repeats and medium.dimensions == 3:

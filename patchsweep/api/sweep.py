@@ -9,7 +9,9 @@ from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
+
+from flint import fmpq
 
 from patchsweep.api.keywords import (
     checked_keywords,
@@ -20,15 +22,14 @@ from patchsweep.api.keywords import (
     whole,
 )
 from patchsweep.errors import InputError, RunError, log, option, quoted
-from patchsweep.exact.coefficients import lattice_coefficients
 from patchsweep.inputs.medium import is_like_a_path
-from patchsweep.inputs.reading import Columns, Phases, Values
+from patchsweep.inputs.reading import Columns, Phases, Values, Velocity
 from patchsweep.report.sweep.pages import planned
 from patchsweep.report.sweep.summary import failure_lines
 from patchsweep.studies.definition import Sweep
 from patchsweep.studies.file import load_sweep, media_of_options, medium_of
 from patchsweep.studies.grid import patch_of
-from patchsweep.studies.periods import SOLVERS
+from patchsweep.studies.periods import Periods
 from patchsweep.studies.results import Results, read_results
 from patchsweep.studies.settings import NamedMedium
 from patchsweep.studies.study import Output
@@ -45,14 +46,21 @@ Numbers: TypeAlias = int | str | Iterable[int] | None
 Names: TypeAlias = str | Iterable[str] | None
 
 
-class CaseResult(NamedTuple):
-    """The patch's d_k and f_k by lag and its drift, then the lattice's d_k and f_k."""
-
+class _Coefficients(NamedTuple):
     d: list[Fraction]
     f: list[Fraction]
     drift: Fraction
     d_lattice: list[Fraction]
     f_lattice: list[Fraction]
+
+
+class CaseResult(_Coefficients):
+    """The patch's d_k and f_k by lag and its drift, then the lattice's d_k and f_k.
+
+    The attribute `c` holds the c_k of the velocity's error. It is not an item of the tuple.
+    """
+
+    c: Sequence[Fraction] = ()
 
 
 @checked_keywords
@@ -65,6 +73,7 @@ def solve_case(
     solver: str = "linearised",
     coupling: str = "buffer",
     width: int | None = None,
+    velocity: Velocity = None,
 ) -> CaseResult:
     """Solve one case of a sweep exactly, with no cache.
 
@@ -77,9 +86,10 @@ def solve_case(
         ensemble: The configurations to average: "single", "mirror", "translations" or "full".
             By default it is full, or single for edges.
         solver: "linearised" or "symbolic". They give the same answer.
+        velocity: A velocity towards larger x: a number, or text such as "1/3".
 
     Returns:
-        The patch's d_k, f_k and drift, and the lattice's d_k and f_k, as exact fractions.
+        The patch's d_k, f_k, drift and c_k, and the lattice's d_k and f_k, as exact fractions.
 
     >>> solve_case(K=2, n=3, b=0).d
     [Fraction(2, 9), Fraction(2, 9)]
@@ -88,15 +98,24 @@ def solve_case(
     if n is None and width is None:
         raise InputError(f"give the size of a patch with {option('n')} or {option('width')}")
     grid = {key: _numbers(value, key) for key, value in sizes.items()}
-    sweep = load_sweep(None, grid | {"ensemble": ensemble, "solver": solver, "coupling": coupling})
+    grid |= {"ensemble": ensemble, "solver": solver, "coupling": coupling, "velocity": velocity}
+    sweep = load_sweep(None, grid)
     if len(sweep) != 1:
         raise InputError("solve_case takes one value of each; use run_sweep for a grid")
     [(code, [period])] = sweep.studies[0].units()
-    patch: dict[str, Any] = dict(SOLVERS[sweep.settings["solver"]].values(patch_of(code))(period))
-    lattice = lattice_coefficients(period)
-    texts = patch["d"], patch["f"], lattice.d.texts(), lattice.f.texts()
-    d, f, d_lattice, f_lattice = ([Fraction(text) for text in by_lag] for by_lag in texts)
-    return CaseResult(d, f, Fraction(patch["drift"]), d_lattice, f_lattice)
+    exact = cast(Periods, sweep.studies[0]).solver
+    patch: dict[str, Any] = dict(exact.values(patch_of(code))(period))
+    lattice = exact.lattice(period)
+    texts = patch["d"], patch["f"], [patch["drift"]], lattice.d.texts(), lattice.f.texts()
+    d, f, [drift], d_lattice, f_lattice = (list(map(_fraction, by_lag)) for by_lag in texts)
+    found = CaseResult(d, f, drift, d_lattice, f_lattice)
+    found.c = list(map(_fraction, patch.get("c", ["0"] * len(d))))
+    return found
+
+
+def _fraction(text: str) -> Fraction:
+    value = fmpq(text)  # Python itself reads at most 4,300 digits.
+    return Fraction(int(value.p), int(value.q))
 
 
 @checked_keywords
@@ -117,6 +136,7 @@ def run_sweep(
     placements: int | str | None = None,
     patches: Numbers = None,
     cutoff: Numbers = None,
+    velocity: Velocity | Iterable[Velocity] = None,
     out: str | PathLike[str] | None = None,
     no_plots: bool = False,
     decimal_comma: bool = False,
@@ -158,6 +178,8 @@ def run_sweep(
         patches: Also run the patches in place on each sample, at these counts along its longest
             side, for the table "in_place".
         cutoff: The cutoffs of those runs, 2 by default.
+        velocity: One or more velocities of advection, for periods and materials: numbers, or
+            text such as "0,0.1,1/2".
         out: A folder to write the tables and the figures to. By default nothing is written.
         no_plots: Write no figures there.
         decimal_comma: Write CSV there with semicolons and decimal commas.
@@ -191,6 +213,7 @@ def run_sweep(
     sizes |= {"patches": patches, "cutoff": cutoff}
     grid = {key: _numbers(value, key) for key, value in sizes.items()}
     grid |= {"solver": solver, "ensemble": _listed(ensemble), "coupling": _listed(coupling)}
+    grid |= {"velocity": velocity}
     resources = resources_of(jobs, cache, dask)
     if kappa is None and sample is None:
         warn_of_unused(
@@ -249,7 +272,7 @@ def plot_results(
         else saved_frames(results) as saved
     ):
         saved = replace(saved, map_n=table_whole(map_n, "map_n"))
-        return {stem: page.draw(saved) for stem, page in planned(saved).items()}
+        return {stem: page.draw() for stem, page in planned(saved).items()}
 
 
 def run_into(

@@ -5,7 +5,13 @@ from typing import Any
 
 import click
 
-from patchsweep.cli.options import format_option, kappa_option, patch_options, reading_options
+from patchsweep.cli.options import (
+    format_option,
+    kappa_option,
+    patch_options,
+    reading_options,
+    velocity_option,
+)
 from patchsweep.errors import InputError
 from patchsweep.progress import progress
 
@@ -15,6 +21,7 @@ _MOST_ON_A_TERMINAL = 30_000
 @click.command()
 @click.option("-K", "K", type=int, help="The period, for formulas in kappa_1..kappa_K.")
 @kappa_option
+@velocity_option
 @reading_options
 @patch_options(
     click.option("--coupling", metavar="buffer|edge", help="[default: buffer; edge on a volume]")
@@ -46,6 +53,7 @@ def closure(output_format: str, full: bool, **keywords: Any) -> None:
     Examples:
       patchsweep closure -K 2 -n 3 -b 0
       patchsweep closure --kappa 1,7,0.3 --coupling edge --width 6
+      patchsweep closure -K 2 -n 2 -b 1 --velocity 1/2
       patchsweep closure --kappa rock.npy --cell-size 25,2.5
       patchsweep closure --kappa scan.tif --phases 0=0,255=1 --boundary fixed
     """

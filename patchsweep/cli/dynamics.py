@@ -16,6 +16,7 @@ from patchsweep.cli.options import (
     sample_option,
     table_options,
     together,
+    velocity_option,
 )
 
 scheme_options = together(
@@ -49,6 +50,7 @@ scheme_options = together(
         show_default=True,
         help="Interpolation strength, from 0 (none) to 1 (full).",
     ),
+    velocity_option,
     click.option("--wave", is_flag=True, help="The lattice wave equation in place of diffusion."),
     click.option(
         "--no-lattice", is_flag=True, help="Solve the patches alone, and so measure no error."

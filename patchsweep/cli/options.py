@@ -93,6 +93,9 @@ kappa_option = click.option(
     metavar="VALUES",
     help="One period of diffusivities: numbers such as 1,7,0.3 or 1/3,2, or a file.",
 )
+velocity_option = click.option(
+    "--velocity", metavar="V", help="Advect a period of a line, as in 0.5 or -1/3.  [default: 0]"
+)
 sample_option = click.option(
     "--sample", metavar="FILE", help="A stretch of a medium that need not repeat."
 )

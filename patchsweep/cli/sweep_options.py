@@ -55,6 +55,13 @@ _options = together(
         help="One or more of full,translations,mirror,single.  "
         "[default: full; mirror for a sample; single for edges]",
     ),
+    click.option(
+        "--velocity",
+        metavar="VALUES",
+        multiple=True,
+        help="Velocities of advection, for periods and materials, as in 0,0.1,1/2 or 0..1:0.25.  "
+        "[default: 0]",
+    ),
     click.option("--solver", metavar="NAME", help="linearised or symbolic.  [default: linearised]"),
     click.option(
         "--kappa",
@@ -133,10 +140,10 @@ def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
         def taken(*keys: str) -> dict[str, str]:
             return {key: value for key in keys if (value := options.pop(key)) is not None}
 
-        for key in ("ensemble", "coupling"):
+        for key in ("ensemble", "coupling", "velocity"):
             options[key] = ",".join(options[key]) if options[key] else None
         grid = taken("K", "n", "width", "b", "solver", "ensemble", "coupling")
-        grid |= taken("placements", "patches", "cutoff")
+        grid |= taken("placements", "patches", "cutoff", "velocity")
         reading = taken(*Reading.__annotations__)
         command(Selection(file, grid, kappa, sample, reading, cache), **options)
 

@@ -8,14 +8,22 @@ linear parts is a correlation. Vectors are held as polynomials, which FLINT mult
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import add
 from typing import NamedTuple, Self
 
 from flint import fmpq, fmpq_poly
 
 from patchsweep.exact.coefficients import ByLag, Coefficients, lattice_coefficients
-from patchsweep.lattice.march import March, Stretch
+from patchsweep.lattice.march import (
+    AT_REST,
+    March,
+    Quantity,
+    Stretch,
+    lattice_equation,
+    period_trace,
+    resistance_of,
+)
 from patchsweep.patches.exact_geometry import ExactGeometry
 from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import closure, terms_needed
@@ -74,13 +82,17 @@ class Jet(Arithmetic):
     def shifted(self, bonds: int) -> Jet:
         return Jet(self.constant, self.linear.left_shift(bonds), self.quadratic)
 
-    def largest_slope(self, K: int) -> fmpq:
-        """The largest size of any eta_i's coefficient, when eta has period K."""
+    def symmetrised(self, bonds: int) -> Jet:
+        """Average this over its bonds and their mirror image, which has the same lags."""
+        reverse = fmpq_poly([self.linear[j] for j in reversed(range(bonds))])
+        return Jet(self.constant, (self.linear + reverse) / 2, self.quadratic)
+
+    def slopes(self, K: int) -> list[fmpq]:
+        """List the coefficients of eta_1, eta_2, ... for a period K. Any further ones are zero."""
         if self.linear.is_zero():
-            return fmpq(0)
-        slopes = [int(c) for c in self.linear.numer().coeffs()]
-        largest = max((abs(sum(slopes[i::K])) for i in range(min(K, len(slopes)))), default=0)
-        return fmpq(largest, self.linear.denom())
+            return []
+        whole, denominator = self.linear.numer().coeffs(), self.linear.denom()
+        return [fmpq(sum(whole[i::K]), denominator) for i in range(min(K, len(whole)))]
 
     def averaged(self) -> MeanJet:
         return MeanJet(self.constant, fmpq_poly([self.linear(1)]), self.quadratic.left_shift(1))
@@ -106,8 +118,8 @@ class MeanJet(Jet):
 
     __slots__ = ()
 
-    def largest_slope(self, K: int) -> fmpq:
-        return abs(self.linear[0]) / K
+    def slopes(self, K: int) -> list[fmpq]:
+        return [] if self.linear.is_zero() else [self.linear[0] / K] * K
 
     def _linear_product(self, other: Jet) -> fmpq_poly:
         return self.linear * other.linear
@@ -121,7 +133,13 @@ class LagMarch(March):
     """The march for kappa = 1 + eta, with an eta of its own on every bond."""
 
     def resistance(self, bond: int) -> Jet:
-        return (1 / _ONE_PLUS_ETA).shifted(bond)
+        rho: Jet = resistance_of(_ONE_PLUS_ETA, self.velocity)
+        return rho.shifted(bond)
+
+    def with_mirror(self, quantity: Quantity, length: int, start: int) -> Series:
+        return quantity(self, 0).map(
+            lambda value: _as_jet(value).symmetrised(length).shifted(start)
+        )
 
     def mean(self, quantity: Callable[[int], Series]) -> Series:
         return quantity(0).map(lambda value: _as_jet(value).averaged())
@@ -174,29 +192,47 @@ class Kernel(NamedTuple):
         return ByLag(both_ways, self.denominator * K * K)
 
 
-def linearised_closure(geometry: ExactGeometry, ensemble: Ensemble, order: int = 4) -> list[Scalar]:
-    # Memory grows with the patch, so fewer stretches are kept for a large one.
-    march = _shared_march(
-        terms_needed(order, geometry.drifts(ensemble)), 1024 if geometry.n <= 128 else 96
-    )
-    return closure(geometry.equation(march, ensemble), order)
+def linearised_closure(
+    geometry: ExactGeometry, ensemble: Ensemble, order: int = 4, velocity: fmpq = AT_REST
+) -> list[Scalar]:
+    terms = terms_needed(order, bool(velocity) or geometry.drifts(ensemble))
+    return closure(geometry.equation(_march(terms, velocity, geometry.n), ensemble), order)
 
 
-def solver_for(geometry: ExactGeometry, ensemble: Ensemble) -> Callable[[int], Coefficients]:
+def solver_for(
+    geometry: ExactGeometry, ensemble: Ensemble, velocity: fmpq = AT_REST
+) -> Callable[[int], Coefficients]:
     """Do the work that all periods share, and return the coefficients as a function of K."""
     if geometry.is_lattice(ensemble):
-        return lattice_coefficients
-    _, D1, D2, _, D4 = linearised_closure(geometry, ensemble)
-    second, fourth = Kernel.of(D2), Kernel.of(D4)
-    drift = _as_jet(D1)
-    return lambda K: Coefficients.from_lag_sums(
-        second.folded(K), fourth.folded(K), drift.largest_slope(K)
-    )
+        return partial(of_lattice, velocity=velocity) if velocity else lattice_coefficients
+    return _folding(linearised_closure(geometry, ensemble, 4, velocity), velocity)
 
 
-@lru_cache(2)
-def _shared_march(terms: int, remembered: int) -> LagMarch:
-    return LagMarch(terms, remembered)
+@lru_cache(64)
+def of_lattice(K: int, velocity: fmpq) -> Coefficients:
+    """Expand the lattice's own closure, which with a velocity has no short closed form."""
+    trace = period_trace(_march(terms_needed(4, drifts=True), velocity, K // 2), K)
+    return _folding(closure(lattice_equation(trace, K), 4), velocity)(K)
+
+
+def _folding(terms: list[Scalar], velocity: fmpq) -> Callable[[int], Coefficients]:
+    _, D1, D2, _, D4 = map(_as_jet, terms)
+    first, second, fourth = map(Kernel.of, (D1, D2, D4))
+
+    def fold(K: int) -> Coefficients:
+        drift = max(map(abs, D1.slopes(K)), default=fmpq(0))
+        found = Coefficients.from_lag_sums(second.folded(K), fourth.folded(K), drift)
+        return found.carried(first.folded(K), D2.slopes(K), K) if velocity else found
+
+    return fold
+
+
+def _march(terms: int, velocity: fmpq, n: float) -> LagMarch:
+    # Memory grows with the patch, and faster with a velocity, so a large one keeps fewer stretches.
+    return _shared_march(terms, velocity, 1024 if n <= (32 if velocity else 128) else 96)
+
+
+_shared_march = lru_cache(2)(LagMarch)
 
 
 def _as_jet(value: Scalar) -> Jet:

@@ -1,6 +1,7 @@
 """How a medium is to be read: the same options for commands, sweep files and Python."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from os import PathLike
 from typing import Any, TypeAlias, TypedDict
 
@@ -10,6 +11,8 @@ Values: TypeAlias = str | PathLike[str] | Iterable[Any]
 #: A name or a number, or one for each direction.
 Columns: TypeAlias = str | int | Sequence[str | int]
 Phases: TypeAlias = str | Mapping[Any, Any] | Sequence[Any]
+#: A float stands for its shortest decimal.
+Velocity: TypeAlias = str | float | Fraction | None
 
 
 class Reading(TypedDict, total=False):

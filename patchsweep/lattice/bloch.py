@@ -20,31 +20,57 @@ from patchsweep.lattice.tensor import effective_tensor
 _DENSE_CELLS = 120
 
 
-def bands(kappa: Array, q: Array) -> tuple[Array, Array]:
-    """Return a line's eigenvalues [q, band] by rising size, and orthonormal p as [q, x, band].
+class Bands(NamedTuple):
+    """A line's eigenvalues [q, band] by rising size, and their p as [q, x, band]."""
 
-    kappa[x] joins x to x + 1. The operator is -F* F, where F u is sqrt(kappa) times the
-    differences of u. Taking the singular values of F halves the digits lost to strong contrast.
-    """
-    K, root, phase = len(kappa), np.sqrt(kappa), 1j * q[:, None, None]
-    F = root[:, None] * (np.exp(phase) * np.roll(np.eye(K), 1, axis=1) - np.eye(K))
-    _, singular, adjoint = np.linalg.svd(F)
+    values: Array
+    vectors: Array
+
+
+def bands(kappa: Array, q: Array, velocity: float = 0) -> Bands:
+    """Solve a line, on which kappa[x] joins x to x + 1. At rest the vectors are orthonormal."""
+    K, phase = len(kappa), 1j * q[:, None, None]
+    ahead = np.exp(phase) * np.roll(np.eye(K), 1, axis=1)
+    # A long wave's rate is lost in rounding, so it is found again from the operator's inverse.
+    # That sums over a period with these weights, and divides by exp(i q K) - 1.
+    sums = np.exp(phase * ((np.arange(K) - np.arange(K)[:, None]) % K))
+    if velocity:
+        return _carried_bands(kappa, q, velocity, ahead, sums)
+    # The operator is -F* F. The singular values of F lose half the digits to strong contrast.
+    root = np.sqrt(kappa)
+    _, singular, adjoint = np.linalg.svd(root[:, None] * (ahead - np.eye(K)))
     rates = singular[:, ::-1] ** 2
-    # A long wave's rate is lost in rounding, but it is also given by the norm of F^-1, which
-    # sums the differences over a period and divides by exp(i q K) - 1.
-    distance = (np.arange(K) - np.arange(K)[:, None]) % K
-    sums = np.exp(phase * distance) / root
-    rates[:, 0] = (2 * np.sin(K * q / 2) / np.linalg.norm(sums, 2, axis=(1, 2))) ** 2
-    return -rates, adjoint[:, ::-1].conj().swapaxes(1, 2)
+    rates[:, 0] = (2 * np.sin(K * q / 2) / np.linalg.norm(sums / root, 2, axis=(1, 2))) ** 2
+    return Bands(-rates, adjoint[:, ::-1].conj().swapaxes(1, 2))
 
 
-def line_eigenvalues(kappa: Array, length: int, modes: Integers) -> Array:
+def _carried_bands(kappa: Array, q: Array, velocity: float, ahead: Array, sums: Array) -> Bands:
+    same = np.eye(len(kappa))
+    flux = (kappa - velocity / 2)[:, None] * ahead - np.diag(kappa + velocity / 2)
+    values, vectors = np.linalg.eig((same - ahead.conj().swapaxes(1, 2)) @ flux)
+    order = by_size(values, velocity)
+    values = np.take_along_axis(values, order, 1)
+    vectors = np.take_along_axis(vectors, order[:, None], 2)
+    turns = q != 0
+    left, right = np.linalg.inv(vectors[turns])[:, :1], vectors[turns, :, :1]
+    inverse = left @ np.linalg.solve(flux[turns], sums[turns].conj().swapaxes(1, 2) @ right)
+    values[:, 0] = 0
+    values[turns, 0] = -np.expm1(-1j * q[turns] * len(kappa)) / inverse.ravel()
+    return Bands(values, vectors)
+
+
+def by_size(values: Array, velocity: float) -> Integers:
+    """Order eigenvalues by size. Of a conjugate pair, the one carried by the velocity is first."""
+    return np.argsort(abs(values) + 1e-9 * np.sign(velocity) * values.imag, axis=-1, kind="stable")
+
+
+def line_eigenvalues(kappa: Array, length: int, modes: Integers, velocity: float = 0) -> Array:
     """Find the eigenvalues of the waves that have these numbers of wavelengths in `length` points.
 
     Waves longer than two periods lie in the lowest band. Shorter ones, which patches resolve
     only if they are less than a period apart, lie in the band that continues it.
     """
-    values, _ = bands(kappa, 2 * np.pi * modes / length)
+    values, _ = bands(kappa, 2 * np.pi * modes / length, velocity)
     band = np.maximum(2 * modes * len(kappa) - 1, 0) // length
     return np.asarray(values[np.arange(len(modes)), band])
 

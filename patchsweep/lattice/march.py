@@ -1,24 +1,30 @@
 """The lattice equation as a march, and what a solver supplies to run it.
 
-For a mode growing like exp(lambda t), the field u at a point and the flux q through the bond on
-its right obey
+With a velocity v, a bond has the diffusivity kappa - v/2 for the point behind it, and kappa + v/2
+for the point ahead. Call rho = 1 / (kappa - v/2) its resistance, and the ratio g = 1 + v rho of the
+two its gain. For a mode growing like exp(lambda t), the field u at a point and q, which is the rise
+of u across the bond on its right over rho, obey
 
-    u' = u + rho q,    q' = q + lambda u',
+    u' = u + rho q,    q' = g q + lambda u',
 
-where rho = 1/kappa is the bond's resistance and the primes mark the next point.
+where the primes mark the next point. At rest g = 1, and q is the flux.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from functools import cached_property, lru_cache
+from typing import NamedTuple, Self, TypeAlias
 
 from flint import fmpq
 
 from patchsweep.series.closure import Equation
 from patchsweep.series.power import Scalar, Series
+
+AT_REST = fmpq(0)
+#: Something that is found on a patch, given a march and the patch's first bond in it.
+Quantity: TypeAlias = Callable[["March", int], Series]
 
 
 class Form(NamedTuple):
@@ -67,17 +73,24 @@ class March(ABC):
     #: The period; 0 for a medium that has none.
     K = 0
 
-    def __init__(self, terms: int, remembered: int = 4096) -> None:
-        self.terms = terms
+    def __init__(self, terms: int, velocity: fmpq = AT_REST, remembered: int = 4096) -> None:
+        self.terms, self.velocity = terms, velocity
         self.stretch = lru_cache(remembered)(self._stretch)
 
     @abstractmethod
     def resistance(self, bond: int) -> Scalar:
-        """Return 1/kappa on a bond. Bond 0 is the leftmost of the unshifted patch."""
+        """Return rho on a bond. Bond 0 is the leftmost of the unshifted patch."""
 
     @abstractmethod
     def mean(self, quantity: Callable[[int], Series]) -> Series:
         """The mean over translations of `quantity(start)`, taken on a patch from bond `start`."""
+
+    @abstractmethod
+    def with_mirror(self, quantity: Quantity, length: int, start: int) -> Series:
+        """Average a quantity over `length` bonds from `start`, and the same bonds in reverse."""
+
+    def gain(self, bond: int) -> Scalar:
+        return self.resistance(bond) * self.velocity + 1 if self.velocity else 1
 
     def transfer(self, length: int) -> Stretch:
         """The first bonds' transfer matrix, in any basis: only its trace is wanted."""
@@ -93,8 +106,8 @@ class March(ABC):
             one, zero = self._series(1), self._series(0)
             if length == 0:
                 return Stretch(Form(one, zero), Form(zero, one), Form(zero, zero))
-            field = Form(one, self._series(rho))
-            return Stretch(field, Form(self._series(0, 1), self._series(1, rho)), Form(one, zero))
+            flux = Form(self._series(0, 1), self._series(self.gain(start), rho))
+            return Stretch(Form(one, self._series(rho)), flux, Form(one, zero))
         # Splitting at binary digits takes O(log length) joins, and lets lengths share their parts.
         tail = min(length & -length, length // 2)
         head = length - tail
@@ -107,10 +120,23 @@ class March(ABC):
 class PeriodicMarch(March):
     """The march along K resistances that repeat."""
 
-    def __init__(self, resistances: list[Scalar], terms: int) -> None:
-        super().__init__(terms)
+    def __init__(self, resistances: list[Scalar], terms: int, velocity: fmpq = AT_REST) -> None:
+        super().__init__(terms, velocity)
         self.resistances = resistances
         self.K = len(resistances)
+
+    @classmethod
+    def of(cls, kappa: Iterable[Scalar], terms: int, velocity: fmpq = AT_REST) -> Self:
+        return cls([resistance_of(value, velocity) for value in kappa], terms, velocity)
+
+    @cached_property
+    def reflection(self) -> PeriodicMarch:
+        """The march whose bond i is this one's bond -1 - i. The velocity keeps its direction."""
+        return PeriodicMarch(self.resistances[::-1], self.terms, self.velocity)
+
+    def with_mirror(self, quantity: Quantity, length: int, start: int) -> Series:
+        mirrored = quantity(self.reflection, (-start - length) % self.K)
+        return (quantity(self, start) + mirrored).scaled(fmpq(1, 2))
 
     def resistance(self, bond: int) -> Scalar:
         return self.resistances[bond % self.K]
@@ -131,12 +157,20 @@ class PeriodicMarch(March):
         return super()._stretch(start, length)
 
 
+def resistance_of(kappa: Scalar, velocity: fmpq) -> Scalar:
+    return 1 / (kappa - velocity / 2)
+
+
 def period_trace(march: March, K: int) -> Series:
-    """The trace as a series in lambda. Its coefficient q > 0 is the paper's c_q / kappa_g^K."""
+    """The trace as a series in lambda. At rest, term q > 0 is the paper's c_q / kappa_g^K."""
     period = march.transfer(K)
     return period.field.a + period.flux.b
 
 
 def lattice_equation(trace: Series, K: int) -> Equation:
-    terms = len(trace)
-    return Equation(Series.of([2], terms) / trace, Series.of([], terms), K)
+    """State that trace = E(K) + det E(-K), where det is the product of a period's gains.
+
+    A uniform field is steady, so at lambda = 0 the trace is 1 + det.
+    """
+    even, odd = (Series.of([weight], len(trace)) / trace for weight in (trace[0], 2 - trace[0]))
+    return Equation(even, odd, K)

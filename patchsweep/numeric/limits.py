@@ -125,7 +125,7 @@ def _mode_work(scheme: Scheme) -> int:
     lattice = K**3 + 2000 * (scheme.cutoff or 0) if scheme.medium.is_line else int(200 * K**1.5)
     if scheme.line_modes:
         return groups * (size // groups) ** 3 + lattice
-    is_complex = not (scheme.ensemble.is_mirrored or scheme.geometry.is_self_adjoint)
+    is_complex = not (scheme.is_mirror_symmetric or scheme.is_self_adjoint)
     return groups * ((3 if is_complex else 1) * size**3 + 5 * 10**6) + lattice
 
 
@@ -212,7 +212,7 @@ def _whole_domain_problems(job: Job) -> Iterator[str]:
         dense > MAX_UNKNOWNS or 8 * schedule.frames * dense * P > MAX_BYTES / 3
     ):
         yield (
-            f"{option('lagged')}: on a sample a step is one dense matrix, and with {dense:,} "
+            f"{option('lagged')}: here a step is one dense matrix, and with {dense:,} "
             f"unknowns {_SLOW}"
         )
 

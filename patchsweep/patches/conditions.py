@@ -120,7 +120,17 @@ class ConditionOperator(PatchOperator):
 
     @cached_property
     def divergence(self) -> Sparse:
-        return hstack([repeated(rows.divergence, self.patches) for rows in self.rows], "csr")
+        """Take the fluxes to du/dt. A velocity adds -v times the mean of a point's two rises."""
+        net = hstack([repeated(rows.divergence, self.patches) for rows in self.rows], "csr")
+        if not self.scheme.velocity:
+            return net
+        mean_rise = abs(net) @ diags_array(1 / (2 * self.bonds))
+        if self.scheme.ensemble.is_mirrored:
+            # In its own coordinates a mirror image moves the other way. So the rises of the
+            # half-differences carry the means, and those of the means carry the half-differences.
+            halves = np.arange(net.shape[0]).reshape(self.patches, 2, -1)
+            mean_rise = mean_rise[halves[:, ::-1].ravel()]
+        return csr_array(net - self.scheme.velocity * mean_rise)
 
     @cached_property
     def local_rises(self) -> Sparse:

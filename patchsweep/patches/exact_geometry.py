@@ -9,7 +9,7 @@ from functools import lru_cache
 from math import sqrt
 from typing import ClassVar, NamedTuple, cast
 
-from patchsweep.lattice.march import March
+from patchsweep.lattice.march import March, PeriodicMarch
 from patchsweep.patches.geometry import Ensemble, Geometry
 from patchsweep.series.closure import Equation, PointField
 from patchsweep.series.operators import Interpolation
@@ -57,7 +57,7 @@ class ExactGeometry(Geometry):
         """The two series through which the fields depend on the interpolation."""
 
     @abstractmethod
-    def fields(self, march: March, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
+    def fields(self, march: PeriodicMarch, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
         """Yield the field at every point of every member, to gamma^cutoff."""
 
 

@@ -47,8 +47,15 @@ class Scheme:
     cutoff: int | None = 2
     gamma: float = 1.0
     wave: bool = False
+    #: Towards larger x, on a periodic line.
+    velocity: float = 0.0
 
     def __post_init__(self) -> None:
+        if self.velocity and self.wave:
+            raise InputError(
+                f"{option('velocity')}: advection is added to diffusion, and the equation of "
+                f"{option('wave')} has no such term; leave one of them out"
+            )
         if self.medium.repeats and self.medium.is_line and self.medium.size < 2:
             raise InputError(
                 f"{self.source}: one value is not a period; give two or more, such as 1,1 for a "
@@ -133,9 +140,18 @@ class Scheme:
 
     @cached_property
     def line_modes(self) -> LineModes | None:
-        """The coupling's own solver, if this is a periodic line and the coupling has one."""
-        is_periodic_line = self.medium.repeats and self.medium.is_line
-        return self.geometry.line_modes(self) if is_periodic_line else None
+        """The coupling's own solver, if it has one and this is a periodic line at rest."""
+        is_served = self.medium.repeats and self.medium.is_line and not self.velocity
+        return self.geometry.line_modes(self) if is_served else None
+
+    @property
+    def is_self_adjoint(self) -> bool:
+        return self.geometry.is_self_adjoint and not self.velocity
+
+    @property
+    def is_mirror_symmetric(self) -> bool:
+        """Whether the scheme is its own mirror image, which a velocity's direction prevents."""
+        return self.ensemble.is_mirrored and not self.velocity
 
     @property
     def offsets(self) -> range:

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from patchsweep.couplings import USUAL_FOR_VOLUMES, USUAL_PAST_A_LINE
-from patchsweep.errors import InputError, log, option, options, quoted
+from patchsweep.errors import InputError, log, option, quoted
+from patchsweep.inputs.velocity import needs_a_period
 from patchsweep.progress import duration, note
 from patchsweep.studies.in_place import InPlaceStudy
 from patchsweep.studies.materials import Material
-from patchsweep.studies.periods import SOLVERS, Periods
+from patchsweep.studies.periods import Periods
 from patchsweep.studies.samples import SampleStudy
 from patchsweep.studies.settings import Given, NamedMedium, Settings
 from patchsweep.studies.study import TabulatedStudy
@@ -21,13 +22,20 @@ MAX_CASES = 2_000_000
 MAX_MEDIA = 200
 
 KINDS: tuple[type[TabulatedStudy], ...] = (Periods, Material, SampleStudy, InPlaceStudy)
-#: The study of each medium, by its heading in a sweep file.
-HEADINGS: dict[str, Callable[[NamedMedium, Settings], TabulatedStudy]] = {
-    "materials": Material.of,
-    "samples": SampleStudy.of,
-}
 _LARGE_BYTES = 10**8
 _BYTES_WRITTEN_IN_A_SECOND = 3 * 10**7
+
+
+def _of_sample(medium: NamedMedium, settings: Settings) -> list[TabulatedStudy]:
+    study = SampleStudy.of(medium, settings)
+    return [study, InPlaceStudy.beside(study, settings)] if settings.patches else [study]
+
+
+#: The studies of each medium, by its heading in a sweep file.
+HEADINGS: dict[str, Callable[[NamedMedium, Settings], Sequence[TabulatedStudy]]] = {
+    "materials": Material.of,
+    "samples": _of_sample,
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,7 @@ def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> S
     _settle_for_samples(settings, media.get("samples", ()))
     has_periods = "K" in settings.given or not any(media.values())
     texts = settings.texts(has_periods)
-    studies = (*([_periods(settings)] if has_periods else []), *_of_media(settings, media))
+    studies = (*(Periods.of(settings) if has_periods else ()), *_of_media(settings, media))
     schemes = (scheme for study in studies for scheme in study.grid.setups)
     sweep = Sweep(texts, studies, ",".join(sorted({ensemble for _, ensemble in schemes})))
     _check_size(sweep, settings)
@@ -69,6 +77,8 @@ def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> N
             raise InputError(
                 f"{source}: only a sample has {what}; give one with {option('sample')}"
             )
+    if samples and settings.velocities:
+        raise needs_a_period(settings["velocity"].source, "sample")
     if "cutoff" in settings.given and not settings.patches:
         raise InputError(
             f"{settings['cutoff'].source}: only patches in place have a cutoff; give their counts "
@@ -82,20 +92,10 @@ def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> N
         settings.given["coupling"] = Given(usual, option("coupling"))
 
 
-def _periods(settings: Settings) -> Periods:
-    most = SOLVERS[settings.solver].max_K
-    if settings.K[-1] > most:
-        raise InputError(
-            f"{settings['K'].source}: {settings.K[-1]:,} is past the {settings.solver} solver's "
-            f"limit of K = {most}; {options(solver='linearised')} gives the same tables"
-        )
-    return Periods(settings.period_grid(), settings.K, settings.solver)
-
-
 def _of_media(
     settings: Settings, media: Mapping[str, Sequence[NamedMedium]]
 ) -> Iterator[TabulatedStudy]:
-    for heading, study_of in HEADINGS.items():
+    for heading, studies_of in HEADINGS.items():
         # An option's medium comes after a file's, and so replaces one of the same name.
         named = {medium.name: medium for medium in media.get(heading, ())}
         if len(named) > MAX_MEDIA:
@@ -103,9 +103,7 @@ def _of_media(
         for name, medium in sorted(named.items()):
             if not name.strip():
                 raise InputError(f"{medium.source}: it needs a name; write one before the =")
-            yield (study := study_of(medium, settings))
-            if isinstance(study, SampleStudy) and settings.patches:
-                yield InPlaceStudy.beside(study, settings)
+            yield from studies_of(medium, settings)
 
 
 def check_count(cases: int) -> None:
@@ -126,10 +124,9 @@ def _check_size(sweep: Sweep, settings: Settings) -> None:
             else f"b must be less than n; choose b below {widest}, or raise n"
         )
         raise InputError(f"{settings['b'].source}: the grid has no case, since {cause}")
-    for study in sweep.studies:
-        if not len(study):
-            name = " ".join(f"{kind} {quoted(name)}" for kind, name in study.subject.items())
-            log.warning(f"{name or 'every K'} is left out: no patch up to n = {widest} is ideal")
+    for name in dict.fromkeys(s.subject.get("material") for s in sweep.studies if not len(s)):
+        subject = "every K" if name is None else f"material {quoted(name)}"
+        log.warning(f"{subject} is left out: no patch up to n = {widest} is ideal")
     grid = sweep.studies[0].grid
     for kind in settings.couplings:
         if not any(grid.buffers(kind, width) for width in grid.widths):

@@ -6,18 +6,34 @@ on converting integers never applies.
 
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from hashlib import sha256
 from itertools import accumulate
 
+from flint import fmpq
+
+from patchsweep.lattice.march import AT_REST
 from patchsweep.patches.geometry import Patch
 from patchsweep.studies.grid import Grid, code_of, described, patch_in, patch_of
 from patchsweep.studies.study import TabulatedStudy
 from patchsweep.sweep.study import Case, Record, Solver, Unit
 
 
+@dataclass(frozen=True)
 class ExactSolver(Solver):
     """A solver with exact answers. A case's group is a patch's code, and its member is K."""
+
+    velocity: fmpq = field(default=AT_REST, kw_only=True)
+
+    @property
+    @abstractmethod
+    def key_at_rest(self) -> str: ...
+
+    @property
+    def key(self) -> str:
+        digest = sha256(str(self.velocity).encode()).hexdigest()[:32]
+        return f"{self.key_at_rest}/velocity-{digest}" if self.velocity else self.key_at_rest
 
     @abstractmethod
     def values(self, patch: Patch) -> Callable[[int], Mapping[str, object]]:
@@ -34,7 +50,8 @@ class ExactSolver(Solver):
     def cost(self, unit: Unit) -> int:
         geometry, ensemble = patch_of(unit.group)
         cost = sum(self.costs(geometry.width // 2, unit.members))
-        return 3 * cost if geometry.drifts(ensemble) else cost  # Drift needs more terms.
+        has_odd_terms = self.velocity or geometry.drifts(ensemble)
+        return 3 * cost if has_odd_terms else cost  # They need more terms in lambda.
 
     def name(self, case: Case) -> dict[str, object]:
         return {"K": case[1], **patch_of(case[0]).fields}
@@ -50,6 +67,12 @@ class ExactSolver(Solver):
 class PeriodicStudy(TabulatedStudy):
     grid: Grid
     K: tuple[int, ...]
+    #: None if the whole sweep is at rest, so that its tables have no such column.
+    velocity: fmpq | None = field(default=None, kw_only=True)
+
+    @property
+    def subject(self) -> Mapping[str, str]:
+        return {} if self.velocity is None else {"velocity": str(self.velocity)}
 
     def __len__(self) -> int:
         return self._total(lambda K: 1)
@@ -75,7 +98,8 @@ class PeriodicStudy(TabulatedStudy):
         return geometry.width, geometry.coupling, ensemble
 
     def describe(self, units: Sequence[Unit]) -> str:
-        return described([patch_of(unit.group) for unit in units])
+        patches = described([patch_of(unit.group) for unit in units])
+        return patches if self.velocity is None else f"{patches}, velocity {self.velocity}"
 
     def _total(self, amount: Callable[[int], int]) -> int:
         """The sum over the cases of an amount that depends on K."""

@@ -31,6 +31,7 @@ _HEADERS = (
     MATERIAL_COLUMNS,
     SAMPLE_COLUMNS,
     IN_PLACE_COLUMNS,
+    "c_patch,max_abs_c,mean_abs_c0,velocity",
 )
 #: Our columns, by their names in lower case. Any others in a table are its user's.
 _OURS = {name.lower(): name for header in _HEADERS for name in header.split(",")}

@@ -5,13 +5,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
+from itertools import islice, product
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from flint import fmpq
 
 from patchsweep.errors import InputError, option, quoted
 from patchsweep.exact.material import material_closures
+from patchsweep.inputs.velocity import check_speed, needs_a_period
+from patchsweep.lattice.march import AT_REST
 from patchsweep.patches.exact_geometry import with_series
 from patchsweep.patches.geometry import Patch, check_period
 from patchsweep.progress import progress
@@ -20,7 +23,7 @@ from patchsweep.report.sweep import summary
 from patchsweep.report.sweep.saved import Saved
 from patchsweep.series.power import to_float
 from patchsweep.studies.exact_study import ExactSolver, PeriodicStudy
-from patchsweep.studies.grid import patch_in
+from patchsweep.studies.grid import patch_in, patch_of
 from patchsweep.studies.revisions import REVISIONS
 from patchsweep.studies.settings import NamedMedium, Settings
 from patchsweep.studies.study import Size, Writer
@@ -43,18 +46,22 @@ class MaterialSolver(ExactSolver):
     kappa: tuple[str, ...]
 
     @property
-    def key(self) -> str:
+    def key_at_rest(self) -> str:
         return f"material-{REVISIONS['material']}/{self._digest}"
 
     def values(self, patch: Patch) -> Callable[[int], Mapping[str, object]]:
-        closures = material_closures(self.kappa, with_series(patch.geometry), patch.ensemble)
+        closures = material_closures(
+            self.kappa, with_series(patch.geometry), patch.ensemble, self.velocity
+        )
         return lambda K: {key: str(value) for key, value in closures.items()}
 
     def costs(self, n: int, Ks: tuple[int, ...]) -> tuple[int, int]:
         return 0, sum(300 + K * (100 + self._digits // 8) * n.bit_length() // 2 for K in Ks)
 
     def size(self, unit: Unit) -> int:
-        return 200 + 8 * self._digits
+        # With a velocity each bond of each configuration brings digits of its own.
+        carried = 16 * patch_of(unit.group).geometry.width if self.velocity else 0
+        return 200 + (8 + carried) * self._digits
 
     @cached_property
     def _digest(self) -> str:
@@ -74,40 +81,49 @@ class Material(PeriodicStudy):
     solver_name = "material"
 
     @classmethod
-    def of(cls, medium: NamedMedium, settings: Settings) -> Self:
+    def of(cls, medium: NamedMedium, settings: Settings) -> list[Self]:
+        """Make the study of a material at each velocity."""
         from patchsweep.exact.symbolic.derive import Request
-        from patchsweep.exact.symbolic.limits import MAX_SECONDS, common_digits, number_seconds
+        from patchsweep.exact.symbolic.limits import MAX_SECONDS, estimate
         from patchsweep.inputs.medium import read_period
 
-        source, grid = medium.source, settings.period_grid()
+        source, grid, velocities = medium.source, settings.period_grid(), settings.velocities
         period = read_period(medium.values, medium.reading, source, medium.folder)
-        as_sample = f"run them with {option('sample')}, which is in floating point"
+        mend = f"run them with {option('sample')}, which is in floating point"
         if not period.is_line:
-            raise InputError(f"{source}: these values are a {period.kind}, not a line; {as_sample}")
-        check_period(len(kappa := period.exact), source)
-        digits, width = common_digits(kappa), grid.widths[-1] | 1
-        for kind, ensemble in grid.setups:
+            if velocities:
+                raise needs_a_period(settings["velocity"].source, period.kind)
+            raise InputError(f"{source}: these values are a {period.kind}, not a line; {mend}")
+        check_period(K := len(kappa := period.exact), source)
+        width, where = grid.widths[-1] | 1, f" on the material {quoted(medium.name)}"
+        for velocity, (kind, ensemble) in product(velocities or [AT_REST], grid.setups):
+            check_speed(velocity, kappa, settings["velocity"].source, where)
             widest = with_series(kind.of(width, kind.buffers(width)[0]))
-            if number_seconds(Request(len(kappa), kappa, widest, ensemble), digits) > MAX_SECONDS:
+            if (
+                estimate(Request(K, kappa, widest, ensemble, velocity=velocity)).seconds
+                > MAX_SECONDS
+            ):
                 raise InputError(
-                    f"{source}: solving these {len(kappa):,} values exactly at n = {widest.n} is "
-                    f"past the limit of about {MAX_SECONDS} seconds a case; {as_sample}"
+                    f"{source}: solving these {K:,} values exactly at n = {widest.n} is past the "
+                    f"limit of about {MAX_SECONDS} seconds a case; "
+                    + ("round them and the velocity, or lower n" if velocity else mend)
                 )
-        return cls(grid, (len(kappa),), medium.name, tuple(map(str, kappa)))
+        texts = tuple(map(str, kappa))
+        return [cls(grid, (K,), medium.name, texts, velocity=v) for v in velocities or [None]]
 
     @cached_property
     def solver(self) -> MaterialSolver:
-        return MaterialSolver(self.kappa)
+        return MaterialSolver(self.kappa, velocity=self.velocity or AT_REST)
 
     @property
     def subject(self) -> Mapping[str, str]:
-        return {"material": self.name}
+        return {"material": self.name, **super().subject}
 
     def describe(self, units: Sequence[Unit]) -> str:
         return f"material {quoted(self.name)}, {super().describe(units)}"
 
     def size(self) -> Size:
-        records = len(self) * self.solver.size(Unit(0, self.K))
+        records = len(self) * max(map(self.solver.size, islice(self.units(), 1)), default=0)
         return Size(len(self), records + 160 * len(self), records)
 
     def entry(self, data: Path | None) -> dict[str, dict[str, Any]]:
@@ -115,21 +131,25 @@ class Material(PeriodicStudy):
 
     @classmethod
     def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
-        named = {ledger.study.subject["material"]: ledger for ledger in ledgers}
+        studies = [cast(Material, ledger.study) for ledger in ledgers]
+        names = [study.name for study in studies]
+        last = "" if studies[0].velocity is None else ",velocity"
 
         def rows() -> Iterator[list[str | float | None]]:
-            for name, ledger in named.items():
+            for study, ledger in zip(studies, ledgers, strict=True):
+                keys = {"velocity": str(study.velocity)} if last else {}
+                cells = [to_float(study.velocity)] if last else []
                 for stored in map(json.loads, ledger.records()):
                     record = stored | patch_in(stored).fields
-                    exact.write(json_line({"material": name, **record}))
-                    yield [name, *_cells(record)]
+                    exact.write(json_line({"material": study.name, **record, **keys}))
+                    yield [study.name, *_cells(record), *cells]
                     advance(1)
 
         with (
             writer.stage("materials.jsonl").open("wb") as exact,
             progress("Writing", sum(ledger.done for ledger in ledgers), "cases") as advance,
         ):
-            writer.table("materials.csv", f"{MATERIAL_COLUMNS},coupling,width", rows(), named)
+            writer.table("materials.csv", f"{MATERIAL_COLUMNS},coupling,width{last}", rows(), names)
 
     def summary(self, saved: Saved) -> str:
         return summary.of_materials(saved)

@@ -6,21 +6,20 @@ goes a column at a time, so that its loops run in C.
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, groupby, repeat
+from math import sqrt
 from operator import itemgetter, mul, sub, truediv
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import orjson
-from flint import fmpq
+from flint import fmpq, fmpz
 
-from patchsweep.couplings import COUPLINGS
-from patchsweep.exact.coefficients import ByLag, lattice_coefficients
+from patchsweep.exact.coefficients import ByLag, Coefficients
 from patchsweep.patches.exact_geometry import scatter
-from patchsweep.patches.geometry import Ensemble, Geometry, Patch
+from patchsweep.patches.geometry import Geometry
 from patchsweep.progress import progress
 from patchsweep.report.folder import Marks, table_mark
 from patchsweep.report.spreadsheet import (
@@ -30,12 +29,15 @@ from patchsweep.report.spreadsheet import (
     with_decimal_commas,
 )
 from patchsweep.series.power import to_float
-from patchsweep.studies.exact_study import PeriodicStudy
-from patchsweep.studies.grid import code_of, patch_in, patch_of
+from patchsweep.studies.averages import Averages
+from patchsweep.studies.grid import code_of, patch_in
 from patchsweep.studies.study import Writer
 from patchsweep.sweep.ledger import Ledger
 from patchsweep.sweep.pool import local_pool
 from patchsweep.sweep.study import json_line
+
+if TYPE_CHECKING:
+    from patchsweep.studies.periods import Periods
 
 ERROR_COLUMNS = "K,n,b,ensemble,lag,d_lattice,d_patch,delta_d,f_lattice,f_patch,delta_f,f_error"
 CASE_COLUMNS = "K,n,b,ensemble,scaled_buffer,geometry,max_abs_delta_d,max_abs_f_error,drift"
@@ -52,13 +54,19 @@ _CHUNK_BYTES = 2**19
 _MICROSECONDS_PER_ROW = 3
 
 
-def write_period_tables(ledger: Ledger, writer: Writer) -> None:
-    assert isinstance(ledger.study, PeriodicStudy)
-    averages = Averages(ledger.study)
+def write_period_tables(ledgers: Sequence[Ledger], writer: Writer) -> None:
+    """Write the tables of the periods, one velocity after another."""
+    studies = [cast("Periods", ledger.study) for ledger in ledgers]
+    averages, has_velocity = list(map(Averages, studies)), studies[0].velocity is not None
     localised = with_decimal_commas if writer.decimal_comma else bytes
-    rows = sum((K // 2 + 1) * count for K, count in ledger.done_by_member().items())
+    done = sum(ledger.done for ledger in ledgers)
+    rows = sum((K // 2 + 1) * count for x in ledgers for K, count in x.done_by_member().items())
     warn_if_too_long("errors.csv", rows)
-    warn_if_too_long("cases.csv", ledger.done)
+    warn_if_too_long("cases.csv", done)
+
+    def header(columns: str, of_c: str) -> str:
+        return f"{columns},coupling,width" + (f",{of_c},velocity" if has_velocity else "")
+
     # Printing doubles costs as much as solving does, so workers share that too.
     cost = rows * _MICROSECONDS_PER_ROW
     pool = local_pool(min(writer.resources.workers(cost), 1 + rows // 50_000))
@@ -66,19 +74,22 @@ def write_period_tables(ledger: Ledger, writer: Writer) -> None:
         writer.stage("errors.csv").open("wb") as errors,
         writer.stage("cases.csv").open("wb") as cases,
         writer.stage("exact.jsonl").open("wb") as exact,
-        progress("Writing", ledger.done, "cases") as advance,
-        closing(pool.map(case_rows, _chunks(ledger.records()), ordered=True)) as chunks,
+        progress("Writing", done, "cases") as advance,
     ):
-        errors.write(localised(f"{ERROR_COLUMNS},coupling,width\n".encode()))
-        cases.write(localised(f"{CASE_COLUMNS},scatter,coupling,width\n".encode()))
-        for chunk in chunks:
-            errors.write(localised(chunk.errors))
-            cases.write(localised(chunk.cases))
-            exact.write(chunk.exact)
-            for error in chunk.delta_d0:
-                averages.add(*error)
-            advance(len(chunk.delta_d0))
-        writer.table("averages.csv", f"{AVERAGE_COLUMNS},coupling,width", averages.rows())
+        errors.write(localised(f"{header(ERROR_COLUMNS, 'c_patch')}\n".encode()))
+        cases.write(localised(f"{header(f'{CASE_COLUMNS},scatter', 'max_abs_c')}\n".encode()))
+        for ledger, study, sums in zip(ledgers, studies, averages, strict=True):
+            write = partial(case_rows, study.solver.lattice, study.velocity)
+            with closing(pool.map(write, _chunks(ledger.records()), ordered=True)) as chunks:
+                for chunk in chunks:
+                    errors.write(localised(chunk.errors))
+                    cases.write(localised(chunk.cases))
+                    exact.write(chunk.exact)
+                    for error in chunk.at_lag_0:
+                        sums.add(*error)
+                    advance(len(chunk.at_lag_0))
+        every = chain.from_iterable(sums.rows() for sums in averages)
+        writer.table("averages.csv", header(AVERAGE_COLUMNS, "mean_abs_c0"), every)
 
 
 def _chunks(records: Iterable[bytes]) -> Iterator[list[bytes]]:
@@ -99,22 +110,20 @@ class Rows(NamedTuple):
     errors: bytes
     cases: bytes
     exact: bytes
-    #: For each case: K, the patch's code, and the numerator and denominator of |Delta d_0|.
-    delta_d0: list[tuple[int, int, int, int]]
+    #: For each case: K, the patch's code, the numerator and denominator of |Delta d_0|, and c_0.
+    at_lag_0: list[tuple[int, int, int, int, str | None]]
 
 
-def case_rows(lines: Sequence[bytes]) -> Rows:
+def case_rows(
+    lattice_of: Callable[[int], Coefficients], velocity: fmpq | None, lines: Sequence[bytes]
+) -> Rows:
     """Write the rows of some cases, whose records are in order of K."""
     records = list(map(orjson.loads, lines))
-    exact = [
-        line if "coupling" in record else json_line(record | patch_in(record).fields)
-        for line, record in zip(lines, records, strict=True)
-    ]
     errors: list[bytes] = []
     cases: list[str] = []
-    delta_d0 = []
+    at_lag_0 = []
     for K, alike in groupby(records, key=itemgetter("K")):
-        solved, lattice, lags = list(alike), lattice_coefficients(K), K // 2 + 1
+        solved, lattice, lags = list(alike), lattice_of(K), K // 2 + 1
         d, f = _Comparison.of(lattice.d, solved, "d"), _Comparison.of(lattice.f, solved, "f")
         delta_d, f_error = d.relative_errors(), f.errors()
         heads, tails = [], []
@@ -122,14 +131,23 @@ def case_rows(lines: Sequence[bytes]) -> Rows:
             geometry, ensemble = patch = patch_in(record)
             name, scaled = _geometry_cells(geometry)
             worst = (max(map(abs, column[first : first + lags])) for column in (delta_d, f_error))
-            sizes = *worst, _as_float(record["drift"]), scatter(geometry, ensemble, K)
-            head, tail = f"{K},{name},{ensemble}", f"{geometry.coupling},{geometry.width}\n"
-            cases.append(
-                f"{head},{scaled},{geometry.kind(K)},{','.join(map(number_text, sizes))},{tail}"
-            )
+            if velocity:
+                spread = sqrt(_as_float(record.pop("variance")))
+            else:
+                spread = scatter(geometry, ensemble, K)
+            sizes = ",".join(map(number_text, (*worst, _as_float(record["drift"]), spread)))
+            head, tail = f"{K},{name},{ensemble}", f"{geometry.coupling},{geometry.width}"
             heads += [head.encode()] * lags
-            tails += [tail.encode()] * lags
-            delta_d0.append((K, code_of(patch), abs(d.gap[first]), d.scale[first]))
+            if velocity is None:
+                tails += [f"{tail}\n".encode()] * lags
+            else:
+                c = list(map(_as_float, record.setdefault("c", ["0"] * lags)))
+                end = number_text(to_float(velocity))
+                tails += [f"{tail},{number_text(value)},{end}\n".encode() for value in c]
+                tail += f",{number_text(max(map(abs, c)))},{end}"
+            cases.append(f"{head},{scaled},{geometry.kind(K)},{sizes},{tail}\n")
+            c0 = None if velocity is None else record["c"][0]
+            at_lag_0.append((K, code_of(patch), abs(d.gap[first]), d.scale[first], c0))
         columns = (
             [b"%d" % lag for lag in range(lags)] * len(solved),
             *d.cells(delta_d),
@@ -137,7 +155,16 @@ def case_rows(lines: Sequence[bytes]) -> Rows:
             number_cells(f_error),
         )
         errors += map(b",".join, zip(heads, *columns, tails, strict=True))
-    return Rows(b"".join(errors), "".join(cases).encode(), b"".join(exact), delta_d0)
+    exact = map(partial(_exact_line, velocity), lines, records)
+    return Rows(b"".join(errors), "".join(cases).encode(), b"".join(exact), at_lag_0)
+
+
+def _exact_line(velocity: fmpq | None, line: bytes, record: dict[str, Any]) -> bytes:
+    """Return a case's line of exact.jsonl, which is usually the cache's own."""
+    if velocity is None:
+        return line if "coupling" in record else json_line(record | patch_in(record).fields)
+    c = record.pop("c")
+    return json_line(record | patch_in(record).fields | {"c": c, "velocity": str(velocity)})
 
 
 class _Comparison(NamedTuple):
@@ -184,7 +211,10 @@ def _geometry_cells(geometry: Geometry) -> tuple[str, str]:
 def _integers(fractions: Iterable[str]) -> list[int]:
     """Read fractions as their numerators and denominators in turn."""
     text = "/".join([text if "/" in text else f"{text}/1" for text in fractions])
-    return list(map(int, text.split("/")))
+    try:
+        return list(map(int, text.split("/")))
+    except ValueError:  # Python reads at most 4,300 digits.
+        return [int(fmpz(digits)) for digits in text.split("/")]
 
 
 @lru_cache(1)  # The drift is nearly always zero.
@@ -195,38 +225,3 @@ def _as_float(fraction: str) -> float:
 
 def _times(numbers: list[int], factor: int) -> Iterator[int]:
     return map(mul, numbers, repeat(factor))
-
-
-class Averages:
-    """|Delta d_0| averaged exactly over the periods, as in the paper's two figures."""
-
-    def __init__(self, study: PeriodicStudy) -> None:
-        self._study = study
-        #: By "all" or "fitting" periods and a patch's code: the sum of the errors, and how many.
-        self._sums: dict[tuple[str, int], tuple[fmpq, int]] = {}
-
-    def add(self, K: int, code: int, numerator: int, denominator: int) -> None:
-        error = fmpq(numerator, denominator)
-        for periods in ("all", "fitting") if patch_of(code).geometry.n >= K else ("all",):
-            total, count = self._sums.get((periods, code), (0, 0))
-            self._sums[periods, code] = error + total, count + 1
-
-    def rows(self) -> Iterator[list[str | float | None]]:
-        """Yield the rows of averages.csv. Only a curve that lacks no case has a best point."""
-        curves: dict[tuple[str, Ensemble, int, str], dict[int | None, tuple[fmpq, int]]] = {}
-        for (periods, code), found in self._sums.items():
-            geometry, ensemble = patch_of(code)
-            key = periods, ensemble, geometry.width, geometry.coupling
-            curves.setdefault(key, {})[geometry.b] = found
-        for (periods, ensemble, width, coupling), curve in sorted(curves.items()):
-            kind, expected = COUPLINGS[coupling], {}
-            for b in self._study.grid.buffers(kind, width):
-                Ks = self._study.periods(Patch(kind.of(width, b), ensemble))
-                expected[b] = len(Ks) if periods == "all" else bisect_right(Ks, (width - 1) / 2)
-            is_whole = sum(count for _, count in curve.values()) == sum(expected.values())
-            least = min(total / count for total, count in curve.values())
-            for b in filter(curve.__contains__, expected):
-                (total, count), geometry = curve[b], kind.of(width, b)
-                mean, place = total / count, (geometry.n, b, geometry.scaled_buffer)
-                marks = int(is_whole and mean == least), int(count == expected[b])
-                yield [periods, ensemble, *place, count, to_float(mean), *marks, coupling, width]

@@ -6,10 +6,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from flint import fmpq
+
 from patchsweep.couplings import USUAL_COUPLING, choose_couplings, choose_ensemble
 from patchsweep.errors import InputError, log, one_of, option, options, quoted
 from patchsweep.inputs.ranges import format_range, parse_range, words_of
 from patchsweep.inputs.reading import Reading, Values
+from patchsweep.inputs.velocity import parse_velocities
 from patchsweep.lattice.medium import Medium
 from patchsweep.patches.exact_geometry import check_series
 from patchsweep.patches.geometry import MAX_K, MAX_N, MAX_PATCHES, MAX_WIDTH, Ensemble, Geometry
@@ -27,6 +30,7 @@ DEFAULTS = {
     "placements": None,
     "patches": None,
     "cutoff": "2",
+    "velocity": "0",
 }
 
 
@@ -125,6 +129,12 @@ class Settings:
     def cutoffs(self) -> tuple[int, ...]:
         return parse_range(*self["cutoff"], 1, MAX_PATCHES // 2)
 
+    @cached_property
+    def velocities(self) -> tuple[fmpq, ...]:
+        """The velocities to solve for. A sweep that has none but 0 lists none."""
+        velocities = parse_velocities(*self["velocity"])
+        return velocities if any(velocities) else ()
+
     def period_grid(self) -> Grid:
         """Return the patches to try on a period, which the exact solvers must be able to take."""
         for kind in self.couplings:
@@ -180,6 +190,8 @@ class Settings:
             texts["placements"] = str(self.placements(None) or "all")
         if self.patches:
             texts |= {"patches": format_range(self.patches), "cutoff": format_range(self.cutoffs)}
+        if self.velocities:
+            texts["velocity"] = ",".join(map(str, self.velocities))
         return texts
 
     @property

@@ -65,9 +65,9 @@ class Dense:
             * (not scheme.medium.repeats)
         )
         bonds = starts + self.bonds
-        return np.diff(
-            np.array(scheme.medium.values)[bonds] * np.diff(self.with_edges(u, U))
-        ).ravel()
+        u = self.with_edges(u, U)
+        carried = scheme.velocity * (u[..., 1:] + u[..., :-1]) / 2
+        return -np.diff(carried - np.array(scheme.medium.values)[bonds] * np.diff(u)).ravel()
 
     def restrict(self, u):
         """The unknowns for a field on the whole lattice."""
@@ -85,7 +85,8 @@ class Dense:
         bond = np.arange(length) - centre + n
         index = (member.start + (2 * n - 1 - bond if member.mirrored else bond)) % K
         difference = np.roll(np.eye(length), 1, axis=1) - np.eye(length)
-        return -difference.T @ np.diag(np.array(self.scheme.medium.values)[index]) @ difference
+        carried = self.scheme.velocity * abs(difference) / 2
+        return difference.T @ (carried - self.scheme.medium.values[index, None] * difference)
 
 
 @pytest.fixture(scope="session")

@@ -10,14 +10,15 @@ The amplitude condition says that X = U for the core average, on average over th
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Self
 
 from flint import fmpq
 
 from patchsweep.errors import InputError, option, options
-from patchsweep.lattice.march import Form, March
+from patchsweep.lattice.march import Form, March, PeriodicMarch
 from patchsweep.lattice.medium import Medium, check_no_solids
 from patchsweep.patches.exact_geometry import ExactGeometry, FormulaStage
 from patchsweep.patches.geometry import Ensemble, Group, Kind
@@ -154,20 +155,25 @@ class Buffered(ExactGeometry):
         return FieldSolver(field).closure
 
     def equation(self, march: March, ensemble: Ensemble) -> Equation:
-        def S(start: int) -> Series:
-            patch = Configuration(march, self, start)
-            Q = march.named("Q", patch.denominator)
-            return march.named("P", patch.even_numerator(patch.core)) / Q
+        # At rest a reflection only swaps L and R, which keeps S and negates A.
+        is_symmetric = ensemble.is_mirrored and not march.velocity
+        configuration = lru_cache(2)(lambda bonds, start: Configuration(bonds, self, start))
 
-        def A(start: int) -> Series:
-            if ensemble.is_mirrored:  # A reflection swaps L and R: it keeps S and negates A.
-                return Series.of([], march.terms)
-            patch = Configuration(march, self, start)
-            Q = march.named("Q", patch.denominator)
-            return march.named("M", patch.odd_numerator(patch.core)) / Q
+        def averaged(stem: str, numerator: Callable[[Configuration, Form], Series]) -> Series:
+            def ratio(bonds: March, start: int) -> Series:
+                patch = configuration(bonds, start)
+                Q = bonds.named("Q", patch.denominator)
+                return bonds.named(stem, numerator(patch, patch.core)) / Q
 
-        even, odd = (march.mean(part) if ensemble.is_translated else part(0) for part in (S, A))
-        return Equation(march.named("S", even), march.named("A", odd), self.reach)
+            member = partial(ratio, march)
+            if ensemble.is_mirrored and not is_symmetric:
+                member = partial(march.with_mirror, ratio, 2 * self.n)
+            return march.mean(member) if ensemble.is_translated else member(0)
+
+        S, A = averaged("P", Configuration.even_numerator), Series.of([], march.terms)
+        if not is_symmetric:
+            A = averaged("M", Configuration.odd_numerator)
+        return Equation(march.named("S", S), march.named("A", A), self.reach)
 
     def linear_weights(self) -> list[int]:
         """Return 2 z (p - q) for each bond.
@@ -183,6 +189,7 @@ class Buffered(ExactGeometry):
             FormulaStage(["S"], "S_k: the mean over the ensemble of P/Q"),
             FormulaStage(["A"], "A_k: the mean over the ensemble of M/Q"),
             FormulaStage(["P", "M", "Q"], "P_k, M_k, Q_k: one configuration's determinants"),
+            FormulaStage(["Pr", "Mr", "Qr"], "Pr_k, Mr_k, Qr_k: those of its mirror image"),
         ]
 
     def macroscale(
@@ -193,13 +200,14 @@ class Buffered(ExactGeometry):
     def factors(self, coupling: Interpolation) -> tuple[Series, Series]:
         return coupling.even, coupling.odd
 
-    def fields(self, march: March, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
-        for e, member in enumerate(ensemble.members(march.K), start=1):
-            patch = Configuration(march, self, member.start)
-            sign = -1 if member.mirrored else 1
+    def fields(self, march: PeriodicMarch, ensemble: Ensemble, cutoff: int) -> Iterator[PointField]:
+        for e, (start, mirrored) in enumerate(ensemble.members(march.K), start=1):
+            patch = Configuration(march, self, start)
+            if mirrored:
+                patch = Configuration(march.reflection, self, (-start - 2 * self.n) % march.K)
             for i in range(-self.n, self.n + 1):
-                point = patch.point(sign * i)
-                even, odd = patch.even_numerator(point), patch.odd_numerator(point).scaled(sign)
+                point = patch.point(i)
+                even, odd = patch.even_numerator(point), patch.odd_numerator(point)
                 yield PointField(e, i, {(1, 0): even, (0, 1): odd}, {CONSTANT: patch.denominator})
 
 

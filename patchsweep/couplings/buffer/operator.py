@@ -42,7 +42,8 @@ class BufferOperator(ConditionOperator):
         return Conditions(np.array([left, right]), core[None], *on_sides)
 
     def held(self) -> Held:
-        size = self.interior[0]
+        # A velocity joins each member to its mirror image, so that a block is a whole patch.
+        size = self.interior[0] * (self.blocks if self.scheme.velocity else 1)
         to_rates = self.divergence @ diags_array(self.bonds)
         entries = (to_rates @ self._held_rises).tocoo()
         A: Array = np.zeros((self.size, size))

@@ -146,13 +146,14 @@ class Ring:
 
     Interpolation to the right and to the left multiplies by E+ and E-. These are inverses only if
     it is exact, and nu = 1/(E+ E-) - 1 is their mismatch. From the end of one member to the start
-    of the next, across a bond kappa,
+    of the next, across a bond of resistance rho,
 
-        u' = E- u,    q' = E- (q + nu (kappa u + q)).
+        u' = E- u,    q' = E- (q + nu (u / rho + q)).
 
-    Let H be the transfer matrix around a ring of c members, without the factors E-. A mode needs
+    Let H be the transfer matrix around a ring of c members, without the factors E-, and det the
+    product of the ring's gains. A mode needs
 
-        trace(H) = E+^-c + E-^-c,
+        trace(H) = det E+^-c + E-^-c,
 
     and starts from (u, q) = (E-^c H_12, 1 - E-^c H_11).
 
@@ -180,7 +181,7 @@ class Ring:
             for shift in (coupling.even + coupling.odd, coupling.even - coupling.odd)
         )
         corrections = [(mismatch.power(j), part) for j, part in enumerate(higher, start=1)]
-        return series_root(trace, right + left, corrections)
+        return series_root(trace, right.scaled(trace[0] - 1) + left, corrections)
 
     def field(self, member: int, point: int) -> Weights:
         return self._weights(member, self._point(member, point))

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from patchsweep.lattice.march import March, lattice_equation, period_trace
+from patchsweep.lattice.march import AT_REST, March, PeriodicMarch, lattice_equation, period_trace
 from patchsweep.patches.exact_geometry import ExactGeometry
 from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import SlowManifold, Weights, closure, slow_eigenvalue, terms_needed
@@ -23,7 +23,7 @@ from patchsweep.series.power import Scalar, Series
 Path: TypeAlias = tuple[Any, ...]
 Derived: TypeAlias = dict[Path, Scalar]
 #: Makes the medium, given the number of terms in lambda.
-MarchFactory: TypeAlias = Callable[[int], March]
+MarchFactory: TypeAlias = Callable[[int], PeriodicMarch]
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,12 @@ class Request:
     eta_order: int | None = None
     cutoff: int | None = None
     fields: bool = False
+    velocity: fmpq = AT_REST
 
     @property
     def drifts(self) -> bool:
-        return self.geometry is not None and self.geometry.drifts(self.ensemble)
+        """Whether the patch's closure can have odd terms."""
+        return bool(self.velocity or (self.geometry and self.geometry.drifts(self.ensemble)))
 
     @property
     def patch_terms(self) -> int:
@@ -52,7 +54,7 @@ class Request:
 
     @property
     def lattice_terms(self) -> int:
-        return terms_needed(self.order)
+        return terms_needed(self.order, bool(self.velocity))
 
 
 def derive(request: Request, march_with: MarchFactory) -> Derived:

@@ -19,9 +19,10 @@ from patchsweep.exact.symbolic.formula import (
     product_of,
     sum_of_terms,
 )
+from patchsweep.lattice.march import AT_REST, lattice_equation, period_trace
 from patchsweep.patches.exact_geometry import ExactGeometry
 from patchsweep.patches.geometry import Ensemble
-from patchsweep.series.closure import closure, terms_needed
+from patchsweep.series.closure import Equation, closure, terms_needed
 from patchsweep.series.power import Arithmetic, Scalar, Series, is_absent
 
 
@@ -54,10 +55,10 @@ class EtaSeries(Arithmetic):
 
 
 @lru_cache(64)
-def eta_march(K: int, eta_order: int, terms: int) -> CyclicMarch:
+def eta_march(K: int, eta_order: int, terms: int, velocity: fmpq = AT_REST) -> CyclicMarch:
     etas = variables(numbered("eta", K))
     kappas = [EtaSeries(Series.of([fmpq(1), eta], eta_order + 1)) for eta in etas]
-    return CyclicMarch([1 / kappa for kappa in kappas], terms)
+    return CyclicMarch.of(kappas, terms, velocity)
 
 
 def eta_formula(value: Scalar, K: int) -> Formula:
@@ -75,17 +76,35 @@ def eta_formula(value: Scalar, K: int) -> Formula:
     return Formula(tree, lag_sums=Sum([*leading, Call("sum_i", summand)]))
 
 
-def solver_for(geometry: ExactGeometry, ensemble: Ensemble) -> Callable[[int], Coefficients]:
+def solver_for(
+    geometry: ExactGeometry, ensemble: Ensemble, velocity: fmpq = AT_REST
+) -> Callable[[int], Coefficients]:
     """Return a function of K that reads d_k and f_k off the closure as a polynomial in eta."""
 
     def solve(K: int) -> Coefficients:
-        march = eta_march(K, 2, terms_needed(4, geometry.drifts(ensemble)))
-        _, D1, D2, _, D4 = closure(geometry.equation(march, ensemble), 4)
-        slopes = [abs(c) for powers, c in _variable_terms(D1) if sum(powers) == 1]
-        drift = max(slopes, default=fmpq(0))
-        return Coefficients.from_lag_sums(_quadratic(D2, K), _quadratic(D4, K), drift)
+        march = eta_march(
+            K, 2, terms_needed(4, bool(velocity) or geometry.drifts(ensemble)), velocity
+        )
+        return _coefficients(geometry.equation(march, ensemble), march)
 
     return solve
+
+
+@lru_cache(64)
+def of_lattice(K: int, velocity: fmpq) -> Coefficients:
+    march = eta_march(K, 2, terms_needed(4, drifts=True), velocity)
+    return _coefficients(lattice_equation(period_trace(march, K), K), march)
+
+
+def _coefficients(equation: Equation, march: CyclicMarch) -> Coefficients:
+    (_, D1, D2, _, D4), K = closure(equation, 4), march.K
+    drift = max(map(abs, _slopes(D1)), default=fmpq(0))
+    found = Coefficients.from_lag_sums(_quadratic(D2, K), _quadratic(D4, K), drift)
+    return found.carried(_quadratic(D1, K), _slopes(D2), K) if march.velocity else found
+
+
+def _slopes(value: Scalar) -> list[fmpq]:
+    return [c for powers, c in _variable_terms(value) if sum(powers) == 1]
 
 
 def _quadratic(value: Scalar, K: int) -> ByLag:

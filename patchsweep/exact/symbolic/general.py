@@ -3,12 +3,18 @@
 A result is first sought as one fraction in lowest terms. A mean of K unlike fractions has millions
 of terms in that form at K = 12, so a result that outgrows it is written in stages instead. The
 geometry says what its stages are, and both forms come from the same model code.
+
+The variables are those in which the march is a sparse polynomial: at rest the resistances, and with
+a velocity the gains.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property, lru_cache
+from math import prod
 
-from patchsweep.exact.symbolic.cyclic import CyclicMarch, numbered
+from flint import fmpq
+
+from patchsweep.exact.symbolic.cyclic import CyclicMarch, numbered, variables
 from patchsweep.exact.symbolic.derive import (
     Derived,
     PatchSeries,
@@ -19,21 +25,29 @@ from patchsweep.exact.symbolic.derive import (
 )
 from patchsweep.exact.symbolic.formula import Formula, Sum, product_of, substituted, tree_text
 from patchsweep.exact.symbolic.ratio import UNWIELDY, Ratio
-from patchsweep.lattice.march import Form, PeriodicMarch, Stretch
+from patchsweep.lattice.march import AT_REST, Form, PeriodicMarch, Stretch
 from patchsweep.patches.exact_geometry import FormulaStage
 from patchsweep.patches.geometry import Kind
 from patchsweep.series.closure import PointField, Weights
 from patchsweep.series.power import Scalar, Series, is_absent
 
+GAINS = FormulaStage(["g"], "g_i: the ratio of kappa_i + v/2 to kappa_i - v/2")
+
 _READABLE_TERMS = 40
+#: A formula in the gains is also tried in the diffusivities if it can have at most so many terms.
+_MOST_TERMS_TRIED = 5_000
+_READABLE_LENGTH = 900
 # Where the geometry fits the period fractions cancel, and it is worth following them much further.
 _LIMIT, _LIMIT_WHERE_CANCELLING = 600, 20_000
 
 
 class GeneralMarch(CyclicMarch):
-    def __init__(self, K: int, terms: int, limit: int = _LIMIT) -> None:
-        super().__init__(Ratio.variables(numbered("rho", K), limit), terms)
-        self._balanced = _BalancedMarch(self.resistances, terms)
+    def __init__(self, K: int, terms: int, velocity: fmpq = AT_REST, limit: int = _LIMIT) -> None:
+        resistances = Ratio.variables(numbered("g" if velocity else "rho", K), limit)
+        if velocity:
+            resistances = [(g - 1) * (1 / velocity) for g in resistances]
+        super().__init__(resistances, terms, velocity)
+        self._balanced = _BalancedMarch(resistances, terms, velocity)
 
     def transfer(self, length: int) -> Stretch:
         return self._balanced.stretch(0, length)
@@ -48,13 +62,15 @@ class _BalancedMarch(PeriodicMarch):
         if length != 1:
             return super()._stretch(start, length)
         rho, one, zero = self.resistance(start), self._series(1), self._series()
-        field, flux = Form(one, self._series(0, rho)), Form(one, self._series(1, rho))
-        return Stretch(field, flux, Form(zero, zero))
+        flux = Form(one, self._series(self.gain(start), rho))
+        return Stretch(Form(one, self._series(0, rho)), flux, Form(zero, zero))
 
 
-def closed_formula(value: Scalar, K: int) -> Formula:
+def closed_formula(value: Scalar, K: int, velocity: fmpq = AT_REST) -> Formula:
     if not isinstance(value, Ratio):
         return Formula.of_number(value)
+    if velocity:
+        return Formula(value.tree(value.names), _gains(K, velocity))
     names = numbered("kappa", K)
     forms = [value.tree(names, inverted=True)]
     if len(value) <= _READABLE_TERMS:
@@ -62,6 +78,30 @@ def closed_formula(value: Scalar, K: int) -> Formula:
     return Formula(
         forms[-1] if K <= 3 or len(forms) == 1 else min(forms, key=lambda x: len(tree_text(x)))
     )
+
+
+def result_formula(value: Scalar, K: int, velocity: fmpq) -> Formula:
+    """Write a result. It is freed of the gains where that leaves it readable."""
+    formula = closed_formula(value, K, velocity)
+    if not formula.names or prod(degree + 1 for degree in value.degrees) > _MOST_TERMS_TRIED:
+        return formula
+    plain = _in_diffusivities(value, K, velocity)
+    return plain if len(plain.text) <= max(len(formula.text), _READABLE_LENGTH) else formula
+
+
+def _in_diffusivities(value: Ratio, K: int, velocity: fmpq) -> Formula:
+    kappas = variables(names := numbered("kappa", K))
+    ahead, behind = ([kappa + sign * velocity / 2 for kappa in kappas] for sign in (1, -1))
+    return Formula(value.substituted(ahead, behind).tree(names))
+
+
+@lru_cache(1)
+def _gains(K: int, velocity: fmpq) -> dict[str, Formula]:
+    def gain(kappa: str) -> Formula:
+        sides = ((Sum([kappa, product_of(sign * velocity / 2)]), sign) for sign in (1, -1))
+        return Formula(product_of(1, *sides))
+
+    return dict(zip(numbered("g", K), map(gain, numbered("kappa", K)), strict=True))
 
 
 def stages(request: Request) -> list[FormulaStage]:
@@ -75,9 +115,13 @@ def general_formulas(request: Request) -> dict[Path, Formula]:
     K, geometry = request.K, request.geometry
     cancelling = geometry and geometry.kind(K) is not Kind.GENERIC and not request.fields
     limit = _LIMIT_WHERE_CANCELLING if cancelling else _LIMIT
-    march_with = cache(lambda terms: GeneralMarch(K, terms, limit))
+    march_with = cache(lambda terms: GeneralMarch(K, terms, request.velocity, limit))
     values = derive(request, march_with)
-    formulas = {path: closed_formula(v, K) for path, v in values.items() if _is_readable(v)}
+    formulas = {
+        path: result_formula(value, K, request.velocity)
+        for path, value in values.items()
+        if _is_readable(value)
+    }
     if len(formulas) == len(values):
         return formulas
 
@@ -116,7 +160,7 @@ def _staged_formulas(
     if geometry and request.fields:
         points = list(geometry.fields(march_with(terms), request.ensemble, request.cutoff or 0))
     stems = [stem for stage in stages(request) for stem in stage.stems]
-    names = _Names([*stems, *(_parts(points[0]) if points else [])], terms, request.K)
+    names = _Names([*stems, *(_parts(points[0]) if points else [])], terms, request)
     lattice = _NamingMarch(march_with(request.lattice_terms), names)
     formulas = names.formulas(lattice_values(request, lattice))
     if geometry is None:
@@ -138,7 +182,7 @@ def _staged_fields(
     _, _, numerator, denominator = points[0]
     forms = names.formulas(patch.field(in_names("F", numerator), in_names("G", denominator)))
     used = {name for form in forms.values() for name in form.words}
-    tree_of = cache(lambda series, k: closed_formula(series[k], names.K).tree)
+    tree_of = cache(lambda series, k: names.formula(series[k]).tree)
     formulas = {}
     for point in points:
         trees = {
@@ -168,11 +212,11 @@ class _Mean(Series):
 class _Names:
     """A symbol stem_k for each stem and power of lambda, and what those in use stand for."""
 
-    def __init__(self, stems: list[str], terms: int, K: int) -> None:
-        self.K, self._terms = K, terms
+    def __init__(self, stems: list[str], terms: int, request: Request) -> None:
+        self.K, self._velocity, self._terms = request.K, request.velocity, terms
         self._names = tuple(f"{stem}_{k}" for stem in stems for k in range(terms))
         self._symbols = dict(zip(self._names, Ratio.variables(list(self._names)), strict=True))
-        self._definitions: dict[str, Formula] = {}
+        self._definitions = dict(_gains(self.K, self._velocity)) if self._velocity else {}
         self._defined: list[tuple[int, Ratio, str]] = []
 
     def symbols(self, stem: str) -> Series:
@@ -183,7 +227,7 @@ class _Names:
         return Series([self._define(stem, k, series[k], shifts) for k in range(len(series))])
 
     def formulas(self, values: Derived) -> dict[Path, Formula]:
-        return {path: self._formula(value) for path, value in values.items()}
+        return {path: self.formula(value) for path, value in values.items()}
 
     def _define(self, stem: str, k: int, value: Scalar, shifts: int) -> Scalar:
         """Return the symbol that stands for a value.
@@ -199,19 +243,23 @@ class _Names:
                 return self._symbols[name]
         name = f"{stem}_{k}"
         self._defined.append((k, value, name))
-        self._definitions[name] = self._formula(value, shifts)
+        self._definitions[name] = self.formula(value, shifts)
         return self._symbols[name]
 
-    def _formula(self, value: Scalar, translations: int = 1) -> Formula:
+    def formula(self, value: Scalar, translations: int = 1) -> Formula:
         if isinstance(value, Ratio) and value.names == self._names:
             return Formula(value.tree(self._names), self._definitions, translations)
-        return closed_formula(value, self.K)
+        return closed_formula(value, self.K, self._velocity)
 
 
 class _NamingMarch(PeriodicMarch):
-    def __init__(self, march: PeriodicMarch, names: _Names) -> None:
-        super().__init__(march.resistances, march.terms)
-        self.stretch, self._march, self._names = march.stretch, march, names
+    def __init__(self, march: PeriodicMarch, names: _Names, suffix: str = "") -> None:
+        super().__init__(march.resistances, march.terms, march.velocity)
+        self.stretch, self._march, self._names, self._suffix = march.stretch, march, names, suffix
+
+    @cached_property
+    def reflection(self) -> PeriodicMarch:
+        return _NamingMarch(self._march.reflection, self._names, "r")
 
     def transfer(self, length: int) -> Stretch:
         return self._march.transfer(length)
@@ -220,4 +268,4 @@ class _NamingMarch(PeriodicMarch):
         return _Mean(quantity(0).coefficients)
 
     def named(self, stem: str, series: Series) -> Series:
-        return self._names.define(stem, series)
+        return self._names.define(stem + self._suffix, series)

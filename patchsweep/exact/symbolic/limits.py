@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz, fmpz_poly
 
 from patchsweep.errors import InputError, option, options
+from patchsweep.exact.coefficients import gain_bits
 from patchsweep.exact.symbolic.derive import Request
+from patchsweep.inputs.velocity import check_speed
 from patchsweep.mends import Knob, choosing, mends, refusal
 from patchsweep.patches.geometry import MAX_K, Geometry, check_period
 from patchsweep.progress import duration, note
@@ -56,6 +58,8 @@ def _check_meaning(request: Request) -> None:
                 f"{option('eta_order')} expands general diffusivities: use it with {option('K')}, "
                 f"not {option('kappa')}"
             )
+    if request.kappa or request.eta_order:
+        check_speed(request.velocity, request.kappa, option("velocity"))
     for name, value, lowest, _ in _ranges(request):
         if value < lowest:
             raise InputError(f"{name}: {value:,} is too small; choose {lowest} or more")
@@ -159,7 +163,7 @@ class Cost(NamedTuple):
 
 def estimate(request: Request) -> Cost:
     if request.kappa is not None:
-        return _number_cost(request, common_digits(request.kappa))
+        return _number_cost(request, _period_digits(request))
     if request.eta_order is not None:
         return _eta_cost(request, request.eta_order)
     return _formula_cost(request)
@@ -169,7 +173,7 @@ def characteristic_degree(request: Request) -> int:
     """Return how many of c_1..c_K to give: all, unless their 2^K terms are too many."""
     K = request.K
     if request.kappa is not None:
-        affordable = K <= 256 and 6 * K * K * _product_seconds(common_digits(request.kappa)) < 5
+        affordable = K <= 256 and 6 * K * K * _product_seconds(_period_digits(request)) < 5
     else:
         affordable = K <= 14 and comb(K + (request.eta_order or 0), K) <= 5_000
     return K if affordable else 2
@@ -179,6 +183,14 @@ def common_digits(kappa: Sequence[fmpq]) -> float:
     """The length of the diffusivities' common denominator, and of their reciprocals'."""
     above, below = frozenset(int(x.p) for x in kappa), frozenset(int(x.q) for x in kappa)
     return (_common_bits(above) + _common_bits(below)) * log10(2)
+
+
+def _period_digits(request: Request) -> float:
+    """The length of the numbers in a march over one period. Equal gains multiply, and so add up."""
+    kappa, half = request.kappa or (), request.velocity / 2
+    if not half:
+        return common_digits(kappa)
+    return float(sum(((x + half) / (x - half)).height_bits() for x in kappa) * log10(2))
 
 
 @lru_cache(4)  # A refusal estimates many requests with the same values.
@@ -246,7 +258,8 @@ def _number_cost(request: Request, digits: float) -> Cost:
     if request.geometry is None:
         return Cost(seconds, terms**3 * digits)
     work, terms = _Work.of(request), request.patch_terms
-    each = digits * min(1, 4 * work.bonds / K) + log10(work.bonds)
+    share = work.bonds / K if request.velocity else min(1, 4 * work.bonds / K)
+    each = digits * share + log10(work.bonds)
     size = work.configurations * each
     marches = max(work.configurations, work.chained)
     seconds += 24 * log2(work.bonds) * terms**2 * marches * _product_seconds(each)
@@ -273,7 +286,7 @@ def _eta_cost(request: Request, degree: int) -> Cost:
 
     seconds = held = 0.0
     for bonds, depth in ((K, request.lattice_terms), (work.bonds, terms)):
-        digits = (depth + degree) * log2(bonds + 2)
+        digits = (depth + degree) * (log2(bonds + 2) + bonds * gain_bits(request.velocity) / 3)
         for length, joins in _joins(K, bonds):
             products = joins * min(depth, length) ** 2
             seconds += 8 * products * product(min(K, length), digits)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from operator import neg
+from math import prod
+from operator import neg, sub
 
 from flint import fmpq, fmpq_mpoly
 
@@ -100,6 +101,24 @@ class Ratio(Arithmetic):
         return self.names == other.names and bool(
             self.numerator == other.numerator and self.denominator == other.denominator
         )
+
+    @property
+    def degrees(self) -> list[int]:
+        """The highest power of each variable, above or below."""
+        both = zip(self.numerator.degrees(), self.denominator.degrees(), strict=True)
+        return [int(max(pair)) for pair in both]
+
+    def substituted(self, above: Sequence[fmpq_mpoly], below: Sequence[fmpq_mpoly]) -> Ratio:
+        """Put above[i] / below[i] in the place of variable i."""
+
+        def cleared(polynomial: fmpq_mpoly) -> fmpq_mpoly:
+            return sum(
+                c * prod(map(pow, above, powers)) * prod(map(pow, below, map(sub, most, powers)))
+                for powers, c in terms_of(polynomial)
+            )
+
+        most = self.degrees
+        return Ratio(cleared(self.numerator), cleared(self.denominator), self.limit)
 
     def tree(self, names: Sequence[str], inverted: bool = False, cleared: bool = False) -> Tree:
         """Write the fraction as a product of factors.

@@ -9,7 +9,7 @@ from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
 
 from patchsweep.errors import counted, log, option
 from patchsweep.lattice.arrays import EPSILON, Array, norm
-from patchsweep.lattice.bloch import band, lattice_mode, line_eigenvalues
+from patchsweep.lattice.bloch import band, by_size, lattice_mode, line_eigenvalues
 from patchsweep.numeric.spectrum.eigen import (
     by_magnitude,
     chopped_eigenvalues,
@@ -54,7 +54,7 @@ def of_lattice(scheme: Scheme) -> Array:
     medium, modes = scheme.medium, np.array(scheme.modes)
     if medium.is_line:
         batches = np.array_split(modes[:, 0], -(-len(modes) // max(_BATCH // medium.size**2, 1)))
-        solve = partial(line_eigenvalues, medium.values, scheme.length)
+        solve = partial(line_eigenvalues, medium.values, scheme.length, velocity=scheme.velocity)
         return np.concatenate(stepwise("Solving the lattice", "steps", solve, batches))
     turns = list(2 * np.pi * modes / scheme.lengths)
     found = stepwise("Solving the lattice", "modes", partial(lattice_mode, medium), turns)
@@ -73,6 +73,8 @@ def from_operator(scheme: Scheme, group: Group, mode: PerAxis) -> tuple[complex,
     periods = [geometry.joined_period(scheme.ensemble, K) for K in scheme.medium.shape]
     rank = band(scheme.medium, np.angle(1 + matrix.excess) / geometry.reach, periods)
     values = matrix.eigenvalues()
+    if scheme.velocity:
+        values = values[by_size(values, scheme.velocity)]
     return matrix.refined(values, rank), np.delete(values, rank)
 
 
@@ -81,7 +83,7 @@ class ModeMatrix:
 
     def __init__(self, operator: PatchOperator) -> None:
         assert operator.mode is not None
-        self._operator, self._geometry = operator, operator.scheme.geometry
+        self._operator, self._scheme = operator, operator.scheme
         shifts = map(Axis.shift, operator.scheme.axes, operator.mode)
         #: What interpolation ahead along each axis multiplies the mode by, less 1.
         self.excess = np.array([even + odd for even, odd in shifts], complex)
@@ -92,10 +94,10 @@ class ModeMatrix:
     def eigenvalues(self) -> Array:
         """Find them all, by rising magnitude, each to within a rounding of the largest."""
         matrix = self._matrix
-        if self._operator.scheme.ensemble.is_mirrored or not matrix.imag.any():
+        if self._scheme.is_mirror_symmetric or not matrix.imag.any():
             # The imaginary entries join means to differences, so the matrix is similar to this.
             matrix = matrix.real + matrix.imag * (2 * self._uniform[:, None] - 1)
-        if self._geometry.is_self_adjoint:
+        if self._scheme.is_self_adjoint:
             return by_magnitude(np.linalg.eigvalsh(matrix).astype(complex))
         return by_magnitude(self._mended(chopped_eigenvalues(matrix)))
 
@@ -110,9 +112,9 @@ class ModeMatrix:
         if not (is_better and abs(values[rank] - value) <= 2 * abs(values - value).min()):
             return complex(values[rank])
         # Rounding the bonds makes a drift of its own, which must not pass for a growing wave.
-        s = self._geometry.width - 2
+        s = self._scheme.geometry.width - 2
         rounding = EPSILON * abs(value) * (500 + 16 * s / abs(self.excess).max())
-        is_real = self._geometry.is_self_adjoint or abs(value.imag) < rounding
+        is_real = self._scheme.is_self_adjoint or abs(value.imag) < rounding
         return complex(value.real) if is_real else value
 
     def _mended(self, values: Array) -> Array:

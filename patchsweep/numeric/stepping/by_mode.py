@@ -1,6 +1,7 @@
 """The patches and the full lattice on a periodic line, run one mode at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -122,29 +123,32 @@ class BlochRun(NamedTuple):
         U = _history(scheme, initial, times)
         if not scheme.ensemble.is_mirrored or scheme.ensemble.is_translated:
             return U  # Over all translations, mirror images have the same mean.
-        reflected = _history(scheme, initial._replace(amplitudes=initial.amplitudes.conj()), times)
+        backwards = replace(scheme, velocity=-scheme.velocity)
+        reflected = _history(
+            backwards, initial._replace(amplitudes=initial.amplitudes.conj()), times
+        )
         return np.asarray((U + reflected[:, -np.arange(scheme.patch_count)]) / 2)
 
     def fields(self, patches: Sequence[int]) -> Array:
         """Return u [point, patch], each patch on the lattice in its first configuration."""
         scheme, centres = self.scheme, self.scheme.spacing[0] * np.array(patches)
         u = np.zeros((scheme.geometry.width, len(patches)))
-        for modes, start, V, factors in _batches(scheme, self.initial, self.times[-1:]):
+        for modes, start, V, W, factors in _batches(scheme, self.initial, self.times[-1:]):
             k = 2 * np.pi * modes / scheme.length
             centred = start * np.exp(1j * k[:, :, None] * centres)
-            terms = V @ (factors * (V.conj().swapaxes(1, 2) @ centred))
+            terms = V @ (factors * (W @ centred))
             u += [np.tensordot(np.exp(1j * k * i), terms).real for i in scheme.offsets]
         return u
 
 
 def _history(scheme: Scheme, initial: FourierSeries, times: Array) -> Array:
     amplitudes = np.zeros((scheme.patch_count, len(times)), complex)
-    for modes, start, V, factors in _batches(scheme, initial, times):
+    for modes, start, V, W, factors in _batches(scheme, initial, times):
         if not scheme.ensemble.is_translated:
-            terms = V @ (factors * (V.conj().swapaxes(1, 2) @ start))
+            terms = V @ (factors * (W @ start))
         else:
             # The mean over translations cancels all transfer between aliases.
-            terms = start * (abs(V) ** 2 @ factors)
+            terms = start * ((V * W.swapaxes(1, 2)) @ factors)
         core = window_average(modes, scheme.length, scheme.core)
         np.add.at(amplitudes, modes % scheme.patch_count, core[:, :, None] * terms)
     return at_patches(amplitudes.T, scheme.patch_count)
@@ -159,6 +163,8 @@ class _Batch(NamedTuple):
     start: Array
     #: [alias, band]: the lattice's eigenvectors.
     V: Array
+    #: The inverse of V.
+    W: Array
     #: [band, time]: what becomes of each eigenvector.
     factors: Array
 
@@ -172,12 +178,13 @@ def _batches(scheme: Scheme, initial: FourierSeries, times: Array) -> Iterator[_
     with progress("Running the lattice", len(excited), "modes") as advance:
         for first in range(0, len(excited), size):
             lowest = excited[first : first + size]
-            values, vectors = bands(kappa, 2 * np.pi * lowest / scheme.length)
-            values = values[:, :, None]
+            values, vectors = bands(kappa, 2 * np.pi * lowest / scheme.length, scheme.velocity)
+            values, V = values[:, :, None], np.fft.fft(vectors, axis=1, norm="ortho")
             yield _Batch(
                 modes=lowest[:, None] + periods * np.arange(K),
                 start=amplitudes[first : first + size, :, None],
-                V=np.fft.fft(vectors, axis=1, norm="ortho"),
+                V=V,
+                W=np.linalg.inv(V) if scheme.velocity else V.conj().swapaxes(1, 2),
                 factors=np.cos(np.sqrt(-values) * times) if scheme.wave else np.exp(values * times),
             )
             advance(len(lowest))

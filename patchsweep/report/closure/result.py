@@ -144,7 +144,8 @@ def closure_json(request: Request, kinds: Kinds) -> str:
     document: dict[str, Any] = {"K": request.K, "order": request.order}
     if geometry := request.geometry:
         document |= {"n": geometry.n, "b": geometry.b, "ensemble": request.ensemble}
-    optional = {"eta_order": request.eta_order, "cutoff": request.cutoff}
+    optional: dict[str, object] = {"eta_order": request.eta_order, "cutoff": request.cutoff}
+    optional |= {"velocity": str(request.velocity)} if request.velocity else {}
     document |= {key: value for key, value in optional.items() if value is not None}
     for (*branches, leaf), formula in formulas.items():
         node = document

@@ -12,7 +12,7 @@ from flint import arb, fmpq
 from patchsweep.errors import counted
 from patchsweep.exact.symbolic.derive import Path, Request
 from patchsweep.exact.symbolic.formula import Formula, Sum, Tree, number_in, product_of
-from patchsweep.exact.symbolic.general import stages
+from patchsweep.exact.symbolic.general import GAINS, stages
 
 #: Formulas by the first word of their path, and then by the rest of it.
 Kinds: TypeAlias = dict[str, dict[Path, Formula]]
@@ -38,7 +38,8 @@ def describe(request: Request) -> str:
     geometry = request.geometry
     patch = f", {geometry}, {request.ensemble} ensemble" if geometry else ""
     expansion = f", to order {request.eta_order} in eta" if request.eta_order else ""
-    return f"K = {request.K}{patch}{expansion}; lattice spacing h = 1"
+    velocity = f", velocity v = {request.velocity}" if request.velocity else ""
+    return f"K = {request.K}{velocity}{patch}{expansion}; lattice spacing h = 1"
 
 
 def in_powers_of_r(formulas: Mapping[Path, Formula]) -> dict[Path, Formula]:
@@ -72,7 +73,7 @@ def _closures(request: Request, kinds: Kinds) -> Iterator[Section]:
     drifts = any(not f.is_zero for (p,), f in kinds["patch"].items() if p % 2)
     titles = {"lattice": "Lattice", "patch": "Patch scheme", "difference": "Lattice minus patch"}
     for kind, title in titles.items():
-        odd = (drifts and kind != "lattice") or request.order == 1
+        odd = request.velocity or (drifts and kind != "lattice") or request.order == 1
         entries = [
             (Label(f"D{p}", f"D_{{{p}}}"), formula)
             for (p,), formula in kinds[kind].items()
@@ -146,7 +147,7 @@ def _definitions(request: Request, found: list[Section]) -> Iterator[Section]:
         fresh = {name: formula.names[name] for name in formula.used_names if name not in used}
         used |= fresh
         waiting += fresh.values()
-    for stems, meaning in stages(request):
+    for stems, meaning in *stages(request), GAINS:
         parts = (name.split("_") for name in used)
         names = sorted((stem, int(k)) for stem, k in parts if stem in stems)
         if names:

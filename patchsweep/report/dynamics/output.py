@@ -54,7 +54,8 @@ def described(scheme: Scheme) -> str:
         part = f"the first {by(scheme.lengths)} of " if scheme.length < medium.size else ""
         subject = f"on {part}{by(medium.shape)} values"
     elif medium.is_line:
-        subject = f"with K = {medium.size}"
+        velocity = f" and velocity {scheme.velocity:g}" if scheme.velocity else ""
+        subject = f"with K = {medium.size}{velocity}"
     else:
         subject = f"on a period of {by(medium.shape)} cells"
     stencil = f"cutoff {scheme.cutoff}" if scheme.cutoff else "spectral interpolation"
@@ -93,4 +94,5 @@ def scheme_facts(scheme: Scheme) -> dict[str, Any]:
         "gamma": scheme.gamma,
         "wave": scheme.wave,
         "points": scheme.points,
+        **({"velocity": scheme.velocity} if scheme.velocity else {}),
     }

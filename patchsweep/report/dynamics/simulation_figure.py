@@ -31,7 +31,7 @@ def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
 def _draw_amplitudes(axes: Axes, run: Simulation) -> None:
     x = run.scheme.spacing[0] * np.arange(run.scheme.patch_count)
     every = -(-len(x) // _MARKED)
-    shares = _WAVE_TIMES if run.scheme.wave else _DIFFUSION_TIMES
+    shares = _WAVE_TIMES if run.scheme.wave or run.scheme.velocity else _DIFFUSION_TIMES
     frames = sorted({round(share * run.schedule.frames) for share in shares})
     for frame, colour, marker in zip(frames, COLOURS, MARKERS, strict=False):
         label = f"$t$ = {run.schedule.times[frame]:.5g}"

@@ -32,7 +32,7 @@ class SpectrumReport:
             "wavenumber": spectrum.wavevectors[:, 0],
             "patch_re": slow.real,
             "patch_im": slow.imag,
-            "lattice": spectrum.lattice,
+            "lattice": spectrum.lattice.real,
             "relative_error": spectrum.relative_error,
             "gap": spectrum.least_fast - abs(slow),
             "growth": spectrum.growth,
@@ -45,6 +45,8 @@ class SpectrumReport:
         for axis in range(1, spectrum.modes.shape[1]):
             further[f"mode_{'xyz'[axis]}"] = spectrum.modes[:, axis]
             further[f"wavenumber_{'xyz'[axis]}"] = spectrum.wavevectors[:, axis]
+        if scheme.velocity:  # A lattice that was not solved has neither part.
+            further["lattice_im"] = spectrum.lattice.imag + 0 * spectrum.lattice.real
         # Adding zero turns -0 into 0.
         return {name: column + 0 for name, column in numbers.items()} | constants | further
 
@@ -70,6 +72,8 @@ class SpectrumReport:
     def summary(self) -> str:
         spectrum, scheme = self.spectrum, self.spectrum.scheme
         lines = [described(scheme), "", _slow_modes(spectrum), "", cost(scheme)]
+        if scheme.velocity:
+            lines.insert(-1, _speeds(spectrum))
         if (groups := spectrum.groups.shape[1]) > 1 and spectrum.has_lattice:
             worst = abs(spectrum.groups[1] / spectrum.lattice[1] - 1).max()
             lines.append(
@@ -116,10 +120,8 @@ def _slow_modes(spectrum: Spectrum) -> str:
     rows = [[label, "wavenumber", "slow eigenvalue", "lattice", "relative error"]]
     for m in *slower[: _MODES_SHOWN - 1], fastest:
         slow, lattice, error = spectrum.slow[m] + 0, spectrum.lattice[m], spectrum.relative_error[m]
-        patch = f"{slow.real:.6e}" + (f" {slow.imag:+.3e}i" if slow.imag else "")
-        rows.append(
-            [_name(spectrum, m), f"{sizes[m]:.4e}", patch, f"{lattice:.6e}", f"{error:.2e}"]
-        )
+        values = (f"{x.real:.6e}" + (f" {x.imag:+.3e}i" if x.imag else "") for x in (slow, lattice))
+        rows.append([_name(spectrum, m), f"{sizes[m]:.4e}", *values, f"{error:.2e}"])
     if len(slower) >= _MODES_SHOWN:
         rows.insert(-1, ["...", "", "", "", ""])
     if not spectrum.has_lattice:
@@ -127,6 +129,14 @@ def _slow_modes(spectrum: Spectrum) -> str:
     if not spectrum.scheme.medium.repeats:
         rows = [["rank", *rows[0][2:]], *([row[0], *row[2:]] for row in rows[1:])]
     return aligned(rows, ">" * len(rows[0]))
+
+
+def _speeds(spectrum: Spectrum) -> str:
+    patch, lattice = (
+        0 - x[1].imag / spectrum.wavevectors[1, 0] for x in (spectrum.slow, spectrum.lattice)
+    )
+    beside = f", and at {lattice:.6g} on the lattice" if spectrum.has_lattice else ""
+    return f"The longest wave travels at {patch:.6g} on the patches{beside}."
 
 
 def _name(spectrum: Spectrum, mode: int) -> str:

@@ -32,8 +32,8 @@ def draw_spectrum(stage: Stage, spectrum: Spectrum) -> None:
 def _draw_sizes(axes: Axes, spectrum: Spectrum) -> None:
     modes = _marked_modes(spectrum)
     label = "lattice" if spectrum.has_lattice else None
-    axes.plot(range(1, len(spectrum.slow)), -spectrum.lattice[1:], "k-", lw=0.9, label=label)
-    axes.plot(modes, -spectrum.lattice[modes], "k.", ms=3)
+    axes.plot(range(1, len(spectrum.slow)), abs(spectrum.lattice[1:]), "k-", lw=0.9, label=label)
+    axes.plot(modes, abs(spectrum.lattice[modes]), "k.", ms=3)
     axes.plot(modes, spectrum.least_fast[modes], "^", c=FAST, mfc="none")
     axes.plot(modes, abs(spectrum.slow[modes]), "o", c=SLOW, mfc="none", ms=5)
     axes.set_yscale("log", nonpositive="mask")

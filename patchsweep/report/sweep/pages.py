@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from patchsweep.errors import InputError, option
 from patchsweep.progress import progress
 from patchsweep.report.folder import Marks, OutputFolder, Stage, figure_marks
+from patchsweep.report.spreadsheet import number_text
 from patchsweep.report.sweep.saved import Average, Entry, Item, Sample, Saved, by_scheme, grouped
 from patchsweep.report.terminal import short_range
 
@@ -23,13 +24,14 @@ class Page(NamedTuple):
     """One figure: the function of `figures/` that draws it, as "module.name", and its content."""
 
     function: str
+    saved: Saved
     content: Any
 
-    def draw(self, saved: Saved) -> "Figure":
+    def draw(self) -> "Figure":
         from patchsweep.report.style import styled_figure
 
         with styled_figure() as figure:
-            resolve_name(f"{__package__}.figures.{self.function}")(figure, saved, self.content)
+            resolve_name(f"{__package__}.figures.{self.function}")(figure, self.saved, self.content)
         return figure
 
 
@@ -38,6 +40,8 @@ class Listing(NamedTuple):
     function: str
     #: The content of each page; there is none if the figure does not suit the sweep.
     pages: Callable[[Saved], Sequence[Any]]
+    #: Whether it is drawn once for all the velocities, and not for each.
+    spans_velocities: bool = False
 
 
 class Part(NamedTuple):
@@ -58,6 +62,10 @@ def _error_map(saved: Saved) -> list[None]:
 
 def _couplings(saved: Saved) -> list[None]:
     return _error_map(saved) if _compares(saved.averages) else []
+
+
+def _velocities(saved: Saved) -> list[None]:
+    return [None] if sum(bool(part.averages) for part in saved.by_velocity) > 1 else []
 
 
 def _materials(saved: Saved) -> list[list[Part]]:
@@ -91,6 +99,7 @@ FIGURES = {
     "all_periods": Listing("averages.csv", "periods.draw_averages", _averages("all")),
     "error_map": Listing("cases.csv", "error_map.draw_error_map", _error_map),
     "couplings": Listing("cases.csv", "periods.draw_couplings", _couplings),
+    "velocity": Listing("averages.csv", "velocity.draw_velocities", _velocities, True),
     "materials": Listing("materials.csv", "media.draw_materials", _materials),
     "materials_cost": Listing("materials.csv", "media.draw_materials_cost", _materials_cost),
     "samples_cost": Listing("samples.csv", "media.draw_samples_cost", _samples_cost),
@@ -104,13 +113,20 @@ TABLES = (*dict.fromkeys(listing.table for listing in FIGURES.values()), "sample
 
 
 def planned(saved: Saved) -> dict[str, Page]:
-    """List the figures by the stems of their files: materials, materials-2, and so on."""
+    """List the figures by the stems of their files: materials, materials-2, and so on.
+
+    Where there are several velocities a stem names its own, as in all_periods_v0.5.
+    """
     _check_map_n(saved)
-    return {
-        f"{stem}-{index + 1}" if index else stem: Page(listing.function, content)
-        for stem, listing in FIGURES.items()
-        for index, content in enumerate(listing.pages(saved))
-    }
+    pages = {}
+    for name, listing in FIGURES.items():
+        parts = [saved] if listing.spans_velocities else saved.by_velocity
+        for part in parts:
+            stem = f"{name}_v{number_text(part.velocity)}" if len(parts) > 1 else name
+            for index, content in enumerate(listing.pages(part)):
+                page = Page(listing.function, part, content)
+                pages[f"{stem}-{index + 1}" if index else stem] = page
+    return pages
 
 
 def lacks_figures(saved: Saved, files: Collection[str]) -> bool:
@@ -124,7 +140,9 @@ def figure_files(folder: Path, tables: Collection[str] = TABLES) -> Marks:
         names = sorted(path.name for path in folder.iterdir()) if stems else []
     except OSError:
         names = []
-    found = [name for name in names if re.fullmatch(rf"({stems})(-\d+)?\.(png|pdf)", name)]
+    found = [
+        name for name in names if re.fullmatch(rf"({stems})(_v[\d.e+-]+)?(-\d+)?\.(png|pdf)", name)
+    ]
     marks = figure_marks(*(Path(name).stem for name in found))
     return {name: marks[name] for name in found}
 
@@ -160,7 +178,7 @@ def write_figures(stage: Stage, saved: Saved) -> None:
         pages = planned(saved)
     with progress("Drawing", len(pages), "figures") as advance:
         for stem, page in pages.items():
-            save_figure(page.draw(saved), stage, stem)
+            save_figure(page.draw(), stage, stem)
             advance(1)
 
 

@@ -7,9 +7,9 @@ import math
 from array import array
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -203,10 +203,32 @@ class Saved:
     complete: bool = True
     #: The half-width that the user wants in the error map.
     map_n: int | None = None
+    #: If this is set, only the rows of this velocity are read.
+    velocity: float | None = None
 
     def rows(self, table: str, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
         """Read a table as `read_patches` does. One that is not there has no rows."""
-        return read_patches(self.tables[table], **columns) if table in self.tables else iter(())
+        if table not in self.tables:
+            return iter(())
+        if self.velocity is None:
+            return read_patches(self.tables[table], **columns)
+        rows = read_patches(self.tables[table], **columns, velocity=finite)
+        return (row for *row, velocity in rows if velocity == self.velocity)
+
+    @cached_property
+    def by_velocity(self) -> list["Saved"]:
+        """Divide the tables by velocity. Tables that have no such column are one part."""
+
+        def column(header: list[str]) -> dict[str, Callable[[str], float]]:
+            return {"velocity": finite} if "velocity" in map(str.lower, header) else {}
+
+        # The averages hold the same velocities as the cases, in far fewer rows.
+        averages, cases, materials = map(
+            self.tables.get, ("averages.csv", "cases.csv", "materials.csv")
+        )
+        rows = (row for x in (averages or cases, materials) if x for row in table_rows(x, column))
+        velocities = sorted({row[0] for row in takewhile(bool, rows)})
+        return [replace(self, velocity=velocity) for velocity in velocities] or [self]
 
     @cached_property
     def is_complete(self) -> bool:

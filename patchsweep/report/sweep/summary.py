@@ -1,13 +1,15 @@
 """What a person reads when a sweep ends."""
 
 import json
+import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from pathlib import Path
+from typing import Any
 
 from patchsweep.errors import counted, percent
-from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.geometry import Ensemble
 from patchsweep.report.sweep.saved import (
     Material,
     Sample,
@@ -30,40 +32,47 @@ _MOST_MISSING_LINES = 12
 
 
 def of_periods(saved: Saved, only_ideal: bool) -> str:
-    best: dict[tuple[str, Ensemble, int], dict[str, list[tuple[Geometry, float]]]]
-    best = defaultdict(lambda: defaultdict(list))
-    for geometry, ensemble, periods, _, error, is_best in saved.averages:
-        if is_best and not (only_ideal and geometry.has_buffers):
-            best[geometry.coupling, ensemble, geometry.width][periods].append((geometry, error))
-    rows: list[Sequence[object]] = []
-    for (coupling, ensemble, _), by_periods in sorted(best.items()):
-        cells: list[object] = [coupling, ensemble, next(iter(by_periods.values()))[0][0].n]
-        for points in (by_periods["fitting"], by_periods["all"]):
-            buffers = short_range((g.b for g, _ in points if g.b is not None), 16)
-            cells += [buffers, _error(points[0][1]) if points else "-"]
-        rows.append(cells)
+    """Name the best b for each n, at each velocity."""
+    rows = [row for part in saved.by_velocity for row in _best_buffers(part, only_ideal)]
     header = [
-        ("", "", "", "K <= n:", "", "all K:", ""),
-        ("coupling", "ensemble", "n", *("best b", "error") * 2),
+        ["", "", "", "", "K <= n:", "", "all K:", ""],
+        ["velocity", "coupling", "ensemble", "n", *("best b", "error") * 2],
     ]
     title = "The best b of those swept for each n, by mean |Delta d_0| over the periods:"
     bias_only = (
         "Delta d_0 is the bias. Without translations a patch also has scatter, and may drift; "
         "see cases.csv."
-        if any(not ensemble.is_translated for _, ensemble, _ in best)
+        if any(row[2] in (Ensemble.SINGLE, Ensemble.MIRROR) for row in rows)
         else ""
     )
     return paragraphs(
-        _table(title, header, rows, "<<>>>>>", "averages.csv"),
+        _table(title, header, rows, "><<>>>>>", "averages.csv", [row[3] for row in rows]),
         bias_only,
         _ONLY_IDEAL if only_ideal else "",
     )
 
 
+def _best_buffers(saved: Saved, only_ideal: bool) -> Iterator[Sequence[object]]:
+    best = (a for a in saved.averages if a.best and not (only_ideal and a.geometry.has_buffers))
+    curves = grouped(best, lambda a: (a.geometry.coupling, a.ensemble, a.geometry.n))
+    for patch, averages in sorted(curves.items()):
+        cells = [_velocity(saved), *patch]
+        for periods in ("fitting", "all"):
+            own = [average for average in averages if average.periods == periods]
+            buffers = short_range((a.geometry.b for a in own if a.geometry.b is not None), 16)
+            cells += [buffers, _error(own[0].error) if own else "-"]
+        yield cells
+
+
+def _velocity(saved: Saved) -> str | None:
+    return None if saved.velocity is None else f"{saved.velocity:g}"
+
+
 def of_materials(saved: Saved) -> str:
     """Name the best patch for each material."""
     title = "The best patch for each material, by its drift and then its error:"
-    return _best(saved.materials, title, "material", ("|drift|", "|Delta D2|", "|D4 error|"))
+    materials = [(_velocity(part), each) for part in saved.by_velocity for each in part.materials]
+    return _best(materials, title, "material", ("|drift|", "|Delta D2|", "|D4 error|"))
 
 
 def of_samples(saved: Saved) -> str:
@@ -74,7 +83,12 @@ def of_samples(saved: Saved) -> str:
         "it.\nThey are of one patch by itself; `patchsweep recommend --sample` judges by the "
         "solution."
     )
-    best = _best(saved.samples, title, "sample", ("rms drift", "rms error", "|bias|"))
+    best = _best(
+        [(None, sample) for sample in saved.samples],
+        title,
+        "sample",
+        ("rms drift", "rms error", "|bias|"),
+    )
     volumes = "\n".join(
         f"The representative volume of {_printable(sample.name)}. {representative_widths(sample)}"
         for sample in saved.samples
@@ -128,13 +142,19 @@ def of_solutions(saved: Saved) -> str:
 
 
 def _best(
-    subjects: Iterable[Material | Sample], title: str, noun: str, columns: Sequence[str]
+    subjects: Sequence[tuple[str | None, Material | Sample]],
+    title: str,
+    noun: str,
+    columns: Sequence[str],
 ) -> str:
-    """Tabulate the best patch of each coupling and ensemble, less any that drifts needlessly."""
+    """Tabulate the best patch of each coupling and ensemble, less any that drifts needlessly.
+
+    Each subject comes with its velocity, if the sweep has any.
+    """
     rows: list[Sequence[object]] = []
     outdone: dict[str, set[Ensemble]] = defaultdict(set)
     any_drifts = False
-    for subject in subjects:
+    for velocity, subject in subjects:
         rivals = grouped(subject.entries, lambda entry: entry.scheme).values()
         best = [min(entries, key=lambda entry: entry.rank) for entries in rivals]
         all_drift = all(entry.drift for entry in best)
@@ -150,9 +170,15 @@ def _best(
                 "-" if geometry.b is None else geometry.b,
             )
             rows.append(
-                (_printable(subject.name), *patch, points, *map(_error, (drift, *errors[:2])))
+                (
+                    velocity,
+                    _printable(subject.name),
+                    *patch,
+                    points,
+                    *map(_error, (drift, *errors[:2])),
+                )
             )
-    header = [(noun, "coupling", "ensemble", "n", "b", "points", *columns)]
+    header = [("velocity", noun, "coupling", "ensemble", "n", "b", "points", *columns)]
     notes = ""
     if outdone:
         ensembles = " and ".join(sorted(set().union(*outdone.values())))
@@ -160,11 +186,15 @@ def _best(
             f"Left out for {counted(len(outdone), noun)}: {ensembles} with buffers, where every "
             "patch drifts."
         )
-    if any_drifts:
+    if any(velocity for velocity, _ in subjects):
+        notes += (
+            "\nThe drift is the error of the velocity. It is 0 where K divides n - b or 2b + 1."
+        )
+    elif any_drifts:
         notes += "\nA drift carries the solution sideways, and --ensemble mirror removes it."
         if noun == "sample":
             notes += "\nBut on a trend part of the drift is true, and the pair's solution is wrong."
-    return paragraphs(_table(title, header, rows, "<<<>>>>>>", f"{noun}s.csv"), notes.strip())
+    return paragraphs(_table(title, header, rows, "><<<>>>>>>", f"{noun}s.csv"), notes.strip())
 
 
 def failure_lines(failures: Sequence[Mapping[str, object]]) -> str:
@@ -183,7 +213,7 @@ def failure_lines(failures: Sequence[Mapping[str, object]]) -> str:
 
 
 def file_lines(folder: Path, tables: Sequence[str], figures: Sequence[str]) -> str:
-    stems = list(dict.fromkeys(Path(name).stem for name in figures))
+    stems = list(dict.fromkeys(re.sub(r"_v[-\d].*", "_v*", Path(name).stem) for name in figures))
     lines = [f"Written to {folder}:"]
     lines += [f"  {', '.join(tables)}"] if tables else []
     lines += [f"  {', '.join(stems)} (.png and .pdf)"] if stems else []
@@ -200,12 +230,20 @@ def _table(
     rows: list[Sequence[object]],
     alignment: str,
     source: str,
+    keys: Sequence[Any] = (),
 ) -> str:
+    """Lay out a table. A first column that holds None, as the velocity may, is left out.
+
+    A long table is thinned evenly, and rows that have the same key stay or go together.
+    """
     if not rows:
         return ""
-    step = -(-len(rows) // (3 * _MOST_LINES))
-    shown = rows[::-step][::-1]
-    cut = f"\n({len(shown)} of {len(rows):,} rows; see {source})" if step > 1 else ""
+    if rows[0][0] is None:
+        header, rows, alignment = [x[1:] for x in header], [x[1:] for x in rows], alignment[1:]
+    keys, step = keys or range(len(rows)), -(-len(rows) // (3 * _MOST_LINES))
+    kept = set(sorted(set(keys))[::-step])
+    shown = [row for row, key in zip(rows, keys, strict=True) if key in kept]
+    cut = f"\n({len(shown)} of {len(rows):,} rows; see {source})" if shown != rows else ""
     return f"{title}\n{aligned([*header, *shown], alignment)}{cut}"
 
 

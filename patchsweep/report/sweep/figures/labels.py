@@ -27,6 +27,7 @@ _TITLE_LINE, _NOTE_LINE, _NOTE_LETTER, _MARGIN = 0.19, 0.145, 0.062, 0.05
 def head(figure: Figure, saved: Saved, title: str, notes: Iterable[str]) -> None:
     """Add a strip above the figure, for its title and for what a reader must know."""
     width, body = figure.get_size_inches()
+    title += "" if saved.velocity is None else f", v = {saved.velocity:g}"
     titles = [title] if saved.is_complete else [title, _INCOMPLETE]
     lines = textwrap.wrap(" ".join(filter(None, notes)), int(width / _NOTE_LETTER))
     below_title = _MARGIN + _TITLE_LINE * len(titles)

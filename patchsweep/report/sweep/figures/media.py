@@ -35,7 +35,7 @@ def draw_materials(figure: Figure, saved: Saved, parts: list[Part]) -> None:
             part,
             f"{name_label(part.subject.name)}\nK = {part.subject.K}, ",
             "|ΔD₂|",
-            "drift  |D₁|",
+            "drift  |D₁ + v|" if saved.velocity else "drift  |D₁|",
             ring=False,
         )
         for part in parts
