@@ -104,9 +104,8 @@ def _problems(job: Job) -> Iterator[str]:
         yield f"{option('patches')}: {by(scheme.patches)} patches of this size would take too long"
     if schedule is not None and scheme.medium.repeats:
         yield from _bloch_problems(scheme, schedule, initial)
-    if schedule is not None and scheme.line_modes:
         yield from _line_mode_problems(scheme, schedule, initial)
-    elif schedule is not None or not scheme.medium.repeats:
+    elif not scheme.medium.repeats:
         yield from _whole_domain_problems(job)
 
 
@@ -134,7 +133,7 @@ def _schedule_problems(scheme: Scheme, schedule: Schedule) -> Iterator[str]:
     medium = _thinned(scheme.used_medium)
     if scheme.wave:
         longest = MAX_STEPS / sqrt(np.max(medium.bonds))
-    elif scheme.line_modes:
+    elif medium.repeats:
         longest = MAX_DECAY / np.max(medium.bonds)
     else:
         longest = MAX_DOMAIN_DECAY / slowest_rate(medium, scheme.lengths)
@@ -169,9 +168,9 @@ def _bloch_problems(scheme: Scheme, schedule: Schedule, initial: Initial) -> Ite
 def _line_mode_problems(scheme: Scheme, schedule: Schedule, initial: Initial) -> Iterator[str]:
     """Yield the problems of running patches one mode at a time. Waves have velocities too."""
     modes, groups = len(scheme.axes[0].modes), len(scheme.groups)
-    size = (2 if scheme.wave else 1) * _unknowns(scheme) // groups
+    size = (2 if scheme.wave else 1) * _unknowns(scheme) // (groups if scheme.line_modes else 1)
     # An exponential holds about a dozen matrices, which are complex unless mirror images fold.
-    yield from _memory(scheme, size**2 * (100 if scheme.ensemble.is_mirrored else 200))
+    yield from _memory(scheme, size**2 * (100 if scheme.is_mirror_symmetric else 200))
     if schedule.lag is not None and max(modes, schedule.frames) * groups * size**3 > MAX_WORK:
         yield f"{option('lagged')}: {_SLOW}"
     if min(initial.terms(scheme), modes) * groups * (size + schedule.frames) * size**2 > MAX_WORK:
@@ -212,7 +211,7 @@ def _whole_domain_problems(job: Job) -> Iterator[str]:
         dense > MAX_UNKNOWNS or 8 * schedule.frames * dense * P > MAX_BYTES / 3
     ):
         yield (
-            f"{option('lagged')}: here a step is one dense matrix, and with {dense:,} "
+            f"{option('lagged')}: on a sample a step is one dense matrix, and with {dense:,} "
             f"unknowns {_SLOW}"
         )
 

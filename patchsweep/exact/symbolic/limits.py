@@ -1,7 +1,7 @@
 """The limits of the symbolic solver, and the estimates of time and memory that they rest on.
 
 Each estimate counts operations, and the terms or digits that they handle. The factors are fitted to
-some 350 requests drawn at random, most of which took within a factor of three of their estimate.
+measurements, and most requests take within a factor of three of their estimate.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -304,21 +304,26 @@ def _formula_cost(request: Request) -> Cost:
     work, degree = _Work.of(request), request.lattice_terms - 1
     if request.geometry is None:
         degree = max(degree, characteristic_degree(request))
-    terms = _monomials(K, K, degree)
-    pairs = _pairs(K, K, degree)
+    # In the gains, each resistance is two terms, and each period raises the degree.
+    swelling = 4 if request.velocity else 1
+    terms = swelling * _monomials(K, K, degree)
+    pairs = swelling * _pairs(K, K, degree)
     written = held = 0.0
     traces = [(K, request.lattice_terms - 1)]
     if request.geometry is not None:
         # The determinants of buffers have one resistance more than a trace, and so do all fields.
         degree = request.patch_terms - (request.geometry.is_trace and not request.fields)
+        if request.velocity and not request.geometry.is_trace:
+            swelling = 2 ** min(degree - 1, 4) * (2 if request.ensemble.is_mirrored else 1)
+        swelling *= 1 + work.bonds // K if request.velocity else 1
         patch = _monomials(K, work.bonds, degree)
         if work.chained and cutoff:  # Each power of the mismatch brings a diffusivity too.
             patch *= comb(K + cutoff, cutoff)
-        terms += patch
-        pairs += _pairs(K, work.bonds, degree) + patch * work.chained
+        terms += swelling * patch
+        pairs += swelling * _pairs(K, work.bonds, degree) + patch * work.chained
         marched = request.patch_terms if cutoff else degree
         held = sum(n * _monomials(K, length, marched) for length, n in _joins(K, work.bonds))
-        written = work.points * patch
+        written = work.points * patch * min(swelling, 3)
         if request.geometry.is_trace:
             traces.append((min(K, work.bonds), request.patch_terms - 1))
     # The reciprocal of a trace has every monomial.
@@ -331,6 +336,7 @@ def _formula_cost(request: Request) -> Cost:
     in_names = 2 ** (order / (1.5 if request.drifts else 4)) + work.macro * (cutoff + 1) / 100
     seconds = (5e-7 * terms + 6e-9 * pairs + 2e-6 * written) * (K + 20) + 3e-3 * in_names
     seconds += 3e-5 * work.fields + 3e-4 * work.coefficients
+    seconds += 1e-4 * work.bonds**2 if request.velocity else 0
     texts = written * degree * (order**2 + cutoff**4)
     return Cost(seconds + 1e-9 * texts, (20 * terms + 6 * held + 20 * written) * (K + 20) + texts)
 

@@ -5,7 +5,7 @@ from functools import partial
 from math import prod
 
 import numpy as np
-from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
+from scipy.linalg import LinAlgWarning, eig, lu_factor, lu_solve
 
 from patchsweep.errors import counted, log, option
 from patchsweep.lattice.arrays import EPSILON, Array, norm
@@ -116,6 +116,13 @@ class ModeMatrix:
         rounding = EPSILON * abs(value) * (500 + 16 * s / abs(self.excess).max())
         is_real = self._scheme.is_self_adjoint or abs(value.imag) < rounding
         return complex(value.real) if is_real else value
+
+    def least_and_projector(self) -> tuple[complex, Array]:
+        """The least eigenvalue, and the projection on its eigenvector along the others."""
+        values, lefts, rights = eig(self._matrix, left=True)
+        least = int(abs(values).argmin())
+        left, right = lefts[:, least].conj(), rights[:, least]
+        return self.refined(values, least), np.outer(right, left / (left @ right))
 
     def _mended(self, values: Array) -> Array:
         """Drop the imaginary parts that rounding gives to a triple eigenvalue.

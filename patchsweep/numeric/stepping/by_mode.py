@@ -1,7 +1,7 @@
-"""The patches and the full lattice on a periodic line, run one mode at a time."""
+"""The patches on a periodic line, run one macroscale mode at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -9,27 +9,47 @@ import numpy as np
 from scipy.linalg import expm
 
 from patchsweep.lattice.arrays import Array
-from patchsweep.lattice.bloch import bands
-from patchsweep.numeric.job import FourierSeries, at_patches, window_average
+from patchsweep.numeric.job import at_patches
+from patchsweep.numeric.spectrum.by_mode import ModeMatrix
 from patchsweep.numeric.spectrum.eigen import least_and_projector
 from patchsweep.numeric.stepping.run import Lagged, Motion, Patches, Run, at_rest, first_order
-from patchsweep.patches.routes import LineModes, Mode
-from patchsweep.patches.scheme import Scheme
+from patchsweep.patches.operator import Held, PatchOperator
+from patchsweep.patches.routes import LineModes
 from patchsweep.progress import progress, stepwise
 
 #: A transient that has decayed by exp(-this) is far below rounding.
 _DEAD = 100
-#: Numbers held at once in a working array.
-_BATCH = 2**20
 
 
-class LineModeRun(Run):
-    """Patches on a periodic line, through the coupling's own solver for each mode."""
+class SplitMode(NamedTuple):
+    """The equations du/dt = M u of one group of members, with their least eigenvalue set apart."""
 
-    @property
-    def solver(self) -> LineModes:
-        assert self.scheme.line_modes
-        return self.scheme.line_modes
+    matrix: Array
+    #: This group's share of U is core . u.
+    core: Array
+    #: A bound on the size of every eigenvalue.
+    high: float
+    least: complex
+    projector: Array
+
+
+class ModeRun(Run):
+    """A run that is a sum of macroscale modes. A subclass gives the equations of each."""
+
+    @abstractmethod
+    def state(self, u: Array) -> Array:
+        """Return the unknowns when every member has the interior field u."""
+
+    @abstractmethod
+    def split(self, m: int) -> list[SplitMode]:
+        """Return mode m of each group. Their unknowns, in turn, are those of `state`."""
+
+    @abstractmethod
+    def held(self, m: int) -> Held: ...
+
+    @abstractmethod
+    def field(self, m: int, state: Array, U: complex) -> Array:
+        """Return the first member's field from edge to edge, when the patches are coupled to U."""
 
     @property
     def start(self) -> Array:
@@ -39,16 +59,16 @@ class LineModeRun(Run):
         return self._patches(self._evolve)
 
     def lagged(self, lag: float) -> Patches:
-        lagged, solver = self._lagged(lag), self.solver
-        return self._patches(lambda m, start: lagged.evolve(solver.held(m).steady, start))
+        lagged = self._lagged(lag)
+        return self._patches(lambda m, start: lagged.evolve(self.held(m).steady, start))
 
     def lagged_growth(self, lag: float) -> float:
-        lagged, solver = self._lagged(lag), self.solver
+        lagged = self._lagged(lag)
 
         def growth(m: int) -> float:
-            return lagged.growth(solver.held(m).steady)
+            return lagged.growth(self.held(m).steady)
 
-        return max(stepwise("Checking the lag", "modes", growth, solver.axis.modes))
+        return max(stepwise("Checking the lag", "modes", growth, self.scheme.axes[0].modes))
 
     @cached_property
     def _starts(self) -> Array:
@@ -57,45 +77,105 @@ class LineModeRun(Run):
 
     def _lagged(self, lag: float) -> Lagged:
         with progress("Assembling a step"):
-            return Lagged(self.solver.held(0), self.times, lag, self.scheme.wave)
+            return Lagged(self.held(0), self.times, lag, self.scheme.wave)
 
     def _evolve(self, m: int, start: Array) -> Motion:
-        decay, modes = -self.spectrum.fast[m].real.max(initial=-np.inf), self.solver.modes(m)
+        modes, others = self.split(m), self.spectrum.fast[m]
+        # In a higher band the least eigenvalue is not the wave's, which must then be followed.
+        if abs(others).min(initial=np.inf) < 2 * abs(self.spectrum.groups[m]).max():
+            others = np.append(others, self.spectrum.groups[m])
+        decay = -others.real.max(initial=-np.inf)
         advance = partial(evolve, times=self.times, wave=self.scheme.wave, decay=decay)
         U, states, coupled = zip(*map(advance, modes, np.split(start, len(modes))), strict=True)
         return Motion(np.sum(U, axis=0), np.concatenate(states), np.sum(coupled, axis=0))
 
     def _patches(self, move: Callable[[int, Array], Motion]) -> Patches:
-        scheme, solver, starts = self.scheme, self.solver, self._starts
+        scheme, starts = self.scheme, self._starts
 
         def follow(m: int) -> Array:
             with np.errstate(over="ignore", invalid="ignore"):  # The caller checks the size.
-                U, state, coupled = move(m, solver.state(starts[:, m]))
-                return np.append(U, solver.field(m, state, coupled[0]))
+                U, state, coupled = move(m, self.state(starts[:, m]))
+                return np.append(U, self.field(m, state, coupled[0]))
 
         excited = np.flatnonzero(starts.any(axis=0)).tolist()
-        modes = np.zeros((len(self.times) + scheme.geometry.width, len(solver.axis.modes)), complex)
+        modes = np.zeros((len(self.times) + scheme.geometry.width, starts.shape[1]), complex)
         followed = stepwise("Running the patches", "modes", follow, excited)
         modes[:, excited] = np.reshape(followed, (-1, len(modes))).T
         with np.errstate(over="ignore", invalid="ignore"):
             return Patches(*np.split(at_patches(modes, scheme.patch_count), [len(self.times)]))
 
 
-def evolve(mode: Mode, start: Array, times: Array, wave: bool, decay: float) -> Motion:
+class OperatorModeRun(ModeRun):
+    """Takes each mode from the sparse operator, which every coupling has."""
+
+    def state(self, u: Array) -> Array:
+        return np.tile(self._first_group(0).state(u[None]), len(self.scheme.groups))
+
+    def split(self, m: int) -> list[SplitMode]:
+        scheme = self.scheme
+        operators = (scheme.geometry.operator(scheme, group, (m,)) for group in scheme.groups)
+        return [
+            SplitMode(
+                operator.matrix.toarray(),
+                operator.core.toarray()[0] / len(scheme.groups),
+                operator.fastest_rate,
+                *ModeMatrix(operator).least_and_projector(),
+            )
+            for operator in operators
+        ]
+
+    def held(self, m: int) -> Held:
+        return self._first_group(m).held()
+
+    def field(self, m: int, state: Array, U: complex) -> Array:
+        operator, can_lag = self._first_group(m), self.scheme.geometry.can_lag
+        state = state[: operator.size]
+        rises = operator.held_rises(state, np.array([U])) if can_lag else None
+        return operator.fields(state, rises)[:, 0]
+
+    def _first_group(self, m: int) -> PatchOperator:
+        return self.scheme.geometry.operator(self.scheme, self.scheme.groups[0], (m,))
+
+
+class LineModeRun(ModeRun):
+    """Takes each mode from the coupling's own solver, which keeps more digits."""
+
+    @property
+    def solver(self) -> LineModes:
+        assert self.scheme.line_modes
+        return self.scheme.line_modes
+
+    def state(self, u: Array) -> Array:
+        return self.solver.state(u)
+
+    def split(self, m: int) -> list[SplitMode]:
+        return [
+            SplitMode(mode.matrix, mode.core, mode.high, *least_and_projector(mode))
+            for mode in self.solver.modes(m)
+        ]
+
+    def held(self, m: int) -> Held:
+        return self.solver.held(m)
+
+    def field(self, m: int, state: Array, U: complex) -> Array:
+        return self.solver.field(m, state, U)
+
+
+def evolve(mode: SplitMode, start: Array, times: Array, wave: bool, decay: float) -> Motion:
     """Run one mode, with the patches coupled to the present field.
 
     The slow part is advanced by its eigenvalue, which an exponential of M would lose in rounding
-    over a long time. The rest is advanced by the exponential. `decay` is the least rate of a fast
-    eigenvalue.
+    over a long time. The rest is advanced by the exponential. `decay` is the least rate of any
+    other eigenvalue.
     """
-    least, projector = least_and_projector(mode)
+    least, projector = mode.least, mode.projector
     slow = projector @ start
     factors = np.cosh(np.sqrt(least) * times) if wave else np.exp(least * times)
     U, state = factors * (mode.core @ slow), factors[-1] * slow
     U[0] = mode.core @ start
 
     interval = times[1]
-    if wave or mode.rank or decay * interval < _DEAD:
+    if wave or decay * interval < _DEAD:
         # Moving the slow eigenvalue among the fast ones stops rounding from reviving it.
         advance = expm(interval * first_order(mode.matrix - mode.high * projector, wave))
         fast = at_rest(start - slow, wave)
@@ -104,98 +184,3 @@ def evolve(mode: Mode, start: Array, times: Array, wave: bool, decay: float) -> 
             U[frame] += mode.core @ fast[: len(start)]
         state += fast[: len(start)]
     return Motion(U[:, None], state, U[-1:])
-
-
-class BlochRun(NamedTuple):
-    """The full lattice of a periodic line in time, exactly, as a sum of its Bloch modes.
-
-    A period of K points mixes each Fourier mode only with its aliases, length / K modes apart.
-    """
-
-    scheme: Scheme
-    initial: FourierSeries
-    times: Array
-
-    @property
-    def U(self) -> Array:
-        """The average over each core and over the scheme's configurations, as [time, patch]."""
-        scheme, initial, times = self
-        U = _history(scheme, initial, times)
-        if not scheme.ensemble.is_mirrored or scheme.ensemble.is_translated:
-            return U  # Over all translations, mirror images have the same mean.
-        backwards = replace(scheme, velocity=-scheme.velocity)
-        reflected = _history(
-            backwards, initial._replace(amplitudes=initial.amplitudes.conj()), times
-        )
-        return np.asarray((U + reflected[:, -np.arange(scheme.patch_count)]) / 2)
-
-    def fields(self, patches: Sequence[int]) -> Array:
-        """Return u [point, patch], each patch on the lattice in its first configuration."""
-        scheme, centres = self.scheme, self.scheme.spacing[0] * np.array(patches)
-        u = np.zeros((scheme.geometry.width, len(patches)))
-        for modes, start, V, W, factors in _batches(scheme, self.initial, self.times[-1:]):
-            k = 2 * np.pi * modes / scheme.length
-            centred = start * np.exp(1j * k[:, :, None] * centres)
-            terms = V @ (factors * (W @ centred))
-            u += [np.tensordot(np.exp(1j * k * i), terms).real for i in scheme.offsets]
-        return u
-
-
-def _history(scheme: Scheme, initial: FourierSeries, times: Array) -> Array:
-    amplitudes = np.zeros((scheme.patch_count, len(times)), complex)
-    for modes, start, V, W, factors in _batches(scheme, initial, times):
-        if not scheme.ensemble.is_translated:
-            terms = V @ (factors * (W @ start))
-        else:
-            # The mean over translations cancels all transfer between aliases.
-            terms = start * ((V * W.swapaxes(1, 2)) @ factors)
-        core = window_average(modes, scheme.length, scheme.core)
-        np.add.at(amplitudes, modes % scheme.patch_count, core[:, :, None] * terms)
-    return at_patches(amplitudes.T, scheme.patch_count)
-
-
-class _Batch(NamedTuple):
-    """Sets of aliases, along the first axis."""
-
-    #: [alias]: the Fourier modes.
-    modes: Array
-    #: [alias, 1]: their initial amplitudes.
-    start: Array
-    #: [alias, band]: the lattice's eigenvectors.
-    V: Array
-    #: The inverse of V.
-    W: Array
-    #: [band, time]: what becomes of each eigenvector.
-    factors: Array
-
-
-def _batches(scheme: Scheme, initial: FourierSeries, times: Array) -> Iterator[_Batch]:
-    K, periods = scheme.medium.size, scheme.length // scheme.medium.size
-    # kappa_1 starts at the patch's left edge.
-    kappa = np.roll(scheme.medium.values, scheme.offsets[0])
-    excited, amplitudes = _by_alias(initial, K)
-    size = max(_BATCH // (K * max(K, len(times), scheme.geometry.width)), 1)
-    with progress("Running the lattice", len(excited), "modes") as advance:
-        for first in range(0, len(excited), size):
-            lowest = excited[first : first + size]
-            values, vectors = bands(kappa, 2 * np.pi * lowest / scheme.length, scheme.velocity)
-            values, V = values[:, :, None], np.fft.fft(vectors, axis=1, norm="ortho")
-            yield _Batch(
-                modes=lowest[:, None] + periods * np.arange(K),
-                start=amplitudes[first : first + size, :, None],
-                V=V,
-                W=np.linalg.inv(V) if scheme.velocity else V.conj().swapaxes(1, 2),
-                factors=np.cos(np.sqrt(-values) * times) if scheme.wave else np.exp(values * times),
-            )
-            advance(len(lowest))
-
-
-def _by_alias(initial: FourierSeries, K: int) -> tuple[Array, Array]:
-    """The lowest mode of each set of aliases in the field, and the amplitudes [set, alias]."""
-    periods = initial.length // K
-    field = initial.folded(periods)
-    alias, lowest = np.divmod(field.modes % initial.length, periods)
-    excited, row = np.unique(lowest, return_inverse=True)
-    amplitudes = np.zeros((len(excited), K), complex)
-    np.add.at(amplitudes, (row, alias), field.amplitudes)
-    return excited, amplitudes

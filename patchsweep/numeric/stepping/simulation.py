@@ -12,7 +12,8 @@ from patchsweep.numeric.limits import MAX_STEPS, check_job
 from patchsweep.numeric.spectrum.result import Eigenvalues
 from patchsweep.numeric.spectrum.solve import stability_of
 from patchsweep.numeric.stability import stability_advice
-from patchsweep.numeric.stepping.by_mode import BlochRun, LineModeRun
+from patchsweep.numeric.stepping.bloch import BlochRun
+from patchsweep.numeric.stepping.by_mode import LineModeRun, OperatorModeRun
 from patchsweep.numeric.stepping.run import LatticeRun, Run
 from patchsweep.numeric.stepping.whole_domain import OperatorRun, SampleRun
 from patchsweep.patches.scheme import Scheme
@@ -106,7 +107,8 @@ def solve_simulation(
 
 
 def run_patches(job: Job, spectrum: Eigenvalues) -> Run:
-    kind = LineModeRun if job.scheme.line_modes else OperatorRun
+    on_period = LineModeRun if job.scheme.line_modes else OperatorModeRun
+    kind = on_period if job.scheme.medium.repeats else OperatorRun
     return kind(spectrum, job.initial, schedule_of(job).times)
 
 

@@ -32,7 +32,7 @@ _RADIANS = 400
 
 
 class OperatorRun(Run):
-    """The patches of any coupling, on a line or in place on any sample."""
+    """The patches of any coupling, in place on any sample."""
 
     @cached_property
     def start(self) -> Array:
