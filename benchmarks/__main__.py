@@ -40,7 +40,13 @@ def print_rows(*groups: Callable[[], Iterator[Row]]) -> None:
 
 
 def print_sweeps() -> None:
-    print_rows(sweeps.in_units, sweeps.large_sweep, sweeps.two_workers, sweeps.ten_times_the_rows)
+    print_rows(
+        sweeps.in_units,
+        sweeps.with_velocity,
+        sweeps.large_sweep,
+        sweeps.two_workers,
+        sweeps.ten_times_the_rows,
+    )
 
 
 def print_samples() -> None:

@@ -36,6 +36,19 @@ def in_units() -> Iterator[Row]:
         yield f"`{arguments}`", f"{units:.2f} units ({cost.seconds:.2f} s)"
 
 
+def with_velocity() -> Iterator[Row]:
+    """The paper's grid. A velocity with more digits has longer exact answers."""
+    for velocity in "0.1", "1":
+        commands = (patchsweep(f"run --no-plots --velocity {v}") for v in ("0", velocity))
+        rest, carried = side_by_side(*commands, repeats=9)
+        measured = f"{carried.seconds:.2f} s against {rest.seconds:.2f} s"
+        ratio = carried.seconds / rest.seconds
+        yield (
+            f"`run --no-plots --velocity {velocity}`",
+            f"{ratio:.1f} × the time at rest ({measured})",
+        )
+
+
 def large_sweep() -> Iterator[Row]:
     colds, warms, yardsticks = [], [], []
     alone: list[Cost] = []

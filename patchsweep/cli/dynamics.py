@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from patchsweep.cli.options import (
+    as_options,
     format_option,
     kappa_option,
     out_option,
@@ -67,6 +69,17 @@ def use_one_thread() -> None:
     os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
+def _command(keywords: dict[str, Any]) -> str:
+    """Write the running command with the options of its job that were typed."""
+    context = click.get_current_context()
+    typed = (
+        key for key in keywords if context.get_parameter_source(key) is not ParameterSource.DEFAULT
+    )
+    # Floats go as text, which keeps all their digits.
+    values = {key: True if keywords[key] is True else str(keywords[key]) for key in typed}
+    return f"patchsweep {context.command.name} {as_options(values)}"
+
+
 @click.command()
 @scheme_options
 @format_option("text", "json")
@@ -97,7 +110,7 @@ def spectrum(
 
     output = ResultFiles(SPECTRUM, out or Path(_SPECTRUM_OUT), no_plots, decimal_comma)
     report = spectrum_report(keywords)
-    written = output.write(report.write_table, report.draw)
+    written = output.write(_command(keywords), report.write_table, report.draw)
     is_json = output_format == "json"
     click.echo(report.json if is_json else report.summary)
     click.echo(written, err=is_json)
@@ -143,5 +156,5 @@ def simulate(out: Path | None, no_plots: bool, decimal_comma: bool, **keywords: 
 
     output = ResultFiles(SIMULATION, out or Path(_SIMULATE_OUT), no_plots, decimal_comma)
     run = simulation(keywords)
-    written = output.write(partial(write_simulation, run), partial(draw, run))
+    written = output.write(_command(keywords), partial(write_simulation, run), partial(draw, run))
     click.echo(f"{summary(run)}\n{written}")

@@ -1,5 +1,6 @@
 """Replaces a set of result files so that none is half-written and no one else's is touched."""
 
+import json
 import os
 import re
 import shutil
@@ -7,21 +8,42 @@ import socket
 import tempfile
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from hashlib import file_digest
+from itertools import count
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from patchsweep.errors import InputError, RunError, option, reason
-from patchsweep.progress import note
+from patchsweep.errors import InputError, RunError, log, option, reason
+from patchsweep.progress import note, progress
 from patchsweep.stopping import uninterrupted
 
 #: File names, each with a pattern that is found in the file when patchsweep wrote it.
 Marks: TypeAlias = Mapping[str, bytes]
 #: Gives the temporary path at which to write the file of a given name.
 Stage: TypeAlias = Callable[[str], Path]
+#: File names, each with its SHA-256.
+Sums: TypeAlias = Mapping[str, str]
 
 _STAGING = ".patchsweep-"
 _ABANDONED_AFTER_SECONDS = 7 * 24 * 3600
+
+
+#: The mark of a JSON file that records what was written.
+RECORD_MARK = rb'\A\{\s*"program": "patchsweep"'
+
+
+def checksums(files: Mapping[str, Path]) -> dict[str, str]:
+    """The SHA-256 of each of the files that exists."""
+
+    def checksum(path: Path) -> str:
+        with path.open("rb") as file:
+            return file_digest(file, "sha256").hexdigest()
+
+    present = {name: path for name, path in files.items() if path.is_file()}
+    with progress("Checking the tables"), ThreadPoolExecutor(2) as threads:
+        return dict(zip(present, threads.map(checksum, present.values()), strict=True))
 
 
 def table_mark(name: str, columns: str) -> Marks:
@@ -98,6 +120,28 @@ class OutputFolder:
                 f"cannot write the results to {self.path}: {reason(error)}; "
                 "make room or choose another folder, and run the command again"
             ) from None
+
+    def keep_edited(self, found: Sums, earlier: Sums, new: Sums) -> None:
+        """Rename each table that is neither as it was written nor as it is about to be."""
+        for name in (
+            name for name in found if found[name] not in (earlier.get(name), new.get(name))
+        ):
+            table = self.path / name
+            numbers = (f"-{i}" if i > 1 else "" for i in count(1))
+            names = (f"{table.stem}.edited{number}{table.suffix}" for number in numbers)
+            kept = next(path for path in map(table.with_name, names) if not os.path.lexists(path))
+            table.rename(kept)
+            was = "was" if name in earlier else "may have been"
+            log.warning(
+                f"{table} {was} edited after patchsweep wrote it, so it is kept as {kept.name}"
+            )
+
+    def record(self, name: str) -> dict[str, Any]:
+        """Read our JSON file of this name, or return nothing if there is none to trust."""
+        try:
+            return dict(json.loads((self.path / name).read_bytes())) if self.holds(name) else {}
+        except (OSError, ValueError):
+            return {}
 
     def _commit(self, staged: dict[str, Path], keep: Collection[str]) -> None:
         names = [name for name in staged if name not in self._marks]

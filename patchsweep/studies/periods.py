@@ -140,4 +140,4 @@ class Periods(PeriodicStudy):
         write_period_tables(ledgers, writer)
 
     def summary(self, saved: Saved) -> str:
-        return summary.of_periods(saved, only_ideal=self.grid.b == "ideal")
+        return summary.of_periods(saved, self.K, only_ideal=self.grid.b == "ideal")

@@ -1,25 +1,34 @@
 """A sweep's output folder: tables, figures, and last of all run.json, which vouches for them."""
 
 import json
-import os
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from hashlib import file_digest
-from itertools import count
+from itertools import starmap
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from patchsweep import __version__
-from patchsweep.errors import InputError, RunError, log, option, reason
+from patchsweep.couplings import USUAL_COUPLING
+from patchsweep.errors import (
+    InputError,
+    RunError,
+    command_line_spelling,
+    log,
+    option,
+    options,
+    reason,
+)
+from patchsweep.inputs.ranges import format_range
 from patchsweep.inputs.text import is_file
 from patchsweep.progress import progress
-from patchsweep.report.folder import OutputFolder, Stage
+from patchsweep.report.folder import RECORD_MARK, OutputFolder, Stage, checksums
+from patchsweep.report.readme import stage_readme
 from patchsweep.report.sweep.pages import figure_files, lacks_figures, write_figures
 from patchsweep.report.sweep.saved import Saved
-from patchsweep.report.sweep.summary import file_lines, paragraphs
+from patchsweep.report.sweep.summary import file_lines, paragraphs, printable
 from patchsweep.studies.definition import KINDS, Sweep, check_room
+from patchsweep.studies.periods import Periods
 from patchsweep.studies.revisions import REVISIONS
 from patchsweep.studies.study import Output, Writer
 from patchsweep.sweep.ledger import Counts, Ledger, failures
@@ -29,6 +38,11 @@ FORMAT = 1
 _MANIFEST = "run.json"
 _ALL_TABLES = {name: mark for kind in KINDS for name, mark in kind.tables.items()}
 _SPOOLED_IN_MEMORY = 2**23
+_LONGEST_TYPED = 200
+_STANDING_IN = (
+    "Each name there stands for a file of values, with any options that read it. `run.json` holds "
+    "each material's values, and each sample's shape and checksum."
+)
 
 
 class Results:
@@ -37,12 +51,13 @@ class Results:
     def __init__(self, sweep: Sweep, output: Output, cache: Path | None = None) -> None:
         self._sweep, self._output, self.path = sweep, output, output.path
         self._tables = list({name: None for study in sweep.studies for name in study.tables})
-        folder, listed = self._folder(), self._earlier_manifest().get("tables", ())
+        listed = (folder := self._folder()).record(_MANIFEST).get("tables", ())
         # A table that the last run.json lists is ours even if it has since been changed.
         unlisted = [n for n in self._tables if n not in listed or not (self.path / n).is_file()]
         figures = figure_files(self.path, self._tables if output.plots else ())
         folder.check([*unlisted, *figures, _MANIFEST])
         check_room(sweep, self.path, cache)
+        self._warn_of_short_periods()
 
     @contextmanager
     def spool(self) -> Iterator[IO[bytes]]:
@@ -61,7 +76,7 @@ class Results:
 
     def write(self, ledgers: Sequence[Ledger], resources: Resources) -> None:
         """Replace the folder's results with the ledgers'. What is already right is left alone."""
-        folder, earlier = self._folder(), self._earlier_manifest()
+        earlier = (folder := self._folder()).record(_MANIFEST)
         manifest = self._manifest(ledgers)
         vouched = earlier.pop("tables", {})
         ours = [name for name in _ALL_TABLES if name in vouched or folder.holds(name)]
@@ -78,14 +93,14 @@ class Results:
             is_same = earlier == manifest and sums == vouched
             saved = Saved(tables, manifest["complete"])
             if is_same and not (self._output.plots and lacks_figures(saved, old_figures)):
-                kept += old_figures
-            elif self._output.plots:
-                write_figures(stage, saved)
+                kept += (figures := old_figures)
+            else:
+                figures = write_figures(stage, saved) if self._output.plots else []
+            self._stage_readme(stage, tables, figures)
             text = json.dumps(manifest | {"tables": sums}, indent=2)
             stage(_MANIFEST).write_bytes(text.encode() + b"\n")
-            for name, found in present.items():
-                if found not in (vouched.get(name), sums.get(name)):
-                    set_aside(self.path / name)
+            folder.keep_edited(present, vouched, sums)
+        self._warn_of_replaced(earlier, manifest)
 
     def summary(self) -> str:
         """Say what the written tables show, and where they are."""
@@ -97,8 +112,9 @@ class Results:
         return paragraphs(*findings, file_lines(self.path, [*self._tables, _MANIFEST], figures))
 
     def _folder(self) -> OutputFolder:
-        ours = {_MANIFEST: rb'\A\{\s*"program": "patchsweep"'}
-        return OutputFolder(self.path, {**_ALL_TABLES, **figure_files(self.path), **ours})
+        return OutputFolder(
+            self.path, {**_ALL_TABLES, **figure_files(self.path), _MANIFEST: RECORD_MARK}
+        )
 
     def _write_tables(self, stage: Stage, ledgers: Sequence[Ledger], resources: Resources) -> None:
         writer = Writer(stage, self._output.decimal_comma, resources)
@@ -128,12 +144,48 @@ class Results:
             "decimal_comma": self._output.decimal_comma,
         }
 
-    def _earlier_manifest(self) -> dict[str, Any]:
-        try:
-            ours = self._folder().holds(_MANIFEST)
-            return json.loads((self.path / _MANIFEST).read_bytes()) if ours else {}
-        except (OSError, ValueError):
-            return {}
+    @command_line_spelling()
+    def _stage_readme(self, stage: Stage, tables: Mapping[str, Path], figures: list[str]) -> None:
+        media = self._sweep.media()
+        words, standing_in = ["patchsweep run", options(**self._sweep.settings)], False
+        for name, values in media.get("materials", {}).items():
+            is_short = len(typed := ",".join(values)) <= _LONGEST_TYPED
+            words.append(options(kappa=typed if is_short else printable(name)))
+            standing_in |= not is_short
+        words += (options(sample=printable(name)) for name in media.get("samples", ()))
+        words += [options(decimal_comma=True)] if self._output.decimal_comma else []
+        remark = _STANDING_IN if standing_in or "samples" in media else ""
+        stage_readme(stage, self.path, " ".join(words), remark, tables, [_MANIFEST, *figures])
+
+    def _warn_of_short_periods(self) -> None:
+        study = self._sweep.studies[0]
+        n = (study.grid.widths[-1] - 1) // 2
+        if isinstance(study, Periods) and len(study.K) > 1 and study.K[-1] < n:
+            log.warning(
+                f"the periods stop at K = {study.K[-1]}, short of n = {n}, so the averages leave "
+                "out longer periods that fit the patch, and these can move the best b; "
+                f"{options(K=format_range([*study.K, *range(study.K[-1] + 1, n + 1)]))} covers them"
+            )
+
+    def _warn_of_replaced(self, earlier: dict[str, Any], manifest: dict[str, Any]) -> None:
+        before = _identity(earlier.get("sweep", manifest["sweep"]))
+        if before != _identity(manifest["sweep"]):
+            words = "; ".join(starmap(_in_words, before.items()))
+            log.warning(
+                f"replaced the results of another sweep in {self.path} ({words}). Run that "
+                f"sweep with another {option('out')}, and the cache rebuilds them from the cases "
+                "that it holds"
+            )
+
+
+def _identity(sweep: Mapping[str, Any]) -> dict[str, Any]:
+    """Keep those settings of a run.json that decide its tables. Release 1.0 named no coupling."""
+    settings = {**sweep, "coupling": sweep.get("coupling", USUAL_COUPLING)}
+    return {key: value for key, value in settings.items() if value and key != "solver"}
+
+
+def _in_words(key: str, value: Any) -> str:
+    return f"{key} = {printable(', '.join(value) if isinstance(value, dict) else str(value), 60)}"
 
 
 def read_results(folder: Path) -> Saved:
@@ -154,24 +206,3 @@ def read_results(folder: Path) -> Saved:
             f"{folder} holds no tables of a sweep; give the {option('out')} folder of a run"
         )
     return Saved(tables, is_complete)
-
-
-def checksums(files: Mapping[str, Path]) -> dict[str, str]:
-    """The SHA-256 of each of the files that exists."""
-    present = {name: path for name, path in files.items() if path.is_file()}
-    with progress("Checking the tables"), ThreadPoolExecutor(2) as threads:
-        return dict(zip(present, threads.map(_checksum, present.values()), strict=True))
-
-
-def set_aside(table: Path) -> None:
-    """Keep an edited table under a free name, such as errors.edited.csv."""
-    numbers = (f"-{i}" if i > 1 else "" for i in count(1))
-    names = (f"{table.stem}.edited{number}{table.suffix}" for number in numbers)
-    kept = next(path for path in map(table.with_name, names) if not os.path.lexists(path))
-    table.rename(kept)
-    log.warning(f"{table} was edited after patchsweep wrote it, so it is kept as {kept.name}")
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return file_digest(file, "sha256").hexdigest()

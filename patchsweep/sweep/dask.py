@@ -9,21 +9,24 @@ import operator
 import pickle
 import pkgutil
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
 
-from patchsweep.errors import InputError, RunError, counted, log, option, quoted
+from patchsweep import __version__
+from patchsweep.errors import InputError, RunError, log, option, quoted
 from patchsweep.progress import progress
 from patchsweep.sweep.pool import Call, Lost, Outcomes, Pool
 
 _CONNECT_SECONDS = 10
-#: How long to wait for a new worker once the last has gone. Dask restarts one within seconds.
+#: How long to wait once no worker can work. Dask restarts one within seconds.
 _RESTART_SECONDS = 30
 _ROLL_CALL_SECONDS = 0.5
 _MOST_FAILED_SENDS = 20
@@ -33,11 +36,19 @@ _MOST_FAILED_SENDS = 20
 class _Worker:
     address: str
     threads: int
+    #: Dask's word for it. One that is short of memory is "paused", and starts no task.
+    status: str = "running"
+    #: Why it has been left out for good, if it has.
+    fault: str | None = None
     failed_sends: int = 0
     #: By future.
     running: dict[Any, Call] = field(default_factory=dict)
     #: The future of each function that it has been sent.
     functions: dict[object, Any] = field(default_factory=dict)
+
+    @property
+    def can_work(self) -> bool:
+        return self.status == "running" and self.fault is None
 
 
 class DaskPool(Pool):
@@ -45,9 +56,12 @@ class DaskPool(Pool):
 
     def __init__(self, client: Any) -> None:
         self._client = client
-        self._able: dict[str, _Worker] = {}
-        #: Why each of the other workers cannot be used.
-        self._unable: dict[str, str] = {}
+        self._roll: dict[str, _Worker] = {}
+        #: Calls that were taken back from a worker, to be given to another.
+        self._returned: deque[Call] = deque()
+        self._said: set[str] = set()
+        #: Whether a fit worker has gone. It may be about to restart, and so is waited for.
+        self._has_lost_fit = False
         self._called = 0.0
 
     def __str__(self) -> str:
@@ -55,44 +69,47 @@ class DaskPool(Pool):
 
     def wait_for_workers(self) -> None:
         self._call_roll()
-        if not (self._able or self._unable):
+        if not self._roll:
             log.warning("the Dask cluster has no workers yet; waiting for one")
         with progress("Waiting for a worker"):
-            while not (self._able or self._unable):
+            while not self._roll:
                 time.sleep(_ROLL_CALL_SECONDS)
                 self._call_roll()
-        if not self._able:
-            raise self._no_worker()
-        self.workers = max(2, sum(worker.threads for worker in self._able.values()))
+        self._check_staff(0)
+        self.workers = max(2, sum(w.threads for w in self._roll.values() if w.fault is None))
 
     def run(self, calls: Iterable[Call], ordered: bool = False) -> Outcomes:
         assert not ordered
-        waiting = iter(calls)
+        fresh, waiting = iter(calls), self._returned
         finished: SimpleQueue[tuple[_Worker, Any]] = SimpleQueue()
-        call, staffed = next(waiting, None), time.monotonic()
+
+        def has_call() -> bool:
+            waiting.extend(islice(fresh, 0 if waiting else 1))
+            return bool(waiting)
+
+        staffed = time.monotonic()
         with _explained():
             self._call_roll()
-        while call or any(worker.running for worker in self._able.values()):
+        while has_call() or any(worker.running for worker in self._roll.values()):
+            if any(worker.can_work or worker.running for worker in self._roll.values()):
+                staffed = time.monotonic()
+            else:
+                self._check_staff(time.monotonic() - staffed)
             outcomes: list[tuple[Call, Any]] = []
             with _explained():
-                for worker in self._able.values():
-                    while call and len(worker.running) < worker.threads:
-                        if not self._submit(call, worker, finished):
+                for worker in self._roll.values():
+                    while worker.can_work and len(worker.running) < worker.threads and has_call():
+                        if not self._submit(waiting.popleft(), worker, finished):
                             break
-                        call = next(waiting, None)
                 with suppress(Empty):
                     outcomes += self._outcome(*finished.get(timeout=_ROLL_CALL_SECONDS))
                 is_due = time.monotonic() - self._called > _ROLL_CALL_SECONDS
                 if is_due or any(answer is Lost for _, answer in outcomes):
                     outcomes += [(lost, Lost) for lost in self._call_roll()]
             yield from outcomes
-            if self._able:
-                staffed = time.monotonic()
-            elif time.monotonic() - staffed > _RESTART_SECONDS:
-                raise self._no_worker()
 
     def _submit(self, call: Call, worker: _Worker, finished: SimpleQueue[Any]) -> bool:
-        """Send a call, unless the worker has just gone. The scheduler sees only bytes."""
+        """Send a call, unless the worker cannot take it. The scheduler sees only bytes."""
         place = {"workers": [worker.address]}
         try:
             sent = worker.functions.get(call.function)
@@ -103,12 +120,13 @@ class DaskPool(Pool):
             function, task = worker.functions[call.function], pickle.dumps(call.task)
             key = f"patchsweep-{uuid4().hex}"
             future = self._client.submit(operator.call, function, task, key=key, **place)
-        except (OSError, KeyError, CancelledError):
+        except (Exception, CancelledError) as error:  # It has just gone or paused, or is unfit.
+            self._returned.appendleft(call)
             worker.failed_sends += 1
             if worker.failed_sends > _MOST_FAILED_SENDS:
-                raise
+                self._leave_out(worker, _words(error))
             return False
-        worker.running[future] = call
+        worker.running[future], worker.failed_sends = call, 0
         future.add_done_callback(lambda _: finished.put((worker, future)))
         return True
 
@@ -116,52 +134,99 @@ class DaskPool(Pool):
         from distributed import KilledWorker
 
         if (call := worker.running.pop(future, None)) is None:
-            return []  # A roll call has already found it lost.
+            return []  # A roll call has already dealt with it.
         try:
-            return [(call, future.result())]
+            answer = future.result()
+            fault = call.objection and call.objection(answer)
         except (KilledWorker, CancelledError):  # Dask cancels a task whose function is lost.
             return [(call, Lost)]
+        except Exception as error:  # A case's own error is part of its answer, so this is not one.
+            fault = _words(error)
+        if not fault:
+            return [(call, answer)]
+        self._leave_out(worker, fault)
+        self._returned.append(call)
+        return []
 
     def _call_roll(self) -> list[Call]:
-        """Note which workers have come and gone, and return the calls that went with them."""
+        """Note which workers have come, paused and gone, and return the calls that were lost."""
         if self._client.status != "running":
             raise OSError("the scheduler has gone")
-        threads = self._client.nthreads()
+        listed = self._client.scheduler_info(n_workers=-1)["workers"]
         lost: list[Call] = []
-        for address in self._able.keys() - threads.keys():
-            running = self._able.pop(address).running
-            self._client.cancel(list(running))
-            lost += running.values()
-            running.clear()
-        self._unable = {at: why for at, why in self._unable.items() if at in threads}
-        if new := list(threads.keys() - self._able.keys() - self._unable.keys()):
+        for address in self._roll.keys() - listed.keys():
+            gone = self._roll.pop(address)
+            self._has_lost_fit |= gone.fault is None
+            lost += self._take_back(gone, list(gone.running))
+        if new := list(listed.keys() - self._roll.keys()):
             # Only the standard library is sure to be there to ask with.
             replies = self._client.run(
-                pkgutil.resolve_name, f"{__name__}:__name__", workers=new, on_error="return"
+                pkgutil.resolve_name, f"{__name__}:__version__", workers=new, on_error="return"
             )
             for address, reply in replies.items():
-                if reply == __name__:
-                    self._able[address] = _Worker(address, threads[address])
-                elif not isinstance(reply, OSError):  # Or else it has gone already.
-                    self._unable[address] = f"{type(reply).__name__}: {reply}"
-            if self._able and (unable := self._unable.keys() & new):
-                log.warning(
-                    f"leaving out {counted(len(unable), 'Dask worker')} without this version of "
-                    f"patchsweep, such as {min(unable)}"
+                if not isinstance(reply, OSError):  # Or else it has gone already.
+                    worker = self._roll[address] = _Worker(address, listed[address]["nthreads"])
+                    if reply != __version__:
+                        is_error = isinstance(reply, BaseException)
+                        self._leave_out(worker, _words(reply) if is_error else f"it has {reply}")
+        for address, worker in self._roll.items():
+            worker.status = listed[address]["status"]
+            if worker.status != "running" and worker.running:
+                self._returned += self._take_back(worker, self._not_started(worker))
+            if worker.status == "paused":
+                self._say_once(
+                    "paused",
+                    f"Dask has paused the worker {address} for lack of memory; a paused worker "
+                    "gets no work until it resumes",
                 )
         self._called = time.monotonic()
         return lost
 
-    def _no_worker(self) -> RunError:
-        if self._unable:
-            return RunError(
-                "no worker of the Dask cluster has this version of patchsweep "
-                f"({min(self._unable.values())}); install it on them, restart them, and run again"
+    def _not_started(self, worker: _Worker) -> list[Any]:
+        """List the futures that wait on a paused worker. It still finishes what it has begun."""
+        try:
+            begun = self._client.call_stack(keys=[future.key for future in worker.running])
+        except (OSError, KeyError):  # Ask again at the next roll call.
+            return []
+        keys = begun.get(worker.address, ())
+        return [future for future in worker.running if not (future.done() or future.key in keys)]
+
+    def _take_back(self, worker: _Worker, futures: list[Any]) -> list[Call]:
+        self._client.cancel(futures)
+        return [worker.running.pop(future) for future in futures]
+
+    def _leave_out(self, worker: _Worker, fault: str) -> None:
+        if worker.fault is None:
+            worker.fault = fault
+            self._say_once(
+                fault,
+                f"leaving out any Dask worker without this version of patchsweep, such as "
+                f"{worker.address} ({fault})",
             )
-        return RunError(
-            f"the Dask cluster has had no worker left for {_RESTART_SECONDS} s; they may have run "
-            "out of memory or time, so see their logs, start more, and run again to resume"
-        )
+
+    def _say_once(self, subject: str, warning: str) -> None:
+        if subject not in self._said:
+            self._said.add(subject)
+            log.warning(warning)
+
+    def _check_staff(self, idle_seconds: float) -> None:
+        """Raise RunError if no worker is fit, or if none has been able to work for too long."""
+        faults = [worker.fault for worker in self._roll.values()]
+        if faults and all(faults) and (idle_seconds > _RESTART_SECONDS or not self._has_lost_fit):
+            raise RunError(
+                f"no worker of the Dask cluster has this version of patchsweep ({faults[0]}); "
+                "install it on them, restart them, and run again"
+            )
+        if idle_seconds > _RESTART_SECONDS:
+            state = "only paused workers" if faults else "no worker left"
+            raise RunError(
+                f"the Dask cluster has had {state} for {_RESTART_SECONDS} s; they may have run "
+                "out of memory or time, so see their logs, start more, and run again to resume"
+            )
+
+
+def _words(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error!s:.200}"
 
 
 def _call(function: Callable[[Any], Any], task: bytes) -> Any:
@@ -176,7 +241,7 @@ def _explained() -> Iterator[None]:
         raise
     except Exception as error:  # Dask passes on whatever its network or workers raise.
         raise RunError(
-            f"the Dask cluster failed ({type(error).__name__}: {quoted(error, 200)}); check "
+            f"the Dask cluster failed ({_words(error)}); check "
             "that it is up and has this version of patchsweep, then run again to resume"
         ) from error
 

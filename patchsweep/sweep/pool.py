@@ -25,6 +25,8 @@ class Call(NamedTuple):
 
     function: Callable[[Any], Any]
     task: Any
+    #: Says what is wrong with the worker that gave an answer, if anything is.
+    objection: Callable[[Any], str | None] | None = None
 
 
 class Lost:

@@ -64,8 +64,9 @@ class _Queue:
                     if answer is Lost:
                         lost.append(batch)
                         continue
-                    key, records = answer
-                    _check_version(key, batch.solver)
+                    if problem := _other_revision(batch.solver, answer):
+                        raise RunError(f"in a worker {problem}; install patchsweep again")
+                    _, records = answer
                     done, rest = _cut(batch, len(records))
                     if rest.units:
                         is_shared_out = self._pool.workers > 1 and not is_alone
@@ -76,8 +77,8 @@ class _Queue:
 
     def _calls(self, first: deque[Batch], then: Iterator[Batch]) -> Iterator[Call]:
         while batch := first.popleft() if first else next(then, None):
-            function = partial(_solve, batch.solver)
-            yield Call(self._functions.setdefault(id(batch.solver), function), batch.units)
+            function = self._functions.setdefault(id(batch.solver), partial(_solve, batch.solver))
+            yield Call(function, batch.units, partial(_other_revision, batch.solver))
 
 
 @command_line_spelling()  # The cache keeps a failure's words, whoever asked for the case.
@@ -120,9 +121,6 @@ def _cut(batch: Batch, count: int) -> tuple[Batch, Batch]:
     return Batch(batch.solver, tuple(first)), Batch(batch.solver, tuple(rest))
 
 
-def _check_version(key: str, solver: Solver) -> None:
-    if key != solver.key:
-        raise RunError(
-            f"a worker has the solver {key}, and this process has {solver.key}; "
-            "install the same version of patchsweep everywhere"
-        )
+def _other_revision(solver: Solver, answer: tuple[str, list[bytes]]) -> str | None:
+    key, _ = answer
+    return None if key == solver.key else f"the solver is {key}, and not {solver.key}"

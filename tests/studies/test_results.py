@@ -63,3 +63,33 @@ def test_the_estimate_of_disk_is_about_right(patchsweep, tmp_path, grid):
     assert study.size().tables == pytest.approx(
         sum(map(len, tables(tmp_path / "out").values())), rel=0.35
     )
+
+
+def test_another_sweep_that_is_replaced_is_named_and_the_cache_rebuilds_it(patchsweep, tmp_path):
+    assert "replaced" not in patchsweep(*RUN).stderr
+    first = tables(tmp_path / "out")
+    assert "replaced" not in patchsweep(*RUN, "--solver", "symbolic").stderr
+    said = patchsweep(*RUN, "-K", 5).stderr
+    assert "replaced the results of another sweep in out (K = 2..4; n = 2..4;" in said
+    assert "the cache rebuilds them" in said
+    assert "0 solved" in patchsweep(*RUN, "--out", "again").stdout
+    assert tables(tmp_path / "again") == first
+
+
+SCHEME = ("--kappa", "1,2", "-n", 2, "-b", 0, "--patches", 5, "--spacing", 8, "--no-plots")
+
+
+@pytest.mark.parametrize(
+    ("job", "stem"), [(("spectrum",), "spectrum"), (("simulate", "--time", 1), "simulation")]
+)
+def test_an_edited_spectrum_or_simulation_is_kept(patchsweep, tmp_path, job, stem):
+    run, table = (*job, *SCHEME, "--out", "out"), tmp_path / "out" / f"{stem}.csv"
+    patchsweep(*run)
+    said = patchsweep(*run, "--spacing", 10).stderr
+    assert "edited" not in said and "--spacing 8" in said
+    for name, edited in ("edited", table.read_bytes() + b"mine\n"), ("edited-2", b"all new"):
+        table.write_bytes(edited)
+        assert f"kept as {stem}.{name}.csv" in patchsweep(*run).stderr
+        assert table.with_name(f"{stem}.{name}.csv").read_bytes() == edited
+    table.with_name(f".{stem}.json").unlink()  # As release 1.1 left the folder.
+    assert "may have been edited" in patchsweep(*run, "--spacing", 10).stderr

@@ -1,14 +1,21 @@
 import logging
+import pkgutil
 import socket
+import threading
+import time
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
-from distributed import LocalCluster
+from distributed import LocalCluster, get_worker
+from distributed.core import Status
 
 from patchsweep import RunError, run_sweep
+from patchsweep.studies.periods import CoefficientSolver
 from patchsweep.sweep import dask
+from patchsweep.sweep.pool import Call
 from tests.sweep.samples import IN_PLACE, write_samples
-from tests.sweeps import papers_tables, status, tables, with_fault
+from tests.sweeps import papers_tables, status, tables, wait_until, with_fault
 
 
 def local_cluster(workers=2, **options):
@@ -21,7 +28,7 @@ def local_cluster(workers=2, **options):
 @pytest.fixture
 def cluster():
     """Its workers are threads of this process, which start at once and can be patched."""
-    with local_cluster(processes=False) as cluster:
+    with local_cluster(processes=False, memory_limit=0) as cluster:
         yield cluster
 
 
@@ -76,7 +83,7 @@ def resolve_except(addresses):
     def resolve_name(name, dask_worker):
         if dask_worker.address in addresses:
             raise ModuleNotFoundError("No module named 'patchsweep'")
-        return name.removesuffix(":__name__")
+        return pkgutil.resolve_name(name)
 
     return SimpleNamespace(resolve_name=resolve_name)
 
@@ -85,12 +92,92 @@ def test_workers_without_patchsweep_are_left_out(cluster, monkeypatch, caplog):
     able, unable = cluster.workers.values()
     monkeypatch.setattr(dask, "pkgutil", resolve_except([unable.address]))
     assert len(papers_cases(cluster)) == 847
-    assert "leaving out 1 Dask worker" in caplog.text
+    assert f"without this version of patchsweep, such as {unable.address}" in caplog.text
     assert able.state.executed_count > unable.state.executed_count == 0
 
     monkeypatch.setattr(dask, "pkgutil", resolve_except([able.address, unable.address]))
     with pytest.raises(RunError, match=r"no worker .* has this version .*No module named"):
         papers_cases(cluster)
+
+
+def key_in(addresses, other_key):
+    """A solver's key, which in these workers alone is another."""
+    usual = CoefficientSolver.key_at_rest.fget
+
+    def key(solver):
+        with suppress(ValueError):  # This thread is no worker's.
+            if get_worker().address in addresses:
+                return other_key()
+        return usual(solver)
+
+    return property(key)
+
+
+@pytest.mark.parametrize(
+    ("key", "cause"), [(lambda: "linearised-99", "linearised-99"), (lambda: 1 / 0, "ZeroDivision")]
+)
+def test_a_worker_with_other_code_is_left_out(cluster, monkeypatch, caplog, key, cause):
+    first, second = (worker.address for worker in cluster.workers.values())
+    unfit = [first]
+    monkeypatch.setattr(CoefficientSolver, "key_at_rest", key_in(unfit, key))
+    assert len(papers_cases(cluster)) == 847
+    assert f"such as {first}" in caplog.text and cause in caplog.text
+    unfit.append(second)
+    with pytest.raises(RunError, match=f"no worker .* has this version .*{cause}"):
+        papers_cases(cluster)
+
+
+def pause(cluster, worker):
+    """Do to a worker what Dask does when it is short of memory."""
+    cluster.loop.add_callback(setattr, worker, "status", Status.paused)
+    wait_until(lambda: cluster.scheduler.workers[worker.address].status == Status.paused)
+
+
+def test_paused_workers_are_passed_over(cluster, monkeypatch, caplog):
+    first, second = cluster.workers.values()
+    pause(cluster, first)
+    assert len(papers_cases(cluster)) == 847
+    assert f"paused the worker {first.address}" in caplog.text
+    assert first.state.executed_count == 0
+
+    pause(cluster, second)
+    monkeypatch.setattr(dask, "_RESTART_SECONDS", 0.1)
+    with pytest.raises(RunError, match="only paused workers"):
+        papers_cases(cluster)
+
+
+def test_work_that_waits_on_a_paused_worker_moves_to_another(cluster, monkeypatch):
+    first, second = cluster.workers.values()
+    with dask.dask_pool(cluster.scheduler_address) as pool:
+        submit = pool._client.submit
+
+        def pausing_first(*arguments, workers, **options):
+            if workers == [first.address]:
+                pause(cluster, first)
+            return submit(*arguments, workers=workers, **options)
+
+        monkeypatch.setattr(pool._client, "submit", pausing_first)
+        assert sorted(answer for _, answer in pool.run(Call(abs, -i) for i in range(4))) == [
+            0,
+            1,
+            2,
+            3,
+        ]
+    assert (first.state.executed_count, second.state.executed_count) == (0, 4)
+
+
+def test_work_that_has_begun_on_a_paused_worker_is_waited_for(cluster, monkeypatch):
+    monkeypatch.setattr(dask, "_RESTART_SECONDS", 0.1)
+
+    def pause_all_meanwhile():
+        wait_until(lambda: any(worker.state.executing for worker in cluster.workers.values()))
+        for worker in cluster.workers.values():
+            pause(cluster, worker)
+
+    threading.Thread(target=pause_all_meanwhile).start()
+    with dask.dask_pool(cluster.scheduler_address) as pool:
+        assert list(pool.map(time.sleep, [2])) == [None]
+    assert sum(worker.state.executed_count for worker in cluster.workers.values()) == 1
 
 
 @pytest.mark.parametrize(("lost", "message"), [("workers", "no worker left"), ("all", "Dask")])

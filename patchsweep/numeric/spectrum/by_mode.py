@@ -13,6 +13,7 @@ from patchsweep.lattice.bloch import band, by_size, lattice_mode, line_eigenvalu
 from patchsweep.numeric.spectrum.eigen import (
     by_magnitude,
     chopped_eigenvalues,
+    converging,
     eigenvalues,
     slow_and_fast,
 )
@@ -32,6 +33,7 @@ _STEPS, _JACOBIANS = 7, 3
 _CONVERGED = 1e-9
 
 
+@converging()
 def of_patches(scheme: Scheme) -> Eigenvalues:
     """Solve each mode of each group of members, by the coupling's own solver if it has one."""
     line = scheme.line_modes
@@ -49,6 +51,7 @@ def of_patches(scheme: Scheme) -> Eigenvalues:
     return Eigenvalues(scheme, np.array(slow), np.array(fast), "every eigenvalue of every mode")
 
 
+@converging()
 def of_lattice(scheme: Scheme) -> Array:
     """Find the full lattice's eigenvalue in each mode."""
     medium, modes = scheme.medium, np.array(scheme.modes)

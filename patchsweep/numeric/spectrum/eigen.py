@@ -4,6 +4,8 @@ A dense solver errs by a fraction of the largest eigenvalue. So the small ones a
 large ones of an inverse.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from math import sqrt
 
@@ -30,6 +32,18 @@ _SLOW_ROUNDING = 1e-13
 _WRITTEN_OUT = 200
 #: The residual allowed in the one eigenvalue past those wanted, which may lie in a tight cluster.
 _LOOSE = 1e-6
+
+
+@contextmanager
+def converging() -> Iterator[None]:
+    """Turn the failure of any eigenvalue solver within, sparse or dense, into a RunError."""
+    try:
+        yield
+    except (ArpackError, np.linalg.LinAlgError) as error:
+        raise RunError(
+            f"the eigenvalues did not converge ({error}); try another {option('patches')} or "
+            f"{option('spacing')}, or lower the contrast with {option('floor')}"
+        ) from None
 
 
 def slow_and_fast(mode: Mode) -> tuple[complex, Array]:
@@ -100,12 +114,11 @@ def _dominant_pair(matrix: Array, is_hermitian: bool) -> tuple[complex, Array]:
         if np.linalg.norm(image - value * vector) < 4 * EPSILON * abs(value):
             return complex(value), vector
         vector = image / scale
-    if is_hermitian:
-        values, vectors = np.linalg.eigh(matrix / scale)
-    elif len(matrix) <= _SMALL:
-        values, vectors = np.linalg.eig(matrix / scale)
-    else:
-        values, vectors = eigs(matrix / scale, k=1, v0=np.linspace(1, 2, len(matrix)))
+    if not is_hermitian and len(matrix) > _SMALL:
+        with suppress(ArpackError):  # The dense solver is slower, but surer.
+            [value], vectors = eigs(matrix / scale, k=1, v0=np.linspace(1, 2, len(matrix)))
+            return complex(value * scale), vectors[:, 0]
+    values, vectors = (np.linalg.eigh if is_hermitian else np.linalg.eig)(matrix / scale)
     index = abs(values).argmax()
     return complex(values[index] * scale), vectors[:, index]
 
@@ -140,12 +153,7 @@ def arnoldi(
     operator = LinearOperator((size, size), apply, dtype=dtype)
     start = default_rng(seed).normal(size=size)
     settings = {"v0": start, "ncv": min(size, int(1.7 * count) + 30), "tol": tolerance}
-    try:
-        values, vectors = (eigsh if is_symmetric else eigs)(operator, count, **settings)
-    except ArpackError:
-        raise RunError(
-            f"the eigenvalues did not converge; try another {option('patches')}"
-        ) from None
+    values, vectors = (eigsh if is_symmetric else eigs)(operator, count, **settings)
     is_real = np.dtype(dtype).kind == "f" and not np.iscomplex(values).any()
     return values, vectors.real if is_real else vectors
 

@@ -9,7 +9,13 @@ from scipy.sparse.csgraph import connected_components
 from patchsweep.lattice.arrays import Array, Floats, Sparse
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice, Operator, slowest_rate
-from patchsweep.numeric.spectrum.eigen import arnoldi, by_magnitude, chopped_eigenvalues, dominant
+from patchsweep.numeric.spectrum.eigen import (
+    arnoldi,
+    by_magnitude,
+    chopped_eigenvalues,
+    converging,
+    dominant,
+)
 from patchsweep.numeric.spectrum.result import Eigenvalues, exponents
 from patchsweep.patches.operator import PatchOperator
 from patchsweep.patches.scheme import Scheme
@@ -27,6 +33,7 @@ _MARGIN = 1.2
 _LEAST_DAMPING = 0.05
 
 
+@converging()
 def of_patches(scheme: Scheme, count: int) -> Eigenvalues:
     """Find at least `count` slow eigenvalues. A verdict that rests on no theorem needs them all."""
     operator, P, geometry = scheme.geometry.operator(scheme), scheme.patch_count, scheme.geometry
@@ -64,6 +71,7 @@ def of_patches(scheme: Scheme, count: int) -> Eigenvalues:
     return result(np.append(least[P:], _every(operator.matrix)[P + 1 :]), everything)
 
 
+@converging()
 def of_lattice(medium: Medium, count: int) -> Array:
     """Find the `count` slowest eigenvalues of a full lattice, of which the first is zero."""
     rate = slowest_rate(medium, medium.shape)  # ARPACK's tolerance is not relative if it is tiny.

@@ -9,6 +9,7 @@ from patchsweep.errors import RunError, log, option, options, percent
 from patchsweep.lattice.arrays import EPSILON, Array
 from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.numeric.limits import MAX_STEPS, check_job
+from patchsweep.numeric.spectrum.eigen import converging
 from patchsweep.numeric.spectrum.result import Eigenvalues
 from patchsweep.numeric.spectrum.solve import stability_of
 from patchsweep.numeric.stability import stability_advice
@@ -85,6 +86,7 @@ class Simulation:
         )
 
 
+@converging()
 def solve_simulation(
     scheme: Scheme, schedule: Schedule, initial: Initial, has_lattice: bool = True
 ) -> Simulation:

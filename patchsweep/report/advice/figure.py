@@ -78,12 +78,13 @@ def _error_against_size(axes: Axes, advice: Advice, by_width: bool) -> None:
 
     for kind in search.couplings:
         colour = coupling_colour(kind)
-        own = [c for c in runnable if type(c.geometry) is kind and not c.is_exact]
+        every = [c for c in runnable if type(c.geometry) is kind]
+        own, exact = ([c for c in every if c.is_exact == flag] for flag in (False, True))
         plot(own, None, ".", color=colour, alpha=0.3, markeredgewidth=0, markersize=6)
         label = f"{kind.coupling}, {own[0].ensemble.words}" if own else None
         line = "-" if kind.alone() is kind else "--"  # It may lie on another coupling's curve.
         plot(_efficient(own), label, line, color=colour, drawstyle="steps-post")
-    plot([c for c in runnable if c.is_exact], "exact", "s", color=COLOURS[3], markersize=3)
+        plot(exact, f"{kind.coupling}, exact", "s", color=colour, markersize=3.5)
     if rule := advice.rule_as_run:
         label = f"paper's rule: {rule.geometry}"
         plot([rule], label, "D", color="k", fillstyle="none", markersize=8)

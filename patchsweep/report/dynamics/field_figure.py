@@ -18,7 +18,7 @@ from patchsweep.report.dynamics.output import SIMULATION
 from patchsweep.report.dynamics.simulation_figure import draw_error
 from patchsweep.report.folder import Stage
 from patchsweep.report.picture import Sketch, picture
-from patchsweep.report.style import COLOURS, save_figure, styled_figure
+from patchsweep.report.style import coupling_colour, save_figure, styled_figure
 from patchsweep.report.sweep.figures.field import draw_planes
 
 
@@ -58,7 +58,8 @@ def _draw_medium(axes: Axes, scheme: Scheme, layer: int) -> None:
     corners = first_layer * scheme.spacing[:2] * np.array(size)
     outlines = [Rectangle(corner, W * size[0], W * size[1]) for corner in corners]
     line = min(0.8, 16 / max(scheme.patches))
-    axes.add_collection(PatchCollection(outlines, facecolor="none", edgecolor=COLOURS[1], lw=line))
+    colour = coupling_colour(type(scheme.geometry))
+    axes.add_collection(PatchCollection(outlines, facecolor="none", edgecolor=colour, lw=line))
     axes.set_title(title, loc="left")
 
 

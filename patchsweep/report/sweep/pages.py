@@ -171,7 +171,8 @@ def _pages(items: list[Item], size: int) -> list[list[Item]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def write_figures(stage: Stage, saved: Saved) -> None:
+def write_figures(stage: Stage, saved: Saved) -> list[str]:
+    """Draw and stage every figure, and name their files."""
     with progress("Preparing the figures"):
         from patchsweep.report.style import save_figure
 
@@ -180,6 +181,7 @@ def write_figures(stage: Stage, saved: Saved) -> None:
         for stem, page in pages.items():
             save_figure(page.draw(), stage, stem)
             advance(1)
+    return list(figure_marks(*pages))
 
 
 def redraw(folder: Path, saved: Saved) -> list[str]:

@@ -25,6 +25,12 @@ if TYPE_CHECKING:  # This loads numpy, which exact work does without.
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
+#: Those in which spreadsheets save CSV on Windows, old Macs and DOS. The first is the likeliest.
+_CODE_PAGES = (
+    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874)),
+    *("mac_roman", "cp850", "cp437", "cp852", "cp866", "cp932", "gbk", "cp949", "cp950"),
+)
+
 
 def _encoding(table: Path) -> str:
     """Find a table's encoding. Excel's plain CSV is in a legacy code page, which has no mark."""
@@ -34,8 +40,24 @@ def _encoding(table: Path) -> str:
         try:
             deque(codecs.iterdecode(iter(partial(file.read, 2**20), b""), "utf-8"), maxlen=0)
         except UnicodeDecodeError:
-            return "cp1252"
+            return _code_page(table)
     return "utf-8-sig"
+
+
+def _code_page(table: Path) -> str:
+    """Choose the code page in which a table holds the most of the names in its run.json."""
+    try:
+        sweep = json.loads(table.with_name("run.json").read_bytes())["sweep"]
+        names = [*sweep["materials"], *sweep.get("samples", ())]
+    except (OSError, ValueError, LookupError, TypeError):
+        names = []
+    content = table.read_bytes()
+
+    def names_found(code_page: str) -> int:
+        text = content.decode(code_page, "replace")
+        return sum(name in text for name in names if not name.isascii())
+
+    return max(_CODE_PAGES, key=names_found)
 
 
 def table_rows(

@@ -31,11 +31,29 @@ _ONLY_IDEAL = (
 _MOST_MISSING_LINES = 12
 
 
-def of_periods(saved: Saved, only_ideal: bool) -> str:
+def covered_periods(Ks: Sequence[int], periods: str, largest_n: float) -> str:
+    """Say which periods the "fitting" or "all" averages of a sweep cover.
+
+    >>> [covered_periods(range(2, 13), "fitting", n) for n in (12, 16)]
+    ['K <= n', 'K <= min(n, 12)']
+    >>> covered_periods([3, 5], "fitting", 8), covered_periods([3, 5], "all", 8)
+    ('swept K <= n', 'K = 3, 5')
+    """
+    if periods == "all":
+        return f"K = {short_range(Ks, 24).replace(',', ', ')}" if Ks else "swept K"
+    fitting = [K for K in Ks if largest_n >= K]
+    if not fitting or fitting != list(range(2, len(fitting) + 2)):
+        return "swept K <= n"
+    return "K <= n" if fitting[-1] + 1 > largest_n else f"K <= min(n, {fitting[-1]})"
+
+
+def of_periods(saved: Saved, Ks: Sequence[int], only_ideal: bool) -> str:
     """Name the best b for each n, at each velocity."""
     rows = [row for part in saved.by_velocity for row in _best_buffers(part, only_ideal)]
+    n = max((average.geometry.n for average in saved.averages), default=0)
+    fitting, every = (f"{covered_periods(Ks, periods, n)}:" for periods in ("fitting", "all"))
     header = [
-        ["", "", "", "", "K <= n:", "", "all K:", ""],
+        ["", "", "", "", fitting, "", every, ""],
         ["velocity", "coupling", "ensemble", "n", *("best b", "error") * 2],
     ]
     title = "The best b of those swept for each n, by mean |Delta d_0| over the periods:"
@@ -90,7 +108,7 @@ def of_samples(saved: Saved) -> str:
         ("rms drift", "rms error", "|bias|"),
     )
     volumes = "\n".join(
-        f"The representative volume of {_printable(sample.name)}. {representative_widths(sample)}"
+        f"The representative volume of {printable(sample.name)}. {representative_widths(sample)}"
         for sample in saved.samples
         if sample.dimensions == 3
     )
@@ -129,7 +147,7 @@ def of_solutions(saved: Saved) -> str:
             b = "-" if best.geometry.b is None else best.geometry.b
             layout = best.geometry.width, b, best.ensemble, best.patches, best.cutoff
             measured = percent(best.share), percent(best.error or 0)
-            rows.append((_printable(best.sample), coupling, *layout, *measured))
+            rows.append((printable(best.sample), coupling, *layout, *measured))
     title = "The most accurate solution in place, at a quarter of the lattice or the least cost:"
     header = [
         ("sample", "coupling", "width", "b", "ensemble", "patches", "cutoff", "share", "error")
@@ -172,7 +190,7 @@ def _best(
             rows.append(
                 (
                     velocity,
-                    _printable(subject.name),
+                    printable(subject.name),
                     *patch,
                     points,
                     *map(_error, (drift, *errors[:2])),
@@ -205,7 +223,7 @@ def failure_lines(failures: Sequence[Mapping[str, object]]) -> str:
             for key, value in failure.items()
             if key != "error" and value is not None
         )
-        lines.append(f"  {_printable(case, 200)}: {_printable(str(failure['error']), 200)}")
+        lines.append(f"  {printable(case, 200)}: {printable(str(failure['error']), 200)}")
     more = len(failures) - len(lines)
     return (
         "\n".join(["Failed:", *lines, *([f"  and {more:,} more"] if more else [])]) if lines else ""
@@ -217,6 +235,8 @@ def file_lines(folder: Path, tables: Sequence[str], figures: Sequence[str]) -> s
     lines = [f"Written to {folder}:"]
     lines += [f"  {', '.join(tables)}"] if tables else []
     lines += [f"  {', '.join(stems)} (.png and .pdf)"] if stems else []
+    if {"fitting_periods", "all_periods"} <= set(stems):
+        lines.append("fitting_periods and all_periods plot what the paper's Figures 4 and 5 do.")
     return "\n".join(lines)
 
 
@@ -251,7 +271,7 @@ def _error(value: float) -> str:
     return f"{abs(value):.2e}" if value else "0"
 
 
-def _printable(text: str, width: int = 40) -> str:
+def printable(text: str, width: int = 40) -> str:
     shown = text if text.isprintable() else json.dumps(text)
     return shown if len(shown) <= width else shown[: width - 3] + "..."
 

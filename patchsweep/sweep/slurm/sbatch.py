@@ -24,8 +24,13 @@ _REPLIES = (
     re.compile(r"Submitted batch job (\d+)(?: on cluster (\S+))?"),
     re.compile(r"^[ \t]*(\d+)(?:;(\S+))?\s*$", re.M),
 )
-# The controller may have taken a job although its answer never came.
-_LOST_REPLY = re.compile(r"timed? ?out|socket|zero bytes|connection|communicat|message", re.I)
+# After these errors, of Slurm or of the system, the controller may have taken a job although its
+# answer never came. They are whole phrases, since a refusal may quote any word of the request.
+_LOST_REPLY = re.compile(
+    r"timed out|zero bytes were|(send|receive|shutdown|connection) failure|unexpected message"
+    r"|message length|missing socket error|connection reset|endpoint is not connected|broken pipe",
+    re.I,
+)
 
 # sbatch takes any unambiguous start of a long option.
 _QUIET = re.compile(r"-Q|--qu(i|ie|iet)?")

@@ -98,7 +98,7 @@ def test_curves_are_the_papers(drawn, paper):
     assert set(drawn) == PERIODS
     for periods in ("fitting", "all"):
         figure = drawn[f"{periods}_periods"]
-        assert "K = 2..12. As in the paper, n = 2 and 3 are left out" in words(figure)
+        assert "of arXiv:1312.1415. As in the paper, n below 4 is left out" in words(figure)
         *curves, _ = figure.axes[0].lines
         for n, curve in zip(range(4, 13), curves, strict=True):
             assert curve.get_xydata().tolist() == [
@@ -289,3 +289,38 @@ def test_a_damaged_row_is_not_dropped(refused, paper, row):
     with (paper / "averages.csv").open("a") as table:
         table.write(f"{row},buffer,9")
     assert "averages.csv, line 156" in refused("plot", paper)
+
+
+def test_a_crowd_of_curves_has_a_few_in_the_legend_and_no_stray_points(sweep):
+    figure = sweep("-K 2..20 -n 2..20")["fitting_periods"]
+    [axes], [legend] = figure.axes, figure.legends
+    names = [f"n = {n}" for n in (4, 7, 10, 14, 17, 20)]
+    assert [text.get_text() for text in legend.get_texts()] == [*names, "other n", "least"]
+    *curves, rings = axes.lines
+    assert sorted(len(curve.get_xdata()) for curve in curves) == list(range(4, 21))
+    assert len(rings.get_xdata()) == len(names)
+
+
+def test_averages_are_headed_by_the_periods_that_they_cover(sweep):
+    drawn = sweep("-K 2..4 -n 5..6")
+    assert "Averaged over K ≤ min(n, 4)" in words(drawn["fitting_periods"])
+    assert "Averaged over K = 2..4" in words(drawn["all_periods"])
+
+
+def test_samples_cost_has_three_lines_of_heading(sweep):
+    field = ROOT / "sweeps/field.npy"
+    figure = sweep("-n 2..3 --placements 3 --coupling buffer,edge --sample", field)["samples_cost"]
+    texts = [*figure.texts, *figure.subfigs[0].texts]
+    assert [len(text.get_text().splitlines()) for text in texts] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"),
+    [("Grès", "cp1252"), ("Grès", "mac_roman"), ("Łupek", "cp1250"), ("Песок", "cp1251")],
+)
+def test_names_survive_a_legacy_code_page(sweep, command, tmp_path, name, code_page):
+    (tmp_path / f"{name}.txt").write_text("1\n7\n3\n")
+    drawn, table = sweep(f"-n 2 --no-plots --kappa {name}.txt"), tmp_path / "out/materials.csv"
+    table.write_bytes(table.read_text("utf-8-sig").encode(code_page))
+    command("plot out")
+    assert name in words(drawn["materials"])

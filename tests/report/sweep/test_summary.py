@@ -1,3 +1,5 @@
+import re
+
 DRIFTING = ("run", "--kappa", "1,7,0.3,2,5,0.5,3", "-n", 6, "--no-plots")
 
 
@@ -25,5 +27,15 @@ def test_where_every_patch_drifts_the_cure_is_named_and_works(patchsweep):
 
 def test_ideal_buffers_claim_nothing_of_other_periods(patchsweep):
     printed = patchsweep("run", "-b", "ideal", "--no-plots").stdout
-    assert "all K" not in printed
+    assert "best b" not in printed.partition("With b = ideal")[0]
     assert "only for the periods that divide n - b" in printed
+
+
+def test_periods_that_stop_short_of_n_are_named_and_the_mend_changes_the_answer(patchsweep):
+    short = patchsweep("run", "-n", 16, "--no-plots")
+    assert "K <= min(n, 12):" in short.stdout and "K = 2..12:" in short.stdout
+    assert "short of n = 16" in short.stderr and "-K 2..16 covers them" in short.stderr
+    whole = patchsweep("run", "-n", 16, "-K", "2..16", "--no-plots")
+    assert "K <= n:" in whole.stdout and "short of" not in whole.stderr
+    best = [re.search(r"full +16 +(\d+)", run.stdout)[1] for run in (short, whole)]
+    assert best == ["4", "6"]

@@ -218,12 +218,19 @@ def test_collect_follows_the_array_to_its_cluster(submit, stand_in, tmp_path, re
         "echo 77; exit 1",
         "kill -KILL $$",
         "echo 'sbatch: error: Socket timed out on send/recv operation' >&2; exit 1",
+        "echo 'sbatch: error: Unable to contact slurm controller (receive failure)' >&2; exit 1",
     ],
 )
 def test_nothing_is_deleted_when_a_job_may_be_queued(submit, stand_in, tmp_path, sbatch):
     stand_in("sbatch", sbatch)
     assert "cannot tell whether" in submit(status=1)
     assert list(tmp_path.glob("out/slurm/*/sweep.toml"))
+
+
+@pytest.mark.parametrize("argument", ["--sockets-per-node=99", "--partition=timeout_message"])
+def test_a_refusal_is_plain_whatever_words_it_holds(slurm, refused, tmp_path, argument):
+    assert "refused" in refused("submit", "--shards", 2, "--out", "out", f"--sbatch-arg={argument}")
+    assert not list(tmp_path.glob("out/slurm/*"))
 
 
 def test_waiting_reports_a_collect_job_that_fails(submit, stand_in):

@@ -15,7 +15,7 @@ from patchsweep.report.style import MARKERS, coupling_colour
 from patchsweep.report.sweep.figures.labels import Scale, scheme_label
 from patchsweep.report.sweep.saved import Entry, Setup, by_scheme, grouped
 
-_BEST_B = "A curve takes each width's best b, by drift and then error; faint dots are the other b."
+_BEST_B = "Curves take each width's best b, and dots are the other b."
 
 _DRIFTS: dict[str, Any] = {"marker": "x", "color": "k", "ms": 6, "mew": 0.7, "ls": ""}
 #: Past this many, dots would make a PDF slow to open.

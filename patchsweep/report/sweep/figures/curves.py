@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -20,9 +19,10 @@ from patchsweep.report.sweep.saved import grouped
 
 # Lightness alone orders the curves; viridis's last yellows vanish on white.
 _SHADES = ListedColormap(colormaps["viridis"]([i / 300 for i in range(256)]))
-_MOST_IN_A_LEGEND, _MOST_MARKERS = 12, 60
+_MOST_IN_A_LEGEND, _OF_A_CROWD, _MOST_MARKERS = 12, 6, 60
 _LEAST: dict[str, Any] = {"marker": "o", "ms": 9, "mfc": "none", "color": "k", "mew": 0.8, "ls": ""}
 _DOTS: dict[str, Any] = {"marker": ".", "markersize": 2.5}
+_OTHERS: dict[str, Any] = {"color": "0.82", "linewidth": 0.6, "zorder": 1}
 _ALONE: dict[str, Any] = {"color": COLOURS[0], "marker": "o"}
 
 
@@ -69,9 +69,8 @@ def draw_curves(figure: Figure, panels: Sequence[Panel], scaled: bool = False) -
     figure.set_size_inches(2.4 + 3.4 * columns, 0.9 + 2.85 * rows)
     buffered = {p.geometry for panel in panels for p in panel.points if p.geometry.has_buffers}
     view = _view(buffered, scaled)
-    styles = _styles(sorted(set(map(view.curve, buffered)))) if view.symbol else {}
-    few = len(styles) <= _MOST_IN_A_LEGEND
-    least = _LEAST if few else _LEAST | {"ms": 4}
+    keys = sorted(set(map(view.curve, buffered))) if view.symbol else []
+    styles = _styles(keys)
     scales = {
         key: Scale([point.error for panel in alike for point in panel.points])
         for key, alike in grouped(panels, lambda panel: (panel.y_label, panel.unit)).items()
@@ -82,8 +81,9 @@ def draw_curves(figure: Figure, panels: Sequence[Panel], scaled: bool = False) -
         geometries = [point.geometry for point in points]
         own = view if geometries[0].has_buffers else _View(size_label(geometries), size_of)
         _plot_curves(axes, points, own, scale, styles)
-        if best := _least(points):
-            axes.plot(*_places(best, own, scale), **least)
+        named = (p for p in _least(points) if not own.symbol or own.curve(p.geometry) in styles)
+        if best := list(named):
+            axes.plot(*_places(best, own, scale), **_LEAST)
             is_ringed = True
         scale.label(axes)
         _label_x(axes, sorted(set(map(own.x, geometries))))
@@ -94,13 +94,12 @@ def draw_curves(figure: Figure, panels: Sequence[Panel], scaled: bool = False) -
         is_repeat = index % columns and y_label == panels[index - 1].y_label
         axes.set(xlabel=own.x_label, ylabel="" if is_repeat else y_label)
 
-    handles = [Line2D([], [], label=f"{view.symbol} = {k}", **styles[k]) for k in styles if few]
-    handles += [Line2D([], [], label="least", **least)] if is_ringed else []
-    if not few:
-        bar = ScalarMappable(Normalize(min(styles), max(styles)), _SHADES)
-        figure.colorbar(bar, ax=figure.axes, label=view.symbol, ticks=MaxNLocator(integer=True))
+    handles = [Line2D([], [], label=f"{view.symbol} = {k}", **styles[k]) for k in styles]
+    if len(styles) < len(keys):
+        handles.append(Line2D([], [], label=f"other {view.symbol}", **_OTHERS))
+    handles += [Line2D([], [], label="least", **_LEAST)] if is_ringed else []
     if handles:
-        figure.legend(handles=handles, loc="outside right center" if few else "outside lower right")
+        figure.legend(handles=handles, loc="outside right center")
 
 
 def _view(geometries: set[Geometry], scaled: bool) -> _View:
@@ -118,9 +117,9 @@ def _view(geometries: set[Geometry], scaled: bool) -> _View:
 
 
 def _styles(keys: list[int]) -> dict[int, dict[str, Any]]:
+    """Choose a look for each curve. Of a crowd, a few that are evenly spread stand out."""
     if len(keys) > _MOST_IN_A_LEGEND:
-        shade, thin = Normalize(keys[0], keys[-1]), _DOTS | {"linewidth": 0.7}
-        return {key: {"color": _SHADES(shade(key)), **thin} for key in keys}
+        keys = [keys[round(i * (len(keys) - 1) / (_OF_A_CROWD - 1))] for i in range(_OF_A_CROWD)]
     last = max(len(keys) - 1, 1)
     return {
         key: {"color": _SHADES(rank / last), "marker": MARKERS[rank % len(MARKERS)]}
@@ -144,8 +143,8 @@ def _plot_curves(
     curves = grouped(points, lambda point: view.curve(point.geometry))
     is_crowded = len(curves) > 1 or len(points) > _MOST_MARKERS
     for key, curve in sorted(curves.items()):
-        style = styles[key] if view.symbol else _ALONE
-        style = style | _DOTS if len(curve) > _MOST_MARKERS else style
+        style = styles.get(key, _OTHERS) if view.symbol else _ALONE
+        style = style | _DOTS if len(curve) > _MOST_MARKERS and "marker" in style else style
         if is_crowded and (zeros := [point for point in curve if not point.error]):
             axes.plot(*_places(zeros, view, scale), **style, linestyle="")
             curve = [point._replace(error=point.error or nan) for point in curve]

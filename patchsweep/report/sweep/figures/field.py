@@ -15,7 +15,7 @@ from matplotlib.patches import Rectangle
 from patchsweep.lattice.medium import AXES
 from patchsweep.patches.geometry import Geometry
 from patchsweep.report.picture import PLANES, Sketch
-from patchsweep.report.style import COLOURS
+from patchsweep.report.style import COLOURS, coupling_colour
 
 #: A patch that is narrower than this share of the field is also shown enlarged.
 _LEAST_LEGIBLE = 1 / 8
@@ -106,4 +106,7 @@ def _parts(geometry: Geometry, corner: Any, cell_size: Any) -> list[Rectangle]:
             box(1, 2 * m, W - 2, w, **tint),
             box(m, m, w, w, fill=False, edgecolor=COLOURS[5], linewidth=1.2),
         ]
-    return [*parts, box(0, 0, W, W, fill=False, edgecolor=COLOURS[1], linewidth=1.5)]
+    return [
+        *parts,
+        box(0, 0, W, W, fill=False, edgecolor=coupling_colour(type(geometry)), linewidth=1.5),
+    ]

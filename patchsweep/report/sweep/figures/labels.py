@@ -41,10 +41,10 @@ def head(figure: Figure, saved: Saved, title: str, notes: Iterable[str]) -> None
     figure.text(0.5, top, "\n".join(lines), ha="center", va="top", color="0.3", fontsize=8)
 
 
-def name_label(name: str) -> str:
+def name_label(name: str, lines: int = 2) -> str:
     """Shorten users' text to leave room for the axes. Draw it with parse_math=False."""
     text = drawable(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name))
-    return "\n".join(textwrap.wrap(text, 36, max_lines=2, placeholder="…"))
+    return "\n".join(textwrap.wrap(text, 36, max_lines=lines, placeholder="…"))
 
 
 def scheme_label(scheme: Setup, with_coupling: bool = False) -> str:

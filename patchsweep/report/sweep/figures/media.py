@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from patchsweep.errors import percent
 from patchsweep.report.picture import Sketch
 from patchsweep.report.sweep.figures.costs import best_b_note, cost_legend, draw_costs, rows_of
 from patchsweep.report.sweep.figures.curves import draw_curves, panel_of
@@ -60,7 +61,10 @@ def draw_samples_cost(figure: Figure, saved: Saved, samples: list[Sample]) -> No
     """Draw the errors against cost, for several lines or for one field."""
     media = [saved.media.get(sample.name) for sample in samples]
     has_picture = bool(media[0] and media[0].pictures)
-    titles = [f"{name_label(sample.name)}\n{_cheapest_patches(sample)}" for sample in samples]
+    names = (name_label(sample.name, lines=1) for sample in samples)
+    titles = [
+        f"{name}: {_cheapest_patches(sample)}" for name, sample in zip(names, samples, strict=True)
+    ]
     rows = rows_of(figure, titles, *((9.6, 7.2) if has_picture else (10.2, 3.4)))
     keys: dict[str, Artist] = {}
     for row, sample, medium in zip(rows, samples, media, strict=True):
@@ -76,21 +80,24 @@ def draw_samples_cost(figure: Figure, saved: Saved, samples: list[Sample]) -> No
         key.set_label(label)
     groups = [sample.entries for sample in samples]
     cost_legend(figure, groups, list(keys.values()))
-    notes = [OF_SAMPLES, OF_FIELDS if samples[0].dimensions > 1 else "", "rms² = bias² + scatter²."]
-    notes += best_b_note(groups), NO_INTERPOLATION
+    subject = "D₂" if samples[0].dimensions == 1 else "the worse of xx and yy"
+    notes = (
+        f"Errors of {subject} against the whole sample's, without interpolation.",
+        best_b_note(groups),
+    )
     head(figure, saved, "How large must a patch be?", notes)
 
 
 def _cheapest_patches(sample: Sample) -> str:
     """The cost of the cheapest patch that meets each tolerance."""
     if not (steady := [entry for entry in sample.entries if not entry.drift]):
-        return "Every patch drifts; --ensemble mirror removes that."
+        return "every patch drifts; --ensemble mirror removes that."
 
     def need(tolerance: float) -> str:
         cheapest = min((e.points for e in steady if e.errors[0] <= tolerance), default=0)
         return f"takes {cheapest:,} points" if cheapest else ""
 
-    return f"With no drift, an rms error of {needs_of_tolerances(need)}."
+    return f"with no drift, an rms error of {needs_of_tolerances(need)}."
 
 
 def _draw_best_patch(axes: Axes, sample: Sample, field: Sketch) -> dict[str, Artist]:
@@ -98,8 +105,7 @@ def _draw_best_patch(axes: Axes, sample: Sample, field: Sketch) -> dict[str, Art
     geometry = None if best.drift else best.geometry
     draw_planes([axes], field, geometry)
     if geometry:
-        error = f"rms error {100 * best.errors[0]:.3g} %, {best.points:,} points"
-        axes.set_title(f"Best with no drift: {geometry}, {best.ensemble}\n{error}", fontsize=9)
+        axes.set_title(f"Best: {geometry}, off by {percent(best.errors[0])}", fontsize=9)
     handles, labels = axes.get_legend_handles_labels()
     return dict(zip(labels, handles, strict=True))
 

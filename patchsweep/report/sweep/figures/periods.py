@@ -15,9 +15,10 @@ from patchsweep.report.sweep.figures.labels import (
     scheme_label,
     some_periods_note,
 )
-from patchsweep.report.sweep.saved import Entry, Saved, Setup, finite, grouped, whole
+from patchsweep.report.sweep.saved import Average, Entry, Saved, Setup, finite, grouped, whole
+from patchsweep.report.sweep.summary import covered_periods
 
-_TITLES = {"fitting": "Averaged over periods K ≤ n", "all": "Averaged over all periods"}
+_PAPERS_FIGURES = {"fitting": 4, "all": 5}
 _PAPERS_PERIODS = list(range(2, 13))
 _PAPERS_PATCHES = {(n, b) for n in range(2, 13) for b in range(n)}
 _PAPERS_LEAST_N = 4
@@ -25,13 +26,19 @@ _PAPERS_LEAST_N = 4
 
 def draw_averages(figure: Figure, saved: Saved, periods: str) -> None:
     rows, Ks = [row for row in saved.averages if row.periods == periods], saved.periods
-    title, y_label, notes = _TITLES[periods], "mean |Δd₀|", [f"{listed('K', Ks)}." if Ks else ""]
+    covered = covered_periods(Ks, periods, max(row.geometry.n for row in rows))
+    title, y_label, notes = f"Averaged over {covered.replace('<=', '≤')}", "mean |Δd₀|", []
     if len(Ks) == 1:
         title = f"Period K = {Ks[0]}" + (", where K ≤ n" if periods == "fitting" else "")
-        y_label, notes = "|Δd₀|", []
-    if _is_the_papers(saved):
+        y_label = "|Δd₀|"
+    elif covered.startswith("swept"):
+        notes.append(f"The sweep has {listed('K', Ks)}." if Ks else "")
+    is_the_papers = _is_the_papers(saved)
+    if is_the_papers and not saved.velocity:
+        notes.append(f"This is Figure {_PAPERS_FIGURES[periods]} of arXiv:1312.1415.")
+    if is_the_papers or (periods == "fitting" and _has_stray_points(rows)):
         rows = [r for r in rows if r.geometry.n >= _PAPERS_LEAST_N or not r.geometry.has_buffers]
-        notes.append("As in the paper, n = 2 and 3 are left out.")
+        notes.append("As in the paper, n below 4 is left out.")
     elif Ks and periods == "fitting" and any(row.geometry.n < Ks[0] for row in saved.averages):
         notes.append(f"No period fits n < {Ks[0]}; see all_periods.")
     notes += some_periods_note(saved), first_order_note(row[:2] for row in rows)
@@ -47,6 +54,13 @@ def draw_averages(figure: Figure, saved: Saved, periods: str) -> None:
         title, panels = f"{title}, {panels[0].title}", [panels[0]._replace(title="")]
     draw_curves(figure, panels, scaled=len(Ks) != 1)
     head(figure, saved, title, notes)
+
+
+def _has_stray_points(rows: list[Average]) -> bool:
+    """Whether a few wider curves stand beside the smallest n, whose two or three points scatter."""
+    curves = grouped((r for r in rows if r.geometry.has_buffers), lambda r: r.geometry.n)
+    wider = sum(n >= _PAPERS_LEAST_N and len(curve) >= n for n, curve in curves.items())
+    return wider >= 3 and min(curves) < _PAPERS_LEAST_N
 
 
 def _is_the_papers(saved: Saved) -> bool:

@@ -13,11 +13,11 @@ from patchsweep.report.style import COLOURS, MARKERS
 from patchsweep.report.sweep.figures.labels import (
     Scale,
     head,
-    listed,
     scheme_label,
     some_periods_note,
 )
 from patchsweep.report.sweep.saved import Average, Saved, Setup, finite, grouped
+from patchsweep.report.sweep.summary import covered_periods
 
 #: A row shows this many of its widths, spread evenly up to the largest.
 _MOST_CURVES = 4
@@ -45,9 +45,9 @@ def draw_velocities(figure: Figure, saved: Saved, _: None) -> None:
     for panels, (scheme, points) in zip(rows, schemes.items(), strict=True):
         _draw_scheme(list(panels), points)
         panels[0].set_title(scheme_label(scheme, with_coupling=True), fontsize=9, loc="left")
+    covered = covered_periods(saved.periods, periods, max(a.geometry.n for a in saved.averages))
     notes = [
-        f"Means are over {listed('K', saved.periods)}"
-        + (", where K ≤ n." if periods == "fitting" else "."),
+        f"Means are over {covered.replace('<=', '≤')}.",
         "The best b has the least mean |Δd₀|. A patch's velocity is off by c₀ Σ η² and like terms.",
         some_periods_note(parts[0]),
     ]
