@@ -6,13 +6,12 @@ trend it is large for a good patch. So the ranking only chooses which schemes to
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil, inf
 from typing import TYPE_CHECKING
 
-from patchsweep.advice.ranking import SEARCH_LIMIT, Advice, Candidate, Search, best_first, widths_of
+from patchsweep.advice.ranking import Advice, Candidate, Search, widths_of
 from patchsweep.advice.signals import (
     has_trend,
     independent_placements,
@@ -20,11 +19,12 @@ from patchsweep.advice.signals import (
     near_period,
     width_to_gain,
 )
+from patchsweep.advice.survey import Survey
 from patchsweep.errors import InputError, RunError, by, counted, joined, log, option, options
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.placements import Placements
-from patchsweep.patches.geometry import MAX_N, Geometry
+from patchsweep.patches.geometry import Geometry
 from patchsweep.standards import ACCURATE
 
 if TYPE_CHECKING:  # This loads scipy, which other advice does without.
@@ -34,13 +34,8 @@ if TYPE_CHECKING:  # This loads scipy, which other advice does without.
 _ROUGH = 0.1
 #: A patch whose own D2 has a larger error than this tells little of the medium.
 _UNREPRESENTATIVE = 0.3
-#: Errors below this are rounding, which must not decide the order.
-_ROUNDING = 1e-13
 #: With fewer independent placements, an error is not known to within a quarter of itself.
 _FEW_PLACEMENTS = 8
-_STEP = 1.2
-#: Every half-width up to this one is measured on a volume, where each costs far more.
-_VOLUME_SEARCH_LIMIT = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,33 +98,8 @@ def fitted_search(search: Search, sample: Placements) -> Search:
     return replace(search, max_n=max_n)
 
 
-def _search_limit(sample: Placements) -> int:
-    return _VOLUME_SEARCH_LIMIT if sample.medium.dimensions == 3 else SEARCH_LIMIT
-
-
-def grids(search: Search, sample: Placements) -> list[tuple[list[int], list[int] | None]]:
-    """List the widths to measure, each with its buffers, where None means all of them.
-
-    Past the search limit an error changes slowly, so n and b go up in steps.
-    """
-    ladder, limit = {0, *(round(_STEP**k) for k in range(50))}, _search_limit(sample)
-    narrow = range(1, min(search.max_n, limit) + 1)
-    wide = [n for n in sorted({*ladder, search.max_n}) if limit < n <= search.max_n]
-
-    def widths(half_widths: Iterable[int]) -> list[int]:
-        possible = (width for n in half_widths for width in widths_of(n))
-        return [w for w in possible if any(kind.buffers(w) for kind in search.couplings)]
-
-    buffers = sorted(b for b in {*ladder, search.max_n // 2} if b < MAX_N)
-    has_buffers = any(kind.has_buffers for kind in search.couplings)
-    stepped = [(widths(wide), buffers if has_buffers else None)] if wide else []
-    return [(widths(narrow), None), *stepped]
-
-
-def advise_sample(
-    sample: Placements, measured: Iterable[Candidate], search: Search
-) -> SampleAdvice:
-    candidates = best_first(c._replace(error=c.error * (c.error > _ROUNDING)) for c in measured)
+def advise_sample(sample: Placements, surveyed: Survey, search: Search) -> SampleAdvice:
+    candidates = surveyed.candidates
     medium, values = sample.medium, _without_zeros(sample.medium)
 
     def needed_n() -> int:
@@ -140,10 +110,7 @@ def advise_sample(
     if not (is_trending := has_trend(values, leading[0].geometry.width)):
         _warn_if_short(values, leading[0])
     trials, untried = _trials(sample, candidates, search)
-    size, remarks, limit = by(medium.shape), _repeats(sample), _search_limit(sample)
-    if search.max_n > limit:
-        steps = "n goes" if medium.dimensions == 3 else "both n and b go"
-        remarks.append(f"Past n = {limit}, {steps} up in steps of a fifth.")
+    size, remarks = by(medium.shape), [*_repeats(sample), *surveyed.remarks]
     diagonal = joined(list(sample.components)[: medium.dimensions], "or")
     return SampleAdvice(
         f"a sample of {size} values" if medium.is_line else f"a {medium.kind} of {size} cells",

@@ -11,6 +11,7 @@ from math import inf
 from patchsweep.advice.layouts import domain_of, schemes_on
 from patchsweep.advice.ranking import Candidate
 from patchsweep.errors import RunError
+from patchsweep.lattice.arrays import one_thread
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.job import Job, Schedule
 from patchsweep.numeric.limits import check_medium, is_allowed
@@ -64,7 +65,8 @@ def try_in_place(
     if not (schemes := list(schemes_on(domain.medium, ranked))):
         return []
     check_medium(schemes[0][1])
-    with progress("Trying patches in place", unit="runs") as advance:
+    # More threads of BLAS gain nothing on these sparse solves, and spend a core on waiting.
+    with one_thread(), progress("Trying patches in place", unit="runs") as advance:
         schedule, starts = Schedule(domain.time, TRIAL_FRAMES), _starts(domain)
         trials = [
             Trial(candidate, scheme, domain, starts)

@@ -18,8 +18,9 @@ from patchsweep.advice.predictions import (
     is_affordable,
 )
 from patchsweep.advice.ranking import Advice, Candidate, Search
-from patchsweep.advice.sample import SampleAdvice, advise_sample, fitted_search, grids
+from patchsweep.advice.sample import SampleAdvice, advise_sample, fitted_search
 from patchsweep.advice.signals import least_period
+from patchsweep.advice.survey import Plan, survey
 from patchsweep.api.keywords import (
     Options,
     checked_keywords,
@@ -48,6 +49,8 @@ if TYPE_CHECKING:
 
     from patchsweep.studies.samples import SampleRow
 
+#: Errors below this are rounding, which must not decide the order.
+_ROUNDING = 1e-13
 _LONG_FILE = 2**20
 _BYTES_PER_VALUE = 2  # At the least.
 
@@ -67,6 +70,7 @@ def recommend_patch(
     top: int | None = None,
     plot: str | PathLike[str] | None = None,
     placements: int | str | None = None,
+    thorough: bool = False,
     jobs: int | None = None,
     cache: str | PathLike[str] | bool = True,
     dask: str | None = None,
@@ -101,6 +105,7 @@ def recommend_patch(
         top: The most patches to list.
         plot: A .png or .pdf file, or a folder, in which to draw the error against the cost.
         placements: How many places on a sample to lay each patch, or "all".
+        thorough: Lay every patch on a sample at all those places, even if that takes long.
         jobs: The number of worker processes. By default it is every CPU, if the work repays them.
         cache: The folder of solved cases; or True for the usual one, or False for none.
         dask: The address of a Dask scheduler to solve on.
@@ -175,8 +180,7 @@ def advise(given: Options) -> Advice:
 def _check_material(given: Options) -> None:
     """Refuse all but one description of the material, and options that belong to another."""
     present = {key for key, value in given.items() if value is not None}
-    if not given["random"]:
-        present.discard("random")
+    present -= {flag for flag in ("random", "thorough") if not given[flag]}
     if len(present & {"K", "kappa", "sample", "random"}) != 1:
         raise InputError(
             f"describe the material with exactly one of {option('K')} (a period), "
@@ -186,7 +190,7 @@ def _check_material(given: Options) -> None:
     for keys, purpose, materials in (
         (["correlation_length"], "describes a random medium", ["random"]),
         (Reading.__annotations__, "says how to read values", ["kappa", "sample"]),
-        (["placements", "dask"], "is for a sample", ["sample"]),
+        (["placements", "thorough", "dask"], "is for a sample", ["sample"]),
     ):
         if (unused := [key for key in keys if key in present]) and present.isdisjoint(materials):
             raise InputError(
@@ -228,23 +232,40 @@ def _advise_sample(given: Options, search: Search, are_couplings_named: bool) ->
     if not are_couplings_named:
         usable = tuple(kind for kind in search.couplings if _can_lie_on(kind, sample.medium))
         search = replace(search, couplings=usable)
-    search, rows = fitted_search(search, sample), []
+    search = fitted_search(search, sample)
     check_percolation(sample.medium, about="the sample")
-    shared = {"coupling": [kind.coupling for kind in search.couplings], "placements": placements}
-    for widths, buffers in grids(search, sample):
-        settings = Settings({}, shared | {"width": widths, "b": buffers})
-        study = SampleStudy.on(sample, "sample", option("sample"), settings)
-        check_count(len(study))
-        with SpooledTemporaryFile(2**24) as spool:
-            ledgers, _ = solve_sweep([study], resources, spool)
-            check_failures(ledgers)
-            rows += study.rows(ledgers[0])
-    if not (candidates := _candidates(rows)):
-        raise InputError(
-            f"{option('sample')}: made periodic, it conducts in no direction, so no patch can "
-            "stand for it; check which of its phases is the solid"
+    most = Settings({}, {"placements": placements}).placements(sample.usual_placements)
+    whole_D2: Sequence[float] | None = None
+
+    def study_of(plan: Plan) -> SampleStudy:
+        names = [kind.coupling for kind in plan.couplings]
+        grid = {"coupling": names, "width": plan.widths, "b": plan.buffers}
+        settings = Settings({}, grid | {"placements": plan.placements or "all"})
+        return replace(
+            SampleStudy.on(sample, "sample", option("sample"), settings), has_whole=False
         )
-    return advise_sample(sample, candidates, search)
+
+    def measure(plans: Sequence[Plan]) -> list[Candidate]:
+        """Solve the plans side by side. The first of all also finds the whole sample's D2."""
+        nonlocal whole_D2
+        studies = list(map(study_of, plans))
+        studies[0] = replace(studies[0], has_whole=whole_D2 is None)
+        check_count(sum(map(len, studies)))
+        with SpooledTemporaryFile(2**24) as spool:
+            ledgers, _ = solve_sweep(studies, resources, spool)
+            check_failures(ledgers)
+            whole_D2 = whole_D2 or studies[0].whole(ledgers[0])
+            rows = [
+                row for x, y in zip(studies, ledgers, strict=True) for row in x.rows(y, whole_D2)
+            ]
+        if not (candidates := _candidates(rows)):
+            raise InputError(
+                f"{option('sample')}: made periodic, it conducts in no direction, so no patch can "
+                "stand for it; check which of its phases is the solid"
+            )
+        return candidates
+
+    return advise_sample(sample, survey(sample, search, most, measure, given["thorough"]), search)
 
 
 def _can_lie_on(kind: type[Geometry], sample: Medium) -> bool:
@@ -260,7 +281,8 @@ def _candidates(rows: list[SampleRow]) -> list[Candidate]:
     for row in rows:
         if row.component[0] == row.component[1] and row.rms_error is not None:
             more = {key: getattr(row, key) for key in ("bias", "scatter", "placements")}
-            candidate = Candidate(row.geometry, row.ensemble, row.points, row.rms_error, more=more)
+            error = row.rms_error if row.rms_error > _ROUNDING else 0.0
+            candidate = Candidate(row.geometry, row.ensemble, row.points, error, more=more)
             rival = worst.get(candidate.geometry, candidate)
             worst[candidate.geometry] = max(candidate, rival, key=lambda c: c.error)
     return list(worst.values())

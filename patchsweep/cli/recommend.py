@@ -75,6 +75,9 @@ _ROWS = 10
 )
 @format_option("text", "json")
 @placements_option
+@click.option(
+    "--thorough", is_flag=True, help="Lay every patch at all those places, even if that takes long."
+)
 @cache_option
 @solving_options
 def recommend(

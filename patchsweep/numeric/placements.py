@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count as counting
+from itertools import groupby
 from math import fsum, gcd, prod, sqrt
 from typing import Any, ClassVar, NamedTuple
 
@@ -15,8 +16,9 @@ from patchsweep.lattice.arrays import Floats, one_thread
 from patchsweep.lattice.medium import Medium, components_of
 from patchsweep.lattice.tensor import effective_tensor, tensor_microseconds
 from patchsweep.patches.geometry import MAX_FIELD_WIDTH, MAX_WIDTH, Geometry, Patch
+from patchsweep.patches.routes import Windows
 
-_CHUNK = 2**18  # Numbers handled at a time, few enough to stay in the processor's cache.
+_CHUNK = 2**20  # Bonds of all the windows that are handled at a time.
 #: Steps of these shares of x and y leave no large gap. They are powers of the plastic number.
 _STEPS = 0.7548777, 0.5698403
 
@@ -152,32 +154,33 @@ class LinePlacements(Placements):
         The shared part is that of gathering the windows, and of a band that is not all used.
         """
         steady = 8 + width // 4
-        each = sum(25 * width if g.drifts(ensemble) else steady for g, ensemble in patches)
+        each = sum((4 if g.drifts(ensemble) else 1) * steady for g, ensemble in patches)
         return 100 + placements * 3 * steady // 1000, 100 * len(patches) + placements * each // 1000
 
     def measure(self, patches: Sequence[Patch], chosen: range, count: int) -> list[list[Moments]]:
-        parts: dict[Patch, list[Moments]] = {}
-        batches = []
-        for geometry, ensemble in patches:
-            if (geometry, ensemble) not in parts:
-                batches.append(geometry.line_closures().batch_of(geometry, ensemble))
-                parts |= {patch: [] for patch in batches[-1].patches}
-        for rho in self._windows(patches[0][0].width, chosen, count):
-            for together, solve in batches:
-                for patch, closure in zip(together, solve(rho), strict=True):
+        parts: dict[Patch, list[Moments]] = {patch: [] for patch in patches}
+        solvers = []
+        for kind, group in groupby(patches, lambda patch: type(patch[0])):
+            alike = list(group)
+            solvers.append((alike, kind.line_closures().placed_solver(alike)))
+        for windows in self._windows(patches[0][0].width, chosen, count):
+            for alike, solve in solvers:
+                for patch, closure in zip(alike, solve(windows), strict=True):
                     parts[patch].append(Moments.of(*closure))
         return [[Moments.pooled(parts[patch])] for patch in patches]
 
-    def _windows(self, width: int, chosen: range, count: int) -> Iterator[Floats]:
-        """Yield the resistances [bond, placement], a few placements at a time."""
-        windows = sliding_window_view(1 / self.medium.values, width - 1).T
-        positions, step = self.positions(width), min(max(_CHUNK // width, 256), 2**13)
+    def _windows(self, width: int, chosen: range, count: int) -> Iterator[Windows]:
+        """Yield the resistances, a few placements at a time."""
+        line = 1 / self.medium.values
+        windows = sliding_window_view(line, width - 1).T
+        positions, step = self.positions(width), min(max(_CHUNK // width, 2**9), 2**14)
         for first in range(chosen.start, chosen.stop, step):
             last = min(first + step, chosen.stop)
-            taken = windows[:, first:last]
             if count < positions:
-                taken = windows[:, spread_evenly(np.arange(first, last), count, positions)]
-            yield np.ascontiguousarray(taken)
+                taken = spread_evenly(np.arange(first, last), count, positions)
+                yield Windows(np.ascontiguousarray(windows[:, taken]), None)
+            else:
+                yield Windows(windows[:, first:last], line[first : last + width - 2])
 
 
 class FieldPlacements(Placements):
@@ -219,8 +222,10 @@ class FieldPlacements(Placements):
             return 0, placements * tensor_microseconds(
                 self.medium, (width,) * self.medium.dimensions
             )
-        shared, each = 300 + 70 * width + width**4 // 1000, 600 + width**3 // 35
-        return placements * shared, placements * each * len(patches)
+        buffered = sum(geometry.has_buffers for geometry, _ in patches)
+        shared = 1000 + 8 * width**2 + width**4 // 1000 if buffered or not patches else 0
+        each = buffered * (600 + 3 * width**2) + (len(patches) - buffered) * (1200 + width**3 // 14)
+        return placements * shared, placements * each
 
     def measure(self, patches: Sequence[Patch], chosen: range, count: int) -> list[list[Moments]]:
         width, axes = patches[0].geometry.width, self.medium.dimensions

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,19 @@ if TYPE_CHECKING:  # These load scipy, which the closed forms do without.
 
 #: D2 and D1 by placement. D1 is None where there is no drift.
 Placed: TypeAlias = tuple[Floats, Floats | None]
+
+
+class Windows(NamedTuple):
+    """The resistances under a patch at some placements."""
+
+    #: As [bond, placement].
+    rho: Floats
+    #: If the placements are consecutive, the stretch of the line that they cover.
+    line: Floats | None
+
+
+#: Gives the closure of each of some patches in turn.
+PlacedSolver: TypeAlias = Callable[[Windows], Iterable[Placed]]
 
 
 class Mode(ABC):
@@ -97,18 +110,11 @@ class LineModes(ABC):
         raise NotImplementedError
 
 
-class PatchBatch(NamedTuple):
-    """Patches of one width that are solved together, from resistances [bond, placement]."""
-
-    patches: list[Patch]
-    solve: Callable[[Floats], list[Placed]]
-
-
 class LineClosures(Protocol):
     """Closed forms on a line. Those that take a width give a row for each of its buffers."""
 
-    def batch_of(self, geometry: Any, ensemble: Ensemble) -> PatchBatch:
-        """Return the batch that holds this patch."""
+    def placed_solver(self, patches: Sequence[Patch]) -> PlacedSolver:
+        """Return a solver for these patches, which have one width."""
 
     def error_kernels(self, width: int) -> tuple[Integers, list[int]]:
         """Return whole numbers e[b, lag] and their denominators, for the usual ensemble.

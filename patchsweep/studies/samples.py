@@ -186,6 +186,8 @@ class SampleStudy(TabulatedStudy):
     grid: Grid
     sample: Placements
     placements: int | None
+    #: False if another study finds the whole sample's D2.
+    has_whole: bool = True
 
     tables = TABLES
 
@@ -279,16 +281,20 @@ class SampleStudy(TabulatedStudy):
             fields = _saved(medium, data)
         return {"samples": {self.name: fields | ({"cell_size": size} if size else {})}}
 
-    def rows(self, ledger: Ledger) -> list[SampleRow]:
-        """Return the rows of the patches whose every block is done."""
+    def whole(self, ledger: Ledger) -> Sequence[float] | None:
+        """Return the whole sample's D2, unless it is a case that has not been solved."""
+        if not self._solves_whole:
+            return self.solver.whole()
+        first = json.loads(next(ledger.records(), b"{}"))  # Its group and its member are the least.
+        return first["D2"] if "part" in first else None
+
+    def rows(self, ledger: Ledger, whole: Sequence[float] | None) -> list[SampleRow]:
+        """Return the rows of the patches whose every block is done, given the `whole` D2."""
         from patchsweep.numeric.placements import Moments
 
-        whole = None if self._solves_whole else self.solver.whole()
         blocks: dict[int, list[list[Moments]]] = defaultdict(list)
         for fields in map(json.loads, ledger.records()):
-            if "part" in fields:
-                whole = fields["D2"]
-            else:
+            if "part" not in fields:
                 blocks[code_of(patch_in(fields))].append([Moments(*part) for part in fields["D2"]])
         rows: list[SampleRow] = []
         for width in self.grid.widths:
@@ -304,7 +310,7 @@ class SampleStudy(TabulatedStudy):
         rows, samples = [], {}
         for ledger in ledgers:
             assert isinstance(ledger.study, SampleStudy)
-            rows += ledger.study.rows(ledger)
+            rows += ledger.study.rows(ledger, ledger.study.whole(ledger))
             samples[ledger.study.name] = ledger.study.sample.medium
         write_sample_tables(rows, samples, writer)
 
@@ -313,7 +319,7 @@ class SampleStudy(TabulatedStudy):
 
     @property
     def _solves_whole(self) -> bool:
-        return self.sample.whole_cost() > SECOND
+        return self.has_whole and self.sample.whole_cost() > SECOND
 
 
 def _saved(medium: Medium, path: Path) -> dict[str, str]:

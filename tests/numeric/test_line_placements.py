@@ -40,9 +40,10 @@ def rough(kind, contrast, count, random):
 def test_one_placement_agrees_with_exact_arithmetic(n, kind, contrast, seed):
     kappa, schemes = rough(kind, contrast, 2 * n, np.random.default_rng(seed)), every_scheme(n)
     medium = PeriodicMarch([1 / fmpq(*x.as_integer_ratio()) for x in kappa.tolist()], 3)
-    for (geometry, ensemble), found in zip(
-        schemes, everywhere(LinePlacements(Medium(kappa)), schemes), strict=True
-    ):
+    # One placement of the three on a longer line takes the route of those that are spread out.
+    spread = LinePlacements(Medium(np.pad(kappa, 1, "edge"))).measure(schemes, range(1), 1)
+    both = everywhere(LinePlacements(Medium(kappa)), schemes) + [found for [found] in spread]
+    for (geometry, ensemble), found in zip(schemes * 2, both, strict=True):
         _, D1, D2 = map(float, closure(geometry.equation(medium, ensemble), 2))
         assert found.mean == pytest.approx(D2, rel=1e-10, abs=0)
         assert found.drift**0.5 == pytest.approx(abs(D1), rel=1e-10, abs=1e-13 * abs(D2))

@@ -14,21 +14,18 @@ These forms take every buffer, or many placements, at once, where the march take
 floating point the march also loses a digit for each factor of ten in the contrast.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from patchsweep.couplings.buffer.geometry import Buffered, bond_weights
 from patchsweep.lattice.arrays import Floats, Integers
-from patchsweep.patches.geometry import Ensemble, Geometry, Patch
-from patchsweep.patches.routes import PatchBatch, Placed
+from patchsweep.patches.geometry import Geometry, Patch
+from patchsweep.patches.routes import PlacedSolver
 
 _BLOCK = 2**16  # Numbers handled at a time, few enough to stay in the processor's cache.
-_MAX_CANCELLATION = 1e4
-# One matrix product serves this many buffers, which doubles its speed. The bands are fixed, so
-# that a buffer's rounding does not depend on which others are asked for.
-_BAND = 4
+MAX_CANCELLATION = 1e4
 
 
 def error_kernels(width: int) -> tuple[Integers, list[int]]:
@@ -65,8 +62,8 @@ def relative_errors(rho: Floats, width: int) -> Floats:
     shortfall, lattice = total / scale, rho.mean()
     patch = lattice - shortfall
     # Rare barriers can leave the patch so little resistance that this difference is all rounding.
-    for b in np.flatnonzero(patch * _MAX_CANCELLATION < lattice):
-        placed = _PlacedPatch(Buffered(n, int(b)))
+    for b in np.flatnonzero(patch * MAX_CANCELLATION < lattice):
+        placed = CarefulPatch(Buffered(n, int(b)))
         patch[b] = sum(placed.spread(rows.T).sum() for rows in _translations(rho, n)) / scale[b]
     errors: Floats = abs(shortfall) / patch
     return errors
@@ -80,50 +77,21 @@ def _translations(rho: Floats, n: int) -> Iterator[Floats]:
         yield np.ascontiguousarray(patches[first : first + rows])
 
 
-def batch_of(geometry: Buffered, ensemble: Ensemble) -> PatchBatch:
-    if geometry.drifts(ensemble):
-        patch = _PlacedPatch(geometry)
-        return PatchBatch([Patch(geometry, ensemble)], lambda rho: [_in_slices(patch.single, rho)])
-    n, first = geometry.n, geometry.b - geometry.b % _BAND
-    band = [Buffered(n, b) for b in range(first, min(first + _BAND, n))]
-    patches = list(map(_PlacedPatch, band))
-    weights = np.concatenate([patch.of_sums for patch in patches])
+def placed_solver(patches: Sequence[Patch]) -> PlacedSolver:
+    from patchsweep.couplings.buffer import placed  # It falls back on this module.
 
-    def solve(rho: Floats) -> list[Placed]:
-        sums = (weights @ rho).reshape(len(band), 4, -1)
-        return [(patch.mirror(own, rho), None) for patch, own in zip(patches, sums, strict=True)]
-
-    return PatchBatch([Patch(member, ensemble) for member in band], solve)
+    return placed.placed_solver(patches)
 
 
-def _in_slices(solve: Callable[[Floats], tuple[Floats, Floats]], rho: Floats) -> Placed:
-    """Solve a few placements at a time, so that the working arrays fit the processor's cache."""
-    slices = np.array_split(rho, min(-(-rho.size // 2**14), rho.shape[1]), axis=1)
-    D2, D1 = np.concatenate([solve(np.ascontiguousarray(part)) for part in slices], axis=1)
-    return D2, D1
+class CarefulPatch:
+    """The closure of one patch, from resistances [bond, placement], by sums that do not cancel."""
 
-
-class _PlacedPatch:
     def __init__(self, geometry: Buffered) -> None:
         z, p, q = bond_weights(geometry.n, geometry.b, np.arange(2 * geometry.n))
         self._m, self._w = geometry.reach, geometry.window
         self._z, self._s, self._t = z, p + q, p / (p + q)
         #: The share of the left buffer that lies to the right of each bond.
         self._left = np.maximum(self._w - 1 - np.arange(len(z)), 0) / self._w
-        self.of_sums = np.array([p + q, (p + q) * z, p - q, (p - q) * z])
-
-    def mirror(self, sums: Floats, rho: Floats) -> Floats:
-        """Return D2 of a mirror pair from `sums`, which is `of_sums @ rho` and is overwritten."""
-        total, moment, imbalance, plain = sums
-        moment *= imbalance
-        moment /= total
-        resistance = np.subtract(plain, moment, out=moment)
-        # A barrier in the core can leave so little that this difference is mostly rounding.
-        if plain.max() > _MAX_CANCELLATION * resistance.min():
-            spoiled = plain > _MAX_CANCELLATION * resistance
-            resistance[spoiled] = self.spread(rho[:, spoiled])
-        D2: Floats = np.divide(self._m**2 * self._w, resistance, out=resistance)
-        return D2
 
     def spread(self, rho: Floats) -> Floats:
         """Return m^2 w / D2 of a mirror pair, by a sum in which nothing cancels."""

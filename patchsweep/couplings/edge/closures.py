@@ -1,5 +1,7 @@
 """The closure of one edge-coupled patch, which is that of its s interior points made periodic."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from patchsweep.errors import InputError, option
@@ -8,14 +10,12 @@ from patchsweep.lattice.arrays import Floats, Integers
 from patchsweep.lattice.medium import Medium, at
 from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.patches.geometry import Ensemble, Geometry, Patch
-from patchsweep.patches.routes import PatchBatch, PatchTensors
+from patchsweep.patches.routes import PatchTensors, PlacedSolver
 
 
-def batch_of(geometry: Geometry, ensemble: Ensemble) -> PatchBatch:
-    """Solve one patch by itself. Its D2 is the harmonic mean of the ring."""
-    return PatchBatch(
-        [Patch(geometry, ensemble)], lambda rho: [(geometry.reach / rho[:-1].sum(axis=0), None)]
-    )
+def placed_solver(patches: Sequence[Patch]) -> PlacedSolver:
+    """A patch's D2 is the harmonic mean of its ring."""
+    return lambda windows: [(g.reach / windows.rho[:-1].sum(axis=0), None) for g, _ in patches]
 
 
 def error_kernels(width: int) -> tuple[Integers, list[int]]:
