@@ -18,7 +18,8 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks
 
-docs:
+docs: .venv/installed
+	$(BIN)/python docs/diagram.py
 	cp patchsweep/report/columns.md docs/columns.md
 
 .venv/installed: pyproject.toml | $(BIN)/pip

@@ -34,27 +34,18 @@ _SYMBOLIC = (
 
 
 def print_rows(*groups: Callable[[], Iterator[Row]]) -> None:
-    print("| work | measured |\n|---|---|")
-    for work, measured in (row for group in groups for row in group()):
-        print(f"| {work} | {measured} |", flush=True)
+    print("| work | time | peer | ratio |\n|---|---|---|---|")
+    for row in (row for group in groups for row in group()):
+        print(f"| {' | '.join(row)} |", flush=True)
 
 
 def print_sweeps() -> None:
-    print_rows(
-        sweeps.in_units,
-        sweeps.with_velocity,
-        sweeps.large_sweep,
-        sweeps.two_workers,
-        sweeps.ten_times_the_rows,
-    )
+    print_rows(sweeps.short_commands, sweeps.other_options, sweeps.large_sweep, sweeps.two_workers)
 
 
 def print_samples() -> None:
-    print_rows(import_module("benchmarks.samples").long_line)
-
-
-def print_in_place() -> None:
-    print_rows(import_module("benchmarks.in_place").large_field)
+    samples = import_module("benchmarks.samples")
+    print_rows(samples.long_line, samples.advice, samples.in_place)
 
 
 def print_baseline() -> None:
@@ -89,7 +80,6 @@ def print_from(module: str, table: str) -> None:
 _TABLES: dict[str, Callable[[], None]] = {
     "sweeps": print_sweeps,
     "samples": print_samples,
-    "in-place": print_in_place,
     "windows": partial(print_from, "plane", "print_windows"),
     "fields": partial(print_from, "plane", "print_whole_fields"),
     "growth": partial(print_from, "plane", "print_growth"),

@@ -16,8 +16,10 @@ REPEATS = 5
 #: The words before a command that hold it to one thread.
 ONE_THREAD = ["env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"]
 
-#: Some work, and what was measured.
-Row: TypeAlias = tuple[str, str]
+IMPORT_PANDAS = [sys.executable, "-c", "import pandas"]
+
+#: Some work, its time, its peer with that one's time, and the ratio of the two.
+Row: TypeAlias = tuple[str, str, str, str]
 
 
 class Cost(NamedTuple):
@@ -25,6 +27,14 @@ class Cost(NamedTuple):
 
     seconds: float
     megabytes: float
+
+
+def beside(work: str, seconds: float, peer: str, peers_seconds: float) -> Row:
+    ours, theirs, ratio = (
+        f"{x:.2g}" if x < 10 else f"{x:.0f}"
+        for x in (seconds, peers_seconds, seconds / peers_seconds)
+    )
+    return work, f"{ours} s", f"{peer}, {theirs} s", ratio
 
 
 def patchsweep(arguments: str) -> list[str]:

@@ -1,43 +1,60 @@
-"""A line of a million values, as whole processes on one worker."""
+"""Placements, advice and patches in place, as whole processes."""
 
 from collections.abc import Iterator
 from timeit import repeat
 
 import numpy as np
 
-from benchmarks.measure import Row, fresh_folder, once, patchsweep, side_by_side
+from benchmarks.measure import (
+    IMPORT_PANDAS,
+    Row,
+    beside,
+    fresh_folder,
+    once,
+    patchsweep,
+    side_by_side,
+)
 
 _GEOMETRIES = sum(range(2, 25))
-_DOMAIN = "--patches 64 --spacing 1563"
-_IN_PLACE = (
-    "spectrum -n 12 -b 3",
-    "spectrum --coupling edge --width 25",
-    "simulate -n 12 -b 3 --time 1e8",
-)
 
 
 def long_line() -> Iterator[Row]:
     with fresh_folder() as folder:
-        binary, text = folder / "line.npy", folder / "line.csv"
-        for path in (binary, text):
-            once(patchsweep(f"generate lognormal --shape 1000000 --sigma 1 --out {path}"), folder)
-        values = np.load(binary)
+        line = folder / "line.npy"
+        once(patchsweep(f"generate lognormal --shape 1000000 --sigma 1 --out {line}"), folder)
+        values, sweep = np.load(line), f"run --sample {line} --no-plots -j 1"
         cumsum = min(repeat(lambda: np.cumsum(values), number=1, repeat=30))
-        sweep = f"run --sample {binary} --no-plots -j 1"
-        [cost] = side_by_side(patchsweep(f"{sweep} -n 2..24"), repeats=3)
-        each = cost.seconds / _GEOMETRIES
-        yield (
-            f"`run --sample LINE -n 2..24`: every placement of {_GEOMETRIES} geometries",
-            f"{each / cumsum:.1f} × `numpy.cumsum` for each ({1000 * each:.0f} ms against "
-            f"{1000 * cumsum:.1f} ms; {cost.seconds:.1f} s in all; {cost.megabytes:.0f} MB)",
+        [cost] = side_by_side(patchsweep(f"{sweep} -n 2..24"))
+        work = f"`run --sample LINE -n 2..24 -j 1`: every placement of {_GEOMETRIES} patches"
+        yield beside(work, cost.seconds, "a `numpy.cumsum` for each", _GEOMETRIES * cumsum)
+        mirror, single = side_by_side(
+            *(patchsweep(f"{sweep} -n 24 --ensemble {name}") for name in ("mirror", "single"))
         )
-        for work, arguments in (
-            ("the same, `-n 24 -b 5 --ensemble single`", f"{sweep} -n 24 -b 5 --ensemble single"),
-            ("`run --sample LINE.csv -n 1`: reading text", f"run --sample {text} -n 1 --no-plots"),
-            *(
-                (f"`{run} {_DOMAIN}`", f"{run} {_DOMAIN} --sample {binary} --no-plots")
-                for run in _IN_PLACE
-            ),
-        ):
-            [cost] = side_by_side(patchsweep(arguments), repeats=3)
-            yield work, f"{cost.seconds:.1f} s; {cost.megabytes:.0f} MB"
+        yield beside(
+            "the same, `-n 24 --ensemble single`", single.seconds, "`mirror`", mirror.seconds
+        )
+
+
+def advice() -> Iterator[Row]:
+    for sigma in 1, 2:
+        with fresh_folder() as folder:
+            field = folder / "field.npy"
+            made = f"generate lognormal --shape 200,200 --sigma {sigma} --seed 1 --out {field}"
+            once(patchsweep(made), folder)
+            asked = patchsweep(f"recommend --sample {field} --max-n 40")
+            unit, cost = side_by_side(IMPORT_PANDAS, asked, repeats=3)
+        work = f"`recommend --max-n 40` on 200 by 200 cells, σ = {sigma}"
+        yield beside(work, cost.seconds, "`import pandas`", unit.seconds)
+
+
+def in_place() -> Iterator[Row]:
+    with fresh_folder() as folder:
+        field = folder / "field.npy"
+        once(patchsweep(f"generate lognormal --shape 1024,1024 --out {field}"), folder)
+        run = f"simulate --sample {field} --width 18 --time 5e4 --no-plots"
+        few, many = (f"{run} --patches {P} --spacing {1024 // P}" for P in (16, 48))
+        [lattice] = side_by_side(patchsweep(few), repeats=1)
+        for P, command in (16, few), (48, many):
+            [cost] = side_by_side(patchsweep(f"{command} --no-lattice"), repeats=3)
+            work = f"`simulate --no-lattice`, {P}² patches of width 18 on 1024² cells"
+            yield beside(work, cost.seconds, "16² with the lattice", lattice.seconds)

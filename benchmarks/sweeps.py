@@ -1,21 +1,22 @@
-"""Whole commands. One unit is the time of `python -c "import pandas"`."""
+"""Whole sweeps of periods."""
 
 import subprocess
 import sys
 from collections.abc import Iterator
 from statistics import median
 
-from benchmarks.measure import Cost, Row, fresh_folder, once, patchsweep, side_by_side, typical
-
-_IN_UNITS = (
-    "--help",
-    "run --no-plots",
-    "run",
-    "run -K 1000 -n 1000 -b 499 --no-plots",
-    "run -K 1000 -n 1000 -b 499",
-    "closure -K 12 -n 12 -b 5 --format json",
-    "run --solver symbolic",
+from benchmarks.measure import (
+    IMPORT_PANDAS,
+    Row,
+    beside,
+    fresh_folder,
+    once,
+    patchsweep,
+    side_by_side,
+    typical,
 )
+
+_SHORT = ("--help", "run", "run --no-plots", "run -K 1000 -n 1000 -b 499 --no-plots")
 _LARGE = "run -K 2..48 -n 2..48 --no-plots"
 _MOSTLY_SOLVING = "run -K 2..4 -n 200..208 --no-plots"
 _TO_CSV = """
@@ -27,63 +28,36 @@ print(time.perf_counter() - start)
 """
 
 
-def in_units() -> Iterator[Row]:
-    for arguments in _IN_UNITS:
-        unit, cost = side_by_side(
-            [sys.executable, "-c", "import pandas"], patchsweep(arguments), repeats=9
-        )
-        units = cost.seconds / unit.seconds
-        yield f"`{arguments}`", f"{units:.2f} units ({cost.seconds:.2f} s)"
+def short_commands() -> Iterator[Row]:
+    for arguments in _SHORT:
+        unit, cost = side_by_side(IMPORT_PANDAS, patchsweep(arguments))
+        yield beside(f"`{arguments}`", cost.seconds, "`import pandas`", unit.seconds)
 
 
-def with_velocity() -> Iterator[Row]:
+def other_options() -> Iterator[Row]:
     """The paper's grid. A velocity with more digits has longer exact answers."""
-    for velocity in "0.1", "1":
-        commands = (patchsweep(f"run --no-plots --velocity {v}") for v in ("0", velocity))
-        rest, carried = side_by_side(*commands, repeats=9)
-        measured = f"{carried.seconds:.2f} s against {rest.seconds:.2f} s"
-        ratio = carried.seconds / rest.seconds
-        yield (
-            f"`run --no-plots --velocity {velocity}`",
-            f"{ratio:.1f} × the time at rest ({measured})",
-        )
+    for option in "--velocity 0.1", "--velocity 1", "--solver symbolic":
+        plain, cost = side_by_side(*(patchsweep(f"run --no-plots {x}") for x in ("", option)))
+        yield beside(f"`run --no-plots {option}`", cost.seconds, "without it", plain.seconds)
 
 
 def large_sweep() -> Iterator[Row]:
     colds, warms, yardsticks = [], [], []
-    alone: list[Cost] = []
-    edges: list[Cost] = []
     for _ in range(3):
         with fresh_folder() as folder:
             colds.append(once(patchsweep(_LARGE), folder))
             warms.append(once(patchsweep(_LARGE), folder))
             command = [sys.executable, "-c", _TO_CSV, str(folder / "results/sweep/errors.csv")]
             yardsticks.append(float(subprocess.check_output(command)))
-        for costs, option in ((alone, "-j 1"), (edges, "--coupling edge")):
-            with fresh_folder() as folder:
-                costs.append(once(patchsweep(f"{_LARGE} {option}"), folder))
-    to_csv = median(yardsticks)
-    for work, cost in (
-        (f"`{_LARGE}`", typical(colds)),
-        ("the same again, nothing changed", typical(warms)),
-        ("the same, `-j 1`", typical(alone)),
-    ):
-        measured = f"{cost.seconds:.1f} s against {to_csv:.1f} s; {cost.megabytes:.0f} MB"
-        yield work, f"{cost.seconds / to_csv:.2f} × `to_csv` ({measured})"
-    yield "the same, `--coupling edge`", f"{typical(edges).seconds:.1f} s"
+    cold, warm = typical(colds), typical(warms)
+    work = f"`{_LARGE}`: 55,225 cases, {cold.megabytes:.0f} MB"
+    yield beside(work, cold.seconds, "pandas writing the table", median(yardsticks))
+    yield beside("the same again", warm.seconds, "the first run", cold.seconds)
+    [longer] = side_by_side(patchsweep(f"{_LARGE} -K 2..156"), repeats=1)
+    work = f"ten times the rows, `-K 2..156`: {longer.megabytes:.0f} MB"
+    yield beside(work, longer.seconds, "the first run", cold.seconds)
 
 
 def two_workers() -> Iterator[Row]:
-    commands = (patchsweep(f"{_MOSTLY_SOLVING} -j {j}") for j in (1, 2))
-    one, two = side_by_side(*commands, repeats=3)
-    gain = one.seconds / two.seconds
-    measured = f"{gain:.2f} × faster than 1 ({two.seconds:.1f} s against {one.seconds:.1f} s)"
-    yield f"`{_MOSTLY_SOLVING}`, 2 workers", measured
-
-
-def ten_times_the_rows() -> Iterator[Row]:
-    """732,025 rows against 7,330,825, on the same geometries."""
-    small, large = side_by_side(patchsweep(_LARGE), patchsweep(f"{_LARGE} -K 2..156"), repeats=1)
-    ratio = large.seconds / small.seconds
-    measured = f"{ratio:.1f} × the time ({large.seconds:.0f} s; {large.megabytes:.0f} MB)"
-    yield "`-K 2..156`: ten times the rows of `-K 2..48`", measured
+    one, two = side_by_side(*(patchsweep(f"{_MOSTLY_SOLVING} -j {j}") for j in (1, 2)), repeats=3)
+    yield beside(f"`{_MOSTLY_SOLVING} -j 2`", two.seconds, "`-j 1`", one.seconds)

@@ -26,7 +26,7 @@ __all__ = [
     "solve_case",
     "solve_spectrum",
 ]
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 
 def __getattr__(name: str) -> object:

@@ -38,15 +38,29 @@ def spelling(request):
         yield
 
 
+def in_this_process(arguments):
+    result = CliRunner().invoke(main, arguments, "", catch_exceptions=False, prog_name="patchsweep")
+    return subprocess.CompletedProcess(arguments, result.exit_code, result.stdout, result.stderr)
+
+
 @pytest.fixture
-def patchsweep(tmp_path):
-    """Runs the command as a user would, in an empty folder, and checks its exit status."""
+def patchsweep(tmp_path, monkeypatch, request):
+    """Runs the command in an empty folder, and checks its exit status.
+
+    Starting Python takes longer than most commands. So a command has a process of its own only in
+    a test that is marked `processes`, or if it is given options for one.
+    """
+    monkeypatch.chdir(tmp_path)
 
     def run(*arguments, status=0, **options):
-        finished = subprocess.run(
-            [sys.executable, "-m", "patchsweep", *map(str, arguments)],
-            **{"cwd": tmp_path, "capture_output": True, "text": True, "timeout": 120} | options,
-        )
+        arguments = list(map(str, arguments))
+        if options or request.node.get_closest_marker("processes"):
+            finished = subprocess.run(
+                [sys.executable, "-m", "patchsweep", *arguments],
+                **{"cwd": tmp_path, "capture_output": True, "text": True, "timeout": 120} | options,
+            )
+        else:
+            finished = in_this_process(arguments)
         assert finished.returncode == status, finished.stdout + finished.stderr
         assert "Traceback" not in finished.stderr
         return finished
@@ -60,9 +74,9 @@ def refused(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
-        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
-        assert (result.exit_code, result.stdout) == (2, "")
-        assert result.stderr.count("Error: ") == 1
-        return result.stderr
+        finished = in_this_process(list(map(str, arguments)))
+        assert (finished.returncode, finished.stdout) == (2, "")
+        assert finished.stderr.count("Error: ") == 1
+        return finished.stderr
 
     return run

@@ -3,20 +3,16 @@
 import doctest
 import os
 import re
+import shlex
 import shutil
 import subprocess
-import sys
 
 import pytest
 
 from tests.sweeps import ROOT, write_script
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-STAND_INS = {
-    "patchsweep": f'exec "{sys.executable}" -m patchsweep "$@"',
-    "sbatch": "echo 1",
-    "scontrol": "echo MaxArraySize = 1001",
-}
+STAND_INS = {"sbatch": "echo 1", "scontrol": "echo MaxArraySize = 1001"}
 
 
 def examples(language):
@@ -34,16 +30,22 @@ def folder(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("script", examples("sh"))
-def test_commands(script, folder):
+@pytest.mark.parametrize("session", examples("console"))
+def test_commands_print_what_is_shown(session, folder, patchsweep, monkeypatch):
+    """A command follows a $. Any lines below it are its output, in which ... stands for more."""
     (folder / "bin").mkdir()
     for name, body in STAND_INS.items():
         write_script(folder / "bin" / name, body)
-    environment = os.environ | {"PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}"}
-    finished = subprocess.run(
-        ["sh", "-ec", script], cwd=folder, env=environment, capture_output=True, text=True
-    )
-    assert finished.returncode == 0, finished.stderr
+    monkeypatch.setenv("PATH", str(folder / "bin"), prepend=os.pathsep)
+    for example in f"\n{session}".split("\n$ ")[1:]:
+        command, _, shown = example.partition("\n")
+        program, *arguments = shlex.split(command, comments=True)
+        if program == "patchsweep":
+            printed = patchsweep(*arguments).stdout
+        else:
+            printed = subprocess.check_output(command, shell=True, text=True)
+        flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        assert not shown or doctest.OutputChecker().check_output(shown, printed, flags), printed
 
 
 @pytest.mark.parametrize("text", examples("toml"))

@@ -38,12 +38,12 @@ from patchsweep.series.power import to_float
 MAX_WORK = 5 * 10**10
 _EXACT_SECONDS = 10  # By an estimate that allows nothing for what geometries share.
 _REAL = (
-    "That is the best patch that can really be run. Scatter is the standard deviation of its error "
-    "of D2 from place to place, per unit standard deviation of eta, where kappa = 1 + eta."
+    "Scatter is how much a patch's diffusivity varies from place to place, as a share of how much "
+    "kappa does."
 )
 _UNLIMITED = (
-    "The list holds only for an unlimited ensemble, which averages the scatter away and leaves a "
-    "bias; its points are for one configuration. A real patch has the scatter too."
+    "The list's order holds only for an unlimited ensemble, which averages the scatter away. Its "
+    "points are for one configuration."
 )
 
 
@@ -105,10 +105,7 @@ def advise_measured(medium: Medium, search: Search) -> Advice:
     period = kappa[:K]
     check_float_range(medium, option("kappa"))
     floats = medium.values[:K]
-    caveat = (
-        "This holds only if the values are one period. If they are a stretch of a medium that does "
-        f"not repeat, give them with {option('sample')}."
-    )
+    caveat = f"That takes the values as one period; if they do not repeat, use {option('sample')}."
     rounded = _in_floating_point(1 / floats)
     is_exact = _is_small(period, search.half_widths((K,)))
     return Advice(
@@ -182,11 +179,7 @@ def _remarks(period: Floats, count: int) -> list[str]:
         return ["The values are all the same, so every geometry is exact."]
     if count > K:
         return [f"The sample repeats exactly, so its least period is used: K = {K:,}."]
-    return [
-        f"All the values are taken as one period, K = {K:,}, which {option('sample')} does not "
-        "assume.",
-        *near_period_remark(period),
-    ]
+    return list(near_period_remark(period))
 
 
 class RandomAdvice(Advice):

@@ -7,9 +7,9 @@ from patchsweep.cli import closure, dynamics, generate, recommend, submit, sweep
 from patchsweep.cli.process import Program
 
 JOBS = {
+    "Sweep over many patches": (sweep.run, sweep.plot, sweep.status),
     "Choose a patch": (recommend.recommend, generate.generate),
     "Examine one patch": (closure.closure, dynamics.spectrum, dynamics.simulate),
-    "Sweep over many": (sweep.run, sweep.plot, sweep.status),
     "Sweep on a cluster": (submit.submit, sweep.collect),
 }
 COMMANDS = {str(command.name): command for commands in JOBS.values() for command in commands}
@@ -36,8 +36,8 @@ class Commands(Program):
 )
 @click.version_option(__version__, prog_name="patchsweep")
 def main() -> None:
-    """Which patch, with which coupling and buffer, best recovers the large-scale diffusion of a
-    rough medium?
+    """Patch dynamics simulates a fine lattice only on small, coupled patches. This finds how wide
+    they must be, and how to couple them, to get the large-scale diffusion right.
 
     \b
     Start with one of:

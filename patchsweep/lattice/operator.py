@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import block_array, csc_array, csr_array, diags_array, eye_array, kron, vstack
+from scipy.sparse import block_array, csc_array, csr_array, diags_array, eye_array, vstack
 from scipy.sparse.linalg import splu
 
 from patchsweep.lattice.arrays import Array, Floats, Sparse, harmonic_mean, norm
@@ -158,5 +158,14 @@ def differences(points: int) -> Sparse:
 
 
 def repeated(block: Any, count: int) -> Sparse:
-    """Put copies of a matrix along a diagonal."""
-    return csr_array(block if count == 1 else kron(eye_array(count), csr_array(block), "csr"))
+    """Put copies of a matrix along a diagonal. SciPy's kron would sort all their entries again.
+
+    >>> repeated([[1, 2]], 2).toarray()
+    array([[1, 2, 0, 0],
+           [0, 0, 1, 2]])
+    """
+    block, copies = csr_array(block), np.arange(count)[:, None]
+    rows, columns = block.shape
+    starts = np.append(block.indptr[:-1] + block.nnz * copies, block.nnz * count)
+    entries = np.tile(block.data, count), (block.indices + columns * copies).ravel(), starts
+    return csr_array(entries, shape=(rows * count, columns * count))

@@ -19,8 +19,8 @@ VALUES = np.random.default_rng(0).integers(10, 30, 400)
         ({"kappa": [1, 7, 0.3], "top": 3}, "--kappa 1,7,0.3 --top 3"),
         ({"random": True, "coupling": ["edge", "buffer"]}, "--random --coupling buffer,edge"),
         (
-            {"sample": pd.Series(VALUES), "placements": np.int64(50)},
-            f"--sample {','.join(map(str, VALUES))} --placements 50",
+            {"sample": pd.Series(VALUES), "placements": np.int64(50), "tolerance": 0.3},
+            f"--sample {','.join(map(str, VALUES))} --placements 50 --tolerance 0.3",
         ),
     ],
     ids=["K", "kappa", "random", "sample"],

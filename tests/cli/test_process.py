@@ -8,6 +8,8 @@ from patchsweep import run_sweep
 from patchsweep.cli import COMMANDS, main
 from tests.sweeps import rows, start
 
+pytestmark = pytest.mark.processes
+
 SMALL = ("-K", 2, "-n", 3, "--out", "out")
 
 

@@ -45,7 +45,7 @@ def test_top_shortens_either_format():
 
 def test_when_no_exact_geometry_fits_the_smallest_is_named():
     text = prose("-K", 7, "--max-n", 4)
-    assert "use n = 4, b = 3 with the full ensemble: error 0 for 126 points" in text
+    assert "use n = 4, b = 3 with the full ensemble: an error of 0 % for 126 points" in text
     assert "exact in D2 only" in text
     assert "raise --max-n to 7" in text
 
@@ -121,7 +121,8 @@ def test_edges_come_with_their_cutoff_and_their_closing_bond():
     text = prose("--kappa", "7,1,0.3,2,4", "--max-n", 8, "--coupling", "buffer,edge")
     assert "use edge coupling, width 7" in text
     assert "needs --cutoff 4" in text
-    assert "should be a weak one: here it is value 1, and the weakest is value 3" in text
+    assert "starts at its weakest value, number 3" in text
+    assert "weakest" not in prose("--kappa", "0.3,2,4,7,1", "--max-n", 8, "--coupling", "edge")
 
 
 def test_edges_on_a_random_medium_come_with_the_buffers_to_fall_back_on():

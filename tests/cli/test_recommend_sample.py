@@ -99,16 +99,18 @@ def test_a_tolerance_bounds_the_solution_and_the_list_keeps_its_own_error():
     assert runs[0]["points"] < runs[1]["points"]
 
 
-def test_the_readme_gives_the_command_that_its_example_prints():
-    lines = (SWEEPS.parent / "README.md").read_text("utf-8").splitlines()
-    asked, printed = (
-        shlex.split(line.replace("sweeps/", f"{shlex.quote(str(SWEEPS))}/"))[1:]
-        for line in lines
-        if line.startswith("patchsweep") and "media.csv" in line
-    )
-    _, notes, command = recommend(*asked[2:])
-    assert command == printed
-    assert "off by 3.6 %" in notes
+def test_a_long_search_is_shorter_says_so_and_leads_with_the_same_patches(no_trials, monkeypatch):
+    field = generate_medium("lognormal", (60, 60), 1, sigma=0.5)
+    asked = {"sample": field, "placements": 36, "jobs": 1}
+    monkeypatch.setattr("patchsweep.advice.survey._LONG", 0.5)
+    monkeypatch.setattr("patchsweep.advice.survey._FIRST_LOOK", 0.4)
+    for tolerance in None, 0.05:
+        short, full = (recommend_patch(8, **asked, tolerance=tolerance, thorough=x) for x in (0, 1))
+        assert "may skip some sizes" in " ".join(short.attrs["notes"].split())
+        assert "skip" not in full.attrs["notes"] and set(full.placements) == {36}
+        pd.testing.assert_frame_equal(short.head(2), full.head(2), check_dtype=False)
+        if tolerance is None:
+            assert len(short) < len(full) and set(short.placements) == {9, 36}
 
 
 def test_a_lucky_draw_is_not_advised():

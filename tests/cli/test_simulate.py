@@ -27,7 +27,13 @@ def test_the_table_the_figure_and_the_summary(patchsweep, table, tmp_path):
     )
     assert "Warning" not in finished.stderr
     written = {path.name for path in (tmp_path / "results/simulate").iterdir()}
-    assert written == {"simulation.csv", "simulation.png", "simulation.pdf"}
+    assert written == {
+        "simulation.csv",
+        "simulation.png",
+        "simulation.pdf",
+        ".simulation.json",
+        "README.md",
+    }
 
 
 @pytest.mark.parametrize("shape", [(24, 40), (10, 12, 20)])

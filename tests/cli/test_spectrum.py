@@ -37,7 +37,13 @@ def test_the_table_the_figure_and_the_verdict(patchsweep, table, tmp_path):
     assert_allclose(rows.relative_error, abs(rows.patch_re / rows.lattice - 1))
     assert rows.relative_error.isna().tolist() == [True, False, False, False, False]
     written = {path.name for path in (tmp_path / "results/spectrum").iterdir()}
-    assert written == {"spectrum.csv", "spectrum.png", "spectrum.pdf"}
+    assert written == {
+        "spectrum.csv",
+        "spectrum.png",
+        "spectrum.pdf",
+        ".spectrum.json",
+        "README.md",
+    }
 
     patchsweep(*COMMAND, "--no-plots", "--decimal-comma")
     pd.testing.assert_frame_equal(table(sep=";", decimal=","), rows)

@@ -10,6 +10,8 @@ import pytest
 
 from tests.sweeps import wait_until
 
+pytestmark = pytest.mark.processes
+
 PROGRAM = """
 import os, signal, sys, time
 from patchsweep.cli.process import Program

@@ -7,9 +7,10 @@ from functools import cache
 import pytest
 from flint import fmpq
 
-from patchsweep import run_sweep, solve_case
+from patchsweep import CaseResult, run_sweep, solve_case
 from patchsweep.couplings.buffer.geometry import Buffered
-from patchsweep.exact.linearised import Kernel, linearised_closure
+from patchsweep.exact.coefficients import lattice_coefficients
+from patchsweep.exact.linearised import Kernel, linearised_closure, solver_for
 from patchsweep.patches.geometry import Ensemble
 from tests.oracle import DATA
 
@@ -21,7 +22,16 @@ WHOLE_PERIODS = {(K, n, b) for K, n, b in GRID if (2 * b + 1) % K == 0}
 
 @cache
 def solved(ensemble):
-    return {case: solve_case(*case, ensemble) for case in GRID}
+    """Each case, as `solve_case` gives it, but with the periods sharing each geometry's work."""
+    solvers = {(n, b): solver_for(Buffered(n, b), Ensemble(ensemble)) for n, b in GEOMETRIES}
+
+    def result(K, n, b):
+        patch, lattice = solvers[n, b](K), lattice_coefficients(K)
+        d, f, *others = ([*map(Fraction, x.texts())] for x in (*patch[:2], *lattice[:2]))
+        return CaseResult(d, f, Fraction(str(patch.drift)), *others)
+
+    assert result(5, 7, 1) == solve_case(5, 7, 1, ensemble)
+    return {case: result(*case) for case in GRID}
 
 
 @pytest.fixture(scope="module")

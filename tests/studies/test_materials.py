@@ -50,4 +50,4 @@ def test_names_stay_text(patchsweep, tmp_path):
     table = tmp_path / "out/materials.csv"
     assert table.read_bytes().startswith(b"\xef\xbb\xbf")
     assert {row["material"] for row in rows(table)} == {"'=1+1", "'1-2", *names[1:4], *names[5:]}
-    assert {path.stem for path in table.parent.iterdir()} == {"materials", "run"}
+    assert {path.stem for path in table.parent.iterdir()} == {"materials", "run", "README"}

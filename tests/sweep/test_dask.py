@@ -58,6 +58,7 @@ def test_a_bad_case_on_the_cluster_fails_alone(patchsweep, monkeypatch, fault, c
     assert cause in failure["error"]
 
 
+@pytest.mark.processes  # Python's warnings reach standard error only there.
 def test_samples_travel_once_and_give_the_same_bytes(patchsweep, cluster, tmp_path):
     # The line is past the 10 MB at which Dask warns of a large graph.
     sweep = write_samples(tmp_path, values=1_500_000)

@@ -102,9 +102,10 @@ class ConservativeOperator(PatchOperator):
         left = closing - local @ correctors
         tensors = left.T @ diags_array(c) @ left + shift * correctors.T @ correctors
         between = factorised(points * shift * eye_array(P) + slopes.T @ tensors @ slopes)
+        to_slopes, to_patches = correctors.T, slopes.T
 
         def solve(f: Array) -> Array:
-            U = between(slopes.T @ (correctors.T @ f) - f.reshape(P, points).sum(axis=1))
+            U = between(to_patches @ (to_slopes @ f) - f.reshape(P, points).sum(axis=1))
             U -= U.mean() + f.mean() / shift  # The total is known, and rounding must not move it.
             return np.asarray(np.repeat(U, points) - within(f) - correctors @ (slopes @ U))
 

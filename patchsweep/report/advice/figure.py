@@ -99,7 +99,7 @@ def _error_against_size(axes: Axes, advice: Advice, by_width: bool) -> None:
     measure = _AXES.get(advice.runnable_measure, advice.measure)
     for words, formula in _FORMULAS.items():
         measure = measure.replace(words, formula)
-    cost = "lattice points per patch, in all its members"
+    cost = "cost: points simulated for each patch"
     axes.set(xlabel="width of a patch, in cells" if by_width else cost, ylabel=measure)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from math import lcm
 
-from patchsweep.advice.cutoff import USUAL_CUTOFF, InterpolationError
 from patchsweep.advice.ranking import SEARCH_LIMIT, Advice, Candidate
 from patchsweep.errors import counted, option, options, percent
 from patchsweep.inputs.ranges import format_range
@@ -16,6 +15,10 @@ def named(candidate: Candidate) -> str:
 
 def described(candidate: Candidate, measure: str = "error") -> str:
     cost = counted(candidate.points, "point")
+    if candidate.is_exact:
+        return f"{named(candidate)}: exact, for {cost}"
+    if measure == "error":
+        return f"{named(candidate)}: an error of {percent(candidate.error)} for {cost}"
     return f"{named(candidate)}: {measure} {candidate.error:.3g} for {cost}"
 
 
@@ -30,7 +33,7 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
     period = "every period" if len(periods) > 1 else "the period"
     if candidate.is_exact:
         if geometry.is_lattice(candidate.ensemble):
-            return "exact at every order: the members join into the lattice"
+            return "exact at every order: the translations join into the lattice"
         return f"exact at every order: {period} divides {geometry.reach_formula}"
     if periods and all(geometry.kind(K) is not Kind.GENERIC for K in periods):
         divided = "2b + 1 or n - b" if len(periods) > 1 else "2b + 1"
@@ -39,7 +42,7 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
         return f"at worst {candidate.more['worst_error']:.3g}, when K = {candidate.more['worst_K']}"
     if not geometry.has_buffers:
         rest = f", {geometry.reach % lcm(*periods):,} past whole periods" if periods else ""
-        return f"its interior, {geometry.reach:,} across, made periodic{rest}"
+        return f"takes its inner {geometry.reach:,} as one period{rest}"
     if candidate is best:
         return f"the best buffer for n = {geometry.n}"
     if candidate.error == best.error:
@@ -59,9 +62,9 @@ def verdict(advice: Advice) -> str:
 
 
 def notes(advice: Advice) -> Iterator[str]:
+    yield from _edges(advice)
     yield from advice.remarks
     yield from _exactness(advice)
-    yield from _edges(advice)
     if advice.listed and (rule := advice.rule_as_run):
         outcome = f"gives {described(rule, advice.runnable_measure)}"
         outcome = "is the best here" if rule is advice.runnable[0] else outcome
@@ -124,39 +127,24 @@ def _exactness(advice: Advice) -> Iterator[str]:
 
 
 def _edges(advice: Advice) -> Iterator[str]:
+    """Say what cutoff edges need, and if they are advised, how else to lessen that error."""
     named = filter(None, (advice.choice, *advice.listed))
-    if edge := next((c for c in named if c.geometry.has_closing_bond), None):
-        yield f"{_cutoff(edge, advice.interpolation(edge))} {_closing_bond(advice)}"
-    if edge and edge is advice.choice and not advice.periods:
-        others = advice.search.select(advice.runnable)
-        if other := next((c for c in others if c.geometry.has_buffers), None):
-            yield (
-                "On a random line that often outweighs the patch's own error. Buffers avoid it: "
-                f"{described(other, advice.runnable_measure)}."
-            )
-
-
-def _cutoff(edge: Candidate, needs: InterpolationError) -> str:
-    is_unusual = needs.cutoff != USUAL_CUTOFF
-    usual = f"the usual cutoff of {USUAL_CUTOFF} adds about {percent(needs.error(USUAL_CUTOFF))}"
-    return (
-        f"Edge coupling adds an error of interpolation. At width {edge.geometry.width:,}, "
-        f"with {needs.patches} patches to a wavelength, it needs "
-        f"{options(cutoff=needs.cutoff or 'spectral')} to keep that under "
-        f"{percent(needs.allowed)}"
-    ) + (f"; {usual}." if is_unusual else ".")
-
-
-def _closing_bond(advice: Advice) -> str:
-    text = (
-        "The error grows with the diffusivity of the closing bond, the patch's leftmost, so that "
-        "bond should be a weak one"
+    if not (edge := next((c for c in named if c.geometry.has_closing_bond), None)):
+        return
+    needs = advice.interpolation(edge)
+    yield (
+        f"Edge coupling at width {edge.geometry.width:,} needs "
+        f"{options(cutoff=needs.cutoff or 'spectral')} to interpolate within "
+        f"{percent(needs.allowed)}, at {needs.patches} patches to a wavelength."
     )
-    if (kappa := advice.kappa) is None:
-        if advice.periods:
-            return f"{text}; these figures are for an average one."
-        return f"{text}. Closing bonds that differ from patch to patch add more, at any cutoff."
-    weakest = int(kappa.argmin())
-    if not weakest:
-        return f"{text}, as value 1 is here."
-    return f"{text}: here it is value 1, and the weakest is value {weakest + 1:,}."
+    if edge is not advice.choice:
+        return
+    if advice.kappa is not None and not edge.ensemble.is_translated and advice.kappa.argmin():
+        weakest = advice.kappa.argmin() + 1
+        yield f"It does better if the period starts at its weakest value, number {weakest:,}."
+    others = () if advice.periods else advice.search.select(advice.runnable)
+    if other := next((c for c in others if c.geometry.has_buffers), None):
+        yield (
+            "On a random line each patch's first bond adds a further error, which is often the "
+            f"larger. Buffers avoid it: {described(other, advice.runnable_measure)}."
+        )

@@ -65,8 +65,8 @@ def _by_placements(advice: SampleAdvice) -> Iterator[str]:
     )
     yield f"use {patch}." if advice.choice else f"no patch serves. The nearest is {patch}."
     yield (
-        "This rests on the placements alone: it is the error of one patch's D2. No solution was "
-        f"checked, since {advice.untried}."
+        "This rests on the placements alone: it is the error of one patch's diffusivity. No "
+        f"solution was checked, since {advice.untried}."
     )
 
 

@@ -13,6 +13,11 @@ from patchsweep.report.advice import notes, sample_notes
 from patchsweep.report.advice.notes import reasons
 from patchsweep.report.terminal import aligned
 
+_QUANTITIES = {
+    "d_0": "Delta d_0 is the relative error in how much variation slows diffusion",
+    "D2": "D2 is the large-scale diffusivity",
+}
+
 
 def advice_text(advice: Advice, top: int) -> str:
     verdict, *remarks = _in_words(advice)
@@ -60,7 +65,8 @@ def _table(advice: Advice, top: int) -> list[str]:
     ]
     header = [*shape, "ensemble", "error", *parts, "points", "why"]
     sides = "".join("<" if key in ("coupling", "ensemble", "why") else ">" for key in header)
-    legend = f"Columns: error = {advice.measure}; points = lattice points for each patch."
+    quantity = next(words for symbol, words in _QUANTITIES.items() if symbol in advice.measure)
+    legend = f"The error is {advice.measure}, where {quantity}. The points are a patch's cost."
     order = "best" if advice.search.tolerance is None else "cheapest"
     if count < total:
         legend += f" These are the {order} {count:,} of {total:,}; {option('top')} shows more."

@@ -77,8 +77,8 @@ class SpectrumReport:
         if (groups := spectrum.groups.shape[1]) > 1 and spectrum.has_lattice:
             worst = abs(spectrum.groups[1] / spectrum.lattice[1] - 1).max()
             lines.append(
-                f"The members form {groups} groups, each with its own slow modes. The table has "
-                f"the slowest; in mode {_name(spectrum, 1)} the worst is off by {worst:.2e}."
+                f"The translations form {groups} groups, each with its own slow modes. The table "
+                f"has the slowest; in mode {_name(spectrum, 1)} the worst is off by {worst:.2e}."
             )
         if scheme.gamma == 0:
             zeros = counted(scheme.patch_count * groups, "zero eigenvalue")

@@ -97,9 +97,8 @@ def of_samples(saved: Saved) -> str:
     """Name the best patch for each sample."""
     title = "The best patch for each sample, by its drift and then its error:"
     caveat = (
-        "Errors are of D2, relative to the whole sample's, and flatter a patch that covers much of "
-        "it.\nThey are of one patch by itself; `patchsweep recommend --sample` judges by the "
-        "solution."
+        "Errors are of one patch's diffusivity against the whole sample's, and so flatter a patch "
+        "that\ncovers much of it. `patchsweep recommend --sample` judges patches by their solution."
     )
     best = _best(
         [(None, sample) for sample in saved.samples],

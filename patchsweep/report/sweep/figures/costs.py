@@ -53,7 +53,7 @@ def draw_costs(panels: Sequence[Axes], y_labels: Sequence[str], entries: list[En
         plot([entry for entry in shown if entry.drift], _DRIFTS)
         scale.label(axes)
         _label_x(axes, min(e.points for e in entries), max(e.points for e in entries))
-        axes.set(xlabel="points per patch, in all its members", ylabel=y_labels[index])
+        axes.set(xlabel="cost: points simulated for each patch", ylabel=y_labels[index])
 
 
 def cost_legend(figure: Figure, groups: Iterable[list[Entry]], more: Sequence[Artist] = ()) -> None:
