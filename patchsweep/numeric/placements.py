@@ -151,11 +151,12 @@ class LinePlacements(Placements):
     def costs(self, width: int, patches: Sequence[Patch], placements: int) -> tuple[int, int]:
         """Estimate the cost of the work that the patches share, and of what they do separately.
 
-        The shared part is that of gathering the windows, and of a band that is not all used.
+        The shared part is that of gathering the windows, and of the sums that a drift needs.
         """
-        steady = 8 + width // 4
-        each = sum((4 if g.drifts(ensemble) else 1) * steady for g, ensemble in patches)
-        return 100 + placements * 3 * steady // 1000, 100 * len(patches) + placements * each // 1000
+        steady, drifting = 8 + width // 4, sum(g.drifts(ensemble) for g, ensemble in patches)
+        shared, each = 60 if drifting else 3, len(patches) + 2 * drifting
+        work = placements * steady
+        return 100 + shared * work // 1000, 100 * len(patches) + each * work // 1000
 
     def measure(self, patches: Sequence[Patch], chosen: range, count: int) -> list[list[Moments]]:
         parts: dict[Patch, list[Moments]] = {patch: [] for patch in patches}
@@ -223,7 +224,7 @@ class FieldPlacements(Placements):
                 self.medium, (width,) * self.medium.dimensions
             )
         buffered = sum(geometry.has_buffers for geometry, _ in patches)
-        shared = 1000 + 8 * width**2 + width**4 // 1000 if buffered or not patches else 0
+        shared = 1000 + 8 * width**2 + width**4 // 1000 if buffered else 0
         each = buffered * (600 + 3 * width**2) + (len(patches) - buffered) * (1200 + width**3 // 14)
         return placements * shared, placements * each
 

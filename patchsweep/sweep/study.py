@@ -59,7 +59,7 @@ class Solver(ABC):
 
     @abstractmethod
     def cost(self, unit: Unit) -> int:
-        """Estimate the work of a unit. With no members, that is the work that they share."""
+        """Estimate the work of a unit, in which what its members share counts once."""
 
     @abstractmethod
     def size(self, unit: Unit) -> int:
@@ -161,12 +161,12 @@ def batches(solver: Solver, units: Iterable[Unit], target: int) -> Iterator[Batc
 def _pieces(unit: Unit, target: int, solver: Solver) -> Iterator[tuple[Unit, int]]:
     """Split a unit into pieces, and yield each with its cost.
 
-    A cost is within the target, unless the work that the pieces share would then dominate.
+    A cost is within the target, unless the work that each piece repeats would then dominate.
     """
-    cost = solver.cost(unit)
-    is_slow = cost > target and cost > 8 * solver.cost(Unit(unit.group, ()))
-    if len(unit.members) > 1 and (is_slow or solver.size(unit) > _BATCH_BYTES):
-        for half in reversed(unit.halves()):
+    cost, halves = solver.cost(unit), unit.halves()
+    is_slow = cost > target and cost > 8 * (sum(map(solver.cost, halves)) - cost)
+    if len(halves) > 1 and (is_slow or solver.size(unit) > _BATCH_BYTES):
+        for half in reversed(halves):
             yield from _pieces(half, target, solver)
     else:
         yield unit, cost
