@@ -169,8 +169,8 @@ def _repeats(sample: Placements) -> list[str]:
         ]
     if near := near_period(sample.medium.values):
         return [
-            f"It nearly repeats every {near.period:,} values. A patch that is exact for that "
-            "period need not be stable here, so check it in place."
+            f"The sample nearly repeats every {near.period:,} values. A patch that is exact for "
+            "that period need not be stable here, so check it in place."
         ]
     return []
 

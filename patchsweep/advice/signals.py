@@ -74,7 +74,7 @@ def near_period_remark(values: Floats) -> list[str]:
     if near is None:
         return []
     return [
-        f"It nearly repeats every {near.period:,} values (autocorrelation "
+        f"The medium nearly repeats every {near.period:,} values (autocorrelation "
         f"{near.correlation:.2f}). If that is the material's period and the rest is error of "
         f"measurement, ask again with {options(K=near.period)}."
     ]

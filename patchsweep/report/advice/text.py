@@ -66,7 +66,7 @@ def _table(advice: Advice, top: int) -> list[str]:
     header = [*shape, "ensemble", "error", *parts, "points", "why"]
     sides = "".join("<" if key in ("coupling", "ensemble", "why") else ">" for key in header)
     quantity = next(words for symbol, words in _QUANTITIES.items() if symbol in advice.measure)
-    legend = f"The error is {advice.measure}, where {quantity}. The points are a patch's cost."
+    legend = f"The list gives each patch's {advice.measure}, where {quantity}. Points are its cost."
     order = "best" if advice.search.tolerance is None else "cheapest"
     if count < total:
         legend += f" These are the {order} {count:,} of {total:,}; {option('top')} shows more."

@@ -71,7 +71,15 @@ class SpectrumReport:
     @property
     def summary(self) -> str:
         spectrum, scheme = self.spectrum, self.spectrum.scheme
-        lines = [described(scheme), "", _slow_modes(spectrum), "", cost(scheme)]
+        lines = [described(scheme), "", _verdict(spectrum), f"Examined: {spectrum.examined}."]
+        if self.advice:
+            lines.append(self.advice)
+        elif not (scheme.medium.repeats or scheme.geometry.conserves_mass):
+            lines.append(
+                "This coupling does not conserve mass on a sample, so its solution can be wrong "
+                "though its rates are right.\n`patchsweep simulate` compares the solutions."
+            )
+        lines += ["", _slow_modes(spectrum), "", cost(scheme)]
         if scheme.velocity:
             lines.insert(-1, _speeds(spectrum))
         if (groups := spectrum.groups.shape[1]) > 1 and spectrum.has_lattice:
@@ -83,19 +91,7 @@ class SpectrumReport:
         if scheme.gamma == 0:
             zeros = counted(scheme.patch_count * groups, "zero eigenvalue")
             lines.append(f"The uncoupled patches have {zeros}.")
-        lines += [
-            _gap(spectrum),
-            _verdict(spectrum),
-            f"Examined: {spectrum.examined}.",
-        ]
-        if self.advice:
-            lines.append(self.advice)
-        elif not (scheme.medium.repeats or scheme.geometry.conserves_mass):
-            lines.append(
-                "This coupling does not conserve mass on a sample, so its solution can be wrong "
-                "though its rates are right.\n`patchsweep simulate` compares the solutions."
-            )
-        return "\n".join(lines)
+        return "\n".join([*lines, _gap(spectrum)])
 
     def write_table(self, path: Path, decimal_comma: bool) -> None:
         write_table(path, ",".join(self.columns), self._rows(), decimal_comma)
