@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 Advance: TypeAlias = Callable[[int], object]
+Share: TypeAlias = Callable[[], float]
 
 _QUIET_SECONDS = 2.0
 _TICK_SECONDS = 0.2
@@ -43,12 +44,17 @@ def note(text: str) -> None:
 
 
 @contextmanager
-def progress(verb: str, total: int | None = None, unit: str = "steps") -> Iterator[Advance]:
-    """Yield a function to call with each amount finished. Only the outermost work is shown."""
+def progress(
+    verb: str, total: int | None = None, unit: str = "steps", share: Share | None = None
+) -> Iterator[Advance]:
+    """Yield a function to call with each amount finished. Only the outermost work is shown.
+
+    Where the steps differ in cost, `share` tells how much of the work is done.
+    """
     if not (_is_wanted and _showing.acquire(blocking=False)):
         yield lambda count: None
         return
-    meter = (_Bar if sys.stderr.isatty() else _Lines)(verb, total, unit)
+    meter = (_Bar if sys.stderr.isatty() else _Lines)(verb, total, unit, share)
     ended = threading.Event()
 
     def keep_time() -> None:
@@ -69,9 +75,10 @@ def progress(verb: str, total: int | None = None, unit: str = "steps") -> Iterat
 class _Lines:
     """Progress as lines in a log. Each waits half as long again as the one before."""
 
-    def __init__(self, verb: str, total: int | None, unit: str) -> None:
+    def __init__(self, verb: str, total: int | None, unit: str, share: Share | None) -> None:
         self._verb, self._total, self._unit = verb, total, unit
         self._done, self._start, self._due = 0, time.monotonic(), _QUIET_SECONDS
+        self._share = share or (lambda: self._done / total if total else 0)
 
     def advance(self, count: int) -> None:
         self._done += count
@@ -89,9 +96,11 @@ class _Lines:
         done, total = self._done, self._total
         amount = f"{done:,}{f' of {total:,}' if total else ''} {self._unit} "
         line = f"{self._verb}: {amount if total or done else ''}after {duration(elapsed)}"
-        if total and 0 < done < total:
-            line += f"; about {duration(elapsed * (total - done) / done)} to go"
-        print(line, file=sys.stderr, flush=True)
+        print("; ".join(filter(None, [line, self._to_go(elapsed)])), file=sys.stderr, flush=True)
+
+    def _to_go(self, elapsed: float) -> str:
+        share = self._share() if self._done > 1 else 0  # One step is no guide.
+        return f"about {duration(elapsed * (1 - share) / share)} to go" if 0 < share < 1 else ""
 
 
 class _Bar(_Lines):
@@ -107,19 +116,18 @@ class _Bar(_Lines):
         if self._bar is None:
             from tqdm import tqdm
 
-            form = None if self._total else "{desc}: {elapsed}"
+            counts = "{l_bar}{bar}| {n_fmt}/{total_fmt}{unit}," if self._total else "{desc}:"
             self._bar = tqdm(
                 desc=self._verb,
                 total=self._total,
                 initial=self._done,
                 unit=f" {self._unit}",
-                bar_format=form,
+                bar_format=counts + " {elapsed}{postfix}",
                 leave=False,
                 dynamic_ncols=True,
-                smoothing=0,
             )
         self._bar.n = self._done
-        self._bar.refresh()
+        self._bar.set_postfix_str(self._to_go(elapsed))
 
 
 def duration(seconds: float) -> str:

@@ -55,7 +55,8 @@ def test_sweep_files(text, folder, patchsweep):
 
 
 @pytest.mark.parametrize("text", examples("pycon"))
-def test_python(text):
+def test_python(text, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     test = doctest.DocTestParser().get_doctest(text, {}, "manual", None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0
 

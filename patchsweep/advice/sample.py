@@ -182,7 +182,7 @@ def _warn_if_short(values: Floats, first: Candidate) -> None:
         log.warning(
             f"the sample is too short for a patch of width {width:,}: only about "
             f"{counted(independent, 'placement')} can be independent, so the rms errors in the "
-            "list are uncertain, and they flatter"
+            "list are uncertain, and probably too small"
         )
     elif taken < _FEW_PLACEMENTS:
         log.warning(

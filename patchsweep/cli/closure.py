@@ -41,10 +41,11 @@ _MOST_ON_A_TERMINAL = 30_000
 @format_option("text", "latex", "latex-fragment", "json")
 @click.option("--full", is_flag=True, help="Print long results whole.")
 def closure(output_format: str, full: bool, **keywords: Any) -> None:
-    """Derive the exact closures of the lattice and of a patch.
+    """Find the effective diffusivity of a medium and of a patch.
 
-    Give -K for formulas, or --kappa for exact numbers. Without -n or --width, describes the lattice
-    alone. The format latex is a whole document, and latex-fragment is equations to paste.
+    On a line this derives the exact closure: give -K for formulas, or --kappa for numbers. Without
+    -n or --width, describes the lattice alone. The format latex is a whole document, and
+    latex-fragment is equations to paste.
 
     If --kappa is a field or a volume, gives its effective tensor, porosity and tortuosity, and a
     patch's drift and tensor.

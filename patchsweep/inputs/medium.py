@@ -72,7 +72,8 @@ def _in_doubles(directions: list[Found], request: Request, repeats: bool) -> Med
             found.values if found.unfloored is None else found.unfloored for found in directions
         )
         unfloored = Medium([values.astype(float, copy=False) for values in before])
-    return Medium(arrays, request.cell_sizes(arrays[0].ndim), repeats, unfloored)
+    sizes = request.cell_sizes(arrays[0].ndim, directions[0].flat_axis)
+    return Medium(arrays, sizes, repeats, unfloored)
 
 
 def _resolved(given: Values, request: Request, folder: Path | None) -> object:

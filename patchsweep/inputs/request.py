@@ -82,9 +82,14 @@ class Request:
         keyword = self.state_option or key
         return option(keyword) if value is None else options(**{keyword: value})
 
-    def cell_sizes(self, dimensions: int) -> tuple[float, ...]:
-        """Return the size of a cell along each axis. One length serves for all; a line has none."""
+    def cell_sizes(self, dimensions: int, flat_axis: int | None) -> tuple[float, ...]:
+        """Return the size of a cell along each axis. One length serves for all; a line has none.
+
+        A plane of a volume may also be given a length for its `flat_axis`, which is dropped.
+        """
         sizes = self.cell_size or (1.0,)
+        if flat_axis is not None and len(sizes) == 3:
+            sizes = sizes[:flat_axis] + sizes[flat_axis + 1 :]
         if len(sizes) not in (1, dimensions):
             raise InputError(
                 f"{self.source}: {self.option('cell_size')} has {len(sizes)} lengths, and the "

@@ -49,7 +49,7 @@ def _better_scheme(run: Simulation, typed: Collection[str]) -> str:
             if least <= ACCURATE and best:
                 break
     if best is None:
-        return "No nearby scheme did much better; `patchsweep recommend` searches further."
+        return "No nearby scheme did much better; `patchsweep recommend` says if any does."
     replaced = (key for key in ("n", "b", "width", "lagged") if key in typed)
     unused = [key for key in replaced if key not in best.geometry.keywords]
     without = f", and without {' or '.join(map(option, unused))}" if unused else ""

@@ -172,9 +172,9 @@ class Results:
         if before != _identity(manifest["sweep"]):
             words = "; ".join(starmap(_in_words, before.items()))
             log.warning(
-                f"replaced the results of another sweep in {self.path} ({words}). Run that "
-                f"sweep with another {option('out')}, and the cache rebuilds them from the cases "
-                "that it holds"
+                f"replaced the results of another sweep in {self.path} ({words}). To get them "
+                f"back, run that sweep with another {option('out')}; the cache rebuilds them "
+                "without solving the cases that it holds"
             )
 
 

@@ -93,14 +93,16 @@ def _solve(ledgers: list[Ledger], todo: list[list[Unit]], resources: Resources) 
         note(f"Solving {counted(cases, 'case')} {pool}{estimate}.")
         target = batch_cost(cost, pool.workers)
         queue = chain.from_iterable(batches(*job, target) for job in work)
+        spent = 0  # The slowest cases come first, so their count is no guide to the time left.
         with (
-            progress("Solving", cases, "cases") as advance,
+            progress("Solving", cases, "cases", lambda: spent / (cost or 1)) as advance,
             closing(solve_all(queue, pool)) as answers,
         ):
             for batch, records in answers:
                 if resources.cache:
                     resources.cache.write(batch, records)
                 ledger_of[id(batch.solver)].add(records)
+                spent += sum(map(batch.solver.cost, batch.units))
                 advance(len(records))
 
 

@@ -42,9 +42,10 @@ def _summary(directions: list[Found], request: Request) -> str:
         ends = f"first {found.text(0)}, last {found.text(values.size - 1)}"
     if values.ndim == 1:
         return f"Read {counted(values.size, 'value')} from {', '.join(source)}: {ends}"
+    sizes = request.cell_sizes(values.ndim, found.flat_axis)
     least, most = min(x.values.min() for x in directions), max(x.values.max() for x in directions)
     return (
         f"Read a {KINDS[values.ndim]} of {shape_text(values.shape)} cells ({values.size:,} "
-        f"values), each {by(request.cell_sizes(values.ndim))}, from {', '.join(source)}: {ends}, "
+        f"values), each {by(sizes)}, from {', '.join(source)}: {ends}, "
         f"least {least:.6g}, greatest {most:.6g}"
     )

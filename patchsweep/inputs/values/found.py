@@ -46,6 +46,8 @@ class Found:
     levels: str | None = None
     #: The lengths of a cell along the axes of `values`, if the file gives them.
     spacing: tuple[float, ...] | None = None
+    #: Which of x, y and z, from 0, was dropped to make a plane of a volume.
+    flat_axis: int | None = None
     #: The values along x, y and z, if the file has its own for each.
     directions: tuple["Found", ...] = ()
     #: The diffusivity of the cells that are inactive or filled in, and NaN in the others.

@@ -202,7 +202,7 @@ def _plane(found: Found, request: Request) -> Found:
 def _at(found: Found, axis: int, index: int) -> Found:
     spacing = found.spacing and found.spacing[:axis] + found.spacing[axis + 1 :]
     plane = found.part(lambda cells: np.moveaxis(cells, axis, 0)[index])
-    return replace(plane, spacing=spacing)
+    return replace(plane, spacing=spacing, flat_axis=2 - axis if plane.values.ndim == 2 else None)
 
 
 def _warn_of_cell_size(found: Found, request: Request) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from patchsweep.inputs.request import Phase, Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.series.power import to_float
 
+_MOST_LISTED = 8
 _LOGARITHM = re.compile(
     r"(?<![a-z])(?<!well[ _])(?:log|ln|lg)(?:arithm|10|2|e|₁₀)?"
     r"(?:[^a-z]|$|k[xyzh]?(?![a-z])|d(?![a-z])|kappa|perm|diff|cond)|(?:perm|kappa)(?:log|ln)",
@@ -90,7 +92,7 @@ def _with_phases(found: Found, phases: tuple[Phase, ...], request: Request) -> F
         kappa[inside] = np.interp(levels[inside], [low, high], [to_float(start), to_float(end)])
         texts[inside] = str(start) if start == end else None
     if np.isnan(kappa).any():
-        raise InputError(_about_levels(found, levels[np.isnan(kappa)], request))
+        raise InputError(_about_levels(found, levels, request, np.isnan(kappa)))
     inverse = np.searchsorted(levels, found.values)
     exact = texts[inverse] if inverse.ndim == 1 else None
     return replace(found, values=kappa[inverse], texts=exact, levels=None)
@@ -100,20 +102,37 @@ def _level(found: Found, level: float) -> str:
     return f"#{int(level):06x}" if found.levels == "colour" else f"{float(level):.12g}"
 
 
-def _about_levels(found: Found, levels: Array, request: Request) -> str:
-    names = [_level(found, level) for level in (levels if len(levels) <= 8 else levels[[0, -1]])]
-    if len(levels) <= 8:
-        shown, ranges = ", ".join(names), names
+def _about_levels(
+    found: Found, levels: Array, request: Request, is_missing: Array | slice = slice(None)
+) -> str:
+    """Name the levels that lack a diffusivity, and offer phases that cover every level."""
+
+    def phases(values: Iterable[int]) -> str:
+        return request.option("phases", ",".join(map("{}={}".format, ranges, values)))
+
+    def span(some: Array, joint: str) -> str:
+        return f"{_level(found, some[0])}{joint}{_level(found, some[-1])}"
+
+    missing = levels[is_missing]
+    if len(missing) <= _MOST_LISTED:
+        shown = ", ".join(_level(found, level) for level in missing)
     else:
-        shown, middle = f"from {names[0]} to {names[1]}", len(levels) // 2
-        below, above = _level(found, levels[middle - 1]), _level(found, levels[middle])
-        ranges = [f"{names[0]}..{below}", f"{above}..{names[1]}"]
+        shown = f"from {span(missing, ' to ')}"
+    if len(levels) <= _MOST_LISTED:
+        ranges, mend = [_level(found, level) for level in levels], "give each one"
+    else:
+        ranges = [span(half, "..") for half in np.split(levels, [len(levels) // 2])]
+        mend = "choose a threshold; give one to the levels on each side"
+    count = len(ranges)
     # A zero would cut a line in two, so only a field or a volume is offered a solid.
-    has_solid = found.values.ndim > 1 and len(levels) > 1
-    example = ",".join(f"{name}={i}" for i, name in enumerate(ranges, start=0 if has_solid else 1))
-    mend = f"and 0 to a solid; if that is {ranges[0]}, then" if has_solid else "as with"
+    if found.values.ndim > 1 and count > 1:
+        mend += (
+            f", and 0 to a solid. If the solid is {ranges[0]}, give {phases(range(count))}; if it "
+            f"is {ranges[-1]}, give {phases(reversed(range(count)))}"
+        )
+    else:
+        mend += f", as with {phases(range(1, count + 1))}"
     return (
         f"{found.origin}: a diffusivity is needed for "
-        f"{counted(len(levels), found.levels or 'phase')} ({shown}); give each one, {mend} "
-        + request.option("phases", example)
+        f"{counted(len(missing), found.levels or 'phase')} ({shown}); {mend}"
     )

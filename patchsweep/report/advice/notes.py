@@ -42,7 +42,7 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
         return f"at worst {candidate.more['worst_error']:.3g}, when K = {candidate.more['worst_K']}"
     if not geometry.has_buffers:
         rest = f", {geometry.reach % lcm(*periods):,} past whole periods" if periods else ""
-        return f"takes its inner {geometry.reach:,} as one period{rest}"
+        return f"treats its inner width, {geometry.reach:,}, as the period{rest}"
     if candidate is best:
         return f"the best buffer for n = {geometry.n}"
     if candidate.error == best.error:

@@ -48,9 +48,9 @@ def _by_trial(advice: SampleAdvice, trial: Trial) -> Iterator[str]:
             f"{goal}. The nearest is {layout}."
         )
     yield (
-        f"Its solution is off by {percent(trial.errors[0])}, and by up to {percent(trial.worst)} "
-        "with other positions, initial fields or times. It costs "
-        f"{percent(scheme.share)} of the lattice."
+        f"Its solution is off by {percent(trial.errors[0])} of the initial amplitude, and by up to "
+        f"{percent(trial.worst)} with the patches shifted, or other initial fields or times. It "
+        f"costs {percent(scheme.share)} of the lattice."
     )
     if advice.choice and scheme.share > CHEAP:
         yield "That is more than a quarter, but no cheaper trial did as well."
@@ -71,6 +71,10 @@ def _by_placements(advice: SampleAdvice) -> Iterator[str]:
 
 
 def notes(advice: SampleAdvice) -> Iterator[str]:
+    if not advice.choice:
+        has_room = 2 * advice.search.max_n + 3 <= advice.sample.widest
+        wider = f"A larger {option('max_n')} may do better" if has_room else "No larger n fits"
+        yield f"{wider}. `patchsweep closure` gives the whole sample's effective diffusivity."
     if advice.has_trend:
         yield (
             "The medium has a trend or thick beds, which a good patch follows. So the rms error of "

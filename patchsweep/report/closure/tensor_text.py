@@ -42,10 +42,10 @@ def _remarks(closure: FieldClosure) -> Iterator[str]:
         else f"none along {axis}, which is blocked"
         for axis, factor in zip(AXES, closure.tortuosity, strict=False)
     )
-    yield f"Porosity: {_numbers(closure, [closure.porosity])[0]}."
-    yield f"Tortuosity factors, the cells' mean over D2: {'; '.join(factors)}."
-    if all(closure.percolates):
-        yield "Every direction percolates."
+    if closure.porosity < 1:
+        paths = " Every direction percolates." if all(closure.percolates) else ""
+        yield f"Porosity: {_numbers(closure, [closure.porosity])[0]}.{paths}"
+    yield f"Tortuosity factors (the cells' mean / D2): {'; '.join(factors)}."
     if (values := closure.principal_values) is not None:
         largest, *others = shown = _numbers(closure, _chopped(values, values[0]))
         axes = joined(shown)

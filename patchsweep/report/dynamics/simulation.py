@@ -93,11 +93,12 @@ def summary(run: Simulation) -> str:
     known = facts(run)
     verdict = {True: "Stable", False: "Unstable", None: "Undecided"}[known["stable"]]
     lines = [
+        f"{verdict}: the largest growth rate found is {known['growth']:.3g}.",
         _accuracy(run),
+        "",
         *(_errors(run) if run.job.has_lattice else []),
         f"Change of mass, the mean of U: {run.mass_change + 0:.3g}.",
         cost(run.scheme),
-        f"{verdict}: the largest growth rate found is {known['growth']:.3g}.",
         f"Examined: {known['examined']}.",
     ]
     return "\n".join([_heading(run), "", *lines])

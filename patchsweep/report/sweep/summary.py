@@ -97,8 +97,9 @@ def of_samples(saved: Saved) -> str:
     """Name the best patch for each sample."""
     title = "The best patch for each sample, by its drift and then its error:"
     caveat = (
-        "Errors are of one patch's diffusivity against the whole sample's, and so flatter a patch "
-        "that\ncovers much of it. `patchsweep recommend --sample` judges patches by their solution."
+        "Errors are of one patch's diffusivity against the whole sample's, so they are too small "
+        "for a patch\nthat covers much of it. `patchsweep recommend --sample` judges patches by "
+        "their solution."
     )
     best = _best(
         [(None, sample) for sample in saved.samples],
@@ -107,7 +108,8 @@ def of_samples(saved: Saved) -> str:
         ("rms drift", "rms error", "|bias|"),
     )
     volumes = "\n".join(
-        f"The representative volume of {printable(sample.name)}. {representative_widths(sample)}"
+        f"The representative volume of {printable(sample.name)}, among the widths tried. A width "
+        f"of W holds (W - 2)^3 cells.\n{representative_widths(sample)}"
         for sample in saved.samples
         if sample.dimensions == 3
     )

@@ -202,3 +202,24 @@ def test_what_is_not_applied_is_named(deck, reading, words, read_cells, caplog):
 def test_refusal(deck, words, read_cells):
     with pytest.raises(InputError, match=re.escape(words)):
         read_cells(deck)
+
+
+def test_keywords_without_a_grid_ask_for_its_shape(patchsweep, tmp_path):
+    (tmp_path / "perm.inc").write_text("PERMX\n1 2 3 4 5 6 /\n")
+    closure = "closure", "--kappa", "perm.inc"
+    assert "give --shape NX,NY,NZ" in patchsweep(*closure).stderr
+    assert "grid size" not in patchsweep(*closure, "--shape", "3,2").stderr
+
+
+@pytest.mark.parametrize(
+    ("reading", "cell_size"),
+    [
+        ({"shape": "4,1,2"}, (3, 7)),
+        ({"shape": "4,2,1"}, (3, 5)),
+        ({"shape": "2,2,2", "slice": "x=1"}, (5, 7)),
+    ],
+)
+def test_a_plane_takes_its_own_two_of_three_cell_sizes(tmp_path, reading, cell_size):
+    (tmp_path / "perm.inc").write_text("PERMX\n1 2 3 4 5 6 7 8 /\n")
+    medium = read_sample(tmp_path / "perm.inc", reading | {"cell_size": "3,5,7"})
+    assert tuple(medium.cell_size) == cell_size

@@ -63,3 +63,14 @@ def test_natural_logarithms():
     assert read_sample([0, 1], {"log_base": "e"}).values == pytest.approx([1, math.e], rel=1e-15)
     with pytest.raises(InputError, match="if these are logarithms give --log-base"):
         read_sample([0.5, -1, 2, -0.3], {})
+
+
+@pytest.mark.parametrize("phases", ["0=0,255=1", "1..127=0,128..254=1"])
+def test_the_phases_offered_for_a_grey_scan_cover_it_with_either_one_solid(phases):
+    scan = np.arange(256).reshape(16, 16)
+    with pytest.raises(InputError, match="threshold") as refusal:
+        read_sample(scan, {"phases": phases})
+    offered = re.findall(r"--phases ([\d.=,]+)", str(refusal.value))
+    dark_is_solid, light_is_solid = (read_sample(scan, {"phases": x}).values for x in offered)
+    assert (dark_is_solid == (scan > 127)).all()
+    assert (light_is_solid == (scan <= 127)).all()

@@ -53,6 +53,11 @@ def read_grdecl(text: str, origin: str, request: Request) -> Found | None:
             )
     warn_of_unapplied(grid, [*used, "ACTNUM"], is_active)
     spacing = cell_sizes(grid, is_active, request)
+    if request.is_medium and not (grid.shape or request.shape or request.layout):
+        note(
+            f"{origin} gives no grid size, so its values are taken as a single line of cells. If "
+            f"they are a grid, that is wrong: give {request.option('shape', 'NX,NY,NZ')}."
+        )
     shape = grid.shape or (is_active.size,)
     found, *directions = (
         _without_inactive(_of_size(grid.array(name), is_active.size, chosen), is_active).part(
