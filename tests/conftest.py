@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -12,6 +13,11 @@ from patchsweep.errors import command_line_spelling
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What has been imported lives to the end, so the garbage collector need not search it."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -64,10 +64,9 @@ def test_an_image_asks_for_its_phases_and_the_advice_works(mode, kind, read_cell
     content = image(Image.fromarray(MASK).convert(mode), kind)
     with pytest.raises(InputError, match=r"2 grey levels \(0, \d+\).*solid") as refusal:
         read_cells(content)
-    assert read_cells(content, phases=str(refusal.value).rpartition("--phases ")[2]) == [
-        [0, 1, 0],
-        [1, 1, 0],
-    ]
+    dark_is_solid, light_is_solid = re.findall(r"--phases ([\d=,]+)", str(refusal.value))
+    assert read_cells(content, phases=dark_is_solid) == [[0, 1, 0], [1, 1, 0]]
+    assert read_cells(content, phases=light_is_solid) == [[1, 0, 1], [0, 0, 1]]
 
 
 def test_phases_may_be_colours(read_cells):
