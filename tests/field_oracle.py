@@ -92,7 +92,8 @@ class Plain:
             for row, column, value, shift in self.terms:
                 for axis in axes:
                     value *= shift[axis] * self.cell_size[axis]
-                result[index[row]] += exact(value) * u[index[column]]
+                if value:
+                    result[index[row]] += exact(value) * u[index[column]]
             return np.array(result)
 
         def solve(*sides):

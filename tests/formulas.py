@@ -9,4 +9,5 @@ def evaluate(formula, **values):
     for name, value in values.items():
         is_one = isinstance(value, fmpq)
         names |= {name: value} if is_one else {f"{name}_{i}": v for i, v in enumerate(value, 1)}
-    return eval(re.sub(r"(?<![\w.])(?<!\*\*)(\d+)", r"Q(\1)", formula), names)
+    # Only a whole number that is divided needs to be made a fraction.
+    return eval(re.sub(r"\b(?<!\*\*)(\d+)/", r"Q(\1)/", formula), names)
