@@ -179,7 +179,7 @@ def _remarks(period: Floats, count: int) -> list[str]:
         return ["The values are all the same, so every geometry is exact."]
     if count > K:
         return [f"The sample repeats exactly, so its least period is used: K = {K:,}."]
-    return list(near_period_remark(period))
+    return near_period_remark(period)
 
 
 class RandomAdvice(Advice):

@@ -44,8 +44,7 @@ class Plan(NamedTuple):
                 for b in kind.buffers(width)
                 if wanted is None or b in wanted
             ]
-            taken = min(positions := sample.positions(width), self.placements or positions)
-            total += sum(sample.costs(width, patches, taken))
+            total += sum(sample.costs(width, patches, sample.count(width, self.placements)))
         return total / 1e6
 
 
@@ -127,7 +126,7 @@ def _closer_look(
 ) -> Plan:
     buffers = None if geometry.b is None else [geometry.b]
     plan = Plan(_alike(search, type(geometry)), [geometry.width], buffers, most)
-    taken = min(positions := sample.positions(geometry.width), most or positions)
+    taken = sample.count(geometry.width, most)
     affordable = int(taken * _EACH_LEADER / plan.seconds(sample))
     return (
         plan
@@ -172,5 +171,4 @@ def _distinct(candidates: list[Candidate]) -> list[Geometry]:
 
 
 def _solved_as(candidate: Candidate) -> Geometry:
-    geometry = candidate.geometry
-    return geometry.alone().of(geometry.width, geometry.b)
+    return candidate.geometry.by_itself

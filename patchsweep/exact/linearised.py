@@ -195,7 +195,7 @@ class Kernel(NamedTuple):
 def linearised_closure(
     geometry: ExactGeometry, ensemble: Ensemble, order: int = 4, velocity: fmpq = AT_REST
 ) -> list[Scalar]:
-    terms = terms_needed(order, bool(velocity) or geometry.drifts(ensemble))
+    terms = terms_needed(order, geometry.has_odd_terms(ensemble, velocity))
     return closure(geometry.equation(_march(terms, velocity, geometry.n), ensemble), order)
 
 

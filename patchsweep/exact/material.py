@@ -16,7 +16,7 @@ def material_closures(
 ) -> dict[str, Scalar]:
     """Find the drift, D2 and D4 of a patch and the lattice. `kappa` holds fractions as text."""
     lattice = _lattice_closure(kappa, velocity)
-    march = _march(kappa, terms_needed(4, bool(velocity) or geometry.drifts(ensemble)), velocity)
+    march = _march(kappa, terms_needed(4, geometry.has_odd_terms(ensemble, velocity)), velocity)
     patch = closure(geometry.equation(march, ensemble), 4)
     return {
         "drift": patch[1] - lattice[1],

@@ -71,10 +71,11 @@ def check_speed(velocity: fmpq, kappa: Sequence[fmpq] | None, source: str, where
 
 def check_carried(velocity: fmpq, medium: Medium) -> None:
     """Refuse a medium that cannot be carried at this velocity."""
-    if velocity and not (medium.repeats and medium.is_line):
+    if not velocity:
+        return
+    if not (medium.repeats and medium.is_line):
         raise needs_a_period(option("velocity"), medium.kind if medium.repeats else "sample")
-    if velocity:
-        check_speed(velocity, medium.exact, option("velocity"))
+    check_speed(velocity, medium.exact, option("velocity"))
 
 
 def needs_a_period(source: str, kind: str) -> InputError:

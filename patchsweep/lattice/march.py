@@ -108,9 +108,7 @@ class March(ABC):
                 return Stretch(Form(one, zero), Form(zero, one), Form(zero, zero))
             flux = Form(self._series(0, 1), self._series(self.gain(start), rho))
             return Stretch(Form(one, self._series(rho)), flux, Form(one, zero))
-        # Splitting at binary digits takes O(log length) joins, and lets lengths share their parts.
-        tail = min(length & -length, length // 2)
-        head = length - tail
+        head, tail = binary_split(length)
         return self.stretch(start, head).then(self.stretch(start + head, tail))
 
     def _series(self, *leading: Scalar) -> Series:
@@ -155,6 +153,16 @@ class PeriodicMarch(March):
         if start >= self.K:
             return self.stretch(start % self.K, length)
         return super()._stretch(start, length)
+
+
+def binary_split(length: int) -> tuple[int, int]:
+    """Split a length at its last binary digit. It then takes O(log length) joins, of shared parts.
+
+    >>> binary_split(13), binary_split(8)
+    ((12, 1), (4, 4))
+    """
+    tail = min(length & -length, length // 2)
+    return length - tail, tail
 
 
 def resistance_of(kappa: Scalar, velocity: fmpq) -> Scalar:

@@ -86,6 +86,11 @@ class Placements(ABC):
     def positions(self, width: int) -> int:
         """The number of places at which a patch lies wholly inside."""
 
+    def count(self, width: int, wanted: int | None) -> int:
+        """The number of placements that are taken, of at most those wanted. None wants all."""
+        positions = self.positions(width)
+        return min(positions, wanted or positions)
+
     @abstractmethod
     def block(self, width: int) -> int:
         """The most placements in one case: a few seconds' work."""

@@ -202,8 +202,17 @@ class Geometry(ABC):
         return False
 
     def drifts(self, ensemble: Ensemble) -> bool:
-        """Whether the closure can have odd terms."""
+        """Whether the closure can have odd terms at rest."""
         return False
+
+    @property
+    def by_itself(self) -> Geometry:
+        """The patch that is solved in this one's place when it has no neighbours."""
+        return self.alone().of(self.width, self.b)
+
+    def has_odd_terms(self, ensemble: Ensemble, velocity: object) -> bool:
+        """Whether the closure can have odd terms. Any velocity but zero brings them."""
+        return bool(velocity) or self.drifts(ensemble)
 
     def footprint(self, ensemble: Ensemble) -> Sequence[int]:
         """List the point of the medium that each point across the patch stands for."""

@@ -50,7 +50,7 @@ class ExactSolver(Solver):
     def cost(self, unit: Unit) -> int:
         geometry, ensemble = patch_of(unit.group)
         cost = sum(self.costs(geometry.width // 2, unit.members))
-        has_odd_terms = self.velocity or geometry.drifts(ensemble)
+        has_odd_terms = geometry.has_odd_terms(ensemble, self.velocity)
         return 3 * cost if has_odd_terms else cost  # They need more terms in lambda.
 
     def name(self, case: Case) -> dict[str, object]:

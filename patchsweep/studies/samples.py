@@ -129,8 +129,7 @@ class SampleSolver(Solver):
         return digest.hexdigest()
 
     def count(self, width: int) -> int:
-        positions = self.sample.positions(width)
-        return min(positions, self.wanted or positions)
+        return self.sample.count(width, self.wanted)
 
     def blocks(self, width: int) -> int:
         return -(-self.count(width) // self.sample.block(width))
@@ -299,7 +298,7 @@ class SampleStudy(TabulatedStudy):
         rows: list[SampleRow] = []
         for width in self.grid.widths:
             for geometry, ensemble in map(patch_of, sorted(self.grid.codes(width))):
-                parts = blocks[code_of(Patch(geometry.alone().of(width, geometry.b), ensemble))]
+                parts = blocks[code_of(Patch(geometry.by_itself, ensemble))]
                 if whole and len(parts) == self.solver.blocks(width):
                     pooled = [Moments.pooled(part) for part in zip(*parts, strict=True)]
                     rows += sample_rows(self.name, self.sample, whole, geometry, ensemble, pooled)

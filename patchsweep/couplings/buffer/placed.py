@@ -18,6 +18,7 @@ import numpy as np
 from patchsweep.couplings.buffer.closed_forms import MAX_CANCELLATION, CarefulPatch
 from patchsweep.couplings.buffer.geometry import Buffered, bond_weights
 from patchsweep.lattice.arrays import Floats
+from patchsweep.lattice.march import binary_split
 from patchsweep.patches.geometry import Patch
 from patchsweep.patches.routes import Placed, PlacedSolver, Windows
 
@@ -59,8 +60,8 @@ class _Slid(NamedTuple):
 def _boxed(boxes: dict[int, _Slid], length: int) -> _Slid:
     """Sum `length` neighbours of boxes[1], by doubling, and keep each box that this makes."""
     if length not in boxes:
-        tail = min(length & -length, length // 2)
-        boxes[length] = _boxed(boxes, length - tail).then(length - tail, _boxed(boxes, tail))
+        head, tail = binary_split(length)
+        boxes[length] = _boxed(boxes, head).then(head, _boxed(boxes, tail))
     return boxes[length]
 
 

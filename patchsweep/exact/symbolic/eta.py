@@ -83,7 +83,7 @@ def solver_for(
 
     def solve(K: int) -> Coefficients:
         march = eta_march(
-            K, 2, terms_needed(4, bool(velocity) or geometry.drifts(ensemble)), velocity
+            K, 2, terms_needed(4, geometry.has_odd_terms(ensemble, velocity)), velocity
         )
         return _coefficients(geometry.equation(march, ensemble), march)
 

@@ -120,7 +120,7 @@ def check_command(advice: SampleAdvice) -> Check:
         purpose = "To repeat that trial beside the full lattice:"
         return Check(purpose, "simulate", "sample", patch | run | {"frames": TRIAL_FRAMES})
     geometry, ensemble, *_ = advice.nearest
-    patch = geometry.alone().of(geometry.width, geometry.b).keywords | {"ensemble": ensemble}
+    patch = geometry.by_itself.keywords | {"ensemble": ensemble}
     return Check(
         "To see that patch at one placement, the first, beside the whole sample:",
         "closure",
