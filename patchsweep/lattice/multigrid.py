@@ -37,7 +37,8 @@ _STALLED = 0.8
 def factorised(matrix: Sparse) -> Solve:
     """Factorise a positive definite matrix, which needs no pivoting."""
     symmetric = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
-    solve: Solve = splu(csc_array(matrix), diag_pivot_thresh=0, relax=1, **symmetric).solve
+    narrow = {"relax": 1, "panel_size": 4}  # A lattice's factors have few dense blocks to gain by.
+    solve: Solve = splu(csc_array(matrix), diag_pivot_thresh=0, **narrow, **symmetric).solve
     return solve
 
 

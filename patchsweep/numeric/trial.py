@@ -17,14 +17,14 @@ from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice, Operator
 from patchsweep.numeric.job import shape_on_lattice
 from patchsweep.numeric.spectrum.in_place import of_lattice
-from patchsweep.numeric.stepping.whole_domain import TOLERANCE, Stepper
+from patchsweep.numeric.stepping.whole_domain import DIGITS, Stepper
 from patchsweep.patches.scheme import Scheme
 from patchsweep.standards import TRIAL_DECAY_TIMES, TRIAL_FRAMES
 
 #: The quickest part of a medium is sought among this many slabs along each axis.
 _SLABS = 8
 _MOST_EARLY_TIMES = 4
-_ROUGH = 1e-5
+_ROUGH_DIGITS = 5
 
 
 class Start(NamedTuple):
@@ -126,7 +126,7 @@ class SolvedDomain:
         return wave.imag if start.shape == "sine" else wave
 
     def _stepper(self, operator: Operator) -> Stepper:
-        return Stepper(operator, tolerance=_ROUGH if self._is_rough else TOLERANCE)
+        return Stepper(operator, digits=_ROUGH_DIGITS if self._is_rough else DIGITS)
 
     def _bell(self, time: float) -> Array:
         if time not in self._bells:

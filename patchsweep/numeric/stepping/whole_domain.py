@@ -22,8 +22,8 @@ Answer = TypeVar("Answer")
 
 #: One Krylov space serves times that span this factor.
 _SPAN = 10
-#: It is enlarged until the answer changes by less than this share of the field.
-TOLERANCE = 1e-11
+#: It is enlarged until this many digits of the answer no longer change.
+DIGITS = 11
 _MOST_VECTORS, _MOST_HALVINGS = 120, 10
 #: A mode that decays by exp(-this) is below rounding.
 _BELOW_ROUNDING = 40
@@ -90,9 +90,9 @@ class Stepper:
         operator: Operator,
         wave: bool = False,
         verb: str = "Running",
-        tolerance: float = TOLERANCE,
+        digits: int = DIGITS,
     ) -> None:
-        self._operator, self._wave, self._verb, self._tolerance = operator, wave, verb, tolerance
+        self._operator, self._wave, self._verb, self._digits = operator, wave, verb, digits
         self._factors: dict[float, Solve] = {}
 
     def follow(
@@ -106,9 +106,7 @@ class Stepper:
             if self._wave:
                 fields = oscillate(self._operator, u, interval, frames, advance)
             else:
-                fields = diffuse(
-                    partial(self._solve, advance), u, interval, frames, self._tolerance
-                )
+                fields = diffuse(partial(self._solve, advance), u, interval, frames, self._digits)
             for u in fields:
                 U.append(read(u))
         return np.array(U), u
@@ -126,15 +124,16 @@ def diffuse(
     u: Array,
     interval: float,
     frames: int,
-    tolerance: float,
+    digits: int,
     depth: int = 0,
 ) -> Iterator[Array]:
     """Yield each later frame, by Arnoldi's method on the resolvent, which no stiffness slows."""
     done, count = 0, _SPAN
     while done < frames:
         count = min(count, frames - done)
-        shift = 30 / (interval * count)
-        fields = _projected(partial(resolvent, shift), u, interval, count, shift, tolerance)
+        # A small shift gives the first digits soonest, and a larger one the last.
+        shift = (8 + 2 * digits) / (interval * count)
+        fields = _projected(partial(resolvent, shift), u, interval, count, shift, digits)
         if fields is None and count > 1:  # Drift can turn a mode many times before it decays.
             count //= 2
             continue
@@ -143,7 +142,7 @@ def diffuse(
                 raise RunError(
                     f"the time stepping did not converge; choose a shorter {option('time')}"
                 )
-            *_, last = diffuse(resolvent, u, interval / 2, 2, tolerance, depth + 1)
+            *_, last = diffuse(resolvent, u, interval / 2, 2, digits, depth + 1)
             fields = iter([last])
         for u in fields:
             yield u
@@ -152,13 +151,14 @@ def diffuse(
 
 
 def _projected(
-    resolvent: Solve, u: Array, interval: float, count: int, shift: float, tolerance: float
+    resolvent: Solve, u: Array, interval: float, count: int, shift: float, digits: int
 ) -> Iterator[Array] | None:
     size = np.linalg.norm(u)
     basis, H = np.empty((_MOST_VECTORS + 1, len(u))), np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
     if not size:
         return iter([u] * count)
     basis[0], before = u / size, np.zeros((count, 0))
+    stride = ceil(digits / 2)  # The answer takes about five such strides to settle.
     for m in range(1, _MOST_VECTORS + 1):
         w = shift * resolvent(basis[m - 1])
         for _ in range(2):
@@ -167,10 +167,10 @@ def _projected(
             H[:m, m - 1] += overlaps
         H[m, m - 1] = np.linalg.norm(w)
         is_invariant = m == len(u) or H[m, m - 1] <= 10 * EPSILON * abs(H[:m, m - 1]).max()
-        if is_invariant or m % 6 == 0:
+        if is_invariant or m % stride == 0:
             now = _coordinates(H[:m, :m], shift * interval, count)
             change = abs(now - np.pad(before, [(0, 0), (0, m - before.shape[1])])).max()
-            if is_invariant or (before.size and change < tolerance):
+            if is_invariant or (before.size and change < 10.0**-digits):
                 return (size * coordinates @ basis[:m] for coordinates in now)
             before = now
         basis[m] = w / H[m, m - 1]
