@@ -28,10 +28,8 @@ Sums: TypeAlias = Mapping[str, str]
 
 _STAGING = ".patchsweep-"
 _ABANDONED_AFTER_SECONDS = 7 * 24 * 3600
-
-
-#: The mark of a JSON file that records what was written.
-RECORD_MARK = rb'\A\{\s*"program": "patchsweep"'
+_RECORD_MARK = rb'\A\{\s*"program": "patchsweep"'
+_FIGURE_FILE = re.compile(r"(\w+?)(_v[\d.e+-]+)?(-\d+)?\.(png|pdf)")
 
 
 def checksums(files: Mapping[str, Path]) -> dict[str, str]:
@@ -57,14 +55,30 @@ def figure_marks(*stems: str) -> Marks:
     return {f"{stem}.{suffix}": mark for stem in stems for suffix, mark in marks.items()}
 
 
+def figure_stem(figure: str, velocity: str, page: int) -> str:
+    """Name a page of a figure, counted from 1, with its velocity unless that is empty."""
+    return figure + (f"_v{velocity}" if velocity else "") + (f"-{page}" if page > 1 else "")
+
+
+def figure_in(file: str) -> str:
+    """Name the figure that a file's name stands for, or return "" if it is no figure's.
+
+    >>> figure_in(figure_stem("representative_volume", "-0.5", 2) + ".png"), figure_in("cases.csv")
+    ('representative_volume', '')
+    """
+    return match[1] if (match := _FIGURE_FILE.fullmatch(file)) else ""
+
+
 class OutputFolder:
     """A folder of results. `marks` lists every file that may be replaced, in the order of writing.
 
-    The last is removed first, so that its presence shows the set to be whole.
+    `record` names a JSON file that holds the checksums of the tables, by which an edited one is
+    known. It is written last and removed first, so that its presence shows the set to be whole.
     """
 
-    def __init__(self, path: Path, marks: Marks, source: str = "") -> None:
-        self.path, self._marks, self._source = path, marks, source or option("out")
+    def __init__(self, path: Path, marks: Marks, source: str = "", record: str = "") -> None:
+        self.path, self._source, self._record = path, source or option("out"), record
+        self._marks = {**marks, record: _RECORD_MARK} if record else marks
 
     def check(self, names: Collection[str]) -> None:
         """Refuse, before any work and without writing, a folder that cannot take these files."""
@@ -83,7 +97,7 @@ class OutputFolder:
             raise InputError(
                 f"{self._source}: cannot write to {self.path}: {problem}; choose another folder"
             )
-        for name in names:
+        for name in filter(None, [*names, self._record]):
             if os.path.lexists(self.path / name) and not self.holds(name):
                 raise InputError(
                     f"{self._source}: {self.path / name} is not a file that patchsweep wrote, and "
@@ -91,16 +105,10 @@ class OutputFolder:
                 )
 
     def holds(self, name: str) -> bool:
-        """Whether a file of this name is there and is ours."""
-        path = self.path / name
-        try:
-            if not path.is_file():
-                return False
-            with path.open("rb") as file:
-                head = file.read(2**26 if path.suffix == ".pdf" else 2**12)
-        except OSError:
-            return False
-        return not head or re.search(self._marks[name], head) is not None
+        """Whether a file is there and is ours. A recorded table is, however it has been changed."""
+        if self._is_marked(name):
+            return True
+        return name in self.record().get("tables", ()) and (self.path / name).is_file()
 
     @contextmanager
     def replacing(self, keep: Collection[str] = ()) -> Iterator[Stage]:
@@ -121,8 +129,11 @@ class OutputFolder:
                 "make room or choose another folder, and run the command again"
             ) from None
 
-    def keep_edited(self, found: Sums, earlier: Sums, new: Sums) -> None:
-        """Rename each table that is neither as it was written nor as it is about to be."""
+    def stage_record(self, stage: Stage, fields: Mapping[str, Any], found: Sums, new: Sums) -> None:
+        """Record the `new` tables, and set aside any of those `found` that a user has edited."""
+        text = json.dumps({"program": "patchsweep", **fields, "tables": new}, indent=2)
+        stage(self._record).write_bytes(text.encode() + b"\n")
+        earlier = self.record().get("tables", {})
         for name in (
             name for name in found if found[name] not in (earlier.get(name), new.get(name))
         ):
@@ -136,12 +147,25 @@ class OutputFolder:
                 f"{table} {was} edited after patchsweep wrote it, so it is kept as {kept.name}"
             )
 
-    def record(self, name: str) -> dict[str, Any]:
-        """Read our JSON file of this name, or return nothing if there is none to trust."""
+    def record(self) -> dict[str, Any]:
+        """Read the record, or return nothing if there is none to trust."""
+        if not self._is_marked(self._record):
+            return {}
         try:
-            return dict(json.loads((self.path / name).read_bytes())) if self.holds(name) else {}
+            return dict(json.loads((self.path / self._record).read_bytes()))
         except (OSError, ValueError):
             return {}
+
+    def _is_marked(self, name: str) -> bool:
+        path = self.path / name
+        try:
+            if not path.is_file():
+                return False
+            with path.open("rb") as file:
+                head = file.read(2**26 if path.suffix == ".pdf" else 2**12)
+        except OSError:
+            return False
+        return not head or re.search(self._marks[name], head) is not None
 
     def _commit(self, staged: dict[str, Path], keep: Collection[str]) -> None:
         names = [name for name in staged if name not in self._marks]

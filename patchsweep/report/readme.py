@@ -10,7 +10,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from patchsweep import __version__
-from patchsweep.report.folder import Stage
+from patchsweep.report.folder import Stage, figure_in
 
 _NAME = "README.md"
 _COLUMNS = Path(__file__).with_name("columns.md")
@@ -54,8 +54,7 @@ def _is_unedited(path: Path, title: str) -> bool:
 def _sections(tables: Mapping[str, Path], other_files: Collection[str]) -> Iterator[str]:
     """Yield each section of columns.md, less the rows that name nothing in this folder."""
     headers = {name: _header(path) for name, path in tables.items() if name.endswith(".csv")}
-    figures = (re.sub(r"(_v[-\d].*|-\d+)?\.(png|pdf)", "", name) for name in other_files)
-    present = {*tables, *figures}.union(*headers.values())
+    present = {*tables, *(figure_in(name) or name for name in other_files)}.union(*headers.values())
     for section in _COLUMNS.read_text(encoding="utf-8").split("\n## ")[1:]:
         heading, *lines = section.strip().splitlines()
         names = headers.get(heading.strip("`"), set()) if "`" in heading else present

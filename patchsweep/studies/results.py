@@ -22,7 +22,7 @@ from patchsweep.errors import (
 from patchsweep.inputs.ranges import format_range
 from patchsweep.inputs.text import is_file
 from patchsweep.progress import progress
-from patchsweep.report.folder import RECORD_MARK, OutputFolder, Stage, checksums
+from patchsweep.report.folder import OutputFolder, Stage, checksums
 from patchsweep.report.readme import stage_readme
 from patchsweep.report.sweep.pages import figure_files, lacks_figures, write_figures
 from patchsweep.report.sweep.saved import Saved
@@ -51,11 +51,8 @@ class Results:
     def __init__(self, sweep: Sweep, output: Output, cache: Path | None = None) -> None:
         self._sweep, self._output, self.path = sweep, output, output.path
         self._tables = list({name: None for study in sweep.studies for name in study.tables})
-        listed = (folder := self._folder()).record(_MANIFEST).get("tables", ())
-        # A table that the last run.json lists is ours even if it has since been changed.
-        unlisted = [n for n in self._tables if n not in listed or not (self.path / n).is_file()]
         figures = figure_files(self.path, self._tables if output.plots else ())
-        folder.check([*unlisted, *figures, _MANIFEST])
+        self._folder().check([*self._tables, *figures])
         check_room(sweep, self.path, cache)
         self._warn_of_short_periods()
 
@@ -76,11 +73,10 @@ class Results:
 
     def write(self, ledgers: Sequence[Ledger], resources: Resources) -> None:
         """Replace the folder's results with the ledgers'. What is already right is left alone."""
-        earlier = (folder := self._folder()).record(_MANIFEST)
+        earlier = (folder := self._folder()).record()
         manifest = self._manifest(ledgers)
         vouched = earlier.pop("tables", {})
-        ours = [name for name in _ALL_TABLES if name in vouched or folder.holds(name)]
-        present = checksums({name: self.path / name for name in ours})
+        present = checksums({name: self.path / name for name in _ALL_TABLES if folder.holds(name)})
         is_current = manifest["complete"] and earlier == manifest and present == vouched
         old_figures = list(filter(folder.holds, figure_files(self.path)))
         kept = list(present) if is_current else []
@@ -97,9 +93,7 @@ class Results:
             else:
                 figures = write_figures(stage, saved) if self._output.plots else []
             self._stage_readme(stage, tables, figures)
-            text = json.dumps(manifest | {"tables": sums}, indent=2)
-            stage(_MANIFEST).write_bytes(text.encode() + b"\n")
-            folder.keep_edited(present, vouched, sums)
+            folder.stage_record(stage, manifest, present, sums)
         self._warn_of_replaced(earlier, manifest)
 
     def summary(self) -> str:
@@ -112,9 +106,7 @@ class Results:
         return paragraphs(*findings, file_lines(self.path, [*self._tables, _MANIFEST], figures))
 
     def _folder(self) -> OutputFolder:
-        return OutputFolder(
-            self.path, {**_ALL_TABLES, **figure_files(self.path), _MANIFEST: RECORD_MARK}
-        )
+        return OutputFolder(self.path, {**_ALL_TABLES, **figure_files(self.path)}, record=_MANIFEST)
 
     def _write_tables(self, stage: Stage, ledgers: Sequence[Ledger], resources: Resources) -> None:
         writer = Writer(stage, self._output.decimal_comma, resources)

@@ -1,6 +1,5 @@
 """What the reports of a spectrum and a simulation share: their files, and the scheme in words."""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,14 +8,7 @@ from patchsweep.errors import by, counted
 from patchsweep.patches.geometry import Ensemble
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import note
-from patchsweep.report.folder import (
-    RECORD_MARK,
-    OutputFolder,
-    Stage,
-    checksums,
-    figure_marks,
-    table_mark,
-)
+from patchsweep.report.folder import OutputFolder, Stage, checksums, figure_marks, table_mark
 from patchsweep.report.readme import stage_readme
 
 #: The version of the hidden record beside a table.
@@ -40,37 +32,29 @@ SIMULATION = Files("simulation", "time,patch,x,U_patch,U_lattice")
 
 
 class ResultFiles:
-    """The table and the figure of one result. Their folder is checked before any work.
-
-    A hidden record holds the table's checksum, by which an edited table is known and kept.
-    """
+    """The table and the figure of one result. Their folder is checked before any work."""
 
     def __init__(self, files: Files, path: Path, no_plots: bool, decimal_comma: bool) -> None:
-        self._table, self._record = f"{files.stem}.csv", f".{files.stem}.json"
+        self._table = f"{files.stem}.csv"
         self._no_plots, self._decimal_comma = no_plots, decimal_comma
         marks = {**figure_marks(files.stem), **table_mark(self._table, files.header)}
-        self._folder = OutputFolder(path, {**marks, self._record: RECORD_MARK})
+        self._folder = OutputFolder(path, marks, record=f".{files.stem}.json")
         self._names = [self._table] if no_plots else list(marks)
-        # A table that the record lists is ours even if its header has since been changed.
-        is_listed = self._folder.record(self._record) and (path / self._table).is_file()
-        unlisted = self._names[:-1] if is_listed else self._names
-        self._folder.check([*unlisted, self._record])
+        self._folder.check(self._names)
 
     def write(
         self, command: str, table: Callable[[Path, bool], None], figure: Callable[[Stage], None]
     ) -> str:
         """Write the table and any figure, and return a line that says what was written."""
         folder, name = self._folder, self._table
-        earlier = folder.record(self._record)
+        earlier = folder.record()
         with folder.replacing() as stage:
             table(stage(name), self._decimal_comma)
             if not self._no_plots:
                 figure(stage)
             stage_readme(stage, folder.path, command, "", {name: stage(name)}, self._names)
             found, sums = (checksums({name: path}) for path in (folder.path / name, stage(name)))
-            record = {"program": "patchsweep", "format": FORMAT, "command": command, "tables": sums}
-            stage(self._record).write_text(json.dumps(record, indent=2) + "\n")
-            folder.keep_edited(found, earlier.get("tables", {}), sums)
+            folder.stage_record(stage, {"format": FORMAT, "command": command}, found, sums)
         if earlier.get("command", command) != command:
             note(f"Replaced the results of `{earlier['command']}`.")
         return f"Wrote {', '.join(reversed(self._names))} in {folder.path}"

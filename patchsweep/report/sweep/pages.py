@@ -1,6 +1,5 @@
 """Which figures suit a sweep's tables, and their drawing. Only drawing loads matplotlib."""
 
-import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
@@ -8,7 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from patchsweep.errors import InputError, option
 from patchsweep.progress import progress
-from patchsweep.report.folder import Marks, OutputFolder, Stage, figure_marks
+from patchsweep.report.folder import (
+    Marks,
+    OutputFolder,
+    Stage,
+    figure_in,
+    figure_marks,
+    figure_stem,
+)
 from patchsweep.report.spreadsheet import number_text
 from patchsweep.report.sweep.saved import Average, Entry, Item, Sample, Saved, by_scheme, grouped
 from patchsweep.report.terminal import short_range
@@ -122,10 +128,9 @@ def planned(saved: Saved) -> dict[str, Page]:
     for name, listing in FIGURES.items():
         parts = [saved] if listing.spans_velocities else saved.by_velocity
         for part in parts:
-            stem = f"{name}_v{number_text(part.velocity)}" if len(parts) > 1 else name
-            for index, content in enumerate(listing.pages(part)):
-                page = Page(listing.function, part, content)
-                pages[f"{stem}-{index + 1}" if index else stem] = page
+            velocity = number_text(part.velocity) if len(parts) > 1 else ""
+            for page, content in enumerate(listing.pages(part), 1):
+                pages[figure_stem(name, velocity, page)] = Page(listing.function, part, content)
     return pages
 
 
@@ -135,14 +140,11 @@ def lacks_figures(saved: Saved, files: Collection[str]) -> bool:
 
 def figure_files(folder: Path, tables: Collection[str] = TABLES) -> Marks:
     """The files in a folder that are named as figures of these tables, whoever wrote them."""
-    stems = "|".join(stem for stem, listing in FIGURES.items() if listing.table in tables)
+    figures = {name for name, listing in FIGURES.items() if listing.table in tables}
     try:
-        names = sorted(path.name for path in folder.iterdir()) if stems else []
+        found = sorted(path.name for path in folder.iterdir() if figure_in(path.name) in figures)
     except OSError:
-        names = []
-    found = [
-        name for name in names if re.fullmatch(rf"({stems})(_v[\d.e+-]+)?(-\d+)?\.(png|pdf)", name)
-    ]
+        found = []
     marks = figure_marks(*(Path(name).stem for name in found))
     return {name: marks[name] for name in found}
 

@@ -1,7 +1,6 @@
 """What a person reads when a sweep ends."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
@@ -10,12 +9,8 @@ from typing import Any
 
 from patchsweep.errors import counted, percent
 from patchsweep.patches.geometry import Ensemble
-from patchsweep.report.sweep.saved import (
-    Material,
-    Sample,
-    Saved,
-    grouped,
-)
+from patchsweep.report.folder import figure_in
+from patchsweep.report.sweep.saved import Material, Sample, Saved, grouped
 from patchsweep.report.terminal import aligned, short_range
 from patchsweep.standards import CHEAP
 from patchsweep.sweep.ledger import Counts, Ledger, failures
@@ -232,7 +227,8 @@ def failure_lines(failures: Sequence[Mapping[str, object]]) -> str:
 
 
 def file_lines(folder: Path, tables: Sequence[str], figures: Sequence[str]) -> str:
-    stems = list(dict.fromkeys(re.sub(r"_v[-\d].*", "_v*", Path(name).stem) for name in figures))
+    by_figure = grouped((name for name in figures if name.endswith(".png")), figure_in)
+    stems = [Path(own[0]).stem if len(own) == 1 else f"{x}*" for x, own in by_figure.items()]
     lines = [f"Written to {folder}:"]
     lines += [f"  {', '.join(tables)}"] if tables else []
     lines += [f"  {', '.join(stems)} (.png and .pdf)"] if stems else []
