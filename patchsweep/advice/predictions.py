@@ -42,8 +42,8 @@ _REAL = (
     "kappa does."
 )
 _UNLIMITED = (
-    "The list's order holds only for an unlimited ensemble, which averages the scatter away. Its "
-    "points are for one configuration."
+    "The advice goes by scatter, and the list by the mean error. The list's order holds only for "
+    "an unlimited ensemble, which averages the scatter away. Its points are for one configuration."
 )
 
 
@@ -197,6 +197,12 @@ class RandomAdvice(Advice):
             return Candidate(geometry, ensemble, points, candidate.more["scatter"])
 
         return best_first(map(as_run, self.candidates))
+
+    @property
+    def choice_as_ranked(self) -> Candidate | None:
+        return self.choice and next(
+            c for c in self.candidates if c.geometry == self.choice.geometry
+        )
 
 
 def advise_random(length: float | None, search: Search) -> RandomAdvice:

@@ -158,6 +158,11 @@ class Advice:
         """The patch to use."""
         return next(iter(self.search.select(self.runnable)), None)
 
+    @property
+    def choice_as_ranked(self) -> Candidate | None:
+        """The choice as one of the candidates, with the ranking's ensemble and error."""
+        return self.choice
+
     @cached_property
     def rule_of_thumb(self) -> Candidate | None:
         """The paper's choice when no ideal geometry is known: the widest patch, and b = n/2."""

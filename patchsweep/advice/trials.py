@@ -6,6 +6,7 @@ start can only raise that error, so most schemes are out of the race after their
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from math import inf
 
 from patchsweep.advice.layouts import domain_of, schemes_on
@@ -73,8 +74,7 @@ def try_in_place(
             for candidate, scheme in schemes
             if is_allowed(Job(scheme, schedule))
         ]
-        # At equal cost, a coupling that conserves mass is the safer from any other start.
-        trials.sort(key=lambda t: (t.scheme.points, not t.scheme.geometry.conserves_mass))
+        trials.sort(key=_preference)
         chosen = _choose(trials, tolerance, advance)
     others = sorted((t for t in trials if t.errors and t is not chosen), key=lambda t: t.worst)
     return [trial for trial in (chosen, *others) if trial and trial.worst < inf]
@@ -104,18 +104,22 @@ def _choose(trials: list[Trial], tolerance: float | None, advance: Advance) -> T
     return _first_within(trials, tolerance, advance) or _most_accurate(trials, advance)
 
 
+def _preference(trial: Trial) -> tuple[int, bool]:
+    """Put the cheapest first. At equal cost, conserving mass is the safer from any other start."""
+    return trial.scheme.points, not trial.scheme.geometry.conserves_mass
+
+
 def _first_within(trials: Iterable[Trial], limit: float, advance: Advance) -> Trial | None:
-    for trial in trials:
-        while trial.worst <= limit:
-            if trial.is_finished:
-                return trial
-            trial.run_next()
-            advance(1)
-    return None
+    """Find the first scheme within the limit. Of several that are tied, take the most accurate."""
+    tied = (list(group) for _, group in groupby(trials, _preference))
+    return next(filter(None, (_most_accurate(group, advance, limit) for group in tied)), None)
 
 
-def _most_accurate(trials: Sequence[Trial], advance: Advance) -> Trial | None:
-    while (leader := min(trials, key=lambda t: t.worst, default=None)) and not leader.is_finished:
+def _most_accurate(trials: Sequence[Trial], advance: Advance, limit: float = inf) -> Trial | None:
+    """Run whichever scheme leads until one finishes in the lead, or all are past the limit."""
+    while trials and (leader := min(trials, key=lambda t: t.worst)).worst <= limit:
+        if leader.is_finished:
+            return leader
         leader.run_next()
         advance(1)
-    return leader
+    return None

@@ -122,7 +122,7 @@ reading_options = together(
         help="The diffusivity of each grey level or phase, as in 0=0,1..255=1; 0 is solid.",
     ),
     click.option("--floor", metavar="VALUE", help="Raise smaller values, such as zeros, to this."),
-    click.option("--log-base", metavar="10|e", help="The values are logarithms to this base."),
+    click.option("--log-base", metavar="10|e|2", help="The values are logarithms to this base."),
     click.option(
         "--dtype", metavar="TYPE", help="The file is raw bytes of this type, as uint8 or float32be."
     ),

@@ -59,7 +59,7 @@ _ROWS = 10
     type=float,
     metavar="E",
     help="List only patches with at most this error (0.05 is 5 %), cheapest first. For a sample, "
-    "it also bounds the error of the advised solution.",
+    "it also bounds the error of the advised solution, in the runs that are tried.",
 )
 @click.option(
     "--top",
@@ -89,20 +89,22 @@ def recommend(
     **options: Any,
 ) -> None:
     """Rank patches by their error and cost. Describe the material with one of -K, --kappa,
-    --sample and --random. On a sample, the advice is a scheme whose solution was checked.
+    --sample and --random. On a sample, the advice is a scheme whose solution was checked,
+    unless the reply says that none could be run.
 
     \b
     For example:
       patchsweep recommend --max-n 12 -K 5
       patchsweep recommend --max-n 12 -K 4..7 --coupling buffer,edge
       patchsweep recommend --max-n 8 --kappa 1,7,0.3
-      patchsweep recommend --max-n 24 --sample well.las --column PERM --tolerance 0.1
+      patchsweep recommend --max-n 24 --sample well.las --column PERM --tolerance 0.05
       patchsweep recommend --max-n 12 --random --correlation-length 3
     """
     from patchsweep.advice.sample import SampleAdvice
     from patchsweep.api.advice import advise
     from patchsweep.report.advice.sample_notes import check_command
-    from patchsweep.report.advice.text import advice_json, advice_notes, advice_text, wrapped
+    from patchsweep.report.advice.text import advice_json, advice_notes, advice_text
+    from patchsweep.report.terminal import wrapped
 
     advice = advise(options | {"K": K or None, "cache": not no_cache and (cache or True)})
     is_json = output_format == "json"

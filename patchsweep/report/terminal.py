@@ -1,5 +1,6 @@
 """Text for people to read."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from patchsweep.inputs.ranges import format_range
@@ -21,3 +22,10 @@ def aligned(rows: Iterable[Sequence[object]], alignment: str) -> str:
 def short_range(values: Iterable[int], width: int) -> str:
     text = format_range(values) or "-"
     return text if len(text) <= width else text[: text.rindex(",", 0, width - 3)] + ",..."
+
+
+def wrapped(paragraphs: Iterable[str]) -> str:
+    """Fill lines, but never part a number from its per cent sign."""
+    joined = (text.replace(" %", "\0%") for text in paragraphs)
+    lines = (textwrap.fill(text, 100, break_on_hyphens=False) for text in joined)
+    return "\n".join(lines).replace("\0", " ")

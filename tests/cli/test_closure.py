@@ -160,3 +160,22 @@ def test_a_full_disk_under_the_output_gets_one_line(patchsweep):
         streams = {"capture_output": False, "stdout": full, "stderr": subprocess.PIPE}
         [line] = patchsweep("closure", "-K", 2, status=1, **streams).stderr.splitlines()
     assert "cannot write the output" in line
+
+
+@pytest.mark.parametrize(
+    ("patch", "verdict"),
+    [
+        ("", ""),
+        ("-n 4 -b 0", "The patches' D2 is exact."),
+        ("-n 3 -b 0", "The patches' D2 is off by 4.2 %."),
+    ],
+)
+def test_numbers_begin_with_the_answer(patchsweep, patch, verdict):
+    """The harmonic mean of 1 and 4 is 8/5, and the patch with n = 3 has 5/3."""
+    lines = patchsweep("closure", "--kappa", "1,4", *patch.split()).stdout.splitlines()
+    assert lines[:2] == ["Along this line the large-scale diffusivity is D2 = 1.6.", verdict]
+
+
+def test_the_answer_names_a_drift(patchsweep):
+    single = "closure", "--kappa", "1,4", "-n", 3, "-b", 0, "--ensemble", "single"
+    assert patchsweep(*single).stdout.splitlines()[1].endswith(", and they drift.")

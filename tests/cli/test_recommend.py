@@ -66,6 +66,7 @@ def test_a_random_medium_leads_with_the_patch_that_can_be_run_and_keeps_its_list
     text, ranking = prose("--random", "--max-n", 12), listing("--random", "--max-n", 12)
     assert "use n = 12, b = 2 with a mirror pair: scatter 0.232 for 50 points" in text
     assert "holds only for an unlimited ensemble" in text
+    assert "12 2 full 0.042 0.232 25 advised;" in text
     first = {"n": 12, "b": 11, "ensemble": "full", "error": 1 / 46, "points": 25}
     assert first.items() <= ranking[0].items()
     assert list(ranking[0])[-3:] == ["scatter", "coupling", "width"]

@@ -113,6 +113,14 @@ def test_a_long_search_is_shorter_says_so_and_leads_with_the_same_patches(no_tri
             assert len(short) < len(full) and set(short.placements) == {9, 36}
 
 
+def test_of_two_schemes_that_cost_the_same_the_more_accurate_is_advised():
+    well = {"sample": SWEEPS / "well.las", "column": "PERM"}
+    advised = recommend_patch(16, **well, tolerance=0.05, coupling="conservative").attrs["trial"]
+    first, second = (run_simulation(**well, **advised | {"cutoff": G}).attrs for G in (1, 2))
+    assert first["error"] < second["error"] < 0.05
+    assert advised["cutoff"] == 1
+
+
 def test_a_lucky_draw_is_not_advised():
     """Patches 50 apart see only the background, and so do the means of the lattice's U."""
     ranked = [Candidate(Conservative(5), Ensemble.SINGLE, 5, 0.1)]

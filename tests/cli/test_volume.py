@@ -1,6 +1,7 @@
 """Volumes, solids and walls, through the commands and their functions."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -174,12 +175,38 @@ def test_blocked_windows_count_as_zero_and_a_blocked_sample_has_no_error(tmp_pat
     assert [line.get_xdata().tolist() for line in charts[0].lines] == [[3, 4]] * 2
 
 
+def test_a_representative_width_has_an_uncertainty_like_its_scatter_between_samples(command):
+    arguments = "run --sample cells.npy --width 4 --placements 8 --no-plots"
+    found = []
+    for seed in range(12):
+        cells = np.random.default_rng(seed).lognormal(0, 0.1, (16, 16, 16))
+        text = " ".join(command(cells, arguments).stdout.split())
+        found.append(re.search(r"where it is (\S+) %, give or take (\S+) %", text).groups())
+    errors, doubts = np.array(found, float).T
+    assert 0.5 < errors.std() / doubts.mean() < 2
+
+
+def test_a_width_that_covers_much_of_the_volume_is_not_trusted(command):
+    cells = np.random.default_rng(0).lognormal(0, 0.2, (8, 8, 8))
+    text = " ".join(command(cells, "run --sample cells.npy --width 7 --no-plots").stdout.split())
+    assert "a width of 7, but that covers too much of the sample" in text
+    assert "give or take" not in text
+
+
+@pytest.mark.parametrize(
+    ("shape", "axes"), [("4,1,3", "x and z"), ("1,4,3", "y and z"), ("4,3,1", "")]
+)
+def test_axes_that_change_their_names_are_said_to(command, shape, axes):
+    said = command(np.arange(1.0, 13), f"closure --kappa cells.npy --shape {shape}").stderr
+    assert re.findall("the grid's (.*), which are called x and y", said) == ([axes] if axes else [])
+
+
 def test_advice_among_solids_rests_on_the_placements(command):
     cells = 1.0 * (np.random.default_rng(0).random((12, 12, 12)) < 0.9)
     arguments = "recommend --sample cells.npy --max-n 3 --placements 8 --plot advice.png"
     text = " ".join(command(cells, arguments).stdout.split())
     assert "use edge coupling" in text
-    assert "rests on the placements alone" in text
+    assert "only the error of one patch's diffusivity" in text
     assert "among solid cells" in text
     assert Image.open("advice.png").size == (2000, 1520)
     assert "relative error" in command(cells, text.rpartition("patchsweep ")[2]).stdout

@@ -20,6 +20,9 @@ def describe(directions: list[Found], request: Request, is_file: bool) -> None:
         note(f"{origin}: raised {counted(int(raised), 'value')} to the floor, {floor:g}")
     if is_file:
         note(_summary(directions, request))
+    if is_file and request.is_medium and (flat := directions[0].flat_axis) in (0, 1):
+        kept = joined(AXES.replace(AXES[flat], ""))
+        note(f"The plane lies along the grid's {kept}, which are called x and y here.")
     if request.slice and request.is_medium:
         note(
             "A slice is not the volume: it lacks every path that leaves its plane, so it often "

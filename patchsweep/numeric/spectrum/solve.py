@@ -32,5 +32,5 @@ def stability_of(scheme: Scheme) -> Eigenvalues:
     """Find as many eigenvalues as a verdict on stability needs. A theorem may spare them all."""
     if not scheme.geometry.conserves_mass:
         return patch_eigenvalues(scheme)
-    theorem = "no eigenvalue, since by symmetry all are real and none is positive"
+    theorem = "the scheme's symmetry, which proves that no mode grows"
     return Eigenvalues(scheme, np.zeros((1, 1)), np.zeros((1, 0)), theorem)

@@ -44,10 +44,10 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
         rest = f", {geometry.reach % lcm(*periods):,} past whole periods" if periods else ""
         return f"treats its inner width, {geometry.reach:,}, as the period{rest}"
     if candidate is best:
-        return f"the best buffer for n = {geometry.n}"
+        return f"the least error of any buffer at n = {geometry.n}"
     if candidate.error == best.error:
         return f"the same error as b = {best.geometry.b}"
-    return f"b = {best.geometry.b} is better for this n"
+    return f"b = {best.geometry.b} has less error at this n"
 
 
 def verdict(advice: Advice) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from patchsweep.advice.sample import SampleAdvice
 from patchsweep.errors import as_typed, by, counted, option, percent
 from patchsweep.report.advice.notes import named
-from patchsweep.standards import CHEAP, TRIAL_FRAMES
+from patchsweep.standards import CHEAP, TRIAL_FRAMES, share_of, uncertainty
 
 if TYPE_CHECKING:
     from patchsweep.advice.trials import Trial
@@ -48,25 +48,31 @@ def _by_trial(advice: SampleAdvice, trial: Trial) -> Iterator[str]:
             f"{goal}. The nearest is {layout}."
         )
     yield (
-        f"Its solution is off by {percent(trial.errors[0])} of the initial amplitude, and by up to "
-        f"{percent(trial.worst)} with the patches shifted, or other initial fields or times. It "
-        f"costs {percent(scheme.share)} of the lattice."
+        f"Its solution is off by {percent(trial.errors[0])} of the initial amplitude, and it costs "
+        f"{percent(scheme.share)} of the lattice."
     )
     if advice.choice and scheme.share > CHEAP:
         yield "That is more than a quarter, but no cheaper trial did as well."
+    yield (
+        f"The worst of {len(trial.errors)} runs, with other smooth fields, times and positions of "
+        f"the patches, is off by {percent(trial.worst)}; other runs can do worse."
+    )
     if scheme.lengths != advice.sample.medium.shape:
         yield f"The trial covers the first {by(scheme.lengths)} values."
 
 
 def _by_placements(advice: SampleAdvice) -> Iterator[str]:
     best = advice.nearest
+    share = share_of(best.geometry.width, advice.sample.medium.shape)
+    doubt = uncertainty(best.error, best.more["placements"], share)
     patch = (
-        f"{named(best)}: an rms error of {percent(best.error)} for {counted(best.points, 'point')}"
+        f"{named(best)}: an rms error of {percent(best.error)}, give or take {percent(doubt)}, for "
+        f"{counted(best.points, 'point')}"
     )
     yield f"use {patch}." if advice.choice else f"no patch serves. The nearest is {patch}."
     yield (
-        "This rests on the placements alone: it is the error of one patch's diffusivity. No "
-        f"solution was checked, since {advice.untried}."
+        "That is only the error of one patch's diffusivity. No solution was checked, since "
+        f"{advice.untried}."
     )
 
 
@@ -99,7 +105,7 @@ def _why_empty(advice: SampleAdvice) -> str:
         return text
     n = advice.needed_n()
     if 2 * n + 1 > min(advice.sample.widest, min(medium.shape) // 2):
-        return f"{text} Nor is any likely to that fits this sample twice over."
+        return f"{text} Even a patch half as wide as the sample would probably miss it."
     return f"{text} One of about n = {n:,} would."
 
 

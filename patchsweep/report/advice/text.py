@@ -1,8 +1,6 @@
 """The advice as text for people."""
 
 import json
-import textwrap
-from collections.abc import Iterable
 from typing import Any
 
 from patchsweep.advice.ranking import Advice, Candidate
@@ -11,7 +9,7 @@ from patchsweep.couplings import USUAL_COUPLING
 from patchsweep.errors import option, percent
 from patchsweep.report.advice import notes, sample_notes
 from patchsweep.report.advice.notes import reasons
-from patchsweep.report.terminal import aligned
+from patchsweep.report.terminal import aligned, wrapped
 
 _QUANTITIES = {
     "d_0": "Delta d_0 is the relative error in how much variation slows diffusion",
@@ -36,19 +34,13 @@ def _in_words(advice: Advice) -> list[str]:
     return [notes.verdict(advice), *notes.notes(advice)]
 
 
-def wrapped(paragraphs: Iterable[str]) -> str:
-    """Fill lines, but never part a number from its per cent sign."""
-    joined = (text.replace(" %", "\0%") for text in paragraphs)
-    lines = (textwrap.fill(text, 100, break_on_hyphens=False) for text in joined)
-    return "\n".join(lines).replace("\0", " ")
-
-
 def _table(advice: Advice, top: int) -> list[str]:
     shown, total = advice.listed[:top], len(advice.listed)
     count = len(shown)
     is_sample = isinstance(advice, SampleAdvice)
-    if is_sample and advice.choice and advice.choice not in shown:
-        shown = [*shown, advice.choice]
+    advised = advice.choice_as_ranked
+    if advised and advised not in shown:
+        shown = [*shown, advised]
     is_usual = [kind.coupling for kind in advice.search.couplings] == [USUAL_COUPLING]
     shape = ["n", "b"] if is_usual else ["coupling", "width", "n", "b"]
     parts = [key for key in ("bias", "scatter") if key in shown[0].more]
@@ -59,7 +51,7 @@ def _table(advice: Advice, top: int) -> list[str]:
             c.ensemble,
             *map(number, (c.error, *map(c.more.__getitem__, parts))),
             f"{c.points:,}",
-            f"advised; {reason}" if c is advice.choice and c is not shown[0] else reason,
+            f"advised; {reason}" if c is advised and c is not shown[0] else reason,
         ]
         for c, reason in zip(shown, reasons(advice, shown), strict=True)
     ]
@@ -70,6 +62,8 @@ def _table(advice: Advice, top: int) -> list[str]:
     order = "best" if advice.search.tolerance is None else "cheapest"
     if count < total:
         legend += f" These are the {order} {count:,} of {total:,}; {option('top')} shows more."
+    if count < len(shown):
+        legend += " The last row adds the patch that is advised."
     return [aligned([header, *rows], sides), wrapped([legend])]
 
 

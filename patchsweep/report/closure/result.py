@@ -13,6 +13,7 @@ from patchsweep.exact.symbolic.formula import Formula
 from patchsweep.report.closure.sections import (
     Kinds,
     Section,
+    answer,
     by_kind,
     closure_text,
     describe,
@@ -93,7 +94,7 @@ class Closure:
 
     def to_text(self, full: bool = False) -> str:
         """Write the closure as text. Without `full`, long results are left out."""
-        return closure_text(*self._arranged, full)
+        return self._text(full, "--full or --format json")
 
     def to_json(self) -> str:
         return closure_json(self._request, self._kinds)
@@ -105,7 +106,7 @@ class Closure:
         return (latex_document if document else latex_fragment)(*self._arranged, full)
 
     def __repr__(self) -> str:
-        return closure_text(*self._arranged, full=False, whole="to_text(full=True)")
+        return self._text(full=False, whole="to_text(full=True)")
 
     def _repr_latex_(self) -> str:
         from patchsweep.report.closure.latex import latex_display
@@ -115,6 +116,9 @@ class Closure:
     def __reduce__(self) -> tuple[type[Closure], tuple[Request, Mapping[Path, Formula]]]:
         """Pickle the formulas alone, without the expressions that were built from them."""
         return Closure, (self._request, self._formulas)
+
+    def _text(self, full: bool, whole: str) -> str:
+        return f"{answer(self._kinds)}\n\n{closure_text(*self._arranged, full, whole)}".lstrip()
 
     @property
     def _arranged(self) -> tuple[str, list[Section]]:

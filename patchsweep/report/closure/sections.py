@@ -9,10 +9,11 @@ from typing import NamedTuple, TypeAlias
 
 from flint import arb, fmpq
 
-from patchsweep.errors import counted
+from patchsweep.errors import counted, percent
 from patchsweep.exact.symbolic.derive import Path, Request
 from patchsweep.exact.symbolic.formula import Formula, Sum, Tree, number_in, product_of
 from patchsweep.exact.symbolic.general import GAINS, stages
+from patchsweep.series.power import to_float
 
 #: Formulas by the first word of their path, and then by the rest of it.
 Kinds: TypeAlias = dict[str, dict[Path, Formula]]
@@ -40,6 +41,21 @@ def describe(request: Request) -> str:
     expansion = f", to order {request.eta_order} in eta" if request.eta_order else ""
     velocity = f", velocity v = {request.velocity}" if request.velocity else ""
     return f"K = {request.K}{velocity}{patch}{expansion}; lattice spacing h = 1"
+
+
+def answer(kinds: Kinds) -> str:
+    """State the large-scale diffusivity, and the patches' error in it, if those are numbers."""
+    D2, error, drift = (
+        formula.number if (formula := kinds[kind].get((power,))) else None
+        for kind, power in (("lattice", 2), ("difference", 2), ("difference", 1))
+    )
+    if not D2:
+        return ""
+    text = f"Along this line the large-scale diffusivity is D2 = {decimal(D2)}."
+    if error is None:
+        return text
+    verdict = f"off by {percent(abs(to_float(error / D2)))}" if error else "exact"
+    return f"{text}\nThe patches' D2 is {verdict}{', and they drift' if drift else ''}."
 
 
 def in_powers_of_r(formulas: Mapping[Path, Formula]) -> dict[Path, Formula]:
@@ -206,9 +222,7 @@ def symbol(name: str) -> str:
     return ("\\" if len(stem) > 1 else "") + stem + (f"_{{{index.strip('{}')}}}" if index else "")
 
 
-def closure_text(
-    heading: str, sections: list[Section], full: bool, whole: str = "--full or --format json"
-) -> str:
+def closure_text(heading: str, sections: list[Section], full: bool, whole: str) -> str:
     """Write the sections as text. `whole` says how the reader can get what is left out."""
     blocks, is_cut = [heading], False
     for section in sections:

@@ -198,6 +198,8 @@ class Sample(NamedTuple):
     dimensions: int
     #: The entries of xx, yy and zz.
     by_component: dict[str, list[Entry]]
+    #: How many were taken, by the width of the patch.
+    placements: dict[int, int]
 
 
 class Solution(NamedTuple):
@@ -298,14 +300,17 @@ class Saved:
     def samples(self) -> list[Sample]:
         columns = dict.fromkeys(("rms_drift", "rms_error", "bias", "scatter"), optional(finite))
         found: dict[str, dict[str, list[Entry]]] = defaultdict(lambda: defaultdict(list))
+        taken: dict[str, dict[int, int]] = defaultdict(dict)
         dimensions = {}
-        for geometry, ensemble, name, component, points, drift, *errors in self.rows(
+        for geometry, ensemble, name, component, points, placements, drift, *errors in self.rows(
             "samples.csv",
             sample=unguarded,
             component=one_of(components_of(3)),
             points=whole,
+            placements=whole,
             **columns,
         ):
+            taken[name][geometry.width] = placements
             dimensions[name] = min(
                 KINDS, key=lambda d: abs(geometry.points(ensemble, 1, d) - points)
             )
@@ -313,7 +318,8 @@ class Saved:
                 entry = Entry(geometry, ensemble, points, drift or 0, tuple(map(abs, errors)))
                 found[name][component].append(entry)
         return [
-            Sample(name, _worst(own.values()), dimensions[name], own) for name, own in found.items()
+            Sample(name, _worst(own.values()), dimensions[name], own, taken[name])
+            for name, own in found.items()
         ]
 
     @cached_property

@@ -11,8 +11,8 @@ from patchsweep.errors import counted, percent
 from patchsweep.patches.geometry import Ensemble
 from patchsweep.report.folder import figure_in
 from patchsweep.report.sweep.saved import Material, Sample, Saved, grouped
-from patchsweep.report.terminal import aligned, short_range
-from patchsweep.standards import CHEAP
+from patchsweep.report.terminal import aligned, short_range, wrapped
+from patchsweep.standards import CHEAP, MOST_FAIR_SHARE, share_of, uncertainty
 from patchsweep.sweep.ledger import Counts, Ledger, failures
 from patchsweep.sweep.study import Unit
 
@@ -102,25 +102,32 @@ def of_samples(saved: Saved) -> str:
         "sample",
         ("rms drift", "rms error", "|bias|"),
     )
-    volumes = "\n".join(
-        f"The representative volume of {printable(sample.name)}, among the widths tried. A width "
-        f"of W holds (W - 2)^3 cells.\n{representative_widths(sample)}"
+    volumes = (
+        f"The representative volume of {printable(sample.name)}, where a width of W holds "
+        f"(W - 2)^3 cells:\n{wrapped([representative_widths(saved, sample)])}"
         for sample in saved.samples
         if sample.dimensions == 3
     )
-    return best and paragraphs(best, volumes, caveat)
+    return best and paragraphs(*volumes, best, caveat)
 
 
-def representative_widths(sample: Sample) -> str:
-    """Say from which width on every patch that was tried is within each tolerance."""
+def representative_widths(saved: Saved, sample: Sample) -> str:
+    """Say from which width on every patch is within each tolerance, and how sure that is."""
+    errors = {entry.geometry.width: entry.errors[0] for entry in sample.entries}
 
     def need(tolerance: float) -> str:
-        widths = {entry.geometry.width: entry.errors[0] for entry in sample.entries}
-        last_miss = max((width for width, error in widths.items() if error > tolerance), default=0)
-        width = min((width for width in widths if width > last_miss), default=0)
-        return f"takes a width of {width}" if width else ""
+        last_miss = max((width for width, error in errors.items() if error > tolerance), default=0)
+        if not (width := min((width for width in errors if width > last_miss), default=0)):
+            return ""
+        error, takes = errors[width], f"takes a width of {width}"
+        if not (sketch := saved.media.get(sample.name)):
+            return takes
+        if (share := share_of(width, sketch.shape)) > MOST_FAIR_SHARE:
+            return f"{takes}, but that covers too much of the sample to be trusted"
+        doubt = uncertainty(error, sample.placements[width], share)
+        return f"{takes}, where it is {percent(error)}, give or take {percent(doubt)}"
 
-    return f"An rms error of {needs_of_tolerances(need)}."
+    return f"Among the widths tried, an rms error of {needs_of_tolerances(need)}."
 
 
 def needs_of_tolerances(need: Callable[[float], str]) -> str:
@@ -233,7 +240,7 @@ def file_lines(folder: Path, tables: Sequence[str], figures: Sequence[str]) -> s
     lines += [f"  {', '.join(tables)}"] if tables else []
     lines += [f"  {', '.join(stems)} (.png and .pdf)"] if stems else []
     if {"fitting_periods", "all_periods"} <= set(stems):
-        lines.append("fitting_periods and all_periods plot what the paper's Figures 4 and 5 do.")
+        lines.append("fitting_periods and all_periods average as the paper's Figures 4 and 5 do.")
     return "\n".join(lines)
 
 

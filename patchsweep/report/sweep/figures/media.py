@@ -1,7 +1,6 @@
 """The figures of materials and of samples: errors against the buffer, and against the cost."""
 
 from collections.abc import Callable, Sequence
-from math import prod
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -23,10 +22,9 @@ from patchsweep.report.sweep.figures.labels import (
 from patchsweep.report.sweep.pages import Part
 from patchsweep.report.sweep.saved import Entry, Material, Sample, Saved
 from patchsweep.report.sweep.summary import needs_of_tolerances
+from patchsweep.standards import MOST_FAIR_SHARE, share_of
 
 ERROR_LABELS = "rms error", "|bias|, the mean error", "scatter, from place to place"
-#: A patch that covers more than this share of a sample is measured largely against itself.
-_MOST_FAIR_SHARE = 1 / 4
 _FLATTERED: dict[str, Any] = {"facecolor": "#f5e1ec", "linewidth": 0, "zorder": 0}
 
 
@@ -114,8 +112,7 @@ def shade_flattered(
     panels: Sequence[Axes], entries: list[Entry], medium: Sketch, x_of: Callable[[Entry], float]
 ) -> dict[str, Artist]:
     """Shade the patches that cover much of the sample, and return the key for a legend."""
-    most = _MOST_FAIR_SHARE * prod(medium.shape)
-    large = [x_of(e) for e in entries if e.geometry.width ** len(medium.shape) > most]
+    large = [x_of(e) for e in entries if share_of(e.geometry.width, medium.shape) > MOST_FAIR_SHARE]
     if not large:
         return {}
     for axes in panels:

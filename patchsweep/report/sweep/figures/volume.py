@@ -37,4 +37,4 @@ def draw_volume(figure: Figure, saved: Saved, sample: Sample) -> None:
         shade_flattered(rows[-1], sample.entries, sketch, lambda entry: entry.geometry.width)
     figure.legend(loc="outside lower center", ncols=6)
     title = f"A representative volume of {name_label(sample.name)}".replace("\n", " ")
-    head(figure, saved, title, [representative_widths(sample), OF_SAMPLES])
+    head(figure, saved, title, [representative_widths(saved, sample), OF_SAMPLES])
