@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from patchsweep.errors import InputError, counted
-from patchsweep.inputs.formats.grdecl.scan import Record
+from patchsweep.inputs.formats.record import Record
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found, to_doubles
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from patchsweep.errors import InputError, log, quoted
-from patchsweep.inputs.formats.grdecl.scan import Record
+from patchsweep.inputs.formats.record import Record
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found, to_doubles
 from patchsweep.inputs.values.gaps import check_are_gaps

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from patchsweep.errors import InputError, by, counted, quoted
-from patchsweep.inputs.formats.grdecl.scan import EDITS, OTHER_EDITS, Keyword, Record
+from patchsweep.inputs.formats.grdecl.scan import EDITS, OTHER_EDITS, Keyword
+from patchsweep.inputs.formats.record import Record
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found, to_doubles
 from patchsweep.inputs.values.gaps import check_are_gaps

@@ -7,13 +7,9 @@ from typing import NamedTuple
 
 from patchsweep.errors import InputError, quoted
 from patchsweep.inputs import text as files
-from patchsweep.inputs.request import MAX_VALUES, Request
-from patchsweep.inputs.values.found import Chunk, Flaw, Found, from_text
-from patchsweep.inputs.values.named import lines_of
+from patchsweep.inputs.formats.record import BLANK, ITEM, LINE, Record
 
 WORD = r"[A-Za-z][\w+-]*+"
-#: Space, comments, and banner lines such as ==== or **** GRID ****.
-BLANK = r"(?:\s++|--.*+|[=*#_~]{2}.*+|#.*+)*+"
 #: These take records up to an empty one. An edit changes the array that its record names.
 EDITS = {"EQUALS", "COPY", "ADD", "MULTIPLY", "MINVALUE", "MAXVALUE"}
 OTHER_EDITS = {"OPERATE", "OPERATER", "COPYBOX", "ADDREG", "COPYREG", "EQUALREG", "MULTIREG"}
@@ -30,70 +26,10 @@ _FILE_NAME = re.compile(
     rf"""{BLANK}(?:'([^'\n]*)'|"([^"\n]*)"|(\S+?))(?:\s++|--.*+)*+/(?!\S*[\w.])(.*)"""
 )
 _NUMBER = re.compile(r"\s*[-+]?\.?\d[\d.*eEdD+-]*+(?<![eEdD])(?![A-Za-z])")
-_LINE = re.compile(rf"{BLANK}(.*)")
 _SKIPPED = re.compile(r"(?ims)^[ \t]*SKIP(?:100)?\b.*?(?:^[ \t]*ENDSKIP\b[^\n]*|\Z)")
-_ITEM = re.compile(r"--.*|'([^'\n]*)'|([^\s,]+)")
 _DEEPEST = 30
 #: An included file counts as at least this many bytes, so that a swarm of them is refused too.
 _LEAST_BYTES = 2**15
-
-
-class Record(NamedTuple):
-    """The stretch of a file that lies before one slash."""
-
-    text: str
-    origin: str
-    start: int
-    end: int
-
-    @property
-    def where(self) -> str:
-        first = _LINE.match(self.text, self.start)
-        line = self.text.count("\n", 0, first.start(1) if first else self.start) + 1
-        return f"{self.origin}, line {line}"
-
-    def items(self) -> list[str]:
-        """List a short record's words, in capitals. One that is left to its default is empty."""
-        items = []
-        for within_quotes, word in _ITEM.findall(self.text, self.start, self.end):
-            repeat = re.fullmatch(r"([0-9]{0,2})\*(.*)", word)
-            if repeat:
-                items += [repeat[2]] * int(repeat[1] or 1)
-            elif within_quotes or word:
-                items.append((within_quotes or word).strip(' "').upper())
-        return items
-
-    def numbers(self, request: Request) -> Found:
-        if self.end - self.start > 2 * MAX_VALUES:  # Counting is far quicker than parsing.
-            pieces = lines_of(self.text, self.start, self.end)
-            words = sum(len(line.partition("--")[0].split()) for _, line in pieces)
-            request.check_count(words, self.origin)
-        return from_text(self._chunks(request), self.origin, request)
-
-    def _chunks(self, request: Request) -> Iterator[Chunk]:
-        cells: list[str] = []
-        lines: list[int] = []
-        for number, line in lines_of(self.text, self.start, self.end):
-            words = line.partition("--")[0].replace(",", " ").split()
-            if "*" in line:
-                words = _repeated(words, self.origin, request)
-            cells += words
-            lines += [number] * len(words)
-            if len(cells) > 50_000:
-                yield cells, lines
-                cells, lines = [], []
-        yield cells, lines
-
-    def check_commas(self) -> None:
-        """Refuse commas that may be decimal marks, in a list whose length nothing checks."""
-        if self.text.find(",", self.start, self.end) < 0:
-            return
-        some = re.sub("--.*", "", self.text[self.start : min(self.end, self.start + 10**5)])
-        if (pair := re.search(r"\S*\d,\d\S*", some)) and not re.search(r"\.|,\S*,|,\s", some):
-            raise InputError(
-                f"{self.where}: {quoted(pair[0])} may be one number with a decimal comma, or two "
-                "numbers; write a decimal point, or a space after the comma"
-            )
 
 
 class Keyword(NamedTuple):
@@ -141,7 +77,7 @@ class Scanner:
             else:
                 records, position = _records(name, rest)
                 if name == "PATHS":
-                    for alias in (_ITEM.findall(text, *record[2:]) for record in records):
+                    for alias in (ITEM.findall(text, *record[2:]) for record in records):
                         self._folders["".join(alias[0])] = "".join(alias[-1])
                 yield Keyword(name, records)
 
@@ -178,7 +114,7 @@ def _records(name: str, rest: Record) -> tuple[list[Record], int]:
     text, position = rest.text, rest.start
     records: list[Record] = []
     if name not in _LISTS and not _ALWAYS_FILLED.fullmatch(name):
-        following = _LINE.match(text, position)
+        following = LINE.match(text, position)
         if not (following and re.match(r"[-+]?\.?\d|['/]", following[1])):
             return [], position  # It has no values, as ECHO has none, or they are words.
     while record := _RECORD.match(text, position):
@@ -195,23 +131,8 @@ def _records(name: str, rest: Record) -> tuple[list[Record], int]:
 
 def _past_stray(rest: Record, previous: str) -> int:
     """Pass over a line between keywords, such as a later record of a table that is not needed."""
-    line = _LINE.match(rest.text, rest.start)
+    line = LINE.match(rest.text, rest.start)
     assert line
     if _NUMBER.match(line[1]) and _ALWAYS_FILLED.fullmatch(previous):
         raise InputError(f"{rest.where}: the values of {previous} go on after /")
     return line.end()
-
-
-def _repeated(words: list[str], origin: str, request: Request) -> list[str]:
-    """Expand repeats: 3*40 is 40 three times, and a bare 3* leaves three values out."""
-    cells = []
-    for word in words:
-        count, star, value = word.partition("*")
-        if not star:
-            cells.append(word)
-        elif re.fullmatch(r"[1-9][0-9]{0,17}", count):
-            request.check_count(len(cells) + int(count), origin)
-            cells += [value] * int(count)
-        else:
-            cells.append(Flaw(f"{quoted(word)} is not a number; write a repeat as 3*40"))
-    return cells
