@@ -108,7 +108,7 @@ class OutputFolder:
         """Whether a file is there and is ours. A recorded table is, however it has been changed."""
         if self._is_marked(name):
             return True
-        return name in self.record().get("tables", ()) and (self.path / name).is_file()
+        return (self.path / name).is_file() and name in self.record().get("tables", ())
 
     @contextmanager
     def replacing(self, keep: Collection[str] = ()) -> Iterator[Stage]:
