@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 from contextlib import nullcontext
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -10,6 +11,11 @@ from hypothesis import settings
 
 from patchsweep.cli import main
 from patchsweep.errors import command_line_spelling
+
+# A release's stored tables are compared bit for bit, and OpenBLAS wrote them with its AVX2 kernels.
+# Those for AVX-512 round differently. This must be set before numpy is loaded.
+if Path("/proc/cpuinfo").exists() and "avx512f" in Path("/proc/cpuinfo").read_text():
+    os.environ.setdefault("OPENBLAS_CORETYPE", "Haswell")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
