@@ -19,7 +19,7 @@ _MOST_ALLOWED = 0.025
 USUAL_CUTOFF = 2
 
 
-class InterpolationError(NamedTuple):
+class InterpolationEstimate(NamedTuple):
     """The error of interpolating the longest wave of `patches` patches, beside a patch's own."""
 
     stiffness: float
@@ -34,7 +34,7 @@ class InterpolationError(NamedTuple):
     def cutoff(self) -> int | None:
         """The least cutoff that is enough, or None if only spectral interpolation is.
 
-        >>> InterpolationError(15).cutoff, InterpolationError(15, patches=5).cutoff
+        >>> InterpolationEstimate(15).cutoff, InterpolationEstimate(15, patches=5).cutoff
         (3, None)
         """
         cutoffs = range(USUAL_CUTOFF, (self.patches + 1) // 2)

@@ -185,21 +185,21 @@ def _remarks(period: Floats, count: int) -> list[str]:
 class RandomAdvice(Advice):
     """Advice for a random medium. It ranks by bias, which is all an unlimited ensemble leaves."""
 
-    runnable_measure = "scatter"
+    real_patch_measure = "scatter"
 
     @cached_property
-    def runnable(self) -> list[Candidate]:
+    def real_patches(self) -> list[Candidate]:
         """A real patch has its own stretch alone, and its error is mostly scatter."""
 
-        def as_run(candidate: Candidate) -> Candidate:
+        def as_real_patch(candidate: Candidate) -> Candidate:
             geometry, ensemble = candidate.geometry, candidate.geometry.sample_ensemble
             points = geometry.points(ensemble, 1)
-            return Candidate(geometry, ensemble, points, candidate.more["scatter"])
+            return Candidate(geometry, ensemble, points, candidate.extra_keys["scatter"])
 
-        return best_first(map(as_run, self.candidates))
+        return best_first(map(as_real_patch, self.candidates))
 
     @property
-    def choice_as_ranked(self) -> Candidate | None:
+    def candidate_of_choice(self) -> Candidate | None:
         return self.choice and next(
             c for c in self.candidates if c.geometry == self.choice.geometry
         )
@@ -243,7 +243,7 @@ def advise_random(length: float | None, search: Search) -> RandomAdvice:
         "float" if length else "exact",
         rank(search, (), predict),
         search,
-        lambda: needed_n(search, predict, lambda found: found.more["scatter"], power=0.5),
+        lambda: needed_n(search, predict, lambda found: found.extra_keys["scatter"], power=0.5),
         [_UNLIMITED],
         _REAL,
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import ceil, inf, lcm, pow
 from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
-from patchsweep.advice.cutoff import InterpolationError
+from patchsweep.advice.cutoff import InterpolationEstimate
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.errors import InputError, option
 from patchsweep.lattice.arrays import Floats
@@ -27,14 +27,16 @@ class Candidate(NamedTuple):
     ensemble: Ensemble
     points: int
     error: float
-    #: At every order.
+    #: Whether its closure equals the lattice's at every order.
     is_exact: bool = False
-    #: What else its kind of material tells of it, by the keys of the JSON.
-    more: dict[str, float] = {}  # noqa: RUF012 (never changed)
+    #: Further JSON keys, which depend on the kind of material.
+    extra_keys: dict[str, float] = {}  # noqa: RUF012 (never changed)
 
 
 @dataclass(frozen=True)
 class Search:
+    """The patches that a user will consider: their couplings, and limits on size and error."""
+
     max_n: int
     couplings: tuple[type[Geometry], ...] = (Buffered,)
     max_points: int | None = None
@@ -87,11 +89,11 @@ class Search:
     def tolerates(self, error: float) -> bool:
         return self.tolerance is None or error <= self.tolerance
 
-    def excess(self, error: float) -> float:
+    def times_tolerance(self, error: float) -> float:
         """Return how many times the tolerance an error is, short of overflow."""
         return min(error / max(self.tolerance or 0, 1e-100), 1e9)
 
-    def select(self, ranked: list[Candidate]) -> list[Candidate]:
+    def within_limits(self, ranked: list[Candidate]) -> list[Candidate]:
         """Keep what is affordable and accurate enough; the cheapest first, given a tolerance."""
         kept = [c for c in ranked if self.affords(c) and self.tolerates(c.error)]
         return kept if self.tolerance is None else sorted(kept, key=lambda c: c.points)
@@ -110,8 +112,10 @@ def best_first(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 class Prediction(NamedTuple):
+    """The error that is expected of one patch."""
+
     error: float
-    more: dict[str, float] = {}  # noqa: RUF012 (never changed)
+    extra_keys: dict[str, float] = {}  # noqa: RUF012 (never changed)
 
 
 #: From a coupling and a width, a prediction for each of its buffers.
@@ -120,7 +124,12 @@ Predictor: TypeAlias = Callable[[type[Geometry], int], Sequence[Prediction]]
 
 @dataclass(frozen=True)
 class Advice:
-    """All the candidates, best first. `measure` names their error."""
+    """The patches for one material, ranked, and the one to use.
+
+    The `candidates` are the rows of the ranking, best first, and `measure` names their error.
+    That error may assume more configurations than a user can run, so the choice is made among
+    `real_patches`.
+    """
 
     material: str
     #: Empty for a medium that does not repeat.
@@ -132,53 +141,56 @@ class Advice:
     #: About the least n that would meet the tolerance. It may be slow, and so is asked for late.
     needed_n: Callable[[], int]
     remarks: Sequence[str] = ()
-    #: What the choice must not be read without.
+    #: A sentence that must follow the verdict, since it says what the choice assumes.
     caveat: str = ""
     #: One period, where its values are known.
     kappa: Floats | None = None
 
-    #: What the error of a `runnable` candidate is called.
-    runnable_measure: ClassVar[str] = "error"
+    #: The name of the error that the `real_patches` have.
+    real_patch_measure: ClassVar[str] = "error"
 
     @cached_property
-    def listed(self) -> list[Candidate]:
-        return self.search.select(self.candidates)
+    def candidates_within_limits(self) -> list[Candidate]:
+        """The rows that the user is shown, which meet both the budget and the tolerance."""
+        return self.search.within_limits(self.candidates)
 
     @property
-    def runnable(self) -> list[Candidate]:
-        """The candidates as they would be run, best first."""
+    def real_patches(self) -> list[Candidate]:
+        """The candidates with the ensemble, cost and error of a real simulation, best first."""
         return self.candidates
 
     @property
-    def affordable(self) -> list[Candidate]:
-        return self.search.within_budget(self.runnable)
+    def real_patches_in_budget(self) -> list[Candidate]:
+        """The real patches that meet the budget, or all of them if none does."""
+        return self.search.within_budget(self.real_patches)
 
     @cached_property
     def choice(self) -> Candidate | None:
         """The patch to use."""
-        return next(iter(self.search.select(self.runnable)), None)
+        return next(iter(self.search.within_limits(self.real_patches)), None)
 
     @property
-    def choice_as_ranked(self) -> Candidate | None:
-        """The choice as one of the candidates, with the ranking's ensemble and error."""
+    def candidate_of_choice(self) -> Candidate | None:
+        """The row of the ranking that has the geometry of the choice."""
         return self.choice
 
     @cached_property
-    def rule_of_thumb(self) -> Candidate | None:
-        """The paper's choice when no ideal geometry is known: the widest patch, and b = n/2."""
+    def candidate_by_rule(self) -> Candidate | None:
+        """The row that the paper's rule of thumb picks: the widest patch, and b = n/2."""
         return self._by_rule(self.candidates)
 
     @property
-    def rule_as_run(self) -> Candidate | None:
-        return self._by_rule(self.runnable)
+    def real_patch_by_rule(self) -> Candidate | None:
+        """The real patch that the same rule picks."""
+        return self._by_rule(self.real_patches)
 
-    def interpolation(self, edge: Candidate) -> InterpolationError:
+    def interpolation_estimate(self, edge: Candidate) -> InterpolationEstimate:
         """Estimate the error of interpolation. An unknown closing bond is taken to be average."""
         s, kappa = edge.geometry.reach, self.kappa
         if kappa is None:
-            return InterpolationError(s)
+            return InterpolationEstimate(s)
         closing = kappa[: edge.ensemble.shifts(len(kappa))].mean()
-        return InterpolationError(float(s * closing * (1 / kappa).mean()), edge.error)
+        return InterpolationEstimate(float(s * closing * (1 / kappa).mean()), edge.error)
 
     def _by_rule(self, candidates: list[Candidate]) -> Candidate | None:
         rule = Buffered(self.search.max_n, self.search.max_n // 2)
@@ -198,7 +210,9 @@ def rank(search: Search, periods: tuple[int, ...], predict: Predictor) -> list[C
         is_ideal = bool(periods) and geometry.is_ideal(common)
         ensemble = Ensemble.SINGLE if is_ideal else geometry.period_ensemble
         points = geometry.points(ensemble, max(periods)) if periods else geometry.width
-        return Candidate(geometry, ensemble, points, prediction.error, is_ideal, prediction.more)
+        return Candidate(
+            geometry, ensemble, points, prediction.error, is_ideal, prediction.extra_keys
+        )
 
     candidates: list[Candidate] = []
     with progress("Ranking", sum(n * n for n in half_widths), "steps") as advance:
@@ -222,7 +236,7 @@ def needed_n(
         if search.tolerates(least):
             return n
         if n >= limit:
-            return ceil(n * pow(search.excess(least), 1 / power))
+            return ceil(n * pow(search.times_tolerance(least), 1 / power))
         n = ceil(1.05 * n)
 
 

@@ -67,7 +67,7 @@ class SampleAdvice(Advice):
         if self.trial:
             is_near = self.trial.worst <= (_ROUGH if is_open else self.goal)
             return self.trial.candidate if is_near else None
-        first = next(iter(self.listed), None)
+        first = next(iter(self.candidates_within_limits), None)
         return None if first and is_open and first.error > _UNREPRESENTATIVE else first
 
     @property
@@ -103,10 +103,10 @@ def advise_sample(sample: Placements, surveyed: Survey, search: Search) -> Sampl
     medium, values = sample.medium, _without_zeros(sample.medium)
 
     def needed_n() -> int:
-        factor = search.excess(candidates[0].error)
+        factor = search.times_tolerance(candidates[0].error)
         return max(ceil(width_to_gain(values, 2 * search.max_n + 1, factor) / 2), search.max_n + 1)
 
-    leading = search.select(candidates) or search.within_budget(candidates)
+    leading = search.within_limits(candidates) or search.within_budget(candidates)
     if not (is_trending := has_trend(values, leading[0].geometry.width)):
         _warn_if_short(values, leading[0])
     trials, untried = _trials(sample, candidates, search)
@@ -176,7 +176,7 @@ def _repeats(sample: Placements) -> list[str]:
 
 
 def _warn_if_short(values: Floats, first: Candidate) -> None:
-    width, taken = first.geometry.width, int(first.more["placements"])
+    width, taken = first.geometry.width, int(first.extra_keys["placements"])
     independent = int(independent_placements(values, width))
     if independent < _FEW_PLACEMENTS:
         log.warning(

@@ -88,7 +88,7 @@ def _short_survey(
             c if _solved_as(c) in settled else c._replace(error=c.error / (1 + few**-0.5))
             for c in ranked
         ]
-        listed = search.select(ranked if search.tolerance is None else hopeful)
+        listed = search.within_limits(ranked if search.tolerance is None else hopeful)
         order = _distinct(listed or search.within_budget(ranked))
         if settled.issuperset(order[:_LEADERS]):
             break
@@ -98,7 +98,7 @@ def _short_survey(
         settled.update(leaders)
         plans = [_closer_look(sample, search, geometry, few, placements) for geometry in leaders]
         found |= {c.geometry: c for c in measure(plans)}
-    depths = (c.more["placements"] for c in ranked if _solved_as(c) in order[:_LEADERS])
+    depths = (c.extra_keys["placements"] for c in ranked if _solved_as(c) in order[:_LEADERS])
     remark = (
         "A full search would take long, so this list may skip some sizes. Its patches were laid "
         f"at {few:,} places, and the leading ones then at {min(depths, default=few):,} or more. "

@@ -280,9 +280,11 @@ def _candidates(rows: list[SampleRow]) -> list[Candidate]:
     worst: dict[Geometry, Candidate] = {}
     for row in rows:
         if row.component[0] == row.component[1] and row.rms_error is not None:
-            more = {key: getattr(row, key) for key in ("bias", "scatter", "placements")}
+            extra_keys = {key: getattr(row, key) for key in ("bias", "scatter", "placements")}
             error = row.rms_error if row.rms_error > _ROUNDING else 0.0
-            candidate = Candidate(row.geometry, row.ensemble, row.points, error, more=more)
+            candidate = Candidate(
+                row.geometry, row.ensemble, row.points, error, extra_keys=extra_keys
+            )
             rival = worst.get(candidate.geometry, candidate)
             worst[candidate.geometry] = max(candidate, rival, key=lambda c: c.error)
     return list(worst.values())

@@ -341,7 +341,8 @@ def _initial(given: Values, column: str | int | None, dimensions: int) -> Initia
         return Initial(name)
     if not np.iterable(given):
         raise InputError(
-            f"{option('initial')}: {quoted(given)} is not a field; give a name, a path or values"
+            f"{option('initial')}: {quoted(given)} is not an initial state; give a name, a path "
+            "or values"
         )
     from patchsweep.inputs.values.objects import as_array
 

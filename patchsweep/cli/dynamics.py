@@ -124,7 +124,7 @@ def spectrum(
     default="sine",
     show_default=True,
     metavar="sine|step|gaussian|FILE",
-    help="The initial field. A file has one value for each lattice point, or for each patch.",
+    help="The initial state. A file has one value for each lattice point, or for each patch.",
 )
 @click.option("--initial-column", metavar="NAME", help="That file's column, by name or number.")
 @click.option("--frames", default=50, show_default=True, help="Intervals between reported times.")

@@ -118,7 +118,7 @@ def _found(values: object, request: Request) -> list[Found]:
 
 
 def read_state(path: Path, column: str | None, column_option: str, dimensions: int = 1) -> Floats:
-    """Read an initial field of at most these `dimensions`. Its values may have either sign."""
+    """Read an initial state of at most these `dimensions`. Its values may have either sign."""
     request = Request(
         str(path), is_exact=False, state_option=column_option, dimensions=dimensions, column=column
     )

@@ -1,4 +1,4 @@
-"""What is asked for: a scheme, and for a simulation its times and its initial field."""
+"""What is asked for: a scheme, and for a simulation its times and its initial state."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,12 +13,12 @@ from patchsweep.lattice.arrays import Array
 from patchsweep.patches.scheme import PerAxis, Scheme
 from patchsweep.progress import progress
 
-#: A field whose range is below this share of its size is nearly uniform.
+#: A solution whose range is below this share of its size is nearly uniform.
 _UNIFORM = 1e-4
 
 
 class FourierSeries(NamedTuple):
-    """A real field on a ring: u_x = Re sum of amplitudes exp(2 pi i modes x / length)."""
+    """A real solution on a ring: u_x = Re sum of amplitudes exp(2 pi i modes x / length)."""
 
     length: int
     modes: Array
@@ -43,7 +43,7 @@ class FourierSeries(NamedTuple):
         return at_patches(amplitudes, self.length)
 
     def folded(self, period: int) -> "FourierSeries":
-        """The same field, with terms conjugated so that no mode % period is past period / 2."""
+        """The same solution, with terms conjugated so that no mode % period is past period / 2."""
         flip = self.modes % period > period // 2
         return self._replace(
             modes=np.where(flip, -self.modes, self.modes),
@@ -52,11 +52,11 @@ class FourierSeries(NamedTuple):
 
     def on_patches(self, patches: int, offsets: range) -> Array:
         """Return the amplitudes [offset, macroscale mode] at these offsets from the centres."""
-        field = self.folded(patches)
+        series = self.folded(patches)
         amplitudes = np.zeros((len(offsets), patches // 2 + 1), complex)
-        with progress("Sampling the initial field", len(offsets), "points") as advance:
+        with progress("Sampling the initial state", len(offsets), "points") as advance:
             for row, offset in zip(amplitudes, offsets, strict=True):
-                np.add.at(row, field.modes % patches, field.moved(-offset).amplitudes)
+                np.add.at(row, series.modes % patches, series.moved(-offset).amplitudes)
                 advance(1)
         return amplitudes
 
@@ -79,7 +79,7 @@ def sine(length: int, centre: float) -> FourierSeries:
 
 
 def step(length: int, centre: float) -> FourierSeries:
-    """Make a field that is 1 over the middle half of the domain, 0 elsewhere, and 1/2 on a jump."""
+    """Make a u that is 1 over the middle half of the domain, 0 elsewhere, and 1/2 on a jump."""
     from_middle = abs(np.arange(length) - centre - length / 2)
     return FourierSeries.through(np.heaviside(length / 4 - from_middle, 0.5), length)
 
@@ -128,9 +128,9 @@ class Initial:
 
     @property
     def amplitude(self) -> float:
-        """What errors are measured against: the field's largest size, or its range if that is less.
+        """What errors are measured against: the largest |u|, or the range of u if that is less.
 
-        The range of a nearly uniform field is not used, since rounding would pass for an error.
+        The range of a nearly uniform solution is not used, since rounding would pass for an error.
         """
         if self.values is None:
             return 1.0
@@ -151,13 +151,13 @@ class Initial:
         )
 
     def terms(self, scheme: Scheme) -> int:
-        """Count the terms in the Fourier series of the initial field on a line."""
+        """Count the terms in the Fourier series of the initial state on a line."""
         if self.is_rough(scheme):
             return scheme.length // 2 + 1
-        return len(self.field(scheme).modes if self.values is None else scheme.axes[0].modes)
+        return len(self.series(scheme).modes if self.values is None else scheme.axes[0].modes)
 
-    def field(self, scheme: Scheme) -> FourierSeries:
-        """Return the initial field on a line."""
+    def series(self, scheme: Scheme) -> FourierSeries:
+        """Return the initial state on a line."""
         if self.values is None:
             return SHAPES[self.name](scheme.length, scheme.origin)
         if self.is_rough(scheme):
@@ -180,9 +180,10 @@ class Initial:
 
 
 def _smoothest(U: Array, length: int, core: range) -> FourierSeries:
-    """Return the smoothest field whose means over the cores of a line of patches are U."""
-    field = FourierSeries.through(U, length)
-    return field._replace(amplitudes=field.amplitudes / window_average(field.modes, length, core))
+    """Return the smoothest solution whose means over the cores of a line of patches are U."""
+    series = FourierSeries.through(U, length)
+    averaging = window_average(series.modes, length, core)
+    return series._replace(amplitudes=series.amplitudes / averaging)
 
 
 @dataclass(frozen=True)

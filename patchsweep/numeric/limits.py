@@ -158,7 +158,7 @@ def _bloch_problems(scheme: Scheme, schedule: Schedule, initial: Initial) -> Ite
         longest := int(min(MAX_ROUGH_LENGTH, MAX_WORK / each))
     ):
         yield (
-            f"{option('initial')}: this field needs all {scheme.length:,} points of the lattice, "
+            f"{option('initial')}: this state needs all {scheme.length:,} points of the lattice, "
             f"past the limit of {longest:,}"
         )
     if 100 * initial.terms(scheme) * schedule.frames > MAX_WORK:

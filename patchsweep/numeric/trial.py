@@ -28,7 +28,7 @@ _ROUGH_DIGITS = 5
 
 
 class Start(NamedTuple):
-    """An initial field of unit amplitude, how long it is followed, and where the patches lie."""
+    """An initial state of unit amplitude, how long it is followed, and where the patches lie."""
 
     #: "sine" or "gaussian"; or "any wave", for a sine of the phase that gives the most error.
     shape: str
@@ -138,7 +138,7 @@ class SolvedDomain:
 def _follow(
     stepper: Stepper, u: Array, time: float, read: Callable[[Array], Array] = np.asarray
 ) -> Array:
-    """Return what `read` makes of a real or complex field in each frame."""
+    """Return what `read` makes of a real or complex u in each frame."""
     times = np.linspace(0, time, TRIAL_FRAMES + 1)
     real = stepper.follow(u.real, times, read)[0]
     return real + 1j * stepper.follow(u.imag, times, read)[0] if np.iscomplexobj(u) else real

@@ -33,7 +33,7 @@ class Conditions(NamedTuple):
     #: [side, point]: whole numbers, with 1 on that side's edge and 0 on the other edge.
     held: Array
     #: [probe, point]: the sums that are interpolated. Only the first may be far from zero in a
-    #: smooth field, so that no two nearly cancel.
+    #: smooth solution, so that no two nearly cancel.
     probes: Array
     #: [(row, side), (row, probe)], over the rows of one patch.
     even: Sparse

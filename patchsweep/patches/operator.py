@@ -56,7 +56,7 @@ class PatchOperator(Operator):
     @property
     @abstractmethod
     def local_rises(self) -> Sparse:
-        """The rises if no patch has neighbours. A uniform field has none, even after rounding."""
+        """The rises if no patch has neighbours. A uniform u has none, even after rounding."""
 
     @property
     @abstractmethod
@@ -92,13 +92,13 @@ class PatchOperator(Operator):
         return type(self)(replace(self.scheme, gamma=0), self.group, self.mode)
 
     def state(self, u: Array) -> Array:
-        """Return the unknowns when every member has the field u[patch, interior point]."""
+        """Return the unknowns when every member has the solution u[patch, interior point]."""
         halves = [u]
         if self.scheme.ensemble.is_mirrored:
             halves = [(u + u[:, ::-1]) / 2, (u - u[:, ::-1]) / 2]
         return np.hstack([np.tile(half, self.members) for half in halves]).ravel()
 
-    def fields(self, state: Array, rises: Array | None = None) -> Array:
+    def first_row(self, state: Array, rises: Array | None = None) -> Array:
         """Return the first member's u[point, patch] along its first row, edges included."""
         s, rises = self.interior[0], self.rises @ state if rises is None else rises
         u = state.reshape(self.patches, self.blocks, -1)[..., :s]
@@ -127,7 +127,7 @@ class PatchOperator(Operator):
         return False
 
     def gain(self, value: complex) -> float:
-        """Bound what a field that goes as exp(value t) gains in one round of the coupling."""
+        """Bound what a solution that goes as exp(value t) gains in one round of the coupling."""
         return np.inf
 
     def held(self) -> Held:

@@ -81,13 +81,13 @@ class LineModes(ABC):
         return patch_bonds(scheme.medium, scheme.geometry, scheme.ensemble, starts)[0]
 
     def state(self, u: Array) -> Array:
-        """The unknowns when every member has the interior field u, along the last axis."""
+        """The unknowns when every member has the interior solution u, along the last axis."""
         return np.tile(u, self.blocks)
 
     @property
     @abstractmethod
     def blocks(self) -> int:
-        """The number of interior fields that a patch has as unknowns."""
+        """The number of interior solutions that a patch has as unknowns."""
 
     @abstractmethod
     def modes(self, m: int) -> Sequence[Mode]:
@@ -102,8 +102,8 @@ class LineModes(ABC):
         return []
 
     @abstractmethod
-    def field(self, m: int, state: Array, U: complex) -> Array:
-        """The first member's field from edge to edge, when the patches are coupled to U."""
+    def first_row(self, m: int, state: Array, U: complex) -> Array:
+        """The first member's solution from edge to edge, when the patches are coupled to U."""
 
     def held(self, m: int) -> Held:
         """Return the equations of mode m with U held fixed, for a coupling that can lag."""

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 #: With gamma > 1 the last term of the coupling conditions grows like gamma^cutoff.
 _MAX_LAST_TERM = 1e6
-#: On a square field these are the uniform field and the three longest kinds of wave.
+#: On a square field these are the uniform solution and the three longest kinds of wave.
 _MOST_RANKS = 13
 
 #: A whole number for each axis.

@@ -78,7 +78,7 @@ def test_the_worst_period_is_the_one_with_the_largest_error():
     periods = (3, 4, 7, 11, 30, 31)
     for candidate in advise_periodic(periods, Search(7)).candidates:
         errors = {K: delta_d0(candidate.geometry, K) for K in periods}
-        K, error = candidate.more["worst_K"], candidate.more["worst_error"]
+        K, error = candidate.extra_keys["worst_K"], candidate.extra_keys["worst_error"]
         assert error == float(errors[K]) == float(max(errors.values()))
 
 

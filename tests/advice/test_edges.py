@@ -30,7 +30,7 @@ def test_periods(periods):
         errors = [delta_d0(candidate, K) for K in periods]
         assert candidate.error == float(sum(errors) / len(errors))
         assert candidate.is_exact == (max(errors) == 0)
-        assert candidate.more.get("worst_error", candidate.error) == float(max(errors))
+        assert candidate.extra_keys.get("worst_error", candidate.error) == float(max(errors))
 
 
 def test_translations_are_offered_only_where_no_single_patch_is_exact():
@@ -62,4 +62,4 @@ def test_scatter_is_the_deviation_of_the_linear_part_of_D2(length):
         a = np.array(candidate.geometry.linear_weights(), float)
         lags = abs(np.subtract.outer(range(len(a)), range(len(a))))
         correlation = np.exp(-lags / length) if length else lags == 0
-        assert candidate.more["scatter"] == pytest.approx(sqrt(a @ correlation @ a) / a.sum())
+        assert candidate.extra_keys["scatter"] == pytest.approx(sqrt(a @ correlation @ a) / a.sum())

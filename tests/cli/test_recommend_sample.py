@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from patchsweep import run_simulation, run_sweep
-from patchsweep.advice.cutoff import InterpolationError
+from patchsweep.advice.cutoff import InterpolationEstimate
 from patchsweep.advice.ranking import Candidate
 from patchsweep.advice.signals import has_trend, independent_placements
 from patchsweep.advice.trials import try_in_place
@@ -241,7 +241,7 @@ def test_the_interpolation_error_of_edges_is_that_of_the_assembled_scheme(kappa,
     scheme = {"coupling": "edge", "width": 17, "patches": 16, "spacing": 200, "cutoff": cutoff}
     measured = solve_spectrum(kappa=kappa, **scheme)["relative_error"][1]
     stiffness = EdgeCoupled(17).reach * kappa[0] * np.mean(np.reciprocal(kappa, dtype=float))
-    assert InterpolationError(stiffness).error(cutoff) == pytest.approx(measured, rel=0.15)
+    assert InterpolationEstimate(stiffness).error(cutoff) == pytest.approx(measured, rel=0.15)
 
 
 @pytest.mark.parametrize("shape", [(300,), (5000,), (40, 64)])

@@ -102,7 +102,7 @@ def test_a_run_equals_the_plain_exponentials(geometry, ensemble, dense):
 def test_lagged_steps_hold_U(ensemble, dense):
     scheme = on_line(KAPPA, Buffered(3, 1), 5, 12, ensemble, velocity=0.4)
     plain, initial = dense(scheme), Initial("sine")
-    y = plain.restrict(initial.field(scheme).values())
+    y = plain.restrict(initial.series(scheme).values())
     for _ in range(4):
         steady = -np.linalg.solve(plain.A, plain.B @ plain.C @ y)
         y = steady + expm(0.5 * plain.A) @ (y - steady)

@@ -157,7 +157,7 @@ def test_each_coupling_s_own_run_is_that_of_its_operator(scheme, lag):
         solve_simulation(x, schedule, initial) for x in (scheme, without_fast_path(scheme))
     )
     assert_allclose(general.patch, fast.patch, atol=1e-9)
-    assert_allclose(general.fields, fast.fields, atol=1e-9)
+    assert_allclose(general.last_u, fast.last_u, atol=1e-9)
 
 
 def test_the_lattice_s_own_modes_on_a_line_are_those_of_its_operator():

@@ -1,13 +1,13 @@
 """Buffers on a periodic line, one macroscale mode at a time.
 
 The unknowns are the 2n - 1 interior points of each configuration, since the buffer averages fix the
-two edge values. The field relaxes towards the steady field that the buffers hold:
+two edge values. The solution relaxes towards the steady solution that the buffers hold:
 
     du/dt = A (u - steady U) = M u,    U = core . u.
 
 A configuration and its mirror image differ only in which buffer is which. Their mean feels only the
 even part of the coupling; their difference feels only the odd part, and adds nothing to U. So
-mirror images are folded into means. One difference is kept, to recover the field in the first
+mirror images are folded into means. One difference is kept, to recover the solution in the first
 configuration. It is divided by i, so that the matrix is real.
 """
 
@@ -62,7 +62,7 @@ class BufferModes(LineModes):
         differences = self._blocks if self._is_folded else []
         return [BufferMode(Stack.of([block]), zero, zero, -1, condition) for block in differences]
 
-    def field(self, m: int, state: Array, U: complex) -> Array:
+    def first_row(self, m: int, state: Array, U: complex) -> Array:
         even, odd = self.axis.shift(m)
         blocks = state.reshape(self.blocks, -1)
         u = blocks[0] + 1j * blocks[-1] if self._is_folded else blocks[0]
@@ -106,7 +106,7 @@ class BufferModes(LineModes):
 
     @cached_property
     def _profiles(self) -> tuple[Array, Array, Array, float]:
-        """A uniform field, the weights of U, the steady field of odd coupling, and its U."""
+        """A uniform solution, the weights of U, the steady solution of odd coupling, and its U."""
         in_core, averaged = windows(self.scheme.geometry)[1, 1:-1] > 0, self.window * self._means
         level = self.state(np.ones(len(in_core))).real
         core = level * np.tile(in_core / averaged, self.blocks)
@@ -149,7 +149,7 @@ class Block(NamedTuple):
     A: Array
     #: The inverse of A, accurate in every entry.
     green: Array
-    #: The steady field whose buffers average -1 and +1, in extended precision.
+    #: The steady solution whose buffers average -1 and +1, in extended precision.
     ramp: Array
 
     @classmethod
@@ -174,7 +174,7 @@ class Stack(NamedTuple):
 
 
 def with_edges(u: Array, window: int, left: complex, right: complex) -> Array:
-    """The interior field between the edge values that give the buffers these averages."""
+    """The interior solution between the edge values that give the buffers these averages."""
     first = window * left - u[: window - 1].sum(axis=0)
     last = window * right - u[::-1][: window - 1].sum(axis=0)
     return np.concatenate([[first], u, [last]])
@@ -183,7 +183,7 @@ def with_edges(u: Array, window: int, left: complex, right: complex) -> Array:
 def _steady_fields(bonds: Array, window: int) -> tuple[Array, Array]:
     """Return a block's Green's function and its ramp, both from sums in extended precision.
 
-    A steady field is linear in the resistance R from the left edge, and kinks at a source.
+    A steady solution is linear in the resistance R from the left edge, and kinks at a source.
     """
     with localcontext(EXTENDED):
         R = np.cumsum(np.array([Decimal(0), *(1 / Decimal(kappa) for kappa in bonds.tolist())]))
@@ -236,8 +236,10 @@ def _nearby_root(condition: Amplitude, estimate: complex) -> complex:
     def excess(factor: Any) -> Any:
         total = 0
         for bonds in ensemble:
-            fields = [_field(bonds, factor * estimate, mp.mpf(u), mp.mpf(1 - u)) for u in (0, 1)]
-            L, C, R = ([sum(u[i : i + window]) for u in fields] for i in (0, reach, 2 * reach))
+            solutions = [
+                _solution(bonds, factor * estimate, mp.mpf(u), mp.mpf(1 - u)) for u in (0, 1)
+            ]
+            L, C, R = ([sum(u[i : i + window]) for u in solutions] for i in (0, reach, 2 * reach))
             left, right = C[0] * R[1] - C[1] * R[0], L[0] * C[1] - L[1] * C[0]
             core = left * (1 + even - odd) + right * (1 + even + odd)
             total += core / (L[0] * R[1] - L[1] * R[0])
@@ -248,7 +250,7 @@ def _nearby_root(condition: Amplitude, estimate: complex) -> complex:
     return complex(factor * estimate) if estimate.imag else complex(factor.real * estimate)
 
 
-def _field(bonds: list[float], eigenvalue: Any, edge: Any, flux: Any) -> list[Any]:
+def _solution(bonds: list[float], eigenvalue: Any, edge: Any, flux: Any) -> list[Any]:
     u = [edge]
     for kappa in bonds:
         u.append(u[-1] + flux / kappa)

@@ -26,7 +26,7 @@ class EdgeModes(LineModes):
         lost = self.axis.loss(m)
         return [Ring(bonds, 1 + even + odd, lost, 1 / len(self._rings)) for bonds in self._rings]
 
-    def field(self, m: int, state: Array, U: complex) -> Array:
+    def first_row(self, m: int, state: Array, U: complex) -> Array:
         (even, odd), s = self.axis.shift(m), self.axis.reach
         ring = state.reshape(len(self._rings), -1)[0]
         return np.array(
@@ -85,7 +85,7 @@ class Ring(Mode):
         bonds = self._kappa * np.where(self._closing, abs(self._factor), 1)
         green = np.zeros((len(bonds), len(bonds)))
         green[:-1, :-1] = _chain_inverse(np.roll(bonds, 1), leak[:-1])
-        # The steady field when the last point is held at 1, as it enters from each side.
+        # The steady solution when the last point is held at 1, as it enters from each side.
         before = max(len(bonds) - 2, 0)
         left, right = bonds[-1] * green[:, 0], bonds[before] * green[:, before]
         right[-1] = 1
@@ -97,7 +97,7 @@ class Ring(Mode):
 
 
 def _chain_inverse(bonds: Array, leak: Array) -> Array:
-    """The field of a unit source at each point of a leaky chain whose two ends are held at 0."""
+    """The solution of a unit source at each point of a leaky chain whose two ends are held at 0."""
     left, right = _to_ground(bonds, leak), _to_ground(bonds[::-1], leak[::-1])[::-1]
     passed = bonds[1:] / (bonds[1:] + left + leak)
     is_before = np.tri(len(leak), k=-1, dtype=bool)[:, ::-1]

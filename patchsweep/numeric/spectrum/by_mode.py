@@ -140,10 +140,10 @@ class ModeMatrix:
     def _newton(self, value: complex) -> tuple[complex, complex]:
         """Refine an eigenvalue by Newton's method, and return it with the last step.
 
-        The eigenvector is sought as the uniform field plus v, where v has mean zero.
+        The eigenvector is sought as the uniform solution plus v, where v has mean zero.
 
         The residual takes the rises first, in the widest floats at hand, so that neither the
-        uniform field nor a strong bond adds a rounding error of its own.
+        uniform solution nor a strong bond adds a rounding error of its own.
         """
         operator, uniform = self._operator, self._uniform
         v = np.zeros(len(uniform), np.clongdouble)

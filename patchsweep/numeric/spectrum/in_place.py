@@ -44,7 +44,7 @@ def of_patches(scheme: Scheme, count: int) -> Eigenvalues:
             shift = slowest_rate(scheme.used_medium, scheme.lengths) * strength
             least = _least(operator, shift, count, geometry.conserves_mass)
             least = least if count == P else least[:count]
-        else:  # Each patch by itself is steady in a uniform field.
+        else:  # Each patch by itself is steady in a uniform solution.
             least = _every(operator.matrix)[: P + 1]
             least[:P] = 0
     if cannot_grow := operator.cannot_grow:
@@ -96,7 +96,7 @@ def _least(operator: Operator, shift: float, count: int, is_symmetric: bool) -> 
     resolvent = operator.resolvent(shift)
     inverses = dominant(lambda f: shift * resolvent(f), operator.size, count, is_symmetric)
     values = by_magnitude(_chopped(shift + shift / inverses, shift))
-    values[0] = 0  # A uniform field is steady.
+    values[0] = 0  # A uniform solution is steady.
     return values
 
 
@@ -134,7 +134,7 @@ def _suspect(operator: PatchOperator, uncoupled: Array) -> Array:
 def _largest_gain(operator: PatchOperator, poles: Array, least_fast: complex) -> float:
     """Bound the coupling's gain over Re lambda >= 0, outside the disc whose eigenvalues are known.
 
-    For a field that goes as exp(lambda t), each patch answers the interpolated terms with values
+    For a solution that goes as exp(lambda t), each patch answers the interpolated terms with values
     that are interpolated again. At an eigenvalue this loop returns what it was given, so its gain
     is at least 1 (the small-gain theorem). If none of the `poles`, the fast eigenvalues of the
     uncoupled patches, grows, the gain is largest on the boundary of the region.

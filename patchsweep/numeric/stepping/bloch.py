@@ -39,7 +39,7 @@ class BlochRun(NamedTuple):
         )
         return np.asarray((U + reflected[:, -np.arange(scheme.patch_count)]) / 2)
 
-    def fields(self, patches: Sequence[int]) -> Array:
+    def last_u(self, patches: Sequence[int]) -> Array:
         """Return u [point, patch], each patch on the lattice in its first configuration."""
         scheme, centres = self.scheme, self.scheme.spacing[0] * np.array(patches)
         u = np.zeros((scheme.geometry.width, len(patches)))
@@ -101,11 +101,11 @@ def _batches(scheme: Scheme, initial: FourierSeries, times: Array) -> Iterator[_
 
 
 def _by_alias(initial: FourierSeries, K: int) -> tuple[Array, Array]:
-    """The lowest mode of each set of aliases in the field, and the amplitudes [set, alias]."""
+    """The lowest mode of each set of aliases in the solution, and the amplitudes [set, alias]."""
     periods = initial.length // K
-    field = initial.folded(periods)
-    alias, lowest = np.divmod(field.modes % initial.length, periods)
+    series = initial.folded(periods)
+    alias, lowest = np.divmod(series.modes % initial.length, periods)
     excited, row = np.unique(lowest, return_inverse=True)
     amplitudes = np.zeros((len(excited), K), complex)
-    np.add.at(amplitudes, (row, alias), field.amplitudes)
+    np.add.at(amplitudes, (row, alias), series.amplitudes)
     return excited, amplitudes

@@ -12,7 +12,14 @@ from patchsweep.lattice.arrays import Array
 from patchsweep.numeric.job import at_patches
 from patchsweep.numeric.spectrum.by_mode import ModeMatrix
 from patchsweep.numeric.spectrum.eigen import least_and_projector
-from patchsweep.numeric.stepping.run import Lagged, Motion, Patches, Run, at_rest, first_order
+from patchsweep.numeric.stepping.run import (
+    LaggedSteps,
+    ModeSolution,
+    PatchSolution,
+    Run,
+    at_rest,
+    first_order,
+)
 from patchsweep.patches.operator import Held, PatchOperator
 from patchsweep.patches.routes import LineModes
 from patchsweep.progress import progress, stepwise
@@ -38,7 +45,7 @@ class ModeRun(Run):
 
     @abstractmethod
     def state(self, u: Array) -> Array:
-        """Return the unknowns when every member has the interior field u."""
+        """Return the unknowns when every member has the interior solution u."""
 
     @abstractmethod
     def split(self, m: int) -> list[SplitMode]:
@@ -48,17 +55,17 @@ class ModeRun(Run):
     def held(self, m: int) -> Held: ...
 
     @abstractmethod
-    def field(self, m: int, state: Array, U: complex) -> Array:
-        """Return the first member's field from edge to edge, when the patches are coupled to U."""
+    def first_row(self, m: int, state: Array, U: complex) -> Array:
+        """Return the first member's u from edge to edge, when the patches are coupled to U."""
 
     @property
     def start(self) -> Array:
         return at_patches(self._starts, self.scheme.patch_count)
 
-    def continuous(self) -> Patches:
+    def continuous(self) -> PatchSolution:
         return self._patches(self._evolve)
 
-    def lagged(self, lag: float) -> Patches:
+    def lagged(self, lag: float) -> PatchSolution:
         lagged = self._lagged(lag)
         return self._patches(lambda m, start: lagged.evolve(self.held(m).steady, start))
 
@@ -73,13 +80,13 @@ class ModeRun(Run):
     @cached_property
     def _starts(self) -> Array:
         scheme = self.scheme
-        return self.initial.field(scheme).on_patches(scheme.patch_count, scheme.offsets[1:-1])
+        return self.initial.series(scheme).on_patches(scheme.patch_count, scheme.offsets[1:-1])
 
-    def _lagged(self, lag: float) -> Lagged:
+    def _lagged(self, lag: float) -> LaggedSteps:
         with progress("Assembling a step"):
-            return Lagged(self.held(0), self.times, lag, self.scheme.wave)
+            return LaggedSteps(self.held(0), self.times, lag, self.scheme.wave)
 
-    def _evolve(self, m: int, start: Array) -> Motion:
+    def _evolve(self, m: int, start: Array) -> ModeSolution:
         modes, others = self.split(m), self.spectrum.fast[m]
         # In a higher band the least eigenvalue is not the wave's, which must then be followed.
         if abs(others).min(initial=np.inf) < 2 * abs(self.spectrum.groups[m]).max():
@@ -87,22 +94,24 @@ class ModeRun(Run):
         decay = -others.real.max(initial=-np.inf)
         advance = partial(evolve, times=self.times, wave=self.scheme.wave, decay=decay)
         U, states, coupled = zip(*map(advance, modes, np.split(start, len(modes))), strict=True)
-        return Motion(np.sum(U, axis=0), np.concatenate(states), np.sum(coupled, axis=0))
+        return ModeSolution(np.sum(U, axis=0), np.concatenate(states), np.sum(coupled, axis=0))
 
-    def _patches(self, move: Callable[[int, Array], Motion]) -> Patches:
+    def _patches(self, solve_mode: Callable[[int, Array], ModeSolution]) -> PatchSolution:
         scheme, starts = self.scheme, self._starts
 
         def follow(m: int) -> Array:
             with np.errstate(over="ignore", invalid="ignore"):  # The caller checks the size.
-                U, state, coupled = move(m, self.state(starts[:, m]))
-                return np.append(U, self.field(m, state, coupled[0]))
+                U, state, coupled = solve_mode(m, self.state(starts[:, m]))
+                return np.append(U, self.first_row(m, state, coupled[0]))
 
         excited = np.flatnonzero(starts.any(axis=0)).tolist()
         modes = np.zeros((len(self.times) + scheme.geometry.width, starts.shape[1]), complex)
         followed = stepwise("Running the patches", "modes", follow, excited)
         modes[:, excited] = np.reshape(followed, (-1, len(modes))).T
         with np.errstate(over="ignore", invalid="ignore"):
-            return Patches(*np.split(at_patches(modes, scheme.patch_count), [len(self.times)]))
+            return PatchSolution(
+                *np.split(at_patches(modes, scheme.patch_count), [len(self.times)])
+            )
 
 
 class OperatorModeRun(ModeRun):
@@ -127,11 +136,11 @@ class OperatorModeRun(ModeRun):
     def held(self, m: int) -> Held:
         return self._first_group(m).held()
 
-    def field(self, m: int, state: Array, U: complex) -> Array:
+    def first_row(self, m: int, state: Array, U: complex) -> Array:
         operator, can_lag = self._first_group(m), self.scheme.geometry.can_lag
         state = state[: operator.size]
         rises = operator.held_rises(state, np.array([U])) if can_lag else None
-        return operator.fields(state, rises)[:, 0]
+        return operator.first_row(state, rises)[:, 0]
 
     def _first_group(self, m: int) -> PatchOperator:
         return self.scheme.geometry.operator(self.scheme, self.scheme.groups[0], (m,))
@@ -157,12 +166,12 @@ class LineModeRun(ModeRun):
     def held(self, m: int) -> Held:
         return self.solver.held(m)
 
-    def field(self, m: int, state: Array, U: complex) -> Array:
-        return self.solver.field(m, state, U)
+    def first_row(self, m: int, state: Array, U: complex) -> Array:
+        return self.solver.first_row(m, state, U)
 
 
-def evolve(mode: SplitMode, start: Array, times: Array, wave: bool, decay: float) -> Motion:
-    """Run one mode, with the patches coupled to the present field.
+def evolve(mode: SplitMode, start: Array, times: Array, wave: bool, decay: float) -> ModeSolution:
+    """Run one mode, with the patches coupled to the present solution.
 
     The slow part is advanced by its eigenvalue, which an exponential of M would lose in rounding
     over a long time. The rest is advanced by the exponential. `decay` is the least rate of any
@@ -183,4 +192,4 @@ def evolve(mode: SplitMode, start: Array, times: Array, wave: bool, decay: float
             fast = advance @ fast
             U[frame] += mode.core @ fast[: len(start)]
         state += fast[: len(start)]
-    return Motion(U[:, None], state, U[-1:])
+    return ModeSolution(U[:, None], state, U[-1:])

@@ -14,15 +14,17 @@ from patchsweep.numeric.spectrum.result import Eigenvalues
 from patchsweep.patches.operator import Held
 
 
-class Patches(NamedTuple):
+class PatchSolution(NamedTuple):
+    """The result of running the patches."""
+
     #: U [time, patch].
     U: Array
-    #: The last field u [point, patch], along the first row of the first configuration.
-    fields: Array
+    #: The last solution u [point, patch], along the first row of the first configuration.
+    last_u: Array
 
 
 class Run(ABC):
-    """The patches from one initial field. `times` are equally spaced from 0."""
+    """A way to run the patches from one initial state. `times` are equally spaced from 0."""
 
     def __init__(self, spectrum: Eigenvalues, initial: Initial, times: Array) -> None:
         self.scheme, self.spectrum = spectrum.scheme, spectrum
@@ -31,32 +33,34 @@ class Run(ABC):
     @property
     @abstractmethod
     def start(self) -> Array:
-        """The initial field u [interior point, patch]."""
+        """The initial state u [interior point, patch]."""
 
     @abstractmethod
-    def continuous(self) -> Patches: ...
+    def continuous(self) -> PatchSolution:
+        """Run the patches, coupled at every instant to the present U."""
 
     @abstractmethod
-    def lagged(self, lag: float) -> Patches: ...
+    def lagged(self, lag: float) -> PatchSolution:
+        """Run the patches in steps of this length, each coupled to the U of the step before."""
 
     @abstractmethod
     def lagged_growth(self, lag: float) -> float:
-        """The largest growth rate of any mode, whether or not the initial field excites it."""
+        """The largest growth rate of any mode, whether or not the initial state excites it."""
 
 
-class LatticeRun(Protocol):
-    """The full lattice from the same initial field, as the patches would see it."""
+class LatticeSolution(Protocol):
+    """The solution of the full lattice, at the points that the patches cover."""
 
     @property
     def U(self) -> Array:
         """The mean over each patch's core, as [time, patch]."""
 
-    def fields(self, patches: Sequence[int]) -> Array:
-        """Return the last field u [point, patch] across these patches of a line."""
+    def last_u(self, patches: Sequence[int]) -> Array:
+        """Return the last solution u [point, patch] across these patches of a line."""
 
 
-class Motion(NamedTuple):
-    """What becomes of one macroscale mode, or of all the patches on a sample."""
+class ModeSolution(NamedTuple):
+    """The solution of one macroscale mode, or of all the patches on a sample."""
 
     #: [frame, amplitude]
     U: Array
@@ -74,14 +78,14 @@ def first_order(M: Array, wave: bool) -> Array:
 
 
 def at_rest(u: Array, wave: bool) -> Array:
-    """Return the y of a field u, along the first axis, that has no velocity."""
+    """Return the y of a solution u, along the first axis, that has no velocity."""
     return np.concatenate([u, np.zeros_like(u)]) if wave else u
 
 
-class Lagged:
-    """The paper's lagged steps. This keeps what all modes share, and is given each steady field.
+class LaggedSteps:
+    """The paper's lagged steps. This keeps what all modes share, and is given each steady solution.
 
-    With U held, the field relaxes towards a steady one, y(t) = steady U + exp(Z t) (y - steady U),
+    With U held, u relaxes towards a steady state, y(t) = steady U + exp(Z t) (y - steady U),
     where Z is that of an uncoupled patch. So one exponential serves every mode.
     """
 
@@ -103,7 +107,7 @@ class Lagged:
         radius = abs(np.linalg.eigvals(self._step(at_rest(steady, self._wave)))).max()
         return float(np.log(max(radius, 1)) / self._dt)
 
-    def evolve(self, steady: Array, start: Array) -> Motion:
+    def evolve(self, steady: Array, start: Array) -> ModeSolution:
         steady = at_rest(steady, self._wave)
         step, strides = self._step(steady), np.diff(self._steps, prepend=0)
         # Frames are equally spaced, so their strides differ by a step or two.
@@ -118,12 +122,12 @@ class Lagged:
             held = self._core @ y
             U.append(self._core @ (steady @ held) + core_after @ (y - steady @ held))
         state = steady @ held + self._relax_last @ (y - steady @ held)
-        return Motion(np.array(U), state[: len(start)], held)
+        return ModeSolution(np.array(U), state[: len(start)], held)
 
     def _step(self, steady: Array) -> Array:
         return np.asarray(self._relax + (steady - self._relax @ steady) @ self._core)
 
     def _joined(self, blocks: Array) -> Array:
-        """Join blocks into one matrix, in which all fields come before all velocities."""
+        """Join blocks into one matrix, in which every u comes before every du/dt."""
         halves = np.split(np.arange(blocks.shape[1]), 1 + self._wave)
         return np.block([[block_diag(*blocks[:, i][..., j]) for j in halves] for i in halves])

@@ -15,14 +15,14 @@ from patchsweep.numeric.spectrum.solve import stability_of
 from patchsweep.numeric.stability import stability_advice
 from patchsweep.numeric.stepping.bloch import BlochRun
 from patchsweep.numeric.stepping.by_mode import LineModeRun, OperatorModeRun
-from patchsweep.numeric.stepping.run import LatticeRun, Run
-from patchsweep.numeric.stepping.whole_domain import OperatorRun, SampleRun
+from patchsweep.numeric.stepping.run import LatticeSolution, Run
+from patchsweep.numeric.stepping.whole_domain import LatticeRun, PatchRun
 from patchsweep.patches.scheme import Scheme
 from patchsweep.standards import ACCURATE
 
 #: An error of this relative size is worth a warning.
 _NOTICEABLE = 1e-4
-#: A field that has grown by this factor has blown up.
+#: A solution that has grown by this factor has blown up.
 _BLOWN_UP = 10
 #: A lag is too long if it alters the change in U by this share.
 _INACCURATE = 0.05
@@ -32,12 +32,12 @@ _INACCURATE = 0.05
 class Simulation:
     job: Job
     spectrum: Eigenvalues
-    lattice_run: LatticeRun | None
+    lattice_run: LatticeSolution | None
     #: U [time, patch] of the patch scheme and of the full lattice, which is NaN if it was not run.
     patch: Array
     lattice: Array
-    #: The patch scheme's last field u [point, patch], in the first configuration.
-    fields: Array
+    #: The patch scheme's last solution u [point, patch], in the first configuration.
+    last_u: Array
     #: The largest growth rate of the scheme or of its lag, or 0 if that is lost in rounding.
     growth: float
     #: What to do about a run that is not accurate.
@@ -105,20 +105,20 @@ def solve_simulation(
     _check_size(run, job, patches.U, lattice)
     if schedule.lag is not None:
         _warn_if_lag_is_long(run, schedule.lag, patches.U)
-    return Simulation(job, run.spectrum, lattice_run, patches.U, lattice, patches.fields, growth)
+    return Simulation(job, run.spectrum, lattice_run, patches.U, lattice, patches.last_u, growth)
 
 
 def run_patches(job: Job, spectrum: Eigenvalues) -> Run:
     on_period = LineModeRun if job.scheme.line_modes else OperatorModeRun
-    kind = on_period if job.scheme.medium.repeats else OperatorRun
+    kind = on_period if job.scheme.medium.repeats else PatchRun
     return kind(spectrum, job.initial, schedule_of(job).times)
 
 
-def run_lattice(job: Job) -> LatticeRun:
+def run_lattice(job: Job) -> LatticeSolution:
     scheme, times = job.scheme, schedule_of(job).times
     if scheme.medium.repeats:
-        return BlochRun(scheme, job.initial.field(scheme), times)
-    return SampleRun(scheme, job.initial, times)
+        return BlochRun(scheme, job.initial.series(scheme), times)
+    return LatticeRun(scheme, job.initial, times)
 
 
 def schedule_of(job: Job) -> Schedule:
@@ -205,7 +205,7 @@ def _shorter_lag(run: Run, lag: float, continuous: Array) -> str:
 
 
 def _lag_error(run: Run, lagged: Array, continuous: Array) -> float:
-    # A field that hardly changes would make rounding look like a large share.
+    # A solution that hardly changes would make rounding look like a large share.
     change = max(abs(continuous - continuous[0]).max(), _NOTICEABLE * abs(run.start).max())
     return float(np.nan_to_num(abs(lagged - continuous).max(), nan=np.inf)) / float(change or 1)
 

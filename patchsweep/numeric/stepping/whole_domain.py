@@ -13,7 +13,7 @@ from patchsweep.lattice.arrays import EPSILON, Array
 from patchsweep.lattice.multigrid import Solve
 from patchsweep.lattice.operator import Lattice, Operator
 from patchsweep.numeric.job import Initial
-from patchsweep.numeric.stepping.run import Lagged, Patches, Run
+from patchsweep.numeric.stepping.run import LaggedSteps, PatchSolution, Run
 from patchsweep.patches.operator import PatchOperator
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import Advance, progress
@@ -31,7 +31,7 @@ _BELOW_ROUNDING = 40
 _RADIANS = 400
 
 
-class OperatorRun(Run):
+class PatchRun(Run):
     """The patches of any coupling, in place on any sample."""
 
     @cached_property
@@ -39,18 +39,19 @@ class OperatorRun(Run):
         interiors = self.scheme.points_at(self.scheme.offsets[1:-1])
         return self.initial.on_lattice(self.scheme).take(interiors.T)
 
-    def continuous(self) -> Patches:
+    def continuous(self) -> PatchSolution:
         operator = self._operator
         stepper = Stepper(operator, self.scheme.wave, "Running the patches")
         U, state = stepper.follow(self._state, self.times, operator.core.dot)
-        return Patches(U, operator.fields(state))
+        return PatchSolution(U, operator.first_row(state))
 
-    def lagged(self, lag: float) -> Patches:
-        U, state, coupled = self._with_lag("Running the patches", lag, Lagged.evolve, self._state)
-        return Patches(U, self._operator.fields(state, self._operator.held_rises(state, coupled)))
+    def lagged(self, lag: float) -> PatchSolution:
+        verb, operator = "Running the patches", self._operator
+        U, state, coupled = self._with_lag(verb, lag, LaggedSteps.evolve, self._state)
+        return PatchSolution(U, operator.first_row(state, operator.held_rises(state, coupled)))
 
     def lagged_growth(self, lag: float) -> float:
-        return self._with_lag("Checking the lag", lag, Lagged.growth)
+        return self._with_lag("Checking the lag", lag, LaggedSteps.growth)
 
     @cached_property
     def _operator(self) -> PatchOperator:
@@ -66,11 +67,11 @@ class OperatorRun(Run):
         held, times, wave = self._operator.held(), self.times, self.scheme.wave
         # The caller checks the size of the result.
         with progress(verb), np.errstate(over="ignore", invalid="ignore"):
-            return method(Lagged(held, times, lag, wave), held.steady, *rest)
+            return method(LaggedSteps(held, times, lag, wave), held.steady, *rest)
 
 
-class SampleRun:
-    """The full lattice of a sample, from one initial field."""
+class LatticeRun:
+    """The full lattice of a sample, from one initial state."""
 
     def __init__(self, scheme: Scheme, initial: Initial, times: Array) -> None:
         self._scheme, cores = scheme, scheme.points_at(scheme.core)
@@ -78,7 +79,7 @@ class SampleRun:
         start = initial.on_lattice(scheme).ravel()
         self.U, self._last = stepper.follow(start, times, lambda u: u[cores].mean(axis=1))
 
-    def fields(self, patches: Sequence[int]) -> Array:
+    def last_u(self, patches: Sequence[int]) -> Array:
         return self._last.take(self._scheme.points_at(self._scheme.offsets).T[:, patches])
 
 
@@ -98,16 +99,18 @@ class Stepper:
     def follow(
         self, u: Array, times: Array, read: Callable[[Array], Array] = np.asarray
     ) -> tuple[Array, Array]:
-        """Return what `read` makes of the field at each time, and the last field."""
+        """Return what `read` makes of the solution at each time, and the last solution."""
         U, interval, frames = [read(u)], times[1], len(times) - 1
         # How many solves diffusion needs is not known until it has converged.
         total, unit = (100, "percent") if self._wave else (None, "solves")
         with progress(self._verb, total, unit) as advance:
             if self._wave:
-                fields = oscillate(self._operator, u, interval, frames, advance)
+                solutions = oscillate(self._operator, u, interval, frames, advance)
             else:
-                fields = diffuse(partial(self._solve, advance), u, interval, frames, self._digits)
-            for u in fields:
+                solutions = diffuse(
+                    partial(self._solve, advance), u, interval, frames, self._digits
+                )
+            for u in solutions:
                 U.append(read(u))
         return np.array(U), u
 
@@ -133,26 +136,27 @@ def diffuse(
         count = min(count, frames - done)
         # A small shift gives the first digits soonest, and a larger one the last.
         shift = (8 + 2 * digits) / (interval * count)
-        fields = _projected(partial(resolvent, shift), u, interval, count, shift, digits)
-        if fields is None and count > 1:  # Drift can turn a mode many times before it decays.
+        solutions = _krylov_frames(partial(resolvent, shift), u, interval, count, shift, digits)
+        if solutions is None and count > 1:  # Drift can turn a mode many times before it decays.
             count //= 2
             continue
-        if fields is None:
+        if solutions is None:
             if depth == _MOST_HALVINGS:
                 raise RunError(
                     f"the time stepping did not converge; choose a shorter {option('time')}"
                 )
             *_, last = diffuse(resolvent, u, interval / 2, 2, digits, depth + 1)
-            fields = iter([last])
-        for u in fields:
+            solutions = iter([last])
+        for u in solutions:
             yield u
         done += count
         count *= _SPAN
 
 
-def _projected(
+def _krylov_frames(
     resolvent: Solve, u: Array, interval: float, count: int, shift: float, digits: int
 ) -> Iterator[Array] | None:
+    """Find `count` frames in one Krylov space, or return None if they do not converge."""
     size = np.linalg.norm(u)
     basis, H = np.empty((_MOST_VECTORS + 1, len(u))), np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
     if not size:
@@ -168,7 +172,7 @@ def _projected(
         H[m, m - 1] = np.linalg.norm(w)
         is_invariant = m == len(u) or H[m, m - 1] <= 10 * EPSILON * abs(H[:m, m - 1]).max()
         if is_invariant or m % stride == 0:
-            now = _coordinates(H[:m, :m], shift * interval, count)
+            now = _krylov_coordinates(H[:m, :m], shift * interval, count)
             change = abs(now - np.pad(before, [(0, 0), (0, m - before.shape[1])])).max()
             if is_invariant or (before.size and change < 10.0**-digits):
                 return (size * coordinates @ basis[:m] for coordinates in now)
@@ -177,7 +181,7 @@ def _projected(
     return None
 
 
-def _coordinates(H: Array, step: float, count: int) -> Array:
+def _krylov_coordinates(H: Array, step: float, count: int) -> Array:
     """Return the first column of exp(k step (1 + H^-1)) for k from 1, as [k - 1, basis vector].
 
     Modes that die within a step are split off first, since their size would swamp the exponential.

@@ -64,12 +64,12 @@ def _draw_trials(axes: Axes, trials: list[Trial], is_advised: bool) -> None:
 
 def _error_against_size(axes: Axes, advice: Advice, by_width: bool) -> None:
     """Plot the error of the patches, as they would be run, against their cost or their width."""
-    runnable, search = advice.runnable, advice.search
+    real_patches, search = advice.real_patches, advice.search
 
     def size(candidate: Candidate) -> int:
         return candidate.geometry.width if by_width else candidate.points
 
-    _scale(axes, list(map(size, runnable)), [candidate.error for candidate in runnable])
+    _scale(axes, list(map(size, real_patches)), [candidate.error for candidate in real_patches])
 
     def plot(candidates: list[Candidate], label: str | None, style: str, **look: Any) -> None:
         if candidates:
@@ -78,14 +78,14 @@ def _error_against_size(axes: Axes, advice: Advice, by_width: bool) -> None:
 
     for kind in search.couplings:
         colour = coupling_colour(kind)
-        every = [c for c in runnable if type(c.geometry) is kind]
+        every = [c for c in real_patches if type(c.geometry) is kind]
         own, exact = ([c for c in every if c.is_exact == flag] for flag in (False, True))
         plot(own, None, ".", color=colour, alpha=0.3, markeredgewidth=0, markersize=6)
         label = f"{kind.coupling}, {own[0].ensemble.words}" if own else None
         line = "-" if kind.alone() is kind else "--"  # It may lie on another coupling's curve.
         plot(_efficient(own), label, line, color=colour, drawstyle="steps-post")
         plot(exact, f"{kind.coupling}, exact", "s", color=colour, markersize=3.5)
-    if rule := advice.rule_as_run:
+    if rule := advice.real_patch_by_rule:
         label = f"paper's rule: {rule.geometry}"
         plot([rule], label, "D", color="k", fillstyle="none", markersize=8)
     if choice := advice.choice:
@@ -96,7 +96,7 @@ def _error_against_size(axes: Axes, advice: Advice, by_width: bool) -> None:
         budget = search.max_points ** (1 / 3) if by_width else search.max_points
         axes.axvline(budget, color="0.3", linestyle=":", linewidth=1, label="budget")
 
-    measure = _AXES.get(advice.runnable_measure, advice.measure)
+    measure = _AXES.get(advice.real_patch_measure, advice.measure)
     for words, formula in _FORMULAS.items():
         measure = measure.replace(words, formula)
     cost = "cost: points simulated for each patch"

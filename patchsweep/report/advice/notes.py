@@ -38,8 +38,8 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
     if periods and all(geometry.kind(K) is not Kind.GENERIC for K in periods):
         divided = "2b + 1 or n - b" if len(periods) > 1 else "2b + 1"
         return f"exact in D2 only: {period} divides {divided}"
-    if "worst_K" in candidate.more:
-        return f"at worst {candidate.more['worst_error']:.3g}, when K = {candidate.more['worst_K']}"
+    if "worst_K" in (extra := candidate.extra_keys):
+        return f"at worst {extra['worst_error']:.3g}, when K = {extra['worst_K']}"
     if not geometry.has_buffers:
         rest = f", {geometry.reach % lcm(*periods):,} past whole periods" if periods else ""
         return f"treats its inner width, {geometry.reach:,}, as the period{rest}"
@@ -55,7 +55,7 @@ def verdict(advice: Advice) -> str:
     choice = advice.choice
     if choice is None:
         return f"For {advice.material}, {_shortfall(advice)}"
-    text = f"For {advice.material}, use {described(choice, advice.runnable_measure)}."
+    text = f"For {advice.material}, use {described(choice, advice.real_patch_measure)}."
     if (exact := _exact_beyond(advice)) and exact.width < choice.points:
         text += f" An exact patch is cheaper: {_what_is_exact(exact)}"
     return f"{text} {advice.caveat}".strip()
@@ -65,9 +65,9 @@ def notes(advice: Advice) -> Iterator[str]:
     yield from _edges(advice)
     yield from advice.remarks
     yield from _exactness(advice)
-    if advice.listed and (rule := advice.rule_as_run):
-        outcome = f"gives {described(rule, advice.runnable_measure)}"
-        outcome = "is the best here" if rule is advice.runnable[0] else outcome
+    if advice.candidates_within_limits and (rule := advice.real_patch_by_rule):
+        outcome = f"gives {described(rule, advice.real_patch_measure)}"
+        outcome = "is the best here" if rule is advice.real_patches[0] else outcome
         yield f"The paper's rule of thumb, b near n/2 in the widest patch, {outcome}."
     if beyond := {c.geometry.width // 2 for c in advice.candidates} - {*range(SEARCH_LIMIT + 1)}:
         tried = format_range(beyond)
@@ -77,8 +77,8 @@ def notes(advice: Advice) -> Iterator[str]:
 
 
 def _shortfall(advice: Advice) -> str:
-    search, measure = advice.search, advice.runnable_measure
-    accurate = [c for c in advice.runnable if search.tolerates(c.error)]
+    search, measure = advice.search, advice.real_patch_measure
+    accurate = [c for c in advice.real_patches if search.tolerates(c.error)]
     if accurate:
         cheapest = min(accurate, key=lambda c: c.points)
         kind = "patch" if search.tolerance is None else "patch that meets the tolerance"
@@ -94,11 +94,13 @@ def _shortfall(advice: Advice) -> str:
     if n > MAX_N:
         wider = f"No patch up to the limit of n = {MAX_N:,} is likely to meet it"
     budget = (
-        " within the budget" if search.max_points and search.affords(advice.affordable[0]) else ""
+        " within the budget"
+        if search.max_points and search.affords(advice.real_patches_in_budget[0])
+        else ""
     )
     return (
         f"no patch with n <= {search.max_n:,} meets the tolerance of {search.tolerance:g}. The "
-        f"most accurate{budget} is {described(advice.affordable[0], measure)}. {wider}."
+        f"most accurate{budget} is {described(advice.real_patches_in_budget[0], measure)}. {wider}."
     )
 
 
@@ -128,10 +130,10 @@ def _exactness(advice: Advice) -> Iterator[str]:
 
 def _edges(advice: Advice) -> Iterator[str]:
     """Say what cutoff edges need, and if they are advised, how else to lessen that error."""
-    named = filter(None, (advice.choice, *advice.listed))
+    named = filter(None, (advice.choice, *advice.candidates_within_limits))
     if not (edge := next((c for c in named if c.geometry.has_closing_bond), None)):
         return
-    needs = advice.interpolation(edge)
+    needs = advice.interpolation_estimate(edge)
     yield (
         f"Edge coupling at width {edge.geometry.width:,} needs "
         f"{options(cutoff=needs.cutoff or 'spectral')} to interpolate within "
@@ -142,9 +144,9 @@ def _edges(advice: Advice) -> Iterator[str]:
     if advice.kappa is not None and not edge.ensemble.is_translated and advice.kappa.argmin():
         weakest = advice.kappa.argmin() + 1
         yield f"It does better if the period starts at its weakest value, number {weakest:,}."
-    others = () if advice.periods else advice.search.select(advice.runnable)
+    others = () if advice.periods else advice.search.within_limits(advice.real_patches)
     if other := next((c for c in others if c.geometry.has_buffers), None):
         yield (
             "On a random line each patch's first bond adds a further error, which is often the "
-            f"larger. Buffers avoid it: {described(other, advice.runnable_measure)}."
+            f"larger. Buffers avoid it: {described(other, advice.real_patch_measure)}."
         )

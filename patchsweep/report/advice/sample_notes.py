@@ -64,7 +64,7 @@ def _by_trial(advice: SampleAdvice, trial: Trial) -> Iterator[str]:
 def _by_placements(advice: SampleAdvice) -> Iterator[str]:
     best = advice.nearest
     share = share_of(best.geometry.width, advice.sample.medium.shape)
-    doubt = uncertainty(best.error, best.more["placements"], share)
+    doubt = uncertainty(best.error, best.extra_keys["placements"], share)
     patch = (
         f"{named(best)}: an rms error of {percent(best.error)}, give or take {percent(doubt)}, for "
         f"{counted(best.points, 'point')}"
@@ -91,7 +91,7 @@ def notes(advice: SampleAdvice) -> Iterator[str]:
             "A patch whose rms error is small enough for your purpose is a representative volume. "
             f"With {option('tolerance')}, the list starts from the narrowest of those."
         )
-    if not advice.listed:
+    if not advice.candidates_within_limits:
         yield f"No ranking is listed: {_why_empty(advice)}"
     yield from advice.remarks
 

@@ -19,7 +19,7 @@ _QUANTITIES = {
 
 def advice_text(advice: Advice, top: int) -> str:
     verdict, *remarks = _in_words(advice)
-    table = _table(advice, top) if advice.listed else []
+    table = _table(advice, top) if advice.candidates_within_limits else []
     return "\n\n".join(filter(None, [wrapped([verdict]), *table, wrapped(remarks)]))
 
 
@@ -35,21 +35,21 @@ def _in_words(advice: Advice) -> list[str]:
 
 
 def _table(advice: Advice, top: int) -> list[str]:
-    shown, total = advice.listed[:top], len(advice.listed)
+    shown, total = advice.candidates_within_limits[:top], len(advice.candidates_within_limits)
     count = len(shown)
     is_sample = isinstance(advice, SampleAdvice)
-    advised = advice.choice_as_ranked
+    advised = advice.candidate_of_choice
     if advised and advised not in shown:
         shown = [*shown, advised]
     is_usual = [kind.coupling for kind in advice.search.couplings] == [USUAL_COUPLING]
     shape = ["n", "b"] if is_usual else ["coupling", "width", "n", "b"]
-    parts = [key for key in ("bias", "scatter") if key in shown[0].more]
+    parts = [key for key in ("bias", "scatter") if key in shown[0].extra_keys]
     number = percent if is_sample else "{:.3g}".format
     rows = [
         [
             *("-" if (cell := c.geometry.columns[key]) is None else cell for key in shape),
             c.ensemble,
-            *map(number, (c.error, *map(c.more.__getitem__, parts))),
+            *map(number, (c.error, *map(c.extra_keys.__getitem__, parts))),
             f"{c.points:,}",
             f"advised; {reason}" if c is advised and c is not shown[0] else reason,
         ]
@@ -68,7 +68,7 @@ def _table(advice: Advice, top: int) -> list[str]:
 
 
 def advice_records(advice: Advice, top: int | None) -> list[dict[str, Any]]:
-    shown = advice.listed[:top]
+    shown = advice.candidates_within_limits[:top]
     return [_record(advice, *pair) for pair in zip(shown, reasons(advice, shown), strict=True)]
 
 
@@ -96,8 +96,8 @@ def _record(advice: Advice, candidate: Candidate, reason: str) -> dict[str, Any]
         "points": candidate.points,
         "reason": reason,
         "arithmetic": advice.arithmetic,
-        "rule_of_thumb": candidate is advice.rule_of_thumb,
-        **candidate.more,
+        "rule_of_thumb": candidate is advice.candidate_by_rule,
+        **candidate.extra_keys,
         "coupling": geometry.coupling,
         "width": geometry.width,
         **(_of_trial(advice, candidate) if isinstance(advice, SampleAdvice) else {}),

@@ -1,4 +1,4 @@
-"""The figure of a simulation: U at several times, the error, and the field within patches."""
+"""The figure of a simulation: U at several times, the error, and the solution within patches."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,7 +23,7 @@ def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
         amplitudes, error = above.subplots(ncols=2, width_ratios=(1.7, 1))
         _draw_amplitudes(amplitudes, run)
         draw_error(error, run, "b")
-        _draw_fields(below, run)
+        _draw_within_patches(below, run)
         figure.suptitle(heading, fontsize="medium")
     save_figure(figure, stage, SIMULATION.stem)
 
@@ -60,22 +60,22 @@ def draw_error(axes: Axes, run: Simulation, letter: str) -> None:
     axes.set_title(f"({letter}) {title}")
 
 
-def _draw_fields(figure: SubFigure, run: Simulation) -> None:
+def _draw_within_patches(figure: SubFigure, run: Simulation) -> None:
     scheme, P, core = run.scheme, run.scheme.patch_count, run.scheme.geometry.window / 2
     patches = sorted({P // 8, 3 * P // 8, 2 * P // 3})
     i, every = np.array(scheme.offsets) - scheme.origin, -(-scheme.geometry.width // _MARKED)
     panels = figure.subplots(ncols=len(patches), squeeze=False)[0]
-    lattice = None if run.lattice_run is None else run.lattice_run.fields(patches)
+    lattice = None if run.lattice_run is None else run.lattice_run.last_u(patches)
     for panel, (axes, j) in enumerate(zip(panels, patches, strict=True)):
         axes.axvspan(-core, core, color="0.9", lw=0, label="core")
         if lattice is not None:
             axes.plot(i, lattice[:, panel], c="black", lw=0.9, label="lattice")
         axes.plot(
-            i, run.fields[:, j], "o", c=COLOURS[0], mfc="none", markevery=every, label="patch"
+            i, run.last_u[:, j], "o", c=COLOURS[0], mfc="none", markevery=every, label="patch"
         )
         axes.set_xlabel(f"point $i$ of patch {j}")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, symmetric=True))
     panels[0].set_ylabel("$u$")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    title = f"(c) The field within patches at $t$ = {run.schedule.time:.5g}, first configuration"
+    title = f"(c) The solution within patches at $t$ = {run.schedule.time:.5g}, first configuration"
     figure.suptitle(title, fontsize=10)

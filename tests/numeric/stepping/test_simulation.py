@@ -68,9 +68,9 @@ def test_patches_and_lattice_follow_their_dense_matrices(dense, scheme, wave):
         scheme.spacing[0] * scheme.medium.repeats,
     )
     first = advanced(plain.lattice(plain.members[0], centre), u, schedule.time, wave)
-    assert_allclose(run.fields.T, plain.with_edges(state, plain.C @ state)[:, 0], atol=1e-12)
+    assert_allclose(run.last_u.T, plain.with_edges(state, plain.C @ state)[:, 0], atol=1e-12)
     assert_allclose(
-        run.lattice_run.fields([0, 1])[:, 1], first[start:][: scheme.geometry.width], atol=1e-12
+        run.lattice_run.last_u([0, 1])[:, 1], first[start:][: scheme.geometry.width], atol=1e-12
     )
 
 
@@ -91,7 +91,7 @@ def test_lagged_follows_the_procedure_step_by_step(dense, scheme, wave):
         y = expm(duration * Z) @ y
         amplitudes.append(plain.C @ y[:size])
     assert_allclose(run.patch[1:], [amplitudes[1], amplitudes[4]], rtol=0, atol=1e-12)
-    assert_allclose(run.fields.T, plain.with_edges(y[:size], y[-P:])[:, 0], atol=1e-12)
+    assert_allclose(run.last_u.T, plain.with_edges(y[:size], y[-P:])[:, 0], atol=1e-12)
 
 
 @pytest.mark.parametrize("ensemble", list(Ensemble))
@@ -105,7 +105,7 @@ def test_a_sine_decays_at_the_slow_eigenvalue(ensemble):
 
 def test_transients_that_are_skipped_have_died():
     coarse, fine = (solve_simulation(GENERIC, Schedule(3000, f), Initial("step")) for f in (1, 100))
-    assert_allclose(coarse.fields, fine.fields, rtol=1e-12)
+    assert_allclose(coarse.last_u, fine.last_u, rtol=1e-12)
 
 
 @pytest.mark.parametrize(("wave", "time"), [(False, 100), (True, 20)])
@@ -151,7 +151,7 @@ def test_the_named_fields_have_their_shapes():
         ("step", [0, 0, 0.5, 1, 1, 1, 0.5, 0]),
         ("gaussian", sum(np.exp(-50 * (x - centre) ** 2) for centre in (-0.5, 0.5, 1.5))),
     ]:
-        [centres] = at_patches(Initial(shape).field(scheme).on_patches(8, range(1)), 8)
+        [centres] = at_patches(Initial(shape).series(scheme).on_patches(8, range(1)), 8)
         assert_allclose(centres, expected, rtol=0, atol=1e-14)
 
 
