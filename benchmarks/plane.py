@@ -28,7 +28,8 @@ from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.numeric.placements import window_closures
-from patchsweep.patches.geometry import Ensemble, Patch
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Patch
 
 _PEERS = "splu", "pyamg-classical", "pyamg-aggregation", "taufactor"
 _FIELDS: dict[str, tuple[str, dict[str, Any]]] = {

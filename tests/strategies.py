@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.couplings.edge.geometry import EdgeCoupled
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 
 ensembles = st.sampled_from(Ensemble)
 diffusivity = st.builds(fmpq, st.integers(1, 40), st.integers(1, 9))

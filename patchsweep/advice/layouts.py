@@ -7,7 +7,8 @@ from math import log, prod
 from patchsweep.advice.ranking import Candidate
 from patchsweep.lattice.medium import Medium
 from patchsweep.patches.geometry import Geometry
-from patchsweep.patches.scheme import PerAxis, Scheme, runs_in_place
+from patchsweep.patches.layout import PerAxis
+from patchsweep.patches.scheme import Scheme, runs_in_place
 from patchsweep.standards import CHEAP
 
 #: At each count of patches, a patch is tried at each of these shares of the lattice.

@@ -30,7 +30,8 @@ from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.march import PeriodicMarch, lattice_equation, period_trace
 from patchsweep.lattice.medium import Medium
 from patchsweep.patches.exact_geometry import with_series
-from patchsweep.patches.geometry import Geometry, Kind
+from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.shape import Kind
 from patchsweep.series.closure import closure, terms_needed
 from patchsweep.series.power import to_float
 

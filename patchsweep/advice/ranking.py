@@ -10,8 +10,9 @@ from patchsweep.advice.cutoff import InterpolationEstimate
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.errors import InputError, option
 from patchsweep.lattice.arrays import Floats
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import check_series
-from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Ensemble, Geometry
+from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Geometry
 from patchsweep.progress import progress
 
 #: Every half-width up to this one is tried, which with buffers makes 8,256 geometries.

@@ -29,13 +29,14 @@ from patchsweep.inputs.reading import Columns, Phases, Values, Velocity
 from patchsweep.inputs.velocity import check_carried, parse_velocity
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.percolation import check_percolation
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import with_series
-from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.geometry import Geometry
 from patchsweep.progress import progress
 from patchsweep.report.closure.result import Closure
 
 if TYPE_CHECKING:
-    from patchsweep.report.closure.tensors import FieldClosure
+    from patchsweep.report.closure.tensor_result import FieldClosure
 
 
 @checked_keywords
@@ -175,7 +176,7 @@ def _field_closure(
 ) -> FieldClosure:
     """Solve a field or a volume. `for_lines` holds the options that only a line can take."""
     from patchsweep.lattice.tensor import effective_tensor
-    from patchsweep.report.closure.tensors import FieldClosure
+    from patchsweep.report.closure.tensor_result import FieldClosure
 
     for key, value in for_lines.items():
         if value is not None and value is not False:

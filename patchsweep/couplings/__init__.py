@@ -10,7 +10,8 @@ from patchsweep.couplings.conservative.geometry import Conservative
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.errors import InputError, one_of, option
 from patchsweep.inputs.ranges import words_of
-from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Ensemble, Geometry, Patch
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Geometry, Patch
 
 COUPLINGS: dict[str, type[Geometry]] = {
     kind.coupling: kind for kind in (Buffered, EdgeCoupled, Conservative)

@@ -24,8 +24,8 @@ from patchsweep.lattice.march import (
     period_trace,
     resistance_of,
 )
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry
-from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import closure, terms_needed
 from patchsweep.series.power import Arithmetic, Scalar, Series, is_absent
 

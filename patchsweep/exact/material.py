@@ -5,8 +5,8 @@ from functools import lru_cache
 from flint import fmpq
 
 from patchsweep.lattice.march import AT_REST, PeriodicMarch, lattice_equation, period_trace
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry
-from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import closure, terms_needed
 from patchsweep.series.power import Scalar
 

@@ -15,7 +15,7 @@ from patchsweep.numeric.limits import is_allowed
 from patchsweep.numeric.spectrum.solve import stability_of
 from patchsweep.numeric.stability import changed_options
 from patchsweep.numeric.stepping.simulation import Simulation, run_lattice, run_patches
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.interpolation import Axis
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress

@@ -10,7 +10,8 @@ import numpy as np
 
 from patchsweep.errors import InputError, by, option
 from patchsweep.lattice.arrays import Array
-from patchsweep.patches.scheme import PerAxis, Scheme
+from patchsweep.patches.layout import PerAxis
+from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
 
 #: A solution whose range is below this share of its size is nearly uniform.

@@ -9,7 +9,7 @@ from patchsweep.errors import as_typed, options
 from patchsweep.mends import Knob, choosing
 from patchsweep.numeric.job import Initial, Job
 from patchsweep.patches.geometry import Geometry
-from patchsweep.patches.scheme import PerAxis
+from patchsweep.patches.layout import PerAxis
 
 #: Numbers of one significant digit.
 _ROUND = [float(f"{digit}e{power}") for power in range(-99, 100) for digit in range(1, 10)]

@@ -18,7 +18,8 @@ from patchsweep.mends import mends, refusal
 from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.numeric.knobs import knobs_of
 from patchsweep.patches.geometry import MAX_PATCHES
-from patchsweep.patches.scheme import PerAxis, Scheme, runs_in_place
+from patchsweep.patches.layout import PerAxis
+from patchsweep.patches.scheme import Scheme, runs_in_place
 
 MAX_SPACING = 10**9
 #: For the sparse operator, and for a coupling's own solver on a periodic line.

@@ -7,7 +7,8 @@ import numpy as np
 
 from patchsweep.lattice.arrays import Floats, Integers
 from patchsweep.lattice.medium import Medium
-from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.shape import PatchShape
 
 
 def grid_points(axes: Sequence[Sequence[int]]) -> Integers:
@@ -16,7 +17,7 @@ def grid_points(axes: Sequence[Sequence[int]]) -> Integers:
 
 
 def patch_bonds(
-    medium: Medium, geometry: Geometry, ensemble: Ensemble, corners: Integers
+    medium: Medium, geometry: PatchShape, ensemble: Ensemble, corners: Integers
 ) -> list[Floats]:
     """Cut the bonds of patches from a medium, given the coordinates of each one's point 0.
 

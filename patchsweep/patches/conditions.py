@@ -19,9 +19,10 @@ from scipy.sparse import (
 
 from patchsweep.lattice.arrays import Array, Sparse
 from patchsweep.lattice.operator import differences, repeated
-from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.layout import PerAxis
 from patchsweep.patches.operator import PatchOperator
-from patchsweep.patches.scheme import PerAxis
+from patchsweep.patches.shape import PatchShape
 
 
 class Conditions(NamedTuple):
@@ -108,7 +109,7 @@ class ConditionOperator(PatchOperator):
     @staticmethod
     @abstractmethod
     def conditions(
-        geometry: Geometry, ensemble: Ensemble, counts: PerAxis, period: PerAxis, axis: int
+        geometry: PatchShape, ensemble: Ensemble, counts: PerAxis, period: PerAxis, axis: int
     ) -> Conditions:
         """State the conditions along one axis, given the number of translations along each."""
 

@@ -10,7 +10,8 @@ from math import sqrt
 from typing import ClassVar, NamedTuple, cast
 
 from patchsweep.lattice.march import March, PeriodicMarch
-from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry
 from patchsweep.series.closure import Equation, PointField
 from patchsweep.series.operators import Interpolation
 from patchsweep.series.power import Series

@@ -22,8 +22,8 @@ from scipy.sparse import eye_array, kron
 from patchsweep.lattice.arrays import Array, Floats, Sparse
 from patchsweep.lattice.operator import Operator, repeated
 from patchsweep.patches.bonds import grid_points, patch_bonds
-from patchsweep.patches.geometry import Group
-from patchsweep.patches.scheme import PerAxis, Scheme
+from patchsweep.patches.ensemble import Group
+from patchsweep.patches.layout import PerAxis, SchemeLayout
 
 
 class Held(NamedTuple):
@@ -42,7 +42,7 @@ class PatchOperator(Operator):
     A coupling supplies `local_rises` and `remote_rises`. Nothing is assembled until it is used.
     """
 
-    def __init__(self, scheme: Scheme, group: Group | None, mode: PerAxis | None) -> None:
+    def __init__(self, scheme: SchemeLayout, group: Group | None, mode: PerAxis | None) -> None:
         self.scheme, self.mode = scheme, mode
         along = (scheme.geometry.groups(scheme.ensemble, K) for K in scheme.medium.shape)
         #: The translations along each axis. If they are all there, they are listed group by group.

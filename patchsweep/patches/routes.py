@@ -11,11 +11,12 @@ import numpy as np
 
 from patchsweep.lattice.arrays import Array, Floats, Integers
 from patchsweep.patches.bonds import patch_bonds
-from patchsweep.patches.geometry import Ensemble, Geometry, Patch
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.shape import PatchShape, ShapeAndEnsemble
 
 if TYPE_CHECKING:  # These load scipy, which the closed forms do without.
+    from patchsweep.patches.layout import SchemeLayout
     from patchsweep.patches.operator import Held
-    from patchsweep.patches.scheme import Scheme
 
 #: D2 and D1 by placement. D1 is None where there is no drift.
 Placed: TypeAlias = tuple[Floats, Floats | None]
@@ -70,7 +71,7 @@ class LineModes(ABC):
     where the sparse operator loses them, and is tested against that operator.
     """
 
-    def __init__(self, scheme: Scheme) -> None:
+    def __init__(self, scheme: SchemeLayout) -> None:
         self.scheme, [self.axis] = scheme, scheme.axes
 
     @cached_property
@@ -113,7 +114,7 @@ class LineModes(ABC):
 class LineClosures(Protocol):
     """Closed forms on a line. Those that take a width give a row for each of its buffers."""
 
-    def placed_solver(self, patches: Sequence[Patch]) -> PlacedSolver:
+    def placed_solver(self, patches: Sequence[ShapeAndEnsemble]) -> PlacedSolver:
         """Return a solver for these patches, which have one width."""
 
     def error_kernels(self, width: int) -> tuple[Integers, list[int]]:
@@ -139,4 +140,4 @@ class PatchTensors(NamedTuple):
 
 
 #: Raises InputError at once if the patch is too large, and RunError if it does not converge.
-FieldClosures: TypeAlias = Callable[[Geometry, Ensemble], PatchTensors]
+FieldClosures: TypeAlias = Callable[[PatchShape, Ensemble], PatchTensors]

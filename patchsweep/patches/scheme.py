@@ -5,50 +5,27 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
-from math import gcd, inf, lcm, log, prod
+from math import gcd, inf, lcm, log
 from operator import floordiv, le, mod, mul
-from typing import TYPE_CHECKING, TypeAlias
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from patchsweep.errors import InputError, as_typed, by, option, options
-from patchsweep.lattice.arrays import Integers
 from patchsweep.lattice.medium import Medium
-from patchsweep.patches.bonds import grid_points
-from patchsweep.patches.geometry import Ensemble, Geometry, Group
-from patchsweep.patches.interpolation import Axis
+from patchsweep.patches.geometry import Geometry
+from patchsweep.patches.layout import PerAxis, SchemeLayout
 
 if TYPE_CHECKING:
     from patchsweep.patches.routes import LineModes
 
 #: With gamma > 1 the last term of the coupling conditions grows like gamma^cutoff.
 _MAX_LAST_TERM = 1e6
-#: On a square field these are the uniform solution and the three longest kinds of wave.
-_MOST_RANKS = 13
-
-#: A whole number for each axis.
-PerAxis: TypeAlias = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Scheme:
-    """A grid of patches. Along each axis, patch j starts at point j * spacing of the medium.
+class Scheme(SchemeLayout):
+    """A grid of patches that fits its medium, and whose coupling can solve it."""
 
-    On a period every patch has the same configurations. On a sample each keeps its own stretch,
-    which is called *in place*. No `cutoff` means spectral interpolation.
-    """
-
-    medium: Medium
     geometry: Geometry
-    patches: PerAxis
-    spacing: PerAxis
-    ensemble: Ensemble = Ensemble.FULL
-    cutoff: int | None = 2
-    gamma: float = 1.0
-    wave: bool = False
-    #: Towards larger x, on a periodic line.
-    velocity: float = 0.0
 
     def __post_init__(self) -> None:
         if self.velocity and self.wave:
@@ -74,119 +51,10 @@ class Scheme:
         return option("kappa" if self.medium.repeats else "sample")
 
     @cached_property
-    def axes(self) -> list[Axis]:
-        shared = self.geometry.reach, self.cutoff, self.gamma
-        return [Axis(P, H, *shared) for P, H in zip(self.patches, self.spacing, strict=True)]
-
-    @property
-    def lengths(self) -> PerAxis:
-        """The number of lattice points along each side of the domain."""
-        return tuple(axis.length for axis in self.axes)
-
-    @property
-    def length(self) -> int:
-        """The number of lattice points in the domain."""
-        return prod(self.lengths)
-
-    @property
-    def patch_count(self) -> int:
-        return prod(self.patches)
-
-    @property
-    def patch_indices(self) -> Integers:
-        """Each patch's place in the grid, as [patch, axis], with x varying fastest."""
-        return grid_points(list(map(range, self.patches)))
-
-    @property
-    def points(self) -> int:
-        """The cost of the scheme: the points of every patch, in every member."""
-        medium = self.medium
-        return self.patch_count * self.geometry.points(
-            self.ensemble, medium.size, medium.dimensions
-        )
-
-    @property
-    def share(self) -> float:
-        """The cost of the scheme over that of the lattice in the same domain."""
-        return self.points / self.length
-
-    @cached_property
-    def used_medium(self) -> Medium:
-        """The values that the domain uses: the period, or the start of the sample."""
-        if self.medium.repeats or self.lengths == self.medium.shape:
-            return self.medium
-        return self.medium.part([0] * len(self.axes), self.lengths)
-
-    @cached_property
-    def modes(self) -> list[PerAxis]:
-        """One macroscale mode of each conjugate pair, as its wavelengths along each axis."""
-
-        def is_listed(mode: PerAxis) -> bool:
-            return next((m > 0 for m, P in zip(mode, self.patches, strict=True) if 2 * m % P), True)
-
-        signed = [[*axis.modes, *range(-1, -((axis.patches + 1) // 2), -1)] for axis in self.axes]
-        return list(filter(is_listed, (mode[::-1] for mode in product(*signed[::-1]))))
-
-    @property
-    def listed_ranks(self) -> int:
-        """How many of the slowest eigenvalues a spectrum in place lists."""
-        return self.patch_count if self.medium.is_line else min(self.patch_count, _MOST_RANKS)
-
-    @cached_property
-    def groups(self) -> list[Group]:
-        """The groups of members that do not interact, by where they start along each axis."""
-        along = (self.geometry.groups(self.ensemble, K) for K in self.medium.shape)
-        return list(product(*along))
-
-    @cached_property
     def line_modes(self) -> LineModes | None:
         """The coupling's own solver, if it has one and this is a periodic line at rest."""
         is_served = self.medium.repeats and self.medium.is_line and not self.velocity
         return self.geometry.line_modes(self) if is_served else None
-
-    @property
-    def is_self_adjoint(self) -> bool:
-        return self.geometry.is_self_adjoint and not self.velocity
-
-    @property
-    def is_mirror_symmetric(self) -> bool:
-        """Whether the scheme is its own mirror image, which a velocity's direction prevents."""
-        return self.ensemble.is_mirrored and not self.velocity
-
-    @property
-    def offsets(self) -> range:
-        """The lattice points across patch 0, edges included, counted from its centre."""
-        first = -((self.geometry.width - 1) // 2)
-        return range(first, first + self.geometry.width)
-
-    @property
-    def core(self) -> range:
-        """Those of the offsets over which U is the mean."""
-        margin = (self.geometry.width - self.geometry.window) // 2
-        return self.offsets[margin:-margin]
-
-    def points_at(self, offsets: range) -> Integers:
-        """Number the domain's points at these offsets along every axis, as [patch, point].
-
-        In each of the three numberings, x varies fastest.
-        """
-        within = np.array(offsets) - self.offsets[0]
-        numbers = np.zeros((1, 1), np.int64)
-        for axis in reversed(self.axes):
-            along = axis.spacing * np.arange(axis.patches)[:, None] + within
-            grown = axis.length * numbers[:, None, :, None] + along[:, None, :]
-            numbers = grown.reshape(len(numbers) * axis.patches, -1)
-        return numbers
-
-    @property
-    def origin(self) -> float:
-        """Lattice point i is at x = i - origin: an even width has its centre between two points."""
-        return self.geometry.n % 1
-
-    @property
-    def periods(self) -> PerAxis:
-        """What the domain must be a multiple of along each axis, which for a sample is 1."""
-        return self.medium.shape if self.medium.repeats else (1,) * len(self.axes)
 
     @property
     def patch_unit(self) -> int:

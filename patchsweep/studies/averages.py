@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from patchsweep.couplings import COUPLINGS
-from patchsweep.patches.geometry import Ensemble, Patch
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Patch
 from patchsweep.series.power import to_float
 from patchsweep.studies.exact_study import PeriodicStudy
 from patchsweep.studies.grid import patch_of

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from patchsweep.couplings import COUPLINGS, named_patch
-from patchsweep.patches.geometry import MAX_N, Ensemble, Geometry, Patch
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import MAX_N, Geometry, Patch
 from patchsweep.report.terminal import short_range
 from patchsweep.sweep.study import Record
 

@@ -34,7 +34,8 @@ from patchsweep.sweep.study import Case, Record, Solver, Unit
 
 if TYPE_CHECKING:  # These load scipy, which other studies do without.
     from patchsweep.numeric.trial import SolvedDomain
-    from patchsweep.patches.scheme import PerAxis, Scheme
+    from patchsweep.patches.layout import PerAxis
+    from patchsweep.patches.scheme import Scheme
 
 IN_PLACE_COLUMNS = (
     "sample,coupling,n,b,width,ensemble,patches,spacing,cutoff,share,time,stable,rate_error,"

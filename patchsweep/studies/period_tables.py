@@ -12,7 +12,7 @@ from functools import lru_cache, partial
 from itertools import chain, groupby, repeat
 from math import sqrt
 from operator import itemgetter, mul, sub, truediv
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import orjson
 from flint import fmpq, fmpz
@@ -30,14 +30,12 @@ from patchsweep.report.spreadsheet import (
 )
 from patchsweep.series.power import to_float
 from patchsweep.studies.averages import Averages
+from patchsweep.studies.exact_study import PeriodicStudy
 from patchsweep.studies.grid import code_of, patch_in
 from patchsweep.studies.study import Writer
 from patchsweep.sweep.ledger import Ledger
 from patchsweep.sweep.pool import local_pool
 from patchsweep.sweep.study import json_line
-
-if TYPE_CHECKING:
-    from patchsweep.studies.periods import Periods
 
 ERROR_COLUMNS = "K,n,b,ensemble,lag,d_lattice,d_patch,delta_d,f_lattice,f_patch,delta_f,f_error"
 CASE_COLUMNS = "K,n,b,ensemble,scaled_buffer,geometry,max_abs_delta_d,max_abs_f_error,drift"
@@ -54,9 +52,14 @@ _CHUNK_BYTES = 2**19
 _MICROSECONDS_PER_ROW = 3
 
 
-def write_period_tables(ledgers: Sequence[Ledger], writer: Writer) -> None:
-    """Write the tables of the periods, one velocity after another."""
-    studies = [cast("Periods", ledger.study) for ledger in ledgers]
+def write_period_tables(
+    ledgers: Sequence[Ledger], lattices: Sequence[Callable[[int], Coefficients]], writer: Writer
+) -> None:
+    """Write the tables of the periods, one velocity after another.
+
+    For each ledger, `lattices` has a function from a period to the lattice's coefficients.
+    """
+    studies = [cast(PeriodicStudy, ledger.study) for ledger in ledgers]
     averages, has_velocity = list(map(Averages, studies)), studies[0].velocity is not None
     localised = with_decimal_commas if writer.decimal_comma else bytes
     done = sum(ledger.done for ledger in ledgers)
@@ -78,8 +81,8 @@ def write_period_tables(ledgers: Sequence[Ledger], writer: Writer) -> None:
     ):
         errors.write(localised(f"{header(ERROR_COLUMNS, 'c_patch')}\n".encode()))
         cases.write(localised(f"{header(f'{CASE_COLUMNS},scatter', 'max_abs_c')}\n".encode()))
-        for ledger, study, sums in zip(ledgers, studies, averages, strict=True):
-            write = partial(case_rows, study.solver.lattice, study.velocity)
+        for ledger, study, lattice, sums in zip(ledgers, studies, lattices, averages, strict=True):
+            write = partial(case_rows, lattice, study.velocity)
             with closing(pool.map(write, _chunks(ledger.records()), ordered=True)) as chunks:
                 for chunk in chunks:
                     errors.write(localised(chunk.errors))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from importlib import import_module
 from types import ModuleType
-from typing import Self
+from typing import Self, cast
 
 from flint import fmpq
 
@@ -137,7 +137,8 @@ class Periods(PeriodicStudy):
 
     @classmethod
     def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
-        write_period_tables(ledgers, writer)
+        lattices = [cast(Periods, ledger.study).solver.lattice for ledger in ledgers]
+        write_period_tables(ledgers, lattices, writer)
 
     def summary(self, saved: Saved) -> str:
         return summary.of_periods(saved, self.K, only_ideal=self.grid.b == "ideal")

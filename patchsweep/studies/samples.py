@@ -23,7 +23,8 @@ from patchsweep.errors import InputError, option, quoted
 from patchsweep.inputs.text import check_size
 from patchsweep.lattice.medium import AXES, Medium
 from patchsweep.numeric.percolation import check_percolation
-from patchsweep.patches.geometry import Ensemble, Geometry, Patch
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry, Patch
 from patchsweep.report.folder import Marks, table_mark
 from patchsweep.report.sweep import summary
 from patchsweep.report.sweep.saved import Saved

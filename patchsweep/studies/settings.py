@@ -14,8 +14,9 @@ from patchsweep.inputs.ranges import format_range, parse_range, words_of
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.velocity import parse_velocities
 from patchsweep.lattice.medium import Medium
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import check_series
-from patchsweep.patches.geometry import MAX_K, MAX_N, MAX_PATCHES, MAX_WIDTH, Ensemble, Geometry
+from patchsweep.patches.geometry import MAX_K, MAX_N, MAX_PATCHES, MAX_WIDTH, Geometry
 from patchsweep.studies.grid import BUFFER_RULES, Grid
 
 #: None stands for a default that depends on the rest of the sweep.

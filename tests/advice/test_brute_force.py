@@ -16,7 +16,7 @@ from patchsweep.exact.coefficients import lattice_coefficients
 from patchsweep.exact.linearised import Kernel, linearised_closure
 from patchsweep.lattice.march import PeriodicMarch
 from patchsweep.lattice.medium import Medium
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.series.closure import closure
 
 

@@ -23,7 +23,7 @@ from patchsweep.couplings.conservative.geometry import Conservative
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.errors import percent
 from patchsweep.lattice.medium import Medium
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from tests.schemes import trend
 
 SWEEPS = Path(__file__).parents[2] / "sweeps"

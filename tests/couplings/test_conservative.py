@@ -22,7 +22,7 @@ from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice
 from patchsweep.numeric.job import Initial, Schedule
 from patchsweep.numeric.stepping.simulation import solve_simulation
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.scheme import Scheme
 from tests.advice_words import followed
 from tests.schemes import trend

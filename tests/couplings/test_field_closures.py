@@ -8,7 +8,7 @@ from patchsweep.errors import InputError, RunError
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.numeric.placements import window_closures
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from tests.field_media import geometry, lognormal, reference, tensor_error, two_phase
 from tests.field_oracle import Plain
 

@@ -16,7 +16,7 @@ from patchsweep.exact import linearised
 from patchsweep.exact.symbolic import eta
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.report.closure.sections import in_powers_of_r
 from tests import oracle
 from tests.formulas import evaluate

@@ -16,8 +16,8 @@ from patchsweep.exact.linearised import Kernel, linearised_closure
 from patchsweep.exact.symbolic import eta
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import scatter
-from patchsweep.patches.geometry import Ensemble
 from tests.formulas import evaluate
 from tests.oracle import patch_closure, reference
 from tests.strategies import any_geometries, ensembles

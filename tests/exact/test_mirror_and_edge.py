@@ -16,8 +16,8 @@ from patchsweep.exact.coefficients import lattice_coefficients
 from patchsweep.exact.symbolic import eta
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import scatter
-from patchsweep.patches.geometry import Ensemble
 from patchsweep.report.closure.sections import in_powers_of_r
 from tests.formulas import evaluate
 from tests.oracle import edge_coupled, exact, exact_shifts, reference, slow_mode, to_operators

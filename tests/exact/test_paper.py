@@ -11,7 +11,7 @@ from patchsweep import CaseResult, run_sweep, solve_case
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.exact.coefficients import lattice_coefficients
 from patchsweep.exact.linearised import Kernel, linearised_closure, solver_for
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from tests.oracle import DATA
 
 GEOMETRIES = [(n, b) for n in range(2, 13) for b in range(n)]

@@ -15,7 +15,7 @@ from patchsweep.exact.symbolic.solve import solve
 from patchsweep.numeric.job import Initial, Schedule
 from patchsweep.numeric.spectrum.solve import spectrum_of
 from patchsweep.numeric.stepping.simulation import solve_simulation
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.series.power import to_float
 from tests.schemes import on_line
 from tests.strategies import any_geometries, ensembles, kappas

@@ -9,8 +9,8 @@ from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.lattice.march import PeriodicMarch
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.placements import LinePlacements, Moments
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import scatter
-from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import closure
 
 

@@ -18,7 +18,7 @@ from patchsweep.numeric.job import Initial, Schedule
 from patchsweep.numeric.spectrum.in_place import of_lattice
 from patchsweep.numeric.spectrum.solve import patch_eigenvalues, spectrum_of
 from patchsweep.numeric.stepping.simulation import solve_simulation
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.scheme import Scheme
 from tests.schemes import on_line
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.couplings.edge.geometry import EdgeCoupled
-from patchsweep.patches.geometry import Ensemble, Patch
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Patch
 from patchsweep.studies.file import load_sweep
 from patchsweep.studies.grid import BUFFER_RULES, Grid, code_of, patch_of
 from patchsweep.studies.periods import Periods

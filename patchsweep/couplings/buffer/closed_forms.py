@@ -14,18 +14,18 @@ These forms take every buffer, or many placements, at once, where the march take
 floating point the march also loses a digit for each factor of ten in the contrast.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from patchsweep.couplings.buffer.geometry import Buffered, bond_weights
+from patchsweep.couplings.buffer.careful import MAX_CANCELLATION, CarefulPatch
+from patchsweep.couplings.buffer.placed import placed_solver as placed_solver
+from patchsweep.couplings.buffer.weights import bond_weights
 from patchsweep.lattice.arrays import Floats, Integers
-from patchsweep.patches.geometry import Geometry, Patch
-from patchsweep.patches.routes import PlacedSolver
+from patchsweep.patches.shape import PatchShape
 
 _BLOCK = 2**16  # Numbers handled at a time, few enough to stay in the processor's cache.
-MAX_CANCELLATION = 1e4
 
 
 def error_kernels(width: int) -> tuple[Integers, list[int]]:
@@ -63,7 +63,7 @@ def relative_errors(rho: Floats, width: int) -> Floats:
     patch = lattice - shortfall
     # Rare barriers can leave the patch so little resistance that this difference is all rounding.
     for b in np.flatnonzero(patch * MAX_CANCELLATION < lattice):
-        placed = CarefulPatch(Buffered(n, int(b)))
+        placed = CarefulPatch(n, int(b))
         patch[b] = sum(placed.spread(rows.T).sum() for rows in _translations(rho, n)) / scale[b]
     errors: Floats = abs(shortfall) / patch
     return errors
@@ -77,57 +77,7 @@ def _translations(rho: Floats, n: int) -> Iterator[Floats]:
         yield np.ascontiguousarray(patches[first : first + rows])
 
 
-def placed_solver(patches: Sequence[Patch]) -> PlacedSolver:
-    from patchsweep.couplings.buffer import placed  # It falls back on this module.
-
-    return placed.placed_solver(patches)
-
-
-class CarefulPatch:
-    """The closure of one patch, from resistances [bond, placement], by sums that do not cancel."""
-
-    def __init__(self, geometry: Buffered) -> None:
-        z, p, q = bond_weights(geometry.n, geometry.b, np.arange(2 * geometry.n))
-        self._m, self._w = geometry.reach, geometry.window
-        self._z, self._s, self._t = z, p + q, p / (p + q)
-        #: The share of the left buffer that lies to the right of each bond.
-        self._left = np.maximum(self._w - 1 - np.arange(len(z)), 0) / self._w
-
-    def spread(self, rho: Floats) -> Floats:
-        """Return m^2 w / D2 of a mirror pair, by a sum in which nothing cancels."""
-        weights, dz, dt = self._centred(rho)
-        return np.asarray(2 * (weights * dz * dt).sum(axis=0))
-
-    def single(self, rho: Floats) -> tuple[Floats, Floats]:
-        """Return D2 and D1 of one configuration, from S(lambda) even + A(lambda) odd = 1.
-
-        The field that a source f raises between buffers held at zero has the core average
-        -sum of psi f. The sources are 1 for S_1, the ramp between the buffers for A_1, and the
-        field of a uniform source for S_2.
-        """
-        m, w = self._m, self._w
-        weights, dz, dt = self._centred(rho)
-        total, steps = weights.sum(axis=0), weights * dt / w
-        # psi rises and then falls; summed from the nearer end, it does not cancel.
-        rising, falling = -steps.cumsum(axis=0)[:-1], steps[:0:-1].cumsum(axis=0)[::-1]
-        psi = np.where(dt[1:] < 0, rising, falling)
-        minus_S1 = psi.sum(axis=0)
-        D1 = -m * ((2 * self._t - 1) @ weights) / total / minus_S1
-        # m ramp + D1 field has the buffer averages -m and m, and these steps along the bonds.
-        slopes = rho * (2 * m * w / total + D1 * dz)
-        source = slopes.cumsum(axis=0)[:-1] - self._left @ slopes - m
-        return (m * m / 2 - D1 * (psi * source).sum(axis=0)) / minus_S1, D1
-
-    def _centred(self, rho: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return s rho, z - mean z and t - mean t. Starting at the heaviest bond keeps digits."""
-        weights = self._s[:, None] * rho
-        heaviest, total = weights.argmax(axis=0), weights.sum(axis=0)
-        dz, dt = (x[:, None] - x[heaviest] for x in (self._z, self._t))
-        dz, dt = (x - (weights * x).sum(axis=0) / total for x in (dz, dt))
-        return weights, dz, dt
-
-
-def windows(geometry: Geometry) -> Floats:
+def windows(geometry: PatchShape) -> Floats:
     """Mark the points of the left buffer, the core and the right buffer, as [window, point]."""
     beyond = np.arange(geometry.width) - geometry.reach * np.arange(3)[:, None]
     return ((beyond >= 0) & (beyond < geometry.window)).astype(float)

@@ -23,8 +23,10 @@ from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import rate_along
 from patchsweep.lattice.tensor import in_own_units, out_of_reach
 from patchsweep.patches.bonds import grid_points, patch_bonds
-from patchsweep.patches.geometry import MAX_FIELD_WIDTH, Ensemble, Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import MAX_FIELD_WIDTH
 from patchsweep.patches.routes import PatchTensors
+from patchsweep.patches.shape import PatchShape
 from patchsweep.progress import progress
 
 #: The way that each side lies from the centre.
@@ -47,7 +49,7 @@ class FieldSolver:
         self._scaled, self._unit = in_own_units(field)
         self._patches: dict[tuple[int, Ensemble], Members] = {}
 
-    def closure(self, geometry: Geometry, ensemble: Ensemble) -> PatchTensors:
+    def closure(self, geometry: PatchShape, ensemble: Ensemble) -> PatchTensors:
         _check_size(geometry, ensemble, self.field.size)
         key = geometry.width, ensemble.without_mirror
         shifts = (_OUTWARD * self._scaled.cell_size * geometry.reach)[:, None]
@@ -66,7 +68,7 @@ class FieldSolver:
         return PatchTensors(D1 * self._unit / self.field.cell_size[0], D2 * self._unit)
 
 
-def _check_size(geometry: Geometry, ensemble: Ensemble, cells: int) -> None:
+def _check_size(geometry: PatchShape, ensemble: Ensemble, cells: int) -> None:
     if geometry.width > MAX_FIELD_WIDTH:
         raise InputError(
             f"buffers on a field are limited to a width of {MAX_FIELD_WIDTH}, and this patch has "
@@ -93,7 +95,7 @@ class _Term(NamedTuple):
 class _Perturbation:
     """The two rounds of perturbation. A mirror image's term is its twin's, turned and signed."""
 
-    def __init__(self, patch: Members, geometry: Geometry, is_mirrored: bool) -> None:
+    def __init__(self, patch: Members, geometry: PatchShape, is_mirrored: bool) -> None:
         self._patch, self._geometry, self._is_mirrored = patch, geometry, is_mirrored
         self._window, s = geometry.window, patch.s
         buffers, cores = map(_flat, _window_sums(patch.responses, geometry))
@@ -169,7 +171,7 @@ class _Perturbation:
         return (mean + (-1) ** order * mean[:, ::-1]) / 2 if self._is_mirrored else mean
 
 
-def _window_sums(u: Array, geometry: Geometry) -> tuple[Array, Array]:
+def _window_sums(u: Array, geometry: PatchShape) -> tuple[Array, Array]:
     """Sum u over the interior points of each side's buffer, and over each row and column's core."""
     marks = windows(geometry)[[0, 2, 1], 1:-1]
     rows = (marks @ u).swapaxes(1, 2)

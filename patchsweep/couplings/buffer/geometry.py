@@ -17,19 +17,21 @@ from typing import TYPE_CHECKING, Any, Self
 
 from flint import fmpq
 
+from patchsweep.couplings.buffer.weights import bond_weights
 from patchsweep.errors import InputError, option, options
 from patchsweep.lattice.march import Form, March, PeriodicMarch
 from patchsweep.lattice.medium import Medium, check_no_solids
+from patchsweep.patches.ensemble import Ensemble, Group
 from patchsweep.patches.exact_geometry import ExactGeometry, FormulaStage
-from patchsweep.patches.geometry import Ensemble, Group, Kind
+from patchsweep.patches.shape import Kind
 from patchsweep.series.closure import CONSTANT, Equation, PointField, slow_eigenvalue
 from patchsweep.series.operators import Interpolation
 from patchsweep.series.power import Series
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
+    from patchsweep.patches.layout import PerAxis, SchemeLayout
     from patchsweep.patches.operator import PatchOperator
     from patchsweep.patches.routes import FieldClosures, LineClosures, LineModes
-    from patchsweep.patches.scheme import PerAxis, Scheme
 
 
 @dataclass(frozen=True, order=True)
@@ -108,13 +110,13 @@ class Buffered(ExactGeometry):
         return not ensemble.is_mirrored
 
     def operator(
-        self, scheme: Scheme, group: Group | None = None, mode: PerAxis | None = None
+        self, scheme: SchemeLayout, group: Group | None = None, mode: PerAxis | None = None
     ) -> PatchOperator:
         from patchsweep.couplings.buffer.operator import BufferOperator
 
         return BufferOperator(scheme, group, mode)
 
-    def stable_alternatives(self, scheme: Scheme) -> Iterator[dict[str, Any]]:
+    def stable_alternatives(self, scheme: SchemeLayout) -> Iterator[dict[str, Any]]:
         if not scheme.medium.repeats:  # Drift is the usual cause, and a mirror image cancels it.
             for b in sorted({self.b, self.b // 2, 0}, reverse=True):
                 if (b, Ensemble.MIRROR) != (self.b, scheme.ensemble) and not (b and scheme.wave):
@@ -127,7 +129,7 @@ class Buffered(ExactGeometry):
             ensemble = scheme.ensemble if H % K else Ensemble.SINGLE
             yield {"geometry": Buffered(n, 0), "spacing": (H,), "ensemble": ensemble}
 
-    def line_modes(self, scheme: Scheme) -> LineModes:
+    def line_modes(self, scheme: SchemeLayout) -> LineModes:
         from patchsweep.couplings.buffer.line_modes import BufferModes
 
         return BufferModes(scheme)
@@ -209,18 +211,6 @@ class Buffered(ExactGeometry):
                 point = patch.point(i)
                 even, odd = patch.even_numerator(point), patch.odd_numerator(point)
                 yield PointField(e, i, {(1, 0): even, (0, 1): odd}, {CONSTANT: patch.denominator})
-
-
-def bond_weights(n: int, b: Any, bond: Any) -> tuple[Any, Any, Any]:
-    """Return z, p and q for a bond, counted from 0. `b` and `bond` may be arrays.
-
-    The bond's middle is z from the centre of the patch. Its rise enters the right buffer's sum
-    minus the core's p times, and the core's sum minus the left buffer's q times.
-    """
-    z, m, half = bond - n + 0.5, n - b, b + 0.5
-    # How many points of each window lie to the right of the bond, less half of them.
-    left, core, right = ((abs(at - z + half) - abs(at - z - half)) / 2 for at in (-m, 0, m))
-    return z, right - core, core - left
 
 
 class Configuration:

@@ -25,9 +25,9 @@ from patchsweep.couplings.buffer.closed_forms import windows
 from patchsweep.lattice.arrays import EPSILON, EXTENDED, Array, norm
 from patchsweep.lattice.operator import rate_along
 from patchsweep.patches.interpolation import Shift
+from patchsweep.patches.layout import SchemeLayout
 from patchsweep.patches.operator import Held
 from patchsweep.patches.routes import LineModes, Mode
-from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
 
 _HARMLESS_CANCELLATION = 300
@@ -35,7 +35,7 @@ _DIGITS = 80
 
 
 class BufferModes(LineModes):
-    def __init__(self, scheme: Scheme) -> None:
+    def __init__(self, scheme: SchemeLayout) -> None:
         super().__init__(scheme)
         self._is_folded = scheme.ensemble.is_mirrored
         self._means = scheme.ensemble.shifts(scheme.medium.size)

@@ -13,15 +13,16 @@ from patchsweep.couplings.buffer.closed_forms import windows
 from patchsweep.lattice.arrays import Array, Sparse
 from patchsweep.lattice.operator import repeated
 from patchsweep.patches.conditions import ConditionOperator, Conditions
-from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.layout import PerAxis
 from patchsweep.patches.operator import Held
-from patchsweep.patches.scheme import PerAxis
+from patchsweep.patches.shape import PatchShape
 
 
 class BufferOperator(ConditionOperator):
     @staticmethod
     def conditions(
-        geometry: Geometry, ensemble: Ensemble, counts: PerAxis, period: PerAxis, axis: int
+        geometry: PatchShape, ensemble: Ensemble, counts: PerAxis, period: PerAxis, axis: int
     ) -> Conditions:
         members, rows = prod(counts), (geometry.width - 2) ** (len(counts) - 1)
         mean = csr_array(np.full((members, members), 1 / members))

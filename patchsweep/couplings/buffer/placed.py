@@ -6,7 +6,7 @@ mu the mean place of that sum within its trapezoid. A mirror pair then has
 
     D2 = m^2 w (1 / L_q + 1 / L_p) / (2 (m + mu_p - mu_q)).
 
-Where strong contrast makes that cancel, the few placements concerned go to `closed_forms`.
+Where strong contrast makes that cancel, the few placements concerned go to `careful`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchsweep.couplings.buffer.closed_forms import MAX_CANCELLATION, CarefulPatch
-from patchsweep.couplings.buffer.geometry import Buffered, bond_weights
+from patchsweep.couplings.buffer.careful import MAX_CANCELLATION, CarefulPatch
+from patchsweep.couplings.buffer.weights import bond_weights
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.march import binary_split
-from patchsweep.patches.geometry import Patch
 from patchsweep.patches.routes import Placed, PlacedSolver, Windows
+from patchsweep.patches.shape import ShapeAndEnsemble
 
 #: The terms of a drifting patch's D2 may be this many times its size, by a generous estimate.
 _MAX_DRIFT_CANCELLATION = 1e5
@@ -29,10 +29,10 @@ _MAX_DRIFT_CANCELLATION = 1e5
 _BAND = 8
 
 
-def placed_solver(patches: Sequence[Patch]) -> PlacedSolver:
+def placed_solver(patches: Sequence[ShapeAndEnsemble]) -> PlacedSolver:
     """Solve patches of one width, in order of b, which share their sums."""
     n = patches[0][0].width // 2
-    own = [_Patch(Buffered(n, geometry.b or 0)) for geometry, _ in patches]
+    own = [_Patch(n, geometry.b or 0) for geometry, _ in patches]
 
     def solve(windows: Windows) -> Iterator[Placed]:
         sums = _Sums(windows)
@@ -110,8 +110,8 @@ class _Sums:
 
 
 class _Patch:
-    def __init__(self, geometry: Buffered) -> None:
-        self._geometry, self._m, self._w = geometry, geometry.reach, geometry.window
+    def __init__(self, n: int, b: int) -> None:
+        self._n, self._b, self._m, self._w = n, b, n - b, 2 * b + 1
 
     def mirror(self, sums: _Sums) -> Placed:
         return self._mirror(sums)[0], None
@@ -126,7 +126,7 @@ class _Patch:
         D1 = tilt * mirror * (-2 / m)
         # The source's slope across a bond is rho (level + D1 z).
         level = (2 * m * w) * inverse - D1 * centre
-        (of_sum, of_difference), scale = sums.of_pairs(self._geometry.b), mirror / (m * m * w)
+        (of_sum, of_difference), scale = sums.of_pairs(self._b), mirror / (m * m * w)
         of_level, of_D1 = (of_difference - tilt * of_sum) * scale - sums.ramps[w - 1] / w
         D2 = mirror - D1 * (level * of_level + D1 * of_D1 - m)
         size = abs(D1)
@@ -158,10 +158,10 @@ class _Patch:
 
     @cached_property
     def _weights(self) -> Floats:
-        bonds = np.arange(self._geometry.width - 1)
-        _, p, q = bond_weights(self._geometry.n, self._geometry.b, bonds)
+        bonds = np.arange(2 * self._n)
+        _, p, q = bond_weights(self._n, self._b, bonds)
         return np.array([q, p, q * bonds, p * (bonds - self._m)])
 
     @cached_property
     def _careful(self) -> CarefulPatch:
-        return CarefulPatch(self._geometry)
+        return CarefulPatch(self._n, self._b)

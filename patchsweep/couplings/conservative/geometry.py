@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.errors import InputError, option, options
-from patchsweep.patches.geometry import Ensemble, Geometry, Group, Unbuffered
+from patchsweep.patches.ensemble import Ensemble, Group
+from patchsweep.patches.geometry import Geometry, Unbuffered
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
+    from patchsweep.patches.layout import PerAxis, SchemeLayout
     from patchsweep.patches.operator import PatchOperator
-    from patchsweep.patches.scheme import PerAxis, Scheme
 
 
 class Conservative(Unbuffered):
@@ -28,7 +29,7 @@ class Conservative(Unbuffered):
     def footprint(self, ensemble: Ensemble) -> Sequence[int]:
         return EdgeCoupled(self.width).footprint(ensemble)
 
-    def check(self, scheme: Scheme) -> None:
+    def check(self, scheme: SchemeLayout) -> None:
         if scheme.medium.repeats:
             raise self.lacks("scheme for a period")
         for keyword, is_wrong, fact, mend in (
@@ -40,7 +41,7 @@ class Conservative(Unbuffered):
                 raise InputError(f"{option(keyword)}: conservative coupling {fact}; {mend}")
 
     def operator(
-        self, scheme: Scheme, group: Group | None = None, mode: PerAxis | None = None
+        self, scheme: SchemeLayout, group: Group | None = None, mode: PerAxis | None = None
     ) -> PatchOperator:
         from patchsweep.couplings.conservative.operator import ConservativeOperator
 

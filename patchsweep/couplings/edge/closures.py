@@ -9,11 +9,12 @@ from patchsweep.inputs.request import MAX_VALUES
 from patchsweep.lattice.arrays import Floats, Integers
 from patchsweep.lattice.medium import Medium, at
 from patchsweep.lattice.tensor import effective_tensor
-from patchsweep.patches.geometry import Ensemble, Geometry, Patch
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.routes import PatchTensors, PlacedSolver
+from patchsweep.patches.shape import PatchShape, ShapeAndEnsemble
 
 
-def placed_solver(patches: Sequence[Patch]) -> PlacedSolver:
+def placed_solver(patches: Sequence[ShapeAndEnsemble]) -> PlacedSolver:
     """A patch's D2 is the harmonic mean of its ring."""
     return lambda windows: [(g.reach / windows.rho[:-1].sum(axis=0), None) for g, _ in patches]
 
@@ -32,7 +33,7 @@ def relative_errors(rho: Floats, width: int) -> Floats:
     return np.array([abs(1 - rho.mean() / rho.take(range(width - 2), mode="wrap").mean())])
 
 
-def on_field(field: Medium, geometry: Geometry, ensemble: Ensemble) -> PatchTensors:
+def on_field(field: Medium, geometry: PatchShape, ensemble: Ensemble) -> PatchTensors:
     """Find the tensor of the interior made periodic, or for translations that of the field."""
     if not geometry.is_lattice(ensemble):
         if geometry.reach**field.dimensions > MAX_VALUES:

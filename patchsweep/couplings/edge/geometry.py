@@ -15,17 +15,18 @@ from flint import fmpq
 
 from patchsweep.errors import InputError, option, options
 from patchsweep.lattice.march import Form, March, Stretch, lattice_equation, period_trace
+from patchsweep.patches.ensemble import Ensemble, Group
 from patchsweep.patches.exact_geometry import ExactGeometry, FormulaStage
-from patchsweep.patches.geometry import MAX_WIDTH, Ensemble, Group, Unbuffered
+from patchsweep.patches.geometry import MAX_WIDTH, Unbuffered
 from patchsweep.series.closure import Equation, PointField, Weights, series_root
 from patchsweep.series.operators import Interpolation
 from patchsweep.series.power import Series, reciprocal
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
     from patchsweep.lattice.medium import Medium
+    from patchsweep.patches.layout import PerAxis, SchemeLayout
     from patchsweep.patches.operator import PatchOperator
     from patchsweep.patches.routes import FieldClosures, LineClosures, LineModes
-    from patchsweep.patches.scheme import PerAxis, Scheme
 
 
 class EdgeCoupled(Unbuffered, ExactGeometry):
@@ -59,13 +60,13 @@ class EdgeCoupled(Unbuffered, ExactGeometry):
         return lcm(ensemble.shifts(K), self.reach)
 
     def operator(
-        self, scheme: Scheme, group: Group | None = None, mode: PerAxis | None = None
+        self, scheme: SchemeLayout, group: Group | None = None, mode: PerAxis | None = None
     ) -> PatchOperator:
         from patchsweep.couplings.edge.operator import EdgeOperator
 
         return EdgeOperator(scheme, group, mode)
 
-    def line_modes(self, scheme: Scheme) -> LineModes:
+    def line_modes(self, scheme: SchemeLayout) -> LineModes:
         from patchsweep.couplings.edge.line_modes import EdgeModes
 
         return EdgeModes(scheme)

@@ -10,14 +10,15 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 
 from patchsweep.patches.conditions import ConditionOperator, Conditions
-from patchsweep.patches.geometry import Ensemble, Geometry
-from patchsweep.patches.scheme import PerAxis
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.layout import PerAxis
+from patchsweep.patches.shape import PatchShape
 
 
 class EdgeOperator(ConditionOperator):
     @staticmethod
     def conditions(
-        geometry: Geometry, ensemble: Ensemble, counts: PerAxis, period: PerAxis, axis: int
+        geometry: PatchShape, ensemble: Ensemble, counts: PerAxis, period: PerAxis, axis: int
     ) -> Conditions:
         s, ring = geometry.reach, len(geometry.groups(ensemble, period[axis])[0])
         members = np.arange(prod(counts)).reshape(counts[::-1])

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from patchsweep.lattice.march import AT_REST, March, PeriodicMarch, lattice_equation, period_trace
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry
-from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import SlowManifold, Weights, closure, slow_eigenvalue, terms_needed
 from patchsweep.series.operators import (
     as_operator,

@@ -20,8 +20,8 @@ from patchsweep.exact.symbolic.formula import (
     sum_of_terms,
 )
 from patchsweep.lattice.march import AT_REST, lattice_equation, period_trace
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import ExactGeometry
-from patchsweep.patches.geometry import Ensemble
 from patchsweep.series.closure import Equation, closure, terms_needed
 from patchsweep.series.power import Arithmetic, Scalar, Series, is_absent
 

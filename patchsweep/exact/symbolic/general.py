@@ -27,7 +27,7 @@ from patchsweep.exact.symbolic.formula import Formula, Sum, product_of, substitu
 from patchsweep.exact.symbolic.ratio import UNWIELDY, Ratio
 from patchsweep.lattice.march import AT_REST, Form, PeriodicMarch, Stretch
 from patchsweep.patches.exact_geometry import FormulaStage
-from patchsweep.patches.geometry import Kind
+from patchsweep.patches.shape import Kind
 from patchsweep.series.closure import PointField, Weights
 from patchsweep.series.power import Scalar, Series, is_absent
 

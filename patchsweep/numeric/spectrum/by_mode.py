@@ -18,10 +18,11 @@ from patchsweep.numeric.spectrum.eigen import (
     slow_and_fast,
 )
 from patchsweep.numeric.spectrum.result import Eigenvalues
-from patchsweep.patches.geometry import Group
+from patchsweep.patches.ensemble import Group
 from patchsweep.patches.interpolation import Axis
+from patchsweep.patches.layout import PerAxis
 from patchsweep.patches.operator import PatchOperator
-from patchsweep.patches.scheme import PerAxis, Scheme
+from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import stepwise
 
 #: Numbers held at once in a working array.

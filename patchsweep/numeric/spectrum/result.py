@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from patchsweep.lattice.arrays import Array, Floats, Integers
+from patchsweep.patches.layout import SchemeLayout
 from patchsweep.patches.scheme import Scheme
 
 
@@ -82,6 +83,6 @@ class Spectrum(Eigenvalues):
         return np.append(np.nan, abs(self.slow - self.lattice)[1:] / abs(self.lattice[1:]))
 
 
-def exponents(values: Array, scheme: Scheme) -> Array:
+def exponents(values: Array, scheme: SchemeLayout) -> Array:
     """Return the s of exp(s t): lambda for diffusion, and for waves its root with Re s >= 0."""
     return np.sqrt(values.astype(complex)) if scheme.wave else values

@@ -6,7 +6,8 @@ from math import lcm
 from patchsweep.advice.ranking import SEARCH_LIMIT, Advice, Candidate
 from patchsweep.errors import counted, option, options, percent
 from patchsweep.inputs.ranges import format_range
-from patchsweep.patches.geometry import MAX_N, Geometry, Kind
+from patchsweep.patches.geometry import MAX_N, Geometry
+from patchsweep.patches.shape import Kind
 
 
 def named(candidate: Candidate) -> str:

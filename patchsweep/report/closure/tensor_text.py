@@ -1,29 +1,22 @@
 """The closure of a field or a volume as text and as LaTeX."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator
 from math import isnan, prod
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from patchsweep.errors import by, counted, joined, options
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.medium import AXES, KINDS, components_of
+from patchsweep.report.closure.tensors import ROUNDING, FieldTensors
 from patchsweep.report.terminal import aligned
 
-if TYPE_CHECKING:
-    from patchsweep.report.closure.tensors import FieldClosure
-
-#: Beside the scale of its kind, a number this small is only rounding.
-ROUNDING = 1e-13
 #: The digits that are shown, by the dimensions. A volume is solved to fewer.
 _DIGITS = {2: 10, 3: 7}
 
 
-def as_text(closure: FieldClosure) -> str:
+def as_text(closure: FieldTensors) -> str:
     columns = {name: _cells(closure, D2) for name, (_, D2) in _shown(closure).items()}
     if closure.relative_error is not None:
         columns["relative error"] = _cells(closure, _chopped(closure.relative_error, 1), 3)
@@ -35,7 +28,7 @@ def as_text(closure: FieldClosure) -> str:
     return "\n".join([*_heading(closure), "", table, "", *_remarks(closure)])
 
 
-def _remarks(closure: FieldClosure) -> Iterator[str]:
+def _remarks(closure: FieldTensors) -> Iterator[str]:
     factors = (
         f"{_numbers(closure, [factor])[0]} along {axis}"
         if factor
@@ -70,7 +63,7 @@ def _remarks(closure: FieldClosure) -> Iterator[str]:
         )
 
 
-def as_latex(closure: FieldClosure, is_document: bool) -> str:
+def as_latex(closure: FieldTensors, is_document: bool) -> str:
     from patchsweep.report.closure.latex import PREAMBLE
 
     equations = f"\\begin{{align*}}\n{_equations(closure)}\n\\end{{align*}}"
@@ -79,11 +72,11 @@ def as_latex(closure: FieldClosure, is_document: bool) -> str:
     return "\n".join([*(f"% {line}" for line in _heading(closure)), equations])
 
 
-def as_display(closure: FieldClosure) -> str:
+def as_display(closure: FieldTensors) -> str:
     return f"$$\\begin{{aligned}}\n{_equations(closure)}\n\\end{{aligned}}$$"
 
 
-def _heading(closure: FieldClosure) -> list[str]:
+def _heading(closure: FieldTensors) -> list[str]:
     medium = (
         f"{KINDS[len(closure.shape)]} of {by(closure.shape)} cells, each {by(closure.cell_size)}"
     )
@@ -98,7 +91,7 @@ def _heading(closure: FieldClosure) -> list[str]:
     return lines
 
 
-def _shown(closure: FieldClosure) -> dict[str, tuple[Floats, Floats]]:
+def _shown(closure: FieldTensors) -> dict[str, tuple[Floats, Floats]]:
     """Each D1 and D2, with what is only rounding set to zero."""
     shown = {}
     for name, D in (("lattice", closure.lattice), ("patch", closure.patch)):
@@ -113,17 +106,17 @@ def _chopped(values: Floats, scale: Floats | float) -> Floats:
     return np.where(abs(values) <= ROUNDING * scale, 0, values)
 
 
-def _numbers(closure: FieldClosure, values: Iterable[float | None], digits: int = 0) -> list[str]:
+def _numbers(closure: FieldTensors, values: Iterable[float | None], digits: int = 0) -> list[str]:
     """Write numbers, with a dash for any that has no meaning."""
     form = f".{digits or _DIGITS[len(closure.shape)]}g"
     return ["-" if value is None or isnan(value) else format(value, form) for value in values]
 
 
-def _cells(closure: FieldClosure, matrix: Floats, digits: int = 0) -> list[list[str]]:
+def _cells(closure: FieldTensors, matrix: Floats, digits: int = 0) -> list[list[str]]:
     return [_numbers(closure, row, digits) for row in matrix]
 
 
-def _equations(closure: FieldClosure) -> str:
+def _equations(closure: FieldTensors) -> str:
     def matrix(values: Floats) -> str:
         rows = r" \\ ".join(map(" & ".join, _cells(closure, values)))
         return rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}"

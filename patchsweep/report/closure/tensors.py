@@ -1,32 +1,22 @@
-"""The closures on a field or a volume, as Python and the command receive them."""
+"""The numbers that describe the closure of a field or a volume."""
 
 from __future__ import annotations
 
-import json
 from math import atan2, degrees, hypot, prod, sqrt
-from typing import Any
 
 import numpy as np
 
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.medium import Medium
-from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry
 from patchsweep.patches.routes import PatchTensors
-from patchsweep.report.closure.tensor_text import ROUNDING, as_display, as_latex, as_text
 
-_KEYS: tuple[str, ...] = (
-    "lattice",
-    "principal_values",
-    "principal_axes",
-    "principal_angle",
-    "harmonic_mean",
-    "arithmetic_mean",
-)
-_PATCH_KEYS = "patch", "difference", "relative_error"
-_PORE_KEYS = "boundary", "porosity", "percolates", "tortuosity"
+#: Beside the scale of its kind, a number this small is only rounding.
+ROUNDING = 1e-13
 
 
-class FieldClosure:
+class FieldTensors:
     """The closure dU/dt = D1 . grad U + div (D2 grad U), in the units of the cell size.
 
     `lattice`, `patch` and `difference` (lattice minus patch) map 1 to the vector D1 and 2 to the
@@ -85,27 +75,6 @@ class FieldClosure:
         if self.geometry is None:
             return None
         return self.geometry.points(self.ensemble, prod(self.shape), len(self.shape))
-
-    def to_text(self, full: bool = False) -> str:
-        return as_text(self)
-
-    def to_latex(self, full: bool = False, *, document: bool = False) -> str:
-        """Write the closure in LaTeX, as equations to paste or as a whole document."""
-        return as_latex(self, document)
-
-    def to_json(self) -> str:
-        document: dict[str, Any] = {"shape": self.shape, "cell_size": self.cell_size, "order": 2}
-        if self.geometry:
-            document |= {**self.geometry.columns, "ensemble": self.ensemble, "points": self.points}
-        for name in _KEYS + (_PATCH_KEYS if self.patch else ()) + _PORE_KEYS:
-            document[name] = getattr(self, name)
-        return json.dumps(document, indent=2, default=lambda x: np.ma.masked_invalid(x).tolist())
-
-    def __repr__(self) -> str:
-        return self.to_text()
-
-    def _repr_latex_(self) -> str:
-        return as_display(self)
 
 
 def _means(kappa: Floats) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from patchsweep.errors import by, counted
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import note
 from patchsweep.report.folder import OutputFolder, Stage, checksums, figure_marks, table_mark

@@ -16,7 +16,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from patchsweep.couplings import COUPLINGS, named_patch
 from patchsweep.errors import InputError, quoted, reason
 from patchsweep.lattice.medium import KINDS, components_of
-from patchsweep.patches.geometry import Ensemble, Geometry, Patch, check_period
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry, Patch, check_period
 from patchsweep.report.spreadsheet import unguarded
 
 if TYPE_CHECKING:  # This loads numpy, which exact work does without.

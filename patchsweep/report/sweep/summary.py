@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from patchsweep.errors import counted, percent
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.report.folder import figure_in
 from patchsweep.report.sweep.saved import Material, Sample, Saved, grouped
 from patchsweep.report.terminal import aligned, short_range, wrapped

@@ -14,7 +14,7 @@ from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.exact.coefficients import lattice_coefficients
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from tests.formulas import evaluate
 from tests.oracle import exact, patch_closure, reference
 from tests.strategies import any_geometries, diffusivity, ensembles, geometries, kappas

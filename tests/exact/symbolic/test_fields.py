@@ -8,7 +8,7 @@ from flint import fmpq
 from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.report.closure.sections import in_powers_of_r
 from patchsweep.series.operators import convert, stencil
 from tests.formulas import evaluate

@@ -13,7 +13,7 @@ from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.errors import InputError
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.limits import check_request, request_mends
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 
 SHORT = fmpq(1), fmpq(7), fmpq(3, 10)
 LONG = tuple(fmpq(10**15 + 10**11 * i + 1) for i in range(2000))

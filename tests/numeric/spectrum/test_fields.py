@@ -13,7 +13,7 @@ from patchsweep.lattice.medium import Medium, at
 from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.numeric.spectrum.by_mode import ModeMatrix
 from patchsweep.numeric.spectrum.solve import spectrum_of
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.scheme import Scheme
 from tests.field_media import geometry, lognormal, reference, two_phase
 from tests.field_oracle import Plain

@@ -12,7 +12,7 @@ from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.numeric.spectrum import in_place
 from patchsweep.numeric.spectrum.solve import patch_eigenvalues, spectrum_of
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from tests.oracle import DATA
 from tests.schemes import as_sample, on_line
 

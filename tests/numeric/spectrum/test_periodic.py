@@ -13,7 +13,7 @@ from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
 from patchsweep.lattice.bloch import line_eigenvalues
 from patchsweep.numeric.spectrum.solve import spectrum_of
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from tests.oracle import DATA, exact
 from tests.schemes import on_line
 from tests.strategies import ensembles

@@ -11,7 +11,7 @@ from patchsweep.errors import RunError
 from patchsweep.numeric.job import SHAPES, Initial, Schedule, at_patches
 from patchsweep.numeric.spectrum.solve import spectrum_of
 from patchsweep.numeric.stepping.simulation import solve_simulation
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from tests.schemes import as_sample, on_line
 
 KAPPA = (0.3, 2.5, 1.1)

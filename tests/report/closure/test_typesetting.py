@@ -9,7 +9,7 @@ from patchsweep.couplings.buffer.geometry import Buffered
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.formula import Sum, product_of, substituted
 from patchsweep.exact.symbolic.solve import solve
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.report.closure.latex import LINE, Typesetter
 from patchsweep.report.closure.sections import in_powers_of_r
 from tests.formulas import evaluate

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from patchsweep.couplings import COUPLINGS
-from patchsweep.patches.geometry import Ensemble
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.report.style import MARKERS, coupling_colour
 from patchsweep.report.sweep.figures.labels import Scale, scheme_label
 from patchsweep.report.sweep.saved import Entry, Setup, by_scheme, grouped

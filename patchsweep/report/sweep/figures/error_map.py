@@ -15,7 +15,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from patchsweep.patches.geometry import Geometry, Kind, Patch
+from patchsweep.patches.geometry import Geometry, Patch
+from patchsweep.patches.shape import Kind
 from patchsweep.report.style import COLOURS, grid_for
 from patchsweep.report.sweep.figures.labels import (
     Scale,

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from patchsweep.couplings import USUAL_COUPLING
-from patchsweep.patches.geometry import Ensemble, Geometry
+from patchsweep.patches.ensemble import Ensemble
+from patchsweep.patches.geometry import Geometry
 from patchsweep.report.style import COLOURS, decade_label, drawable
 from patchsweep.report.sweep.saved import Saved, Setup
 from patchsweep.report.terminal import short_range
