@@ -5,6 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from patchsweep import solve_spectrum
+from patchsweep.api.scheme_request import SchemeRequest
+from patchsweep.inputs.reading import READING_OPTIONS, reading_in
 from patchsweep.lattice.medium import Medium
 from patchsweep.patches.scheme import Scheme
 
@@ -27,8 +30,9 @@ def as_sample(scheme):
     )
 
 
-def with_defaults(job, **keywords):
-    """All the keywords of an exported function, as it hands them on."""
-    bound = inspect.signature(job).bind(**keywords)
+def requested(**keywords):
+    """The request that `solve_spectrum` makes of these keywords."""
+    bound = inspect.signature(solve_spectrum).bind(**keywords)
     bound.apply_defaults()
-    return bound.arguments
+    own = {key: value for key, value in bound.arguments.items() if key not in READING_OPTIONS}
+    return SchemeRequest(reading=reading_in(keywords), **own)

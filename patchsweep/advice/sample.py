@@ -28,7 +28,7 @@ from patchsweep.patches.geometry import Geometry
 from patchsweep.standards import ACCURATE
 
 if TYPE_CHECKING:  # This loads scipy, which other advice does without.
-    from patchsweep.advice.trials import Trial
+    from patchsweep.advice.trials import SampleTrial
 
 #: With no tolerance, a scheme is still named for rough work if its solution is within this.
 _ROUGH = 0.1
@@ -43,7 +43,7 @@ class SampleAdvice(Advice):
     sample: Placements
     has_trend: bool
     #: The one to advise, or else the most accurate, is first.
-    trials: list[Trial]
+    trials: list[SampleTrial]
     #: If there are none, the reason as a clause.
     untried: str
 
@@ -52,11 +52,11 @@ class SampleAdvice(Advice):
         return ACCURATE if self.search.tolerance is None else self.search.tolerance
 
     @property
-    def trial(self) -> Trial | None:
+    def trial(self) -> SampleTrial | None:
         return next(iter(self.trials), None)
 
     @cached_property
-    def trial_of(self) -> dict[Geometry, Trial]:
+    def trial_of(self) -> dict[Geometry, SampleTrial]:
         """The first trial of each patch that has one."""
         return {trial.candidate.geometry: trial for trial in reversed(self.trials)}
 
@@ -136,9 +136,11 @@ def _without_zeros(medium: Medium) -> Floats:
     return values.clip(min=values.min(where=values > 0, initial=inf) / 10)
 
 
-def _trials(sample: Placements, ranked: list[Candidate], search: Search) -> tuple[list[Trial], str]:
+def _trials(
+    sample: Placements, ranked: list[Candidate], search: Search
+) -> tuple[list[SampleTrial], str]:
     """Try the affordable patches in place, and give the reason if none could be."""
-    from patchsweep.advice.layouts import MOST_VALUES
+    from patchsweep.advice.proposals import MOST_VALUES
     from patchsweep.advice.trials import try_in_place
     from patchsweep.patches.scheme import runs_in_place
 

@@ -1,63 +1,39 @@
-"""The search for a scheme whose solution is right on a sample.
+"""The trials of `recommend`, which find a scheme whose solution is right on a sample.
 
-A scheme is judged by its worst error over several starts, so that no lucky draw is advised. Each
-start can only raise that error, so most schemes are out of the race after their first.
+A scheme is judged by its worst error over several starts, so that no lucky draw is advised.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from itertools import groupby
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from math import inf
 
-from patchsweep.advice.layouts import domain_of, schemes_on
+from patchsweep.advice.proposals import domain_of, schemes_on
 from patchsweep.advice.ranking import Candidate
-from patchsweep.errors import RunError
+from patchsweep.advice.search import Trial, first_within, most_accurate
 from patchsweep.lattice.arrays import one_thread
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.job import Job, Schedule
 from patchsweep.numeric.limits import check_medium, is_allowed
-from patchsweep.numeric.spectrum.solve import stability_of
 from patchsweep.numeric.trial import SolvedDomain, Start
-from patchsweep.patches.scheme import Scheme
-from patchsweep.progress import Advance, progress
+from patchsweep.progress import progress
 from patchsweep.standards import ACCURATE, CHEAP, TRIAL_FRAMES
 
 #: With no tolerance, an error this small is not worth a dearer scheme.
 _AMPLE = 0.01
 
 
-@dataclass(eq=False)
-class Trial:
-    """A scheme in place, with its error from each start that has been run."""
+@dataclass(eq=False, kw_only=True)
+class SampleTrial(Trial):
+    """The trial of a ranked patch in place, with one error for each start."""
 
     candidate: Candidate
-    scheme: Scheme
     domain: SolvedDomain
-    starts: Sequence[Start]
-    errors: list[float] = field(default_factory=list)
-
-    @property
-    def worst(self) -> float:
-        return max(self.errors, default=0.0)
-
-    @property
-    def is_finished(self) -> bool:
-        return len(self.errors) == len(self.starts) or self.worst == inf
-
-    def run_next(self) -> None:
-        """Run one more start. A scheme that grows, or cannot be run, has an infinite error."""
-        try:
-            start = self.starts[len(self.errors)]
-            self.errors.append(self.domain.errors(self.scheme, start).solution)
-            if self.is_finished and not stability_of(self.scheme).is_stable:
-                self.errors.append(inf)
-        except RunError:
-            self.errors.append(inf)
 
 
 def try_in_place(
     sample: Medium, ranked: Sequence[Candidate], tolerance: float | None
-) -> list[Trial]:
+) -> list[SampleTrial]:
     """Return the trials that were run, with the one to advise, or else the most accurate, first.
 
     Raises InputError if the medium is past the limits of a run in place.
@@ -68,14 +44,19 @@ def try_in_place(
     check_medium(schemes[0][1])
     # More threads of BLAS gain nothing on these sparse solves, and spend a core on waiting.
     with one_thread(), progress("Trying patches in place", unit="runs") as advance:
-        schedule, starts = Schedule(domain.time, TRIAL_FRAMES), _starts(domain)
+
+        def error_from(start: Start, trial: Trial) -> float:
+            advance(1)
+            return domain.errors(trial.scheme, start).solution
+
+        measures = [partial(error_from, start) for start in _starts(domain)]
         trials = [
-            Trial(candidate, scheme, domain, starts)
+            SampleTrial(job, measures, candidate=candidate, domain=domain)
             for candidate, scheme in schemes
-            if is_allowed(Job(scheme, schedule))
+            if is_allowed(job := Job(scheme, Schedule(domain.time, TRIAL_FRAMES)))
         ]
         trials.sort(key=_preference)
-        chosen = _choose(trials, tolerance, advance)
+        chosen = _choose(trials, tolerance)
     others = sorted((t for t in trials if t.errors and t is not chosen), key=lambda t: t.worst)
     return [trial for trial in (chosen, *others) if trial and trial.worst < inf]
 
@@ -93,33 +74,17 @@ def _starts(domain: SolvedDomain) -> list[Start]:
     ]
 
 
-def _choose(trials: list[Trial], tolerance: float | None, advance: Advance) -> Trial | None:
+def _choose(trials: list[SampleTrial], tolerance: float | None) -> SampleTrial | None:
     """Take a cheap scheme if one serves, and otherwise the cheapest that does."""
     cheap = [trial for trial in trials if trial.scheme.share <= CHEAP]
     if tolerance is None:
         tolerance = ACCURATE
-        best = _first_within(cheap, _AMPLE, advance) or _most_accurate(cheap, advance)
+        best = first_within(cheap, _AMPLE, _preference) or most_accurate(cheap)
         if best and best.worst <= tolerance:
             return best
-    return _first_within(trials, tolerance, advance) or _most_accurate(trials, advance)
+    return first_within(trials, tolerance, _preference) or most_accurate(trials)
 
 
 def _preference(trial: Trial) -> tuple[int, bool]:
     """Put the cheapest first. At equal cost, conserving mass is the safer from any other start."""
     return trial.scheme.points, not trial.scheme.geometry.conserves_mass
-
-
-def _first_within(trials: Iterable[Trial], limit: float, advance: Advance) -> Trial | None:
-    """Find the first scheme within the limit. Of several that are tied, take the most accurate."""
-    tied = (list(group) for _, group in groupby(trials, _preference))
-    return next(filter(None, (_most_accurate(group, advance, limit) for group in tied)), None)
-
-
-def _most_accurate(trials: Sequence[Trial], advance: Advance, limit: float = inf) -> Trial | None:
-    """Run whichever scheme leads until one finishes in the lead, or all are past the limit."""
-    while trials and (leader := min(trials, key=lambda t: t.worst)).worst <= limit:
-        if leader.is_finished:
-            return leader
-        leader.run_next()
-        advance(1)
-    return None

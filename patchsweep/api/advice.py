@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from patchsweep.advice.predictions import (
     advise_measured,
@@ -22,18 +22,17 @@ from patchsweep.advice.sample import SampleAdvice, advise_sample, fitted_search
 from patchsweep.advice.signals import least_period
 from patchsweep.advice.survey import Plan, survey
 from patchsweep.api.keywords import (
-    Options,
     checked_keywords,
     optional_real,
     optional_whole,
-    reading_in,
     whole,
+    with_reading_keywords,
 )
 from patchsweep.couplings import USUAL_COUPLING, USUAL_FOR_SAMPLES, choose_couplings
 from patchsweep.errors import InputError, option
 from patchsweep.inputs.medium import read_period, read_sample
 from patchsweep.inputs.ranges import parse_range, words_of
-from patchsweep.inputs.reading import Columns, Phases, Reading, Values
+from patchsweep.inputs.reading import Reading, Values, reading_in
 from patchsweep.inputs.text import is_file
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.percolation import check_percolation
@@ -55,7 +54,30 @@ _LONG_FILE = 2**20
 _BYTES_PER_VALUE = 2  # At the least.
 
 
+@dataclass(frozen=True, kw_only=True)
+class AdviceRequest:
+    """A material and a search, in the keywords of `recommend_patch` and as yet unchecked."""
+
+    max_n: int
+    K: int | str | Iterable[int | str] | None
+    kappa: Values | None
+    sample: Values | None
+    reading: Reading
+    random: bool
+    correlation_length: float | None
+    coupling: str | Iterable[str] | None
+    max_points: int | None
+    tolerance: float | None
+    plot: str | PathLike[str] | None
+    placements: int | str | None
+    thorough: bool
+    jobs: int | None
+    cache: str | PathLike[str] | bool
+    dask: str | None
+
+
 @checked_keywords
+@with_reading_keywords
 def recommend_patch(
     max_n: int,
     *,
@@ -74,17 +96,7 @@ def recommend_patch(
     jobs: int | None = None,
     cache: str | PathLike[str] | bool = True,
     dask: str | None = None,
-    column: Columns | None = None,
-    rows: str | range | None = None,
-    layout: str | None = None,
-    shape: str | Sequence[int] | None = None,
-    cell_size: str | Sequence[float] | None = None,
-    slice: str | int | None = None,
-    phases: Phases | None = None,
-    floor: str | float | None = None,
-    log_base: str | int | None = None,
-    dtype: str | None = None,
-    fill: str | float | None = None,
+    **reading: Unpack[Reading],
 ) -> DataFrame:
     """Rank patches by their error and cost, as `patchsweep recommend` does.
 
@@ -109,18 +121,6 @@ def recommend_patch(
         jobs: The number of worker processes. By default it is every CPU, if the work repays them.
         cache: The folder of solved cases; or True for the usual one, or False for none.
         dask: The address of a Dask scheduler to solve on.
-        column: The file's column, curve, keyword or variable, by name or number. Two or three
-            of them give a diffusivity for each direction.
-        rows: The values to take, counted from 1, as in "120..2400".
-        layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
-        shape: The cells (nx, ny) or (nx, ny, nz) of values that are given as a list, x fastest.
-        cell_size: The size of a cell along each axis.
-        slice: The plane of a 3-D array, counted from 1, as in "z=1".
-        phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
-        floor: Smaller values, such as zeros, are raised to this.
-        log_base: 10, 2 or "e", if the values are logarithms.
-        dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
-        fill: The diffusivity of the missing cells of a field or a volume, where 0 is a solid.
 
     Returns:
         A row for each patch, best first, whose columns are the keys of the command's JSON.
@@ -132,13 +132,30 @@ def recommend_patch(
     0  5  0   single    0.0      11
     1  6  1   single    0.0      13
     """
-    given = dict(locals())
     from pandas import DataFrame
 
     top = optional_whole(top, "top")
     if top is not None and top < 1:
         raise InputError(f"{option('top')}: {top} is too few; give 1 or more")
-    advice = advise(given)
+    request = AdviceRequest(
+        max_n=max_n,
+        K=K,
+        kappa=kappa,
+        sample=sample,
+        reading=reading,
+        random=random,
+        correlation_length=correlation_length,
+        coupling=coupling,
+        max_points=max_points,
+        tolerance=tolerance,
+        plot=plot,
+        placements=placements,
+        thorough=thorough,
+        jobs=jobs,
+        cache=cache,
+        dask=dask,
+    )
+    advice = advise(request)
     table = DataFrame(advice_records(advice, top), columns=advice_keys(advice))
     if isinstance(advice, SampleAdvice):
         is_advised = advice.trial and advice.choice
@@ -147,29 +164,29 @@ def recommend_patch(
     return table
 
 
-def advise(given: Options) -> Advice:
+def advise(request: AdviceRequest) -> Advice:
     """Rank the patches for whichever material the options describe, and draw them if asked."""
-    _check_material(given)
-    K, kappa, sample, reading = given["K"], given["kappa"], given["sample"], reading_in(given)
-    named = [] if given["coupling"] is None else words_of(given["coupling"])
+    _check_material(request)
+    K, kappa, sample = request.K, request.kappa, request.sample
+    named = [] if request.coupling is None else words_of(request.coupling)
     usual = USUAL_COUPLING if sample is None else USUAL_FOR_SAMPLES
     search = Search(
-        whole(given["max_n"], "max_n"),
+        whole(request.max_n, "max_n"),
         tuple(choose_couplings(named or usual, option("coupling"))),
-        optional_whole(given["max_points"], "max_points"),
-        optional_real(given["tolerance"], "tolerance"),
+        optional_whole(request.max_points, "max_points"),
+        optional_real(request.tolerance, "tolerance"),
     )
-    figure = None if given["plot"] is None else Plot(Path(given["plot"]))
+    figure = None if request.plot is None else Plot(Path(request.plot))
     advice: Advice
     if K is not None:
         advice = advise_periodic(_periods(K), search)
     elif kappa is not None:
-        advice = _advise_measured(kappa, reading, search)
+        advice = _advise_measured(kappa, request.reading, search)
     elif sample is not None:
-        advice = _advise_sample(given, search, are_couplings_named=bool(named))
+        advice = _advise_sample(sample, request, search, are_couplings_named=bool(named))
     else:
         advice = advise_random(
-            optional_real(given["correlation_length"], "correlation_length"), search
+            optional_real(request.correlation_length, "correlation_length"), search
         )
     if figure:
         figure.draw(advice)
@@ -177,25 +194,33 @@ def advise(given: Options) -> Advice:
     return advice
 
 
-def _check_material(given: Options) -> None:
+def _check_material(request: AdviceRequest) -> None:
     """Refuse all but one description of the material, and options that belong to another."""
-    present = {key for key, value in given.items() if value is not None}
-    present -= {flag for flag in ("random", "thorough") if not given[flag]}
-    if len(present & {"K", "kappa", "sample", "random"}) != 1:
+    materials = {"K": request.K, "kappa": request.kappa, "sample": request.sample}
+    named = _given(**materials, random=request.random or None)
+    if len(named) != 1:
         raise InputError(
             f"describe the material with exactly one of {option('K')} (a period), "
             f"{option('kappa')} (one period's values), {option('sample')} (a stretch that need "
             f"not repeat) and {option('random')}"
         )
-    for keys, purpose, materials in (
-        (["correlation_length"], "describes a random medium", ["random"]),
-        (Reading.__annotations__, "says how to read values", ["kappa", "sample"]),
-        (["placements", "thorough", "dask"], "is for a sample", ["sample"]),
+    for_random = _given(correlation_length=request.correlation_length)
+    for_samples = _given(
+        placements=request.placements, thorough=request.thorough or None, dask=request.dask
+    )
+    for keys, purpose, users in (
+        (for_random, "describes a random medium", ["random"]),
+        (_given(**reading_in(request.reading)), "says how to read values", ["kappa", "sample"]),
+        (for_samples, "is for a sample", ["sample"]),
     ):
-        if (unused := [key for key in keys if key in present]) and present.isdisjoint(materials):
+        if keys and named[0] not in users:
             raise InputError(
-                f"{option(unused[0])} {purpose}; use it with {' or '.join(map(option, materials))}"
+                f"{option(keys[0])} {purpose}; use it with {' or '.join(map(option, users))}"
             )
+
+
+def _given(**keywords: object) -> list[str]:
+    return [key for key, value in keywords.items() if value is not None]
 
 
 def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
@@ -216,7 +241,9 @@ def _advise_measured(kappa: Values, reading: Reading, search: Search) -> Advice:
     return advise_measured(medium, search)
 
 
-def _advise_sample(given: Options, search: Search, are_couplings_named: bool) -> Advice:
+def _advise_sample(
+    values: Values, request: AdviceRequest, search: Search, are_couplings_named: bool
+) -> Advice:
     """Lay each patch on the sample, through a sweep's cache and workers, and rank them."""
     from patchsweep.api.sweep import check_failures, resources_of
     from patchsweep.studies.definition import check_count
@@ -224,11 +251,11 @@ def _advise_sample(given: Options, search: Search, are_couplings_named: bool) ->
     from patchsweep.studies.settings import Settings
     from patchsweep.sweep.runner import solve_sweep
 
-    resources = resources_of(given["jobs"], given["cache"], given["dask"])
-    placements = given["placements"]
+    resources = resources_of(request.jobs, request.cache, request.dask)
+    placements = request.placements
     if not isinstance(placements, str):
         placements = optional_whole(placements, "placements")
-    sample = placements_on(read_sample(given["sample"], reading_in(given)))
+    sample = placements_on(read_sample(values, request.reading))
     if not are_couplings_named:
         usable = tuple(kind for kind in search.couplings if _can_lie_on(kind, sample.medium))
         search = replace(search, couplings=usable)
@@ -265,7 +292,7 @@ def _advise_sample(given: Options, search: Search, are_couplings_named: bool) ->
             )
         return candidates
 
-    return advise_sample(sample, survey(sample, search, most, measure, given["thorough"]), search)
+    return advise_sample(sample, survey(sample, search, most, measure, request.thorough), search)
 
 
 def _can_lie_on(kind: type[Geometry], sample: Medium) -> bool:

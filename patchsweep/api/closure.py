@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Unpack
 
 from patchsweep.api.keywords import (
-    Options,
     checked_keywords,
     optional_whole,
     patch_sizes,
-    reading_in,
     warn_of_unused,
     whole,
+    with_reading_keywords,
 )
 from patchsweep.couplings import (
     COUPLINGS,
@@ -25,7 +24,7 @@ from patchsweep.errors import InputError, one_of, option, options
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
 from patchsweep.inputs.medium import read_period
-from patchsweep.inputs.reading import Columns, Phases, Values, Velocity
+from patchsweep.inputs.reading import Reading, Values, Velocity
 from patchsweep.inputs.velocity import check_carried, parse_velocity
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.percolation import check_percolation
@@ -40,6 +39,7 @@ if TYPE_CHECKING:
 
 
 @checked_keywords
+@with_reading_keywords
 def derive_closure(
     K: int | None = None,
     n: int | None = None,
@@ -55,18 +55,8 @@ def derive_closure(
     cutoff: int | None = None,
     fields: bool = False,
     boundary: str = "periodic",
-    column: Columns | None = None,
-    rows: str | range | None = None,
-    layout: str | None = None,
-    shape: str | Sequence[int] | None = None,
-    cell_size: str | Sequence[float] | None = None,
-    slice: str | int | None = None,
-    phases: Phases | None = None,
-    floor: str | float | None = None,
-    log_base: str | int | None = None,
-    dtype: str | None = None,
-    fill: str | float | None = None,
     velocity: Velocity = None,
+    **reading: Unpack[Reading],
 ) -> Closure | FieldClosure:
     """Derive the equation that long waves obey, as `patchsweep closure` does.
 
@@ -89,18 +79,6 @@ def derive_closure(
         fields: Add the microscale fields in terms of U.
         velocity: A velocity towards larger x, on a line: a number, or text such as "1/3".
         boundary: Whether a field or a volume is made "periodic", or lies between "fixed" walls.
-        column: The file's column, curve, keyword or variable, by name or number. Two or three
-            of them give a diffusivity for each direction.
-        rows: The values to take, counted from 1, as in "120..2400".
-        layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
-        shape: The cells (nx, ny) or (nx, ny, nz) of values that are given as a list, x fastest.
-        cell_size: The size of a cell along each axis.
-        slice: The plane of a 3-D array, counted from 1, as in "z=1".
-        phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
-        floor: Smaller values, such as zeros, are raised to this.
-        log_base: 10, 2 or "e", if the values are logarithms.
-        dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
-        fill: The diffusivity of the missing cells of a field or a volume, where 0 is a solid.
 
     Returns:
         An object whose `lattice`, `patch` and `difference` map a power of delta to a sympy
@@ -113,7 +91,6 @@ def derive_closure(
     >>> derive_closure(kappa=[[1, 3], [1, 3]]).lattice[2].diagonal().round(12).tolist()
     [1.5, 2.0]
     """
-    reading = reading_in(locals())
     if (K is None) == (kappa is None):
         raise InputError(
             f"give either {option('K')}, for formulas, or {option('kappa')}, for numbers, but not "
@@ -172,7 +149,7 @@ def _field_closure(
     is_periodic: bool,
     geometry: Geometry | None,
     ensemble: Ensemble,
-    for_lines: Options,
+    for_lines: Mapping[str, object],
 ) -> FieldClosure:
     """Solve a field or a volume. `for_lines` holds the options that only a line can take."""
     from patchsweep.lattice.tensor import effective_tensor

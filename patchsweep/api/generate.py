@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from math import prod
 from os import PathLike
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from patchsweep.api.keywords import checked_keywords, real, whole
 from patchsweep.errors import InputError, one_of, option
+from patchsweep.inputs.by_axis import by_axis, for_each_axis, items_of, whole_number
 from patchsweep.progress import progress
 
 if TYPE_CHECKING:
@@ -79,24 +79,26 @@ def generate_medium(
     >>> generate_medium("periodic", 7, values=[1, 7, 0.3], noise=0)
     array([1. , 7. , 0.3, 1. , 7. , 0.3, 1. ])
     """
-    recipe = {key: value for key, value in locals().items() if key in _RECIPE}
     import numpy as np
 
     from patchsweep.report.medium_file import MediumFile
 
     kind = one_of(kind, "kind", _KINDS)
     make, own = _KINDS[kind]
+    recipe: dict[str, object] = {
+        "sigma": sigma,
+        "median": median,
+        "correlation_length": correlation_length,
+    }
+    recipe |= {"fraction": fraction, "contrast": contrast, "values": values}
+    recipe |= {"period": period, "noise": noise}
     given = {key: value for key, value in recipe.items() if value is not None}
     if foreign := [key for key in given if key not in own]:
         raise InputError(
             f"{option(foreign[0])} has no meaning for a {kind} medium, which takes "
             f"{', '.join(map(option, own))}"
         )
-    sizes = _numbers(shape, "shape", whole)
-    if not 1 <= len(sizes) <= 3:
-        raise InputError(
-            f"{option('shape')}: give N for a line, NX,NY for a field, or NX,NY,NZ for a volume"
-        )
+    sizes = _counts(shape, "shape")
     if prod(sizes) > MAX_CELLS:
         raise InputError(
             f"{option('shape')}: {prod(sizes):,} cells are past the limit of {MAX_CELLS:,}; "
@@ -126,7 +128,7 @@ def _two_phase(random: Generator, shape: Shape, given: dict[str, Any]) -> Floats
     from patchsweep.lattice.generators import two_phase
 
     _refuse_with_values(given, "contrast")
-    values = _numbers(given.get("values", (1, _number(given, "contrast"))), "values")
+    values = _values(given.get("values", (1, _number(given, "contrast"))))
     if len(values) != 2:
         raise InputError(f"{option('values')}: two phases need two values, not {len(values)}")
     fraction = _number(given, "fraction")
@@ -139,9 +141,9 @@ def _periodic(random: Generator, shape: Shape, given: dict[str, Any]) -> Floats:
     from patchsweep.lattice.generators import lognormal, periodic
 
     _refuse_with_values(given, "sigma")
-    values = _numbers(given.get("values", ()), "values")
+    values = _values(given.get("values", ()))
     layers = (len(values), 1, 1)[: len(shape)] if values else DEFAULTS["period"]
-    cell = _by_axis(_numbers(given.get("period", layers), "period", whole), "period", shape)
+    cell = _as_array_axes(_counts(given.get("period", layers), "period"), "period", shape)
     if "period" in given and any(size < K for K, size in zip(cell, shape, strict=True)):
         raise InputError(
             f"{option('period')} is longer than the medium; shorten it, or enlarge "
@@ -165,8 +167,6 @@ _KINDS = {
     "periodic": (_periodic, ("period", "sigma", "values", "noise")),
 }
 
-_RECIPE = {key for _, keys in _KINDS.values() for key in keys}
-
 
 def _refuse_with_values(given: dict[str, Any], key: str) -> None:
     if key in given and "values" in given:
@@ -177,33 +177,32 @@ def _refuse_with_values(given: dict[str, Any], key: str) -> None:
 
 def _lengths(given: dict[str, Any], shape: Shape) -> Lengths:
     key = "correlation_length"
-    return _by_axis(_numbers(given.get(key, 0), key), key, shape)
+    lengths = by_axis(given.get(key, 0), lambda item, _: _real(item, key), option(key))
+    return _as_array_axes(lengths, key, shape)
 
 
-def _by_axis(numbers: tuple[Any, ...], key: str, shape: Shape) -> tuple[Any, ...]:
+def _counts(given: object, key: str) -> tuple[int, ...]:
+    return tuple(_within(count, key) for count in by_axis(given, whole_number, option(key)))
+
+
+def _as_array_axes(numbers: tuple[Any, ...], key: str, shape: Shape) -> tuple[Any, ...]:
     """Order numbers as an array's axes are. Users give x first, or one number for all."""
-    if len(numbers) not in (1, len(shape)):
-        raise InputError(f"{option(key)}: give one number, or one for each axis, x first")
-    return numbers[::-1] * (len(shape) // len(numbers))
+    return for_each_axis(numbers, len(shape), option(key))[::-1]
 
 
 def _number(given: dict[str, Any], key: str) -> float:
     return float(_within(real(given.get(key, DEFAULTS[key]), key), key))
 
 
-def _numbers(given: Any, key: str, check: Callable[[Any, str], Any] = real) -> tuple[Any, ...]:
-    if isinstance(given, str):
-        given = map(_typed, re.split("[,x]", given))
-    items = given if isinstance(given, Iterable) else [given]
-    return tuple(_within(check(item, key), key) for item in items)
+def _values(given: object) -> tuple[float, ...]:
+    return tuple(_real(item, "values") for item in items_of(given))
 
 
-def _typed(text: str) -> object:
-    """Read text as a number. Other text is returned as it is, so that a check can quote it."""
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
-    return text
+def _real(item: Any, key: str) -> float:
+    """Check one number of a list, which may have been typed."""
+    with suppress(ValueError):
+        item = float(item) if isinstance(item, str) else item
+    return float(_within(real(item, key), key))
 
 
 def _within(value: Any, key: str) -> Any:

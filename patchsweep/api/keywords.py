@@ -2,18 +2,17 @@
 
 import inspect
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
+from textwrap import fill
+from typing import Any, ParamSpec, TypeVar
 
 from patchsweep.errors import InputError, log, option, quoted, suggestion
-from patchsweep.inputs.reading import Reading
+from patchsweep.inputs.by_axis import from_table
+from patchsweep.inputs.reading import READING_OPTIONS, Reading, reading_in
 
 Keywords = ParamSpec("Keywords")
 Answer = TypeVar("Answer")
-
-#: A job's keywords, or its command's options, by name.
-Options: TypeAlias = Mapping[str, Any]
 
 
 class KeywordError(InputError, TypeError):
@@ -37,15 +36,26 @@ def checked_keywords(job: Callable[Keywords, Answer]) -> Callable[Keywords, Answ
     return checked
 
 
-def reading_in(given: Options) -> Reading:
-    """Pick out the keywords that say how to read a medium, if they were given."""
-    return cast(
-        Reading, {key: given[key] for key in Reading.__annotations__ if given[key] is not None}
+def with_reading_keywords(job: Callable[Keywords, Answer]) -> Callable[Keywords, Answer]:
+    """Spell out a function's last parameter, `**reading`, in its signature and its docstring."""
+    signature = inspect.signature(job)
+    *own, _ = signature.parameters.values()
+    reading = [
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for key, (kind, _) in READING_OPTIONS.items()
+    ]
+    vars(job)["__signature__"] = signature.replace(parameters=own + reading)
+    described = "".join(
+        "\n" + fill(f"{key}: {meaning}", 96, initial_indent=" " * 4, subsequent_indent=" " * 8)
+        for key, (_, (_, meaning)) in READING_OPTIONS.items()
     )
+    before, returns, after = (inspect.getdoc(job) or "").partition("\n\nReturns:")
+    job.__doc__ = before + described + returns + after
+    return job
 
 
 def warn_of_unused(reading: Reading, because: str) -> None:
-    for key in reading:
+    for key in reading_in(reading):
         log.warning(f"{option(key)} says how to read values, and is not used, as {because}")
 
 
@@ -68,12 +78,6 @@ def optional_whole(value: Any, keyword: str) -> int | None:
 def table_whole(value: Any, keyword: str) -> int | None:
     """Check an optional whole number, which may come from a table."""
     return optional_whole(from_table(value), keyword)
-
-
-def from_table(value: Any) -> Any:
-    """Restore a whole number that a column with gaps holds as one of numpy's floats."""
-    is_whole = isinstance(value, float) and hasattr(value, "dtype") and value.is_integer()
-    return int(value) if is_whole else value
 
 
 def patch_sizes(n: Any, b: Any, width: Any) -> tuple[int | None, int | None, int | None]:

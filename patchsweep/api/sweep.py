@@ -9,21 +9,21 @@ from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Unpack, cast
 
 from flint import fmpq
 
 from patchsweep.api.keywords import (
     checked_keywords,
     optional_whole,
-    reading_in,
     table_whole,
     warn_of_unused,
     whole,
+    with_reading_keywords,
 )
 from patchsweep.errors import InputError, RunError, log, option, quoted
 from patchsweep.inputs.medium import is_like_a_path
-from patchsweep.inputs.reading import Columns, Phases, Values, Velocity
+from patchsweep.inputs.reading import Reading, Values, Velocity, reading_in
 from patchsweep.report.sweep.pages import planned
 from patchsweep.report.sweep.summary import failure_lines
 from patchsweep.studies.definition import Sweep
@@ -119,6 +119,7 @@ def _fraction(text: str) -> Fraction:
 
 
 @checked_keywords
+@with_reading_keywords
 def run_sweep(
     file: str | PathLike[str] | None = None,
     *,
@@ -143,17 +144,7 @@ def run_sweep(
     jobs: int | None = None,
     cache: str | PathLike[str] | bool = True,
     dask: str | None = None,
-    column: Columns | None = None,
-    rows: str | range | None = None,
-    layout: str | None = None,
-    shape: str | Sequence[int] | None = None,
-    cell_size: str | Sequence[float] | None = None,
-    slice: str | int | None = None,
-    phases: Phases | None = None,
-    floor: str | float | None = None,
-    log_base: str | int | None = None,
-    dtype: str | None = None,
-    fill: str | float | None = None,
+    **reading: Unpack[Reading],
 ) -> dict[str, DataFrame]:
     """Solve a grid of cases, as `patchsweep run` does. With no arguments it is the paper's sweep.
 
@@ -186,18 +177,6 @@ def run_sweep(
         jobs: The number of worker processes. By default it is every CPU, if the work repays them.
         cache: The folder of solved cases; or True for the usual one, or False for none.
         dask: The address of a Dask scheduler to solve on.
-        column: The file's column, curve, keyword or variable, by name or number. Two or three
-            of them give a diffusivity for each direction.
-        rows: The values to take, counted from 1, as in "120..2400".
-        layout: Whether rows of numbers are one wrapped "list", a "table" or a "field".
-        shape: The cells (nx, ny) or (nx, ny, nz) of values that are given as a list, x fastest.
-        cell_size: The size of a cell along each axis.
-        slice: The plane of a 3-D array, counted from 1, as in "z=1".
-        phases: The diffusivity of each grey level, as in {0: 0, 255: 1}, where 0 is a solid.
-        floor: Smaller values, such as zeros, are raised to this.
-        log_base: 10, 2 or "e", if the values are logarithms.
-        dtype: The type of a file of raw bytes, such as "uint8" or "float32be".
-        fill: The diffusivity of the missing cells of a field or a volume, where 0 is a solid.
 
     Returns:
         The tables as DataFrames by name, such as "errors", "cases" and "averages".
@@ -208,7 +187,7 @@ def run_sweep(
     >>> run_sweep(K=3, n=4, cache=False)["cases"]["geometry"].tolist()
     ['generic', 'ideal', 'generic', 'generic']
     """
-    reading = reading_in(locals())
+    reading = reading_in(reading)
     sizes = {"K": K, "n": n, "b": b, "width": width, "placements": placements}
     sizes |= {"patches": patches, "cutoff": cutoff}
     grid = {key: _numbers(value, key) for key, value in sizes.items()}

@@ -13,6 +13,7 @@ from patchsweep.cli.options import (
     velocity_option,
 )
 from patchsweep.errors import InputError
+from patchsweep.inputs.reading import Reading
 from patchsweep.progress import progress
 
 _MOST_ON_A_TERMINAL = 30_000
@@ -40,7 +41,7 @@ _MOST_ON_A_TERMINAL = 30_000
 @click.option("--fields", is_flag=True, help="Add the microscale fields in terms of U.")
 @format_option("text", "latex", "latex-fragment", "json")
 @click.option("--full", is_flag=True, help="Print long results whole.")
-def closure(output_format: str, full: bool, **keywords: Any) -> None:
+def closure(output_format: str, full: bool, reading: Reading, **keywords: Any) -> None:
     """Find the effective diffusivity of a medium and of a patch.
 
     On a line this derives the exact closure: give -K for formulas, or --kappa for numbers. Without
@@ -60,7 +61,7 @@ def closure(output_format: str, full: bool, **keywords: Any) -> None:
     """
     from patchsweep.api.closure import derive_closure
 
-    found = derive_closure(**keywords)
+    found = derive_closure(**keywords, **reading)
     with progress("Writing the closure"):
         if output_format == "json":
             output = found.to_json()

@@ -1,7 +1,6 @@
 """The commands `spectrum` and `simulate`, and the options that they share."""
 
 import os
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +61,7 @@ scheme_options = together(
 
 _SPECTRUM_OUT = "results/spectrum"
 _SIMULATE_OUT = "results/simulate"
+_OF_OUTPUT = "output_format", "out", "no_plots", "decimal_comma"
 
 
 def use_one_thread() -> None:
@@ -69,14 +69,17 @@ def use_one_thread() -> None:
     os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
-def _command(keywords: dict[str, Any]) -> str:
+def _command() -> str:
     """Write the running command with the options of its job that were typed."""
     context = click.get_current_context()
-    typed = (
-        key for key in keywords if context.get_parameter_source(key) is not ParameterSource.DEFAULT
-    )
+    typed = {
+        key: value
+        for key, value in context.params.items()
+        if key not in _OF_OUTPUT
+        and context.get_parameter_source(key) is not ParameterSource.DEFAULT
+    }
     # Floats go as text, which keeps all their digits.
-    values = {key: True if keywords[key] is True else str(keywords[key]) for key in typed}
+    values = {key: True if value is True else str(value) for key, value in typed.items()}
     return f"patchsweep {context.command.name} {as_options(values)}"
 
 
@@ -106,11 +109,12 @@ def spectrum(
     """
     use_one_thread()
     from patchsweep.api.dynamics import spectrum_report
+    from patchsweep.api.scheme_request import SchemeRequest
     from patchsweep.report.dynamics.output import SPECTRUM, ResultFiles
 
     output = ResultFiles(SPECTRUM, out or Path(_SPECTRUM_OUT), no_plots, decimal_comma)
-    report = spectrum_report(keywords)
-    written = output.write(_command(keywords), report.write_table, report.draw)
+    report = spectrum_report(SchemeRequest(**keywords))
+    written = output.write(_command(), report.write_table, report.draw)
     is_json = output_format == "json"
     click.echo(report.json if is_json else report.summary)
     click.echo(written, err=is_json)
@@ -136,7 +140,17 @@ def spectrum(
 )
 @out_option(_SIMULATE_OUT)
 @table_options
-def simulate(out: Path | None, no_plots: bool, decimal_comma: bool, **keywords: Any) -> None:
+def simulate(
+    time: float,
+    initial: str,
+    initial_column: str | None,
+    frames: int,
+    lagged: float | None,
+    out: Path | None,
+    no_plots: bool,
+    decimal_comma: bool,
+    **keywords: Any,
+) -> None:
     """The patch scheme in time, beside the full lattice.
 
     On a sample each patch keeps its own part of the medium, and conservative coupling is the one
@@ -150,11 +164,12 @@ def simulate(out: Path | None, no_plots: bool, decimal_comma: bool, **keywords: 
       patchsweep simulate --sample rock.npy --width 10 --patches 8,6 --spacing 32 --time 3000
     """
     use_one_thread()
-    from patchsweep.api.dynamics import simulation
+    from patchsweep.api.dynamics import simulation_report
+    from patchsweep.api.scheme_request import RunRequest, SchemeRequest
     from patchsweep.report.dynamics.output import SIMULATION, ResultFiles
-    from patchsweep.report.dynamics.simulation import draw, summary, write_simulation
 
     output = ResultFiles(SIMULATION, out or Path(_SIMULATE_OUT), no_plots, decimal_comma)
-    run = simulation(keywords)
-    written = output.write(_command(keywords), partial(write_simulation, run), partial(draw, run))
-    click.echo(f"{summary(run)}\n{written}")
+    timing = RunRequest(time, initial, initial_column, frames, lagged)
+    report = simulation_report(SchemeRequest(**keywords), timing)
+    written = output.write(_command(), report.write_table, report.draw)
+    click.echo(f"{report.summary}\n{written}")

@@ -1,12 +1,14 @@
 """Options that several commands share."""
 
 from collections.abc import Callable, Mapping
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
 
 from patchsweep.errors import options
+from patchsweep.inputs.reading import READING_OPTIONS, reading_in
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -99,35 +101,22 @@ velocity_option = click.option(
 sample_option = click.option(
     "--sample", metavar="FILE", help="A stretch of a medium that need not repeat."
 )
-#: One option for each key of inputs.reading.Reading.
-reading_options = together(
-    click.option(
-        "--column",
-        metavar="NAME",
-        help="The file's column, curve, keyword or variable, by name or number. KX,KY[,KZ] gives "
-        "one for each direction.",
-    ),
-    click.option("--rows", metavar="A..B", help="Take only these values, counted from 1."),
-    click.option(
-        "--layout",
-        metavar="list|table|field",
-        help="What rows of numbers are: one list wrapped over lines, columns, or a field.",
-    ),
-    click.option("--shape", metavar="NX,NY[,NZ]", help="Read the values as a grid, x fastest."),
-    click.option("--cell-size", metavar="DX,DY[,DZ]", help="The size of a cell along each axis."),
-    click.option("--slice", metavar="z=K", help="The plane of a 3-D file, counted from 1."),
-    click.option(
-        "--phases",
-        metavar="LEVEL=VALUE,...",
-        help="The diffusivity of each grey level or phase, as in 0=0,1..255=1; 0 is solid.",
-    ),
-    click.option("--floor", metavar="VALUE", help="Raise smaller values, such as zeros, to this."),
-    click.option("--log-base", metavar="10|e|2", help="The values are logarithms to this base."),
-    click.option(
-        "--dtype", metavar="TYPE", help="The file is raw bytes of this type, as uint8 or float32be."
-    ),
-    click.option("--fill", metavar="VALUE", help="The diffusivity of missing cells; 0 is solid."),
-)
+
+
+def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options that say how to read a medium, and pass them on as one `reading`."""
+
+    @wraps(command)
+    def with_reading(**given: Any) -> Any:
+        others = {key: value for key, value in given.items() if key not in READING_OPTIONS}
+        return command(reading=reading_in(given), **others)
+
+    return together(
+        *(
+            click.option(f"--{key.replace('_', '-')}", metavar=form, help=meaning)
+            for key, (_, (form, meaning)) in READING_OPTIONS.items()
+        )
+    )(with_reading)
 
 
 def as_options(given: Mapping[str, object]) -> str:

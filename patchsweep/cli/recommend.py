@@ -15,7 +15,6 @@ from patchsweep.cli.options import (
     sample_option,
     solving_options,
 )
-from patchsweep.inputs.reading import Reading
 from patchsweep.patches.geometry import MAX_N
 
 _ROWS = 10
@@ -101,20 +100,19 @@ def recommend(
       patchsweep recommend --max-n 12 --random --correlation-length 3
     """
     from patchsweep.advice.sample import SampleAdvice
-    from patchsweep.api.advice import advise
+    from patchsweep.api.advice import AdviceRequest, advise
     from patchsweep.report.advice.sample_notes import check_command
     from patchsweep.report.advice.text import advice_json, advice_notes, advice_text
     from patchsweep.report.terminal import wrapped
 
-    advice = advise(options | {"K": K or None, "cache": not no_cache and (cache or True)})
+    request = AdviceRequest(K=K or None, cache=not no_cache and (cache or True), **options)
+    advice = advise(request)
     is_json = output_format == "json"
     if is_json:
         click.echo(advice_json(advice, top))
     click.echo(advice_notes(advice) if is_json else advice_text(advice, top or _ROWS), err=is_json)
     if isinstance(advice, SampleAdvice):
         purpose, command, medium_option, patch = check_command(advice)
-        medium = {medium_option: options["sample"]} | {
-            k: options.get(k) for k in Reading.__annotations__
-        }
+        medium = {medium_option: request.sample, **request.reading}
         pasted = f"patchsweep {command} {as_options(medium | patch)}"
         click.echo(f"\n{wrapped([purpose])}\n  {pasted}", err=is_json)

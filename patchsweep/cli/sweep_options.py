@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -95,7 +95,7 @@ class Selection:
     overrides: dict[str, str]
     kappas: Sequence[str]
     samples: Sequence[str]
-    reading: dict[str, str]
+    reading: Reading
     cache: Path | None
 
     def load(self) -> Sweep:
@@ -106,7 +106,7 @@ class Selection:
                 f"{as_options(self.reading).split()[0]} says how to read --kappa or --sample; in "
                 'a sweep file, write it beside the file, as in { file = "core.csv", column = 2 }'
             )
-        media = media_of_options(self.kappas, self.samples, cast(Reading, self.reading))
+        media = media_of_options(self.kappas, self.samples, self.reading)
         return load_sweep(self.file, self.overrides, media)
 
     @property
@@ -120,7 +120,7 @@ class Selection:
             self.overrides,
             *({"kappa": kappa} for kappa in self.kappas),
             *({"sample": sample} for sample in self.samples),
-            self.reading | {"cache": self.cache},
+            {**self.reading, "cache": self.cache},
         ]
         start = shlex.join(["patchsweep", name, *([str(self.file)] if self.file else [])])
         return " ".join(filter(None, [start, *map(as_options, options), shlex.join(more)]))
@@ -134,6 +134,7 @@ def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
         file: Path | None,
         kappa: tuple[str, ...],
         sample: tuple[str, ...],
+        reading: Reading,
         cache: Path | None,
         **options: Any,
     ) -> None:
@@ -144,7 +145,6 @@ def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
             options[key] = ",".join(options[key]) if options[key] else None
         grid = taken("K", "n", "width", "b", "solver", "ensemble", "coupling")
         grid |= taken("placements", "patches", "cutoff", "velocity")
-        reading = taken(*Reading.__annotations__)
         command(Selection(file, grid, kappa, sample, reading, cache), **options)
 
     return _options(with_selection)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from flint import fmpq
 
 from patchsweep.errors import InputError, one_of, option, options, quoted, suggestion
+from patchsweep.inputs.by_axis import by_axis, for_each_axis, whole_number
 from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.reading import Reading
 from patchsweep.series.power import to_float
@@ -90,12 +91,10 @@ class Request:
         sizes = self.cell_size or (1.0,)
         if flat_axis is not None and len(sizes) == 3:
             sizes = sizes[:flat_axis] + sizes[flat_axis + 1 :]
-        if len(sizes) not in (1, dimensions):
-            raise InputError(
-                f"{self.source}: {self.option('cell_size')} has {len(sizes)} lengths, and the "
-                f"values have {dimensions} dimensions; give one length for each"
-            )
-        return sizes * (dimensions // len(sizes)) if dimensions > 1 else ()
+        sizes = for_each_axis(
+            sizes, dimensions, f"{self.source}: {self.option('cell_size')}", "length"
+        )
+        return sizes if dimensions > 1 else ()
 
     def unusable(self, key: str, because: str) -> InputError:
         return InputError(
@@ -157,24 +156,22 @@ def _rows(given: Any, where: str) -> tuple[int, int | None]:
     return first, last
 
 
-def _shape(given: Any, where: str) -> tuple[int, ...]:
-    parts = _parts(given, r"\s*[,xX×]\s*|\s+")
-    if not (1 <= len(parts) <= 3 and all(re.fullmatch(r"0*[1-9][0-9]{0,17}", x) for x in parts)):
+def _side(given: Any, where: str) -> int:
+    if not 0 < (cells := whole_number(given, where)) < 10**18:
         raise InputError(
             f"{where}: cannot read {quoted(given)}; give the cells along each axis, x first, as in "
             "100,20 or 64,64,32"
         )
-    return tuple(map(int, parts))
+    return cells
 
 
-def _cell_size(given: Any, where: str) -> tuple[float, ...]:
-    sizes = [to_float(parse_number(x, where)) for x in _parts(given, r"\s*[,xX×]\s*|\s+")]
-    if len(sizes) not in (1, 2, 3) or not all(1e-30 <= size <= 1e30 for size in sizes):
+def _length(given: Any, where: str) -> float:
+    if not 1e-30 <= (length := to_float(parse_number(str(given), where))) <= 1e30:
         raise InputError(
             f"{where}: cannot use {quoted(given)}; give a positive length for each axis, from "
             "1e-30 to 1e30, as in 25,2.5"
         )
-    return tuple(sizes)
+    return length
 
 
 def _slice(given: Any, where: str) -> tuple[str, int]:
@@ -254,8 +251,8 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
         ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
     ),
     "rows": _rows,
-    "shape": _shape,
-    "cell_size": _cell_size,
+    "shape": lambda given, where: by_axis(given, _side, where),
+    "cell_size": lambda given, where: by_axis(given, _length, where),
     "layout": lambda given, where: one_of(given, where, ("list", "table", "field")),
     "slice": _slice,
     "phases": _phases,

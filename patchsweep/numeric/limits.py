@@ -94,7 +94,7 @@ def _problems(job: Job) -> Iterator[str]:
     scheme, schedule, initial, _ = job
     yield from _past("patches", max(scheme.patches), MAX_PATCHES)
     yield from _past("spacing", max(scheme.spacing), MAX_SPACING)
-    if not scheme.geometry.conserves_mass and (size := _unknowns(scheme)) > MAX_UNKNOWNS:
+    if not scheme.geometry.is_solved_by_patch and (size := _unknowns(scheme)) > MAX_UNKNOWNS:
         yield (
             f"{option(*scheme.geometry.size)}: with the {scheme.ensemble} ensemble a patch has "
             f"{size:,} unknowns, past the limit of {MAX_UNKNOWNS:,}"
@@ -185,7 +185,7 @@ def _whole_domain_problems(job: Job) -> Iterator[str]:
     size, length = P * _unknowns(scheme) * len(scheme.groups), scheme.length * has_lattice
     if has_lattice and (schedule or not scheme.medium.is_line):
         yield from lattice_problems(scheme.lengths)
-    if geometry.conserves_mass:
+    if geometry.is_solved_by_patch:
         ranks, (entries, work) = 0 if schedule else scheme.listed_ranks, _condensed_cost(scheme)
     else:
         # Each edge reaches a few sums over the core, or its far points, of each patch in reach.

@@ -166,4 +166,4 @@ class Scheme(SchemeLayout):
 
 def runs_in_place(kind: type[Geometry], sample: Medium) -> bool:
     """Whether a coupling can be run on a sample. Past a line, its stability must be a theorem."""
-    return sample.is_line or kind.conserves_mass
+    return sample.is_line or kind.is_always_stable

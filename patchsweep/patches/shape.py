@@ -28,8 +28,18 @@ class PatchShape(ABC):
     has_closing_bond: ClassVar[bool] = False
     #: Whether the matrix of each macroscale mode is Hermitian, so that waves do not grow.
     is_self_adjoint: ClassVar[bool] = False
-    #: Whether M is symmetric and keeps the sum of U on any medium, so that nothing can grow.
+    #: Whether the matrix of all the patches together is symmetric, on any medium.
+    is_symmetric: ClassVar[bool] = False
+    #: Whether a theorem shows that no mode grows, so that no eigenvalue need be computed.
+    is_always_stable: ClassVar[bool] = False
+    #: Whether the sum of U is kept on any medium. Only then can the solution follow a trend.
     conserves_mass: ClassVar[bool] = False
+    #: Whether each patch is factorised by itself, as a sparse matrix, so that it may be large.
+    is_solved_by_patch: ClassVar[bool] = False
+    #: Whether interpolation may be spectral, or be weakened by gamma.
+    has_adjustable_interpolation: ClassVar[bool] = True
+    #: The cutoffs that are worth a trial on a sample, the likeliest first.
+    useful_cutoffs: ClassVar[tuple[int, ...]] = (2,)
     #: Whether a cutoff reaches as many patches behind as ahead. If not, it reaches one fewer.
     is_centred: ClassVar[bool] = True
     #: Whether patches are coupled through U alone, so that U can lag.

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from patchsweep.errors import InputError, log, option, quoted, suggestion
-from patchsweep.inputs.reading import Reading, Values
+from patchsweep.inputs.reading import READING_OPTIONS, Reading, Values
 from patchsweep.studies.definition import HEADINGS, Sweep, resolve
 from patchsweep.studies.settings import DEFAULTS, Given, NamedMedium, Settings
 
@@ -46,7 +46,7 @@ def medium_of(name: str, value: Any, source: str, folder: Path | None = None) ->
     """Describe a medium given as values, as a path, or as a table of `file` and how to read it."""
     if not isinstance(value, Mapping):
         return NamedMedium(name, value, {}, source, folder)
-    entry = _with_known_keys(value, ["file", *Reading.__annotations__], source)
+    entry = _with_known_keys(value, ["file", *READING_OPTIONS], source)
     if "file" not in entry:
         raise InputError(f'{source}: name the file, as in {{ file = "core.csv", column = 2 }}')
     return NamedMedium(name, entry.pop("file"), cast(Reading, entry), source, folder)

@@ -86,7 +86,7 @@ class InPlaceSolver(Solver):
             patches, _ = self.arranged(layout.patches)
             points = prod(patches) * geometry.points(ensemble, 1, len(patches))
             # Without a theorem, a verdict on stability may need every eigenvalue.
-            verdict = 0 if geometry.conserves_mass else min(points, 1500) ** 3 // 3000
+            verdict = 0 if geometry.is_always_stable else min(points, 1500) ** 3 // 3000
             return 100_000 + 50 * points + verdict
 
         lattice = 100_000 + 40 * unit.group * self.sample.dimensions**2

@@ -181,7 +181,10 @@ def test_on_a_field_a_named_shape_is_a_product_and_values_of_U_are_met(shape):
         ({"sample": np.arange(120.0)}, "is zero.*--floor"),
         ({"sample": 1 - np.eye(1, 512, 139).reshape(8, 8, 8)}, "x = 4, y = 2, z = 3.*--floor"),
         ({"sample": np.ones((8, 8, 8)), "patches": (2, 2)}, "for a field, and this is a volume"),
-        ({"sample": np.ones((8, 8, 8)), "cell_size": (1, 2)}, "--cell-size has 2 lengths"),
+        (
+            {"sample": np.ones((8, 8, 8)), "cell_size": (1, 2)},
+            "--cell-size: 2 lengths are for a field",
+        ),
     ],
 )
 def test_bad_input_is_refused_by_its_cause(changes, message):

@@ -49,7 +49,7 @@ def test_it_has_a_spectrum(medium):
 @pytest.mark.parametrize("wave", [False, True])
 @pytest.mark.parametrize("medium", [{"kappa": [1, 7, 0.3]}, {"sample": VALUES}])
 def test_it_runs_in_time(medium, wave, monkeypatch):
-    monkeypatch.setattr("patchsweep.numeric.accuracy._better_scheme", lambda *_: "Not sought.")
+    monkeypatch.setattr("patchsweep.advice.remedies._accuracy_advice", lambda *_: "Not sought.")
     ours, edge = (
         run_simulation(**medium, **DOMAIN, coupling=name, time=200, wave=wave)
         for name in ("twin", "edge")

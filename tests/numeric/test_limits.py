@@ -3,13 +3,11 @@ import re
 import numpy as np
 import pytest
 
-from patchsweep import run_simulation
-from patchsweep.api.dynamics import _scheme
 from patchsweep.errors import InputError
 from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.numeric.limits import check_job
 from tests.advice_words import followed
-from tests.schemes import with_defaults
+from tests.schemes import requested
 
 NAN, INF = float("nan"), float("inf")
 USUAL = {"kappa": (1, 7, 0.3), "n": 5, "b": 1, "patches": 8, "spacing": 30}
@@ -20,7 +18,7 @@ SHORT, LONG = ({"kappa": None, "sample": np.ones(size)} for size in (100, 200_00
 
 def check(time=None, frames=50, lagged=None, initial="sine", **keywords):
     schedule = None if time is None else Schedule(time, frames, lagged)
-    scheme = _scheme(with_defaults(run_simulation, time=time, **keywords))
+    scheme = requested(**keywords).scheme(is_run_in_time=True)
     check_job(Job(scheme, schedule, Initial(initial)))
 
 

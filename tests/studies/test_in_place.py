@@ -42,7 +42,7 @@ def assert_repeats(row, **scheme):
 @pytest.fixture(autouse=True)
 def no_advice(monkeypatch):
     """Spares the search for a better scheme, which is tested by itself."""
-    monkeypatch.setattr("patchsweep.api.dynamics.with_advice", lambda run, typed: run)
+    monkeypatch.setattr("patchsweep.api.dynamics.advise_on", lambda run, typed: None)
 
 
 def test_rows_on_a_line_and_one_lattice_for_their_domain(monkeypatch):

@@ -19,8 +19,9 @@ class Conservative(Unbuffered):
     """The ring or torus of an edge-coupled patch, driven by the slope of its neighbours' U."""
 
     coupling = "conservative"
-    conserves_mass = True
-    is_centred = False
+    is_symmetric = is_always_stable = conserves_mass = is_solved_by_patch = True
+    is_centred = has_adjustable_interpolation = False
+    useful_cutoffs = (2, 1)  # Cutoff 1 can be the better on sharp beds.
 
     @classmethod
     def alone(cls) -> type[Geometry]:

@@ -34,6 +34,7 @@ class EdgeCoupled(Unbuffered, ExactGeometry):
 
     coupling = "edge"
     has_closing_bond = is_self_adjoint = is_trace = True
+    useful_cutoffs = (3,)  # The closing bond leaks unless the cutoff is high.
 
     @classmethod
     def distinct(cls, ensemble: Ensemble) -> Ensemble:

@@ -37,12 +37,12 @@ _LEAST_DAMPING = 0.05
 def of_patches(scheme: Scheme, count: int) -> Eigenvalues:
     """Find at least `count` slow eigenvalues. A verdict that rests on no theorem needs them all."""
     operator, P, geometry = scheme.geometry.operator(scheme), scheme.patch_count, scheme.geometry
-    count = count if geometry.conserves_mass else P
+    count = count if geometry.is_always_stable else P
     with progress("Finding the slow eigenvalues"):
         if scheme.gamma:
             strength = min(max(scheme.gamma, 1e-3), 1)
             shift = slowest_rate(scheme.used_medium, scheme.lengths) * strength
-            least = _least(operator, shift, count, geometry.conserves_mass)
+            least = _least(operator, shift, count, geometry.is_symmetric)
             least = least if count == P else least[:count]
         else:  # Each patch by itself is steady in a uniform solution.
             least = _every(operator.matrix)[: P + 1]

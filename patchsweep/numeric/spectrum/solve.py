@@ -30,7 +30,7 @@ def patch_eigenvalues(scheme: Scheme) -> Eigenvalues:
 
 def stability_of(scheme: Scheme) -> Eigenvalues:
     """Find as many eigenvalues as a verdict on stability needs. A theorem may spare them all."""
-    if not scheme.geometry.conserves_mass:
+    if not scheme.geometry.is_always_stable:
         return patch_eigenvalues(scheme)
     theorem = "the scheme's symmetry, which proves that no mode grows"
     return Eigenvalues(scheme, np.zeros((1, 1)), np.zeros((1, 0)), theorem)

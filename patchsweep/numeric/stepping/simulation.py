@@ -12,7 +12,6 @@ from patchsweep.numeric.limits import MAX_STEPS, check_job
 from patchsweep.numeric.spectrum.eigen import converging
 from patchsweep.numeric.spectrum.result import Eigenvalues
 from patchsweep.numeric.spectrum.solve import stability_of
-from patchsweep.numeric.stability import stability_advice
 from patchsweep.numeric.stepping.bloch import BlochRun
 from patchsweep.numeric.stepping.by_mode import LineModeRun, OperatorModeRun
 from patchsweep.numeric.stepping.run import LatticeSolution, Run
@@ -28,8 +27,14 @@ _BLOWN_UP = 10
 _INACCURATE = 0.05
 
 
+class BlowUpError(RunError):
+    """A run that cannot be followed to its end, because the scheme is unstable."""
+
+
 @dataclass(frozen=True)
 class Simulation:
+    """A finished run of the patches, and how it compares with the lattice."""
+
     job: Job
     spectrum: Eigenvalues
     lattice_run: LatticeSolution | None
@@ -40,8 +45,8 @@ class Simulation:
     last_u: Array
     #: The largest growth rate of the scheme or of its lag, or 0 if that is lost in rounding.
     growth: float
-    #: What to do about a run that is not accurate.
-    advice: str | None = None
+    #: If the scheme grows, but too slowly to stop the run, a sentence that says so.
+    slight_growth: str
 
     @property
     def scheme(self) -> Scheme:
@@ -94,7 +99,7 @@ def solve_simulation(
     check_job(job)
     run = run_patches(job, stability_of(scheme))
     _warn_if_stiff(run)
-    growth = _check_growth(run, job, schedule.time)
+    growth, slight_growth = float(run.spectrum.growth.max()), _check_growth(run, schedule.time)
     if schedule.lag is None:
         patches = run.continuous()
     else:
@@ -102,10 +107,12 @@ def solve_simulation(
         patches = run.lagged(schedule.lag)
     lattice_run = run_lattice(job) if has_lattice else None
     lattice = lattice_run.U if lattice_run else np.full_like(patches.U, np.nan)
-    _check_size(run, job, patches.U, lattice)
+    _check_size(run, patches.U, lattice)
     if schedule.lag is not None:
         _warn_if_lag_is_long(run, schedule.lag, patches.U)
-    return Simulation(job, run.spectrum, lattice_run, patches.U, lattice, patches.last_u, growth)
+    return Simulation(
+        job, run.spectrum, lattice_run, patches.U, lattice, patches.last_u, growth, slight_growth
+    )
 
 
 def run_patches(job: Job, spectrum: Eigenvalues) -> Run:
@@ -136,34 +143,40 @@ def _warn_if_stiff(run: Run) -> None:
         )
 
 
-def _check_growth(run: Run, job: Job, time: float) -> float:
-    rate = float(run.spectrum.growth.max())
-    if rate > 0:
-        _report_growth("the scheme", rate, time, stability_advice(job))
-    elif not run.spectrum.is_complete:
+def _check_growth(run: Run, time: float) -> str:
+    """Refuse a scheme that would blow up, and describe any slighter growth."""
+    if (rate := float(run.spectrum.growth.max())) > 0:
+        finding = _about_growth("the scheme", rate, time)
+        if rate * time > 1:
+            raise BlowUpError(finding)
+        return finding
+    if not run.spectrum.is_complete:
         log.warning(
             "the scheme is too large for its stability to be confirmed; no growth was found in "
             f"{run.spectrum.examined}"
         )
-    return rate
+    return ""
 
 
 def _check_lagged_growth(run: Run, lag: float) -> float:
     rate, time = run.lagged_growth(lag), run.times[-1]
     if (rate - run.spectrum.growth.max()) * time < _NOTICEABLE:
         return 0
-    _report_growth("the lagged coupling", rate, time, _shorter_lag(run, lag, run.continuous().U))
+    finding = _about_growth("the lagged coupling", rate, time)
+    finding += f" {_shorter_lag(run, lag, run.continuous().U)}"
+    if rate * time > 1:
+        raise RunError(finding)
+    log.warning(finding)
     return rate
 
 
-def _check_size(run: Run, job: Job, patch: Array, lattice: Array) -> None:
+def _check_size(run: Run, patch: Array, lattice: Array) -> None:
     """Refuse a result that blew up. Eigenvalues miss resonances and transient growth."""
     size = np.fmax(abs(lattice).max(), abs(run.start).max())
     if not abs(patch).max() <= _BLOWN_UP * size:
-        raise RunError(
+        raise BlowUpError(
             f"the patch scheme blew up: |U| reached {abs(patch).max():.3g}, against "
-            f"{size:.3g} at the start or on the lattice; nothing was written. "
-            + stability_advice(job)
+            f"{size:.3g} at the start or on the lattice; nothing was written."
         )
 
 
@@ -179,15 +192,15 @@ def _warn_if_lag_is_long(run: Run, lag: float, lagged: Array) -> None:
     log.warning(f"{options(lagged=lag)} {finding}. {_shorter_lag(run, lag, continuous)}")
 
 
-def _report_growth(cause: str, rate: float, time: float, mend: str) -> None:
-    """Refuse a run in which some mode grows by more than a factor e, and warn of less growth."""
+def _about_growth(cause: str, rate: float, time: float) -> str:
+    """Say how much a mode grows. A run in which that is more than a factor e is refused."""
     finding, exponent = f"{cause} is unstable, with growth rate {rate:.3g}", rate * time
     if exponent > 1:
-        raise RunError(
+        return (
             f"{finding}, and would grow by exp({exponent:.3g}); nothing was written. It can be "
-            f"followed only to about {options(time=_rounded_down(1 / rate))}. {mend}"
+            f"followed only to about {options(time=_rounded_down(1 / rate))}."
         )
-    log.warning(f"{finding}, and can grow by {np.expm1(exponent):.2%} in this run. {mend}")
+    return f"{finding}, and can grow by {np.expm1(exponent):.2%} in this run."
 
 
 def _shorter_lag(run: Run, lag: float, continuous: Array) -> str:

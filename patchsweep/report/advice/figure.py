@@ -19,7 +19,7 @@ from patchsweep.report.sweep.figures.solutions import draw_solutions
 from patchsweep.report.sweep.saved import Solution
 
 if TYPE_CHECKING:
-    from patchsweep.advice.trials import Trial
+    from patchsweep.advice.trials import SampleTrial
 
 _ADVISED: dict[str, Any] = {"color": "k", "markerfacecolor": COLOURS[4], "markersize": 13}
 _AXES = {"scatter": "scatter of D2 per unit standard deviation of eta"}
@@ -50,7 +50,7 @@ def draw_advice(advice: Advice, stage: Stage, stem: str) -> None:
     save_figure(figure, stage, stem)
 
 
-def _draw_trials(axes: Axes, trials: list[Trial], is_advised: bool) -> None:
+def _draw_trials(axes: Axes, trials: list[SampleTrial], is_advised: bool) -> None:
     """Plot each scheme that was tried in place, by the worst error that was seen."""
     solutions = [
         Solution(t.scheme.geometry, t.scheme.ensemble, t.scheme.share, t.worst) for t in trials

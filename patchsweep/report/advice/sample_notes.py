@@ -11,7 +11,7 @@ from patchsweep.report.advice.notes import named
 from patchsweep.standards import CHEAP, TRIAL_FRAMES, share_of, uncertainty
 
 if TYPE_CHECKING:
-    from patchsweep.advice.trials import Trial
+    from patchsweep.advice.trials import SampleTrial
 
 TRIAL_KEYS = "patches", "spacing", "cutoff", "share", "solution_error", "time"
 
@@ -31,7 +31,7 @@ def verdict(advice: SampleAdvice) -> str:
     return f"For {advice.material}, {' '.join(sentences)}"
 
 
-def _by_trial(advice: SampleAdvice, trial: Trial) -> Iterator[str]:
+def _by_trial(advice: SampleAdvice, trial: SampleTrial) -> Iterator[str]:
     scheme, goal = trial.scheme, percent(advice.goal)
     layout = (
         f"{named(trial.candidate) if scheme.ensemble.is_mirrored else scheme.geometry}, in "
@@ -109,7 +109,7 @@ def _why_empty(advice: SampleAdvice) -> str:
     return f"{text} One of about n = {n:,} would."
 
 
-def trial_facts(trial: Trial) -> dict[str, object]:
+def trial_facts(trial: SampleTrial) -> dict[str, object]:
     """Give the keys that a row of the list gains when it has been tried."""
     scheme = trial.scheme
     layout = as_typed(scheme.patches), as_typed(scheme.spacing), scheme.cutoff

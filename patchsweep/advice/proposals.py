@@ -1,11 +1,16 @@
-"""The schemes that are worth a trial on a sample: their domain, counts, patches and cutoffs."""
+"""The schemes that are worth a trial: on a sample from scratch, or near one that went wrong."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from math import log, prod
+from itertools import pairwise, product
+from math import isqrt, log, prod
+from operator import floordiv
 
 from patchsweep.advice.ranking import Candidate
+from patchsweep.advice.search import Changes
+from patchsweep.couplings.conservative.geometry import Conservative
+from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.lattice.medium import Medium
+from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.geometry import Geometry
 from patchsweep.patches.layout import PerAxis
 from patchsweep.patches.scheme import Scheme, runs_in_place
@@ -49,7 +54,12 @@ def schemes_on(domain: Medium, ranked: Sequence[Candidate]) -> Iterator[tuple[Ca
 
 
 def _counts(length: int) -> list[int]:
-    return [P for P in range(2, _most_patches(length) + 1) if length % P == 0]
+    return [P for P in _divisors(length) if 2 <= P <= _most_patches(length)]
+
+
+def _divisors(length: int) -> list[int]:
+    small = [d for d in range(1, isqrt(length) + 1) if length % d == 0]
+    return sorted({*small, *(length // d for d in small)})
 
 
 def _most_patches(length: int) -> int:
@@ -96,7 +106,61 @@ def _worth_trying(
 
 
 def _cutoffs(kind: type[Geometry], patches: int) -> list[int]:
-    """Cutoff 1 can be the better on sharp beds, and a closing bond leaks unless it is high."""
-    wanted = (2, 1) if kind.conserves_mass else (3,) if kind.has_closing_bond else (2,)
-    possible = (min(cutoff, kind.widest_cutoff(patches)) for cutoff in wanted)
+    possible = (min(cutoff, kind.widest_cutoff(patches)) for cutoff in kind.useful_cutoffs)
     return list(dict.fromkeys(filter(None, possible)))
+
+
+def steadier(scheme: Scheme) -> Iterator[Changes]:
+    """Propose changes that keep the coupling of an unstable scheme, and may stop its growth."""
+    weaker = {"gamma": min(scheme.gamma, 1)}
+    if scheme.gamma > 1:
+        yield weaker
+    for changes in scheme.geometry.stable_alternatives(scheme):
+        yield weaker | changes
+
+
+def with_coupling(scheme: Scheme, kind: type[Geometry]) -> Iterator[Changes]:
+    """Propose another coupling at the same width, if it has such a patch."""
+    width, interpolation = scheme.geometry.width, {"gamma": min(scheme.gamma, 1)}
+    if not kind.has_adjustable_interpolation:
+        interpolation = {"gamma": 1.0, "cutoff": scheme.cutoff or 1}
+    for b in kind.buffers(width)[:1]:
+        patch = {"geometry": kind.of(width, b), "ensemble": kind.alone().distinct(scheme.ensemble)}
+        yield patch | interpolation
+
+
+def more_accurate(scheme: Scheme) -> Iterator[Changes]:
+    """Propose changes that may mend a wrong solution, the least first."""
+    for changes in (_exact_patches if scheme.medium.repeats else _conservative_patches)(scheme):
+        yield {"gamma": 1.0, **changes}
+
+
+def _conservative_patches(scheme: Scheme) -> Iterator[Changes]:
+    """Propose conservative patches: in the same places, then more of them, and then wider ones."""
+    W, closest = scheme.geometry.width, min(scheme.spacing)
+    for times, width in (1, W), (2, W), (4, W), (1, closest // 2), (2, closest):
+        layout = _denser(scheme, times)
+        if times > 1 or width != W:
+            width = min(width, 3 * min(layout["spacing"]) // 4)
+        for cutoff in Conservative.useful_cutoffs if width >= 3 else ():
+            patch = {"geometry": Conservative(width), "ensemble": Ensemble.SINGLE}
+            yield {**patch, **layout, "cutoff": cutoff}
+
+
+def _exact_patches(scheme: Scheme) -> Iterator[Changes]:
+    """Propose exact interpolation, then a patch whose closure is exact, and then more of those."""
+    yield {}
+    yield {"cutoff": None}
+    ideal = {"geometry": EdgeCoupled(scheme.medium.size + 2), "ensemble": Ensemble.SINGLE}
+    translated = {"geometry": EdgeCoupled(3), "ensemble": Ensemble.TRANSLATIONS}
+    for times, patch in product((1, 2, 4), (ideal, translated)):
+        yield {**patch, **_denser(scheme, times), "cutoff": None}
+
+
+def _denser(scheme: Scheme, times: int) -> dict[str, PerAxis]:
+    """Lay out at least this many times the patches along each axis, in the same domain."""
+    patches = tuple(
+        next((P for P in _divisors(axis.length) if times * axis.patches <= P), axis.length)
+        for axis in scheme.axes
+    )
+    return {"patches": patches, "spacing": tuple(map(floordiv, scheme.lengths, patches))}

@@ -3,10 +3,9 @@ import re
 import numpy as np
 import pytest
 
-from patchsweep import solve_spectrum
 from patchsweep.api.dynamics import spectrum_report
 from tests.advice_words import followed
-from tests.schemes import with_defaults
+from tests.schemes import requested
 
 PERIOD = {"kappa": (0.25, 2.5, 0.75, 6.0), "b": 1, "patches": 8, "wave": True}
 VALUES = np.random.default_rng(0).lognormal(0, 0.3, 3200)
@@ -34,11 +33,9 @@ CONSERVATIVE = "--coupling conservative --width 17 --ensemble single"
     ],
 )
 def test_each_scheme_that_is_advised_is_stable(keywords, expected):
-    report = spectrum_report(with_defaults(solve_spectrum, **keywords))
+    report = spectrum_report(requested(**keywords))
     assert report.spectrum.is_stable is False
     offers = re.findall(r"(?:geometry is|width:) (.*?)(?::|\.$|\. )", report.advice)
     for offer, start in zip(offers, expected, strict=True):
         assert offer.startswith(start)
-        assert spectrum_report(
-            with_defaults(solve_spectrum, **followed(keywords, offer))
-        ).spectrum.is_stable
+        assert spectrum_report(requested(**followed(keywords, offer))).spectrum.is_stable
