@@ -1,39 +1,35 @@
-"""The effective tensor of a medium, and the direct solvers that are its fast path on a field.
+"""The effective tensor of a medium, and the choice of its solver.
 
 g.D2.g is the least mean energy of a potential whose mean gradient is g. That is a sum of squares,
 and its error is the square of the potential's, so contrast costs it no digits.
+
+The usual solver is multigrid. A periodic field without solids also has two direct ones: a banded
+factor, which is quicker on a small field, and nested dissection, for contrasts past the multigrid.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from math import frexp, fsum, isqrt, ldexp, prod
-from typing import Protocol
+from typing import TypeAlias
 
 import numpy as np
 
 from patchsweep.errors import RunError, by, option
 from patchsweep.lattice import dissection
-from patchsweep.lattice.arrays import Floats, Integers, contrast
+from patchsweep.lattice.arrays import Floats, contrast
+from patchsweep.lattice.factorised import Banded, tensor_by_factor
 from patchsweep.lattice.medium import Medium
 from patchsweep.progress import Advance, progress
 
-#: The energy must be shown to lie this close to its least.
-_TOLERANCE = 1e-11
-_MAX_ROUNDS = 12
+#: Gives None if it does not converge, and is told of each per cent that is done.
+TensorSolver: TypeAlias = Callable[[Medium, Advance], Floats | None]
+
 #: Up to this many cells a banded factor is the quicker, and up to this condition it is safe.
 _SMALL, _WELL_CONDITIONED = 100**2, 1e13
-
-
-class Factor(Protocol):
-    """A factorised Laplacian. Vectors are [node, 2], for mean gradients along x and along y."""
-
-    size: int
-
-    def imbalance(self, corrector: Floats) -> tuple[Floats, Floats]:
-        """Return the energy and the net inflows of the potentials x and y plus their correctors."""
-
-    def solve(self, currents: Floats) -> tuple[Floats, Floats]:
-        """The potentials that these inflows set up, and their energy."""
+#: Past this contrast between bonds, multigrid loses digits on two phases, and then fails.
+_MOST_MULTIGRID_CONTRAST = 1e12
 
 
 def effective_tensor(medium: Medium, is_periodic: bool = True) -> Floats:
@@ -46,20 +42,24 @@ def effective_tensor(medium: Medium, is_periodic: bool = True) -> Floats:
     """
     if medium.is_line:
         return np.array([[medium.size / fsum(1 / medium.values)]])
-    with progress(f"Solving the {medium.kind}", 100, "parts") as advance:
-        if is_periodic and _has_direct_solver(medium):
-            tensor = _tensor_directly(medium, advance)
-        else:
-            from patchsweep.lattice.least_energy import tensor_by_multigrid  # It loads scipy.
-
-            tensor = tensor_by_multigrid(medium, is_periodic, advance)
-    if tensor is None:
-        raise RunError(out_of_reach(f"the {medium.kind}'s tensor", medium))
-    return tensor
+    scaled, unit = medium, 1.0
+    solvers: list[TensorSolver] = [partial(_by_multigrid, is_periodic=is_periodic)]
+    if is_periodic and _has_direct_solver(medium):
+        scaled, unit = in_own_units(medium)
+        solvers = _solvers_for(scaled)
+    for solve in solvers:
+        with progress(f"Solving the {medium.kind}", 100, "parts") as advance:
+            if (tensor := solve(scaled, advance)) is not None:
+                return tensor * unit
+    raise RunError(out_of_reach(f"the {medium.kind}'s tensor", medium))
 
 
 def tensor_microseconds(medium: Medium, shape: tuple[int, ...]) -> int:
-    """Estimate the time that `effective_tensor` takes on a periodic part of this shape."""
+    """Estimate the time that `effective_tensor` takes on a periodic part of this shape.
+
+    A large field is costed at the slower of its solvers. This decides whether a sample's own
+    tensor is a case of a sweep, so a change would alter what stored caches must hold.
+    """
     cells = prod(shape)
     if not _has_direct_solver(medium):
         return 5000 + 8 * cells
@@ -73,27 +73,27 @@ def _has_direct_solver(medium: Medium) -> bool:
 
 
 @np.errstate(all="ignore")
-def _tensor_directly(field: Medium, advance: Advance) -> Floats | None:
-    scaled, unit = in_own_units(field)
-    scaled = scaled.mapped(lambda kappa: np.tile(kappa, [1 + (n == 1) for n in kappa.shape]))
-    factor = _factorised(scaled, advance)
-    corrector = np.zeros((factor.size, 2))
-    for _ in range(_MAX_ROUNDS):
-        energy, currents = factor.imbalance(corrector)
-        step, excess = factor.solve(currents)
-        if (abs(excess) < _TOLERANCE * energy).diagonal().all():
-            least = energy - excess
-            return np.asarray((least + least.T) / (2 * scaled.size) * unit)
-        corrector += step
-    return None
+def _solvers_for(field: Medium) -> list[TensorSolver]:
+    """List the solvers to try in turn on a periodic field that has no solids."""
+    bonds_contrast = contrast(field.bonds)
+    if field.size <= _SMALL and bonds_contrast * max(field.shape) ** 2 < _WELL_CONDITIONED:
+        return [lambda field, _: tensor_by_factor(field, Banded)]
+    if bonds_contrast <= _MOST_MULTIGRID_CONTRAST:
+        return [_by_multigrid, _by_dissection]
+    return [_by_dissection]
 
 
-def _factorised(field: Medium, advance: Advance) -> Factor:
-    if field.size <= _SMALL and contrast(field.bonds) * max(field.shape) ** 2 < _WELL_CONDITIONED:
-        return Banded(field)
-    return dissection.Dissection(field, advance)
+def _by_multigrid(medium: Medium, advance: Advance, is_periodic: bool = True) -> Floats | None:
+    from patchsweep.lattice.least_energy import tensor_by_multigrid  # It loads scipy.
+
+    return tensor_by_multigrid(medium, is_periodic, advance)
 
 
+def _by_dissection(field: Medium, advance: Advance) -> Floats | None:
+    return tensor_by_factor(field, partial(dissection.Dissection, advance=advance))
+
+
+@np.errstate(over="ignore")
 def in_own_units(field: Medium) -> tuple[Medium, float]:
     """Rescale a field to dx = 1 and values around 1, and return it with its unit, a power of 2.
 
@@ -112,48 +112,3 @@ def out_of_reach(what: str, medium: Medium) -> str:
         f"{medium.extremes[1]:.3g} on cells of {by(medium.cell_size)}; raise the least with "
         + option("floor")
     )
-
-
-class Banded:
-    """A banded Cholesky factor, for a small field that has at least two cells each way."""
-
-    def __init__(self, field: Medium) -> None:
-        from scipy.linalg import cholesky_banded  # A large field does without scipy.
-
-        self._bonds, self._cell_size, self.size = field.bonds, field.cell_size, field.size
-        nx, ny = field.shape
-        y, x = _folded(ny)[:, None], _folded(nx)
-        self._places = places = y * nx + x if nx <= ny else x * ny + y
-        band = np.zeros((2 * min(nx, ny) + 1, self.size), order="F")
-        for axis, bond in zip((1, 0), field.bonds, strict=True):
-            ahead = np.roll(places, -1, axis)
-            np.subtract.at(band, (abs(ahead - places), np.minimum(ahead, places)), bond)
-            band[0, places] += bond + np.roll(bond, 1, axis)
-        band[0, 0] *= 2  # Earths one node, which fixes the free constant.
-        self._factor = cholesky_banded(band, overwrite_ab=True, lower=True)
-
-    def imbalance(self, corrector: Floats) -> tuple[Floats, Floats]:
-        potentials = corrector[self._places]
-        energy, currents = np.zeros((2, 2)), np.zeros_like(corrector)
-        for axis, bond, step in zip((1, 0), self._bonds, np.diag(self._cell_size), strict=True):
-            drops = np.roll(potentials, -1, axis) - potentials + step
-            flows = bond[..., None] * drops
-            energy += flows.reshape(-1, 2).T @ drops.reshape(-1, 2)
-            currents[self._places] += flows - np.roll(flows, 1, axis)
-        return energy, currents
-
-    def solve(self, currents: Floats) -> tuple[Floats, Floats]:
-        from scipy.linalg import cho_solve_banded
-
-        potentials = cho_solve_banded((self._factor, True), currents)
-        return potentials, potentials.T @ currents
-
-
-def _folded(count: int) -> Integers:
-    """Places for the points of a ring, in which neighbours are at most two apart.
-
-    >>> _folded(5).tolist()
-    [0, 2, 4, 3, 1]
-    """
-    points = np.arange(count)
-    return np.minimum(2 * points, 2 * (count - points) - 1)

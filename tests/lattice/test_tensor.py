@@ -1,19 +1,21 @@
-"""A field's own tensor, by both factorisations."""
+"""A field's own tensor, by each of its solvers."""
 
 import numpy as np
 import pytest
 
 from patchsweep.errors import RunError
-from patchsweep.lattice import dissection, tensor
+from patchsweep.lattice import dissection, least_energy, tensor
 from patchsweep.lattice.medium import Medium
 from tests.field_media import lognormal, reference, tensor_error, two_phase
 from tests.field_oracle import Plain
 
 
-@pytest.fixture(params=["banded", "dissection", "dissection in small batches"])
+@pytest.fixture(params=["banded", "multigrid", "dissection", "dissection in small batches"])
 def solve(request, monkeypatch):
     if request.param != "banded":
         monkeypatch.setattr(tensor, "_SMALL", 0)
+    if "dissection" in request.param:
+        monkeypatch.setattr(tensor, "_MOST_MULTIGRID_CONTRAST", 0)
     if "batches" in request.param:
         monkeypatch.setattr(dissection, "_BATCH", 200)
     return lambda cells, size=(1.0, 1.0): tensor.effective_tensor(Medium(np.array(cells), size))
@@ -69,6 +71,25 @@ def test_what_has_not_converged_is_an_error(contrast):
     cells[2:9, 3:8] = contrast * np.random.default_rng(0).uniform(0.5, 1, (7, 5))
     with pytest.raises(RunError, match=r"did not converge.*--floor"):
         tensor.effective_tensor(Medium(cells))
+
+
+@pytest.mark.parametrize(("contrast", "dissections"), [(1e6, 0), (1e16, 1)])
+def test_only_a_contrast_that_needs_it_is_dissected(monkeypatch, contrast, dissections):
+    made, dissect = [], dissection.Dissection
+    monkeypatch.setattr(
+        dissection, "Dissection", lambda x, advance: made.append(x) or dissect(x, advance)
+    )
+    cells = two_phase(11, 9, contrast)
+    found = tensor.effective_tensor(Medium(np.tile(cells, (12, 12))))
+    assert tensor_error(found, Plain.lattice(cells).closure()[1]) < 1e-10
+    assert len(made) == dissections
+
+
+def test_the_dissection_takes_over_if_the_multigrid_fails(monkeypatch):
+    monkeypatch.setattr(least_energy, "_MAX_ROUNDS", 0)
+    cells = lognormal(7, 6)
+    found = tensor.effective_tensor(Medium(np.tile(cells, (20, 20))))
+    assert tensor_error(found, Plain.lattice(cells).closure()[1]) < 1e-12
 
 
 def test_progress_runs_to_its_end_in_small_steps():
