@@ -245,13 +245,12 @@ def plot_results(
     """
     from patchsweep.studies.frames import saved_frames
 
-    with (
-        nullcontext(read_results(Path(results)))
-        if isinstance(results, str | PathLike)
-        else saved_frames(results) as saved
-    ):
-        saved = replace(saved, map_n=table_whole(map_n, "map_n"))
-        return {stem: page.draw() for stem, page in planned(saved).items()}
+    if isinstance(results, str | PathLike):
+        saved = read_results(Path(results))
+    else:
+        saved = saved_frames(results)
+    saved = replace(saved, map_n=table_whole(map_n, "map_n"))
+    return {stem: page.draw() for stem, page in planned(saved).items()}
 
 
 def run_into(

@@ -1,10 +1,8 @@
 """A sweep's tables as DataFrames, from a folder of any release, and back again for drawing."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, cast
 
 import pandas as pd
@@ -13,7 +11,8 @@ from patchsweep.errors import InputError
 from patchsweep.patches.exact_geometry import scatter
 from patchsweep.report.spreadsheet import guarded, unguarded
 from patchsweep.report.sweep.pages import TABLES
-from patchsweep.report.sweep.saved import Saved, number, table_rows
+from patchsweep.report.sweep.saved import Saved
+from patchsweep.report.sweep.table import HeldTable, Table, number, table_rows
 from patchsweep.studies.grid import patch_in
 from patchsweep.studies.in_place import IN_PLACE_COLUMNS
 from patchsweep.studies.materials import MATERIAL_COLUMNS
@@ -41,40 +40,35 @@ _NAMES = {"material", "sample"}
 def data_frames(saved: Saved) -> dict[str, pd.DataFrame]:
     """Read each table. Its `attrs` keep what the figures need that the table does not say."""
     frames = {}
-    for path in sorted(saved.tables.values()):
-        if path.suffix == ".csv":
-            frames[path.stem] = frame = _data_frame(path)
-            frame.attrs["complete"] = saved.complete
-    if "samples" in frames and (shapes := saved.tables.get("samples.jsonl")):
+    for name in sorted(name for name in saved.tables if name.endswith(".csv")):
+        frames[name.removesuffix(".csv")] = frame = _data_frame(saved.tables[name])
+        frame.attrs["complete"] = saved.complete
+    if "samples" in frames and isinstance(shapes := saved.tables.get("samples.jsonl"), Path):
         frames["samples"].attrs["samples.jsonl"] = shapes.read_text(encoding="utf-8")
     return frames
 
 
-@contextmanager
-def saved_frames(frames: Mapping[str, pd.DataFrame]) -> Iterator[Saved]:
-    """Write DataFrames to a temporary folder, so that they are drawn as a sweep's tables are."""
-    known = (
-        [name for name in frames if f"{name}.csv" in TABLES] if isinstance(frames, Mapping) else []
-    )
-    if not known or not all(isinstance(frames[name], pd.DataFrame) for name in known):
+def saved_frames(frames: Mapping[str, pd.DataFrame]) -> Saved:
+    """Present DataFrames as a sweep's tables, so that they are drawn in the same way."""
+    names = frames if isinstance(frames, Mapping) else ()
+    known = {f"{name}.csv": frames[name] for name in names if f"{name}.csv" in TABLES}
+    if not known or not all(isinstance(frame, pd.DataFrame) for frame in known.values()):
         raise InputError("results: give a folder, or the DataFrames by name that run_sweep returns")
-    frames = {name: frames[name] for name in known}
-    with TemporaryDirectory() as folder:
-        tables = {}
-        for name, frame in frames.items():
-            tables[f"{name}.csv"] = path = Path(folder, f"{name}.csv")
-            names = {column: frame[column].astype(str).map(guarded) for column in _NAMES & {*frame}}
-            frame.assign(**names).to_csv(path, index=False)
-            if shapes := frame.attrs.get("samples.jsonl"):
-                tables["samples.jsonl"] = path = Path(folder, "samples.jsonl")
-                path.write_text(shapes, encoding="utf-8")
-        try:
-            yield Saved(tables, all(frame.attrs.get("complete", True) for frame in frames.values()))
-        except InputError as error:  # The user knows nothing of this folder.
-            raise InputError(str(error).replace(f"{folder}{os.sep}", "the table ")) from None
+    tables = {name: HeldTable(name, partial(_cells, frame)) for name, frame in known.items()}
+    is_complete = all(frame.attrs.get("complete", True) for frame in known.values())
+    sketches = known["samples.csv"].attrs.get("samples.jsonl", "") if "samples.csv" in known else ""
+    return Saved(tables, is_complete, sketches=sketches.encode())
 
 
-def _data_frame(table: Path) -> pd.DataFrame:
+def _cells(frame: pd.DataFrame) -> Iterator[list[str]]:
+    """Yield the header and the rows of a DataFrame as text, in which a missing value is empty."""
+    yield list(map(str, frame.columns))
+    writers = [(lambda x: guarded(str(x))) if name in _NAMES else str for name in frame.columns]
+    for row in frame.astype(object).where(frame.notna(), "").itertuples(index=False):
+        yield [write(cell) for write, cell in zip(writers, row, strict=True)]
+
+
+def _data_frame(table: Table) -> pd.DataFrame:
     """Read a table, with the columns that were added since its release."""
     readers: dict[str, Callable[[str], Any]] = {}
 

@@ -1,149 +1,37 @@
-"""A sweep's tables read back for its figures and summary, even if a spreadsheet has saved them."""
+"""A sweep's tables read back, as the records that its figures and its summary use."""
 
-import codecs
-import csv
 import json
 import math
 from array import array
-from collections import defaultdict, deque
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from patchsweep.couplings import COUPLINGS, named_patch
-from patchsweep.errors import InputError, quoted, reason
+from patchsweep.errors import InputError
 from patchsweep.lattice.medium import KINDS, components_of
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.geometry import Geometry, Patch, check_period
 from patchsweep.report.spreadsheet import unguarded
+from patchsweep.report.sweep.table import (
+    Table,
+    finite,
+    number,
+    one_of,
+    optional,
+    read_patches,
+    table_rows,
+    whole,
+)
 
 if TYPE_CHECKING:  # This loads numpy, which exact work does without.
     from patchsweep.report.picture import Sketch
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
-
-#: Those in which spreadsheets save CSV on Windows, old Macs and DOS. The first is the likeliest.
-_CODE_PAGES = (
-    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874)),
-    *("mac_roman", "cp850", "cp437", "cp852", "cp866", "cp932", "gbk", "cp949", "cp950"),
-)
-
-
-def _encoding(table: Path) -> str:
-    """Find a table's encoding. Excel's plain CSV is in a legacy code page, which has no mark."""
-    with table.open("rb") as file:
-        if file.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff"):
-            return "utf-16"
-        try:
-            deque(codecs.iterdecode(iter(partial(file.read, 2**20), b""), "utf-8"), maxlen=0)
-        except UnicodeDecodeError:
-            return _code_page(table)
-    return "utf-8-sig"
-
-
-def _code_page(table: Path) -> str:
-    """Choose the code page in which a table holds the most of the names in its run.json."""
-    try:
-        sweep = json.loads(table.with_name("run.json").read_bytes())["sweep"]
-        names = [*sweep["materials"], *sweep.get("samples", ())]
-    except (OSError, ValueError, LookupError, TypeError):
-        names = []
-    content = table.read_bytes()
-
-    def names_found(code_page: str) -> int:
-        text = content.decode(code_page, "replace")
-        return sum(name in text for name in names if not name.isascii())
-
-    return max(_CODE_PAGES, key=names_found)
-
-
-def table_rows(
-    table: Path, columns: Callable[[list[str]], Mapping[str, Callable[[str], Any]]]
-) -> Iterator[list[Any]]:
-    """Read the columns that `columns` chooses from the header, each through its own reader.
-
-    A table of release 1.0, which knew only buffers, gains the columns coupling and width.
-    """
-    line = 1
-    try:
-        with table.open(encoding=_encoding(table), errors="replace", newline="") as file:
-            delimiter = max(",;\t", key=file.readline().count)
-            file.seek(0)
-            reader = csv.reader(file, delimiter=delimiter)
-            names = [name.strip() for name in next(reader, [])]
-            header = [name.lower() for name in names]
-            added = ["coupling", "width"] if "coupling" not in header and "n" in header else []
-            header, chosen = header + added, columns(names + added)
-            if absent := [name for name in chosen if name.lower() not in header]:
-                raise ValueError(f"there is no column {absent[0]}")
-            places = [(header.index(name.lower()), read) for name, read in chosen.items()]
-            for row in reader:
-                line = reader.line_num
-                if len(row) >= len(names) and any(row):
-                    if added:
-                        row[len(names) :] = "buffer", str(2 * whole(row[header.index("n")]) + 1)
-                    yield [read(row[place]) for place, read in places]
-                elif "".join(row).strip():
-                    raise ValueError("the row is cut short")
-    except OSError as error:
-        raise InputError(f"cannot read {table}: {reason(error)}") from None
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"{table}, line {line}: {error}; run the sweep again") from None
-
-
-def number(cell: str) -> float:
-    """Read a number, which is infinite where an exact value was past the range of doubles."""
-    try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if math.isnan(value):
-        raise ValueError(f"{quoted(cell)} is not a number")
-    return value
-
-
-def finite(cell: str) -> float:
-    if math.isinf(value := number(cell)):
-        raise ValueError(f"{quoted(cell)} is not finite")
-    return value
-
-
-def whole(cell: str) -> int:
-    if not (value := number(cell)).is_integer():
-        raise ValueError(f"{quoted(cell)} is not a whole number")
-    return int(value)
-
-
-def optional(read: Callable[[str], Any]) -> Callable[[str], Any]:
-    """Make a reader that also takes an empty cell, as None."""
-    return lambda cell: read(cell) if cell.strip() else None
-
-
-def one_of(words: Collection[str]) -> Callable[[str], str]:
-    def read(cell: str) -> str:
-        if (word := cell.strip().lower()) not in words:
-            raise ValueError(f"{quoted(cell)} is not one of {', '.join(words)}")
-        return word
-
-    return read
-
-
-def read_patches(table: Path, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
-    """Yield each row of a table as its Geometry and Ensemble, and then the named columns."""
-    naming = {"coupling": one_of(COUPLINGS), "width": whole, "b": optional(whole)}
-    chosen = {**naming, "ensemble": one_of(list(Ensemble)), **columns}
-    for coupling, width, b, ensemble, *cells in table_rows(table, lambda _: chosen):
-        try:
-            yield [*named_patch(coupling, width, b, ensemble), *cells]
-        except InputError:
-            raise InputError(
-                f"{table}: no patch has {coupling} coupling, width {width} and b = {b}; "
-                "run the sweep again"
-            ) from None
 
 
 class Setup(NamedTuple):
@@ -223,13 +111,17 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True)
 class Saved:
-    tables: Mapping[str, Path]
+    """The tables of a sweep, by the names of their files. Each is read when it is first needed."""
+
+    tables: Mapping[str, Table]
     #: What run.json says.
     complete: bool = True
     #: The half-width that the user wants in the error map.
     map_n: int | None = None
     #: If this is set, only the rows of this velocity are read.
     velocity: float | None = None
+    #: The content of samples.jsonl, if the tables are in memory.
+    sketches: bytes = b""
 
     def rows(self, table: str, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
         """Read a table as `read_patches` does. One that is not there has no rows."""
@@ -332,10 +224,10 @@ class Saved:
 
     @cached_property
     def media(self) -> dict[str, "Sketch"]:
-        if not (path := self.tables.get("samples.jsonl")):
-            return {}
+        path = self.tables.get("samples.jsonl", "samples.jsonl")
         try:
-            lines = map(json.loads, filter(bytes.strip, path.read_bytes().splitlines()))
+            content = path.read_bytes() if isinstance(path, Path) else self.sketches
+            lines = map(json.loads, filter(bytes.strip, content.splitlines()))
             return {fields["sample"]: _sketch(fields) for fields in lines}
         except (OSError, ValueError, LookupError, TypeError):
             raise InputError(f"{path} cannot be read; run the sweep again") from None

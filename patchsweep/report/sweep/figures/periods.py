@@ -15,8 +15,9 @@ from patchsweep.report.sweep.figures.labels import (
     scheme_label,
     some_periods_note,
 )
-from patchsweep.report.sweep.saved import Average, Entry, Saved, Setup, finite, grouped, whole
+from patchsweep.report.sweep.saved import Average, Entry, Saved, Setup, grouped
 from patchsweep.report.sweep.summary import covered_periods
+from patchsweep.report.sweep.table import finite, whole
 
 _PAPERS_FIGURES = {"fitting": 4, "all": 5}
 _PAPERS_PERIODS = list(range(2, 13))

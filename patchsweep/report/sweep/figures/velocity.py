@@ -16,8 +16,9 @@ from patchsweep.report.sweep.figures.labels import (
     scheme_label,
     some_periods_note,
 )
-from patchsweep.report.sweep.saved import Average, Saved, Setup, finite, grouped
+from patchsweep.report.sweep.saved import Average, Saved, Setup, grouped
 from patchsweep.report.sweep.summary import covered_periods
+from patchsweep.report.sweep.table import finite
 
 #: A row shows this many of its widths, spread evenly up to the largest.
 _MOST_CURVES = 4
