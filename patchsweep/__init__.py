@@ -10,16 +10,19 @@ if TYPE_CHECKING:
     from patchsweep.api.closure import derive_closure
     from patchsweep.api.dynamics import run_simulation, solve_spectrum
     from patchsweep.api.generate import generate_medium
+    from patchsweep.api.medium import Medium, read_medium
     from patchsweep.api.sweep import CaseResult, load_results, plot_results, run_sweep, solve_case
 
 __all__ = [
     "CaseResult",
     "InputError",
+    "Medium",
     "RunError",
     "derive_closure",
     "generate_medium",
     "load_results",
     "plot_results",
+    "read_medium",
     "recommend_patch",
     "run_simulation",
     "run_sweep",
@@ -31,7 +34,8 @@ __version__ = "1.2.0"
 
 def __getattr__(name: str) -> object:
     """Load a job on its first use, since every command imports this file."""
-    for job in ("sweep", "closure", "generate", "dynamics", "advice") if name in __all__ else ():
+    jobs = "medium", "sweep", "closure", "generate", "dynamics", "advice"
+    for job in jobs if name in __all__ else ():
         if found := getattr(import_module(f"{__name__}.api.{job}"), name, None):
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

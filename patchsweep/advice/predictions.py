@@ -28,7 +28,7 @@ from patchsweep.exact.symbolic.limits import common_digits, number_seconds
 from patchsweep.inputs.numbers import check_float_range
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.march import PeriodicMarch, lattice_equation, period_trace
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.medium import Medium, check_equal_cells
 from patchsweep.patches.exact_geometry import with_series
 from patchsweep.patches.geometry import Geometry
 from patchsweep.patches.shape import Kind
@@ -101,6 +101,7 @@ def advise_measured(medium: Medium, search: Search) -> Advice:
     kappa = medium.exact
     if len(kappa) < 2:
         raise InputError(f"{option('kappa')}: one value is not a period; give two or more")
+    check_equal_cells(medium, option("kappa"), "patches on a line")
     K = least_period(kappa)
     check_work(K, search)
     period = kappa[:K]

@@ -147,6 +147,8 @@ def _trials(
     medium = sample.medium
     if medium.has_zeros:
         return [], "patches cannot be run in place among solid cells"
+    if not medium.has_equal_cells:
+        return [], "patches cannot be run in place on cells of unequal size"
     # A line or a field is cut down to this size, but little of a volume would be left.
     if medium.dimensions == 3 and medium.size > MOST_VALUES[3]:
         return [], f"a volume of over {MOST_VALUES[3]:,} cells is too large to try in place"

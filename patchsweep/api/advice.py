@@ -105,8 +105,8 @@ def recommend_patch(
     Args:
         max_n: The largest half-width that you can afford.
         K: The period, or those that it may be, as in 5, [3, 5] or "4..7".
-        kappa: One period of diffusivities: a list, an array or a path.
-        sample: A line, a field or a volume that need not repeat: a list, an array or a path.
+        kappa: One period of diffusivities: a list, an array, a path or a Medium.
+        sample: A line, a field or a volume that need not repeat, in the same forms.
         random: Whether the medium is random.
         correlation_length: In a random medium, bonds l apart have the correlation exp(-l / this).
         coupling: One or more of "buffer", "edge" and, for a sample, "conservative". By default it

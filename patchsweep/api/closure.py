@@ -16,17 +16,19 @@ from patchsweep.api.keywords import (
 from patchsweep.couplings import (
     COUPLINGS,
     USUAL_COUPLING,
-    USUAL_FOR_VOLUMES,
     choose_ensemble,
     choose_geometry,
+    usual_for_one_patch,
 )
 from patchsweep.errors import InputError, one_of, option, options
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
 from patchsweep.inputs.medium import read_period
+from patchsweep.inputs.numbers import shortest_decimal
 from patchsweep.inputs.reading import Reading, Values, Velocity
 from patchsweep.inputs.velocity import check_carried, parse_velocity
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.lengths import each_length
+from patchsweep.lattice.medium import Medium, check_equal_cells
 from patchsweep.numeric.percolation import check_percolation
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import with_series
@@ -64,12 +66,13 @@ def derive_closure(
 
     Args:
         K: The period, for formulas in kappa_1..kappa_K.
-        kappa: One period of diffusivities, for numbers: a list, an array or a path. An array
-            [y, x] is a field, and an array [z, y, x] a volume.
+        kappa: One period of diffusivities, for numbers: a list, an array, a path or a Medium. An
+            array [y, x] is a field, and an array [z, y, x] a volume.
         n: The half-width of a patch, which has the points -n..n.
         b: The half-width of each buffer, which is less than n.
         width: The number of points across a patch, in place of n.
-        coupling: "buffer" or "edge". By default it is buffer, but edge on a volume.
+        coupling: "buffer" or "edge". By default it is buffer, but edge on a volume or on cells
+            of unequal size.
         ensemble: The configurations to average: "single", "mirror", "translations" or "full".
             By default it is full, or single for edges.
         order: The highest power of delta, 4 by default.
@@ -106,7 +109,7 @@ def derive_closure(
         sizes != (None, None, None) or str(coupling or USUAL_COUPLING).lower() != USUAL_COUPLING
     )
     if coupling is None:
-        coupling = USUAL_FOR_VOLUMES if medium and medium.dimensions == 3 else USUAL_COUPLING
+        coupling = usual_for_one_patch(medium) if medium and not medium.is_line else USUAL_COUPLING
     geometry = choose_geometry(coupling, *sizes) if has_patch else None
     members = choose_ensemble(type(geometry) if geometry else COUPLINGS[USUAL_COUPLING], ensemble)
     if medium is None:
@@ -129,6 +132,11 @@ def derive_closure(
         raise InputError(
             f"{option('cutoff')} applies to the macroscale form: add {options(macro=True)}"
         )
+    if medium and not medium.has_equal_cells:
+        if geometry or eta_order is not None or order not in (None, 2):
+            check_equal_cells(medium, option("kappa"), "more than the D2 of a whole line")
+        return _unequal_line_closure(medium)
+    h = medium.cell_size[0] if medium else 1.0
     request = Request(
         K=medium.size if medium else whole(K, "K"),
         kappa=medium.exact if medium else None,
@@ -138,10 +146,23 @@ def derive_closure(
         eta_order=optional_whole(eta_order, "eta_order"),
         cutoff=2 if macro and cutoff is None else optional_whole(cutoff, "cutoff"),
         fields=bool(fields),
-        velocity=speed,
+        velocity=speed * shortest_decimal(h),
+        h=h,
     )
     with progress("Deriving the closure"):
         return Closure(request, solve(request))
+
+
+def _unequal_line_closure(line: Medium) -> Closure:
+    """Find D2, the harmonic mean weighted by length. Later terms would need the cells' volumes."""
+    lengths = list(map(shortest_decimal, each_length(line.lengths[0])))
+    mean = sum(lengths) / line.size
+    kappa = tuple(value * mean / length for value, length in zip(line.exact, lengths, strict=True))
+    request = Request(line.size, kappa, order=2, h=line.cell_size[0])
+    with progress("Deriving the closure"):
+        formulas = solve(request)
+    kept = "lattice", "harmonic_mean"
+    return Closure(request, {path: formulas[path] for path in formulas if path[0] in kept})
 
 
 def _field_closure(

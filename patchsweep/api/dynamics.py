@@ -44,7 +44,7 @@ def solve_spectrum(
     Past a line, `patches` and `spacing` may each have a number for every axis, as in (5, 3).
 
     Args:
-        kappa: One period of diffusivities: a list, an array or a path.
+        kappa: One period of diffusivities: a list, an array, a path or a Medium.
         sample: In place of kappa, a line, a field or a volume. Each patch keeps its own part.
         n: The half-width of a patch, which has the points -n..n.
         b: The half-width of each buffer, which is less than n.
@@ -126,7 +126,7 @@ def run_simulation(
         initial_column: The column of that file, by name or number.
         frames: The number of intervals between the reported times.
         lagged: Take steps of this length, each coupled to the U of the step before.
-        kappa: One period of diffusivities: a list, an array or a path.
+        kappa: One period of diffusivities: a list, an array, a path or a Medium.
         sample: In place of kappa, a line, a field or a volume. Each patch keeps its own part.
         n: The half-width of a patch, which has the points -n..n.
         b: The half-width of each buffer, which is less than n.

@@ -24,6 +24,7 @@ from patchsweep.api.keywords import (
 from patchsweep.errors import InputError, RunError, log, option, quoted
 from patchsweep.inputs.medium import is_like_a_path
 from patchsweep.inputs.reading import Reading, Values, Velocity, reading_in
+from patchsweep.lattice.medium import Medium
 from patchsweep.report.sweep.pages import planned
 from patchsweep.report.sweep.summary import failure_lines
 from patchsweep.studies.definition import Sweep
@@ -161,7 +162,8 @@ def run_sweep(
         ensemble: One or more of "full", "translations", "mirror" and "single".
         coupling: One or more of "buffer", "edge" and, for samples, "conservative". By default it is
             buffer, but edge with a volume, and conservative for patches in place past a line.
-        kappa: A material, which is one period: a list, an array, a path, or a list of paths.
+        kappa: A material, which is one period: a list, an array, a path or a Medium; or a
+            list of paths or media.
         sample: A line, a field or a volume that need not repeat, in the same forms.
         materials: Materials by name. Each is as `kappa`, or a dict as in a sweep file.
         samples: Samples by name, in the same forms.
@@ -294,9 +296,10 @@ def _listed(names: Names) -> object:
 
 
 def _several(given: Values | None) -> list[Values]:
-    """Tell a list of files, each a medium, from the values of one medium."""
-    if isinstance(given, list | tuple) and any(map(is_like_a_path, given)):
-        return list(given)
+    """Tell a list of files or media from the values of one medium."""
+    items = given if isinstance(given, list | tuple) else ()
+    if any(isinstance(item, Medium) or is_like_a_path(item) for item in items):
+        return list(items)
     return [] if given is None else [given]
 
 

@@ -25,7 +25,11 @@ _MOST_ON_A_TERMINAL = 30_000
 @velocity_option
 @reading_options
 @patch_options(
-    click.option("--coupling", metavar="buffer|edge", help="[default: buffer; edge on a volume]")
+    click.option(
+        "--coupling",
+        metavar="buffer|edge",
+        help="[default: buffer; edge on a volume or on unequal cells]",
+    )
 )
 @click.option(
     "--boundary",

@@ -10,6 +10,7 @@ from patchsweep.couplings.conservative.geometry import Conservative
 from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.errors import InputError, one_of, option
 from patchsweep.inputs.ranges import words_of
+from patchsweep.lattice.medium import Medium
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Geometry, Patch
 
@@ -19,8 +20,14 @@ COUPLINGS: dict[str, type[Geometry]] = {
 
 #: What is used when the user does not say, and what `recommend` then compares on a sample.
 USUAL_COUPLING, USUAL_FOR_SAMPLES = "buffer", "buffer,edge,conservative"
-#: What is used for patches in place on a field or a volume, and for one patch on a volume.
-USUAL_PAST_A_LINE, USUAL_FOR_VOLUMES = "conservative", "edge"
+#: What is used for patches in place on a field or a volume.
+USUAL_PAST_A_LINE = "conservative"
+
+
+def usual_for_one_patch(*media: Medium) -> str:
+    """Name the coupling of a patch by itself. Buffers take no volume, and no unequal cells."""
+    takes_buffers = all(medium.dimensions < 3 and medium.has_equal_cells for medium in media)
+    return USUAL_COUPLING if takes_buffers else "edge"
 
 
 def choose_couplings(given: object, source: str) -> list[type[Geometry]]:

@@ -49,7 +49,7 @@ def for_each_axis(
 
         raise InputError(
             f"{where}: {len(values)} {noun}s are for a {KINDS[len(values)]}, and this is a "
-            f"{KINDS[dimensions]}; give one, or one {noun} for each axis"
+            f"{KINDS[dimensions]}; give one {noun} for each axis, or one for them all"
         )
     return values * (dimensions // len(values))
 

@@ -8,14 +8,14 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
 from patchsweep.errors import InputError, log, option
-from patchsweep.inputs.numbers import as_text, parse_diffusivity
+from patchsweep.inputs.numbers import FLOAT_RANGE, as_text, parse_diffusivity
 from patchsweep.inputs.reading import Reading, Values
-from patchsweep.inputs.request import Request, make_request
+from patchsweep.inputs.request import Request, with_options
 from patchsweep.lattice.medium import Medium
 from patchsweep.progress import progress
 
@@ -35,45 +35,62 @@ def read_period(
     `folder` is that of the sweep file that names it.
     """
     source = source or option("kappa")
-    request = make_request(reading, source, is_exact=True, is_in_sweep_file=folder is not None)
+    bare = Request(source, is_exact=True, is_in_sweep_file=folder is not None, is_period=True)
+    request = with_options(bare, reading)
     values = _resolved(given, request, folder)
     if isinstance(given, str) and isinstance(values, list) and request.column is not None:
         # Scripts for release 1.0 may pass it, so this is no error.
         log.warning(f"{source}: {request.option('column')} is not used, as the values are typed")
         request = replace(request, column=None)
     if request.is_plain and isinstance(values, list) and set(map(type, values)) <= _EXACT_TYPES:
-        request.check_count(len(values), source, is_period=True)
+        request.check_shape([len(values)], source, is_period=True)
         typed = enumerate(map(as_text, values), 1)
         return Medium(tuple(parse_diffusivity(text, f"{source}, value {i}") for i, text in typed))
-    from patchsweep.inputs.values.result import as_fractions
-
-    found = _found(values, request)
-    if found[0].values.ndim == 1:
-        return Medium(as_fractions(found[0], request))
-    return _in_doubles(found, request, repeats=True)
+    return _read(values, request)
 
 
 def read_sample(
     given: Values, reading: Reading, source: str = "", folder: Path | None = None
 ) -> Medium:
     """Read a medium that need not repeat, in floating point."""
-    request = make_request(
-        reading, source or option("sample"), is_exact=False, is_in_sweep_file=folder is not None
-    )
-    return _in_doubles(_found(_resolved(given, request, folder), request), request, repeats=False)
+    bare = Request(source or option("sample"), is_exact=False, is_in_sweep_file=folder is not None)
+    request = with_options(bare, reading)
+    return _read(_resolved(given, request, folder), request)
 
 
-def _in_doubles(directions: list[Found], request: Request, repeats: bool) -> Medium:
-    from patchsweep.inputs.values.result import as_doubles
+def read_for_any_use(given: Values, reading: Reading, source: str) -> Medium:
+    """Read a sample that keeps the digits of a line, and so can later serve as a period too."""
+    request = with_options(Request(source, is_exact=True, prefers_declared_sizes=True), reading)
+    return _read(_resolved(given, request, None), request)
 
+
+def _read(values: object, request: Request) -> Medium:
+    from patchsweep.inputs.values.result import as_doubles, as_fractions, as_written
+
+    name = values.stem if isinstance(values, Path) else ""
+    if isinstance(values, Medium):
+        name, request = values.name, replace(request, prefers_declared_sizes=True)
+        if _is_ready(values, request):
+            return values.used_as(is_period=request.is_period)
+    first, *_ = directions = _found(values, request)
+    lengths, is_line = (first.spacing or ())[::-1], first.values.ndim == 1
+    if is_line and request.is_period:
+        return Medium(as_fractions(first, request), lengths)
     arrays, unfloored = list(map(as_doubles, directions)), None
-    if arrays[0].ndim > 1 and any(found.unfloored is not None for found in directions):
-        before = (
-            found.values if found.unfloored is None else found.unfloored for found in directions
-        )
-        unfloored = Medium([values.astype(float, copy=False) for values in before])
-    sizes = request.cell_sizes(arrays[0].ndim, directions[0].flat_axis)
-    return Medium(arrays, sizes, repeats, unfloored)
+    if not is_line and any(found.unfloored is not None for found in directions):
+        before = (x.values if x.unfloored is None else x.unfloored for x in directions)
+        unfloored = Medium([values.astype(float) for values in before])
+    written = as_written(first) if is_line and request.is_exact else None
+    return Medium(arrays, lengths, request.is_period, unfloored, name=name, written=written)
+
+
+def _is_ready(medium: Medium, request: Request) -> bool:
+    """Whether a medium can be used as it is. Its constructor checks none of its values."""
+    if not request.is_plain or (medium.is_line and request.is_period):
+        return False
+    request.check_shape(medium.shape, request.source)
+    least, most = medium.extremes
+    return (least > 0 or medium.has_zeros) and most <= FLOAT_RANGE[1] and medium.dimensions <= 3
 
 
 def _resolved(given: Values, request: Request, folder: Path | None) -> object:
@@ -99,12 +116,12 @@ def is_like_a_path(given: object) -> bool:
     return has_suffix or ("," not in given and re.match(r"[^\d]*[/\\]", given) is not None)
 
 
-def _found(values: object, request: Request) -> list[Found]:
+def _found(values: Any, request: Request) -> list[Found]:
     """Read a file or an object, and return one set of values or one for each axis."""
     from patchsweep.inputs.formats.recognise import reader_of
     from patchsweep.inputs.values.description import describe
     from patchsweep.inputs.values.directions import read_directions
-    from patchsweep.inputs.values.objects import from_object
+    from patchsweep.inputs.values.objects import from_medium, from_object
 
     if isinstance(values, Path):
         with progress(f"Reading {values}"):
@@ -112,7 +129,8 @@ def _found(values: object, request: Request) -> list[Found]:
     elif request.dtype:
         raise request.unusable("dtype", "the values are not in a file")
     else:
-        found = read_directions(partial(from_object, values), request, is_file=False)
+        read = partial(from_medium if isinstance(values, Medium) else from_object, values)
+        found = read_directions(read, request, is_file=False)
     describe(found, request, is_file=isinstance(values, Path))
     return found
 

@@ -41,6 +41,10 @@ def parse_diffusivity(text: str, where: str) -> fmpq:
     return value
 
 
+def shortest_decimal(number: float) -> fmpq:
+    return parse_number(repr(number), "")
+
+
 def as_text(item: object) -> str:
     """Write a number exactly: a float as its shortest decimal, and an int of any length."""
     if type(item) is int or type(item) is Fraction:

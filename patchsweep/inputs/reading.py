@@ -47,8 +47,11 @@ class Reading(TypedDict, total=False):
         Help("NX,NY[,NZ]", "The cells along each axis, for values in a list with x fastest."),
     ]
     cell_size: Annotated[
-        str | Sequence[float] | None,
-        Help("DX,DY[,DZ]", "The size of a cell along each axis."),
+        str | float | Sequence[float | Sequence[float]] | None,
+        Help(
+            "DX[,DY[,DZ]]|file",
+            'The size of a cell along each axis, or "file" for the sizes that the file declares.',
+        ),
     ]
     slice: Annotated[
         str | int | None, Help("z=K", 'The plane of a 3-D array, counted from 1, as in "z=1".')
@@ -73,6 +76,13 @@ class Reading(TypedDict, total=False):
     fill: Annotated[
         str | float | None,
         Help("VALUE", "The diffusivity of the missing cells of a grid, where 0 is a solid."),
+    ]
+    crop: Annotated[
+        str | range | Sequence[str | range | Sequence[int]] | None,
+        Help(
+            "A..B[,C..D[,E..F]]",
+            'The cells to take along each axis, counted from 1, as in "1..200,51..250".',
+        ),
     ]
 
 

@@ -2,17 +2,19 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
 
-from patchsweep.errors import InputError, one_of, option, options, quoted, suggestion
-from patchsweep.inputs.by_axis import by_axis, for_each_axis, whole_number
+from patchsweep.errors import InputError, by, one_of, option, options, quoted, suggestion
+from patchsweep.inputs.boxes import Stretch, crop_that_fits, read_crop, read_stretch
+from patchsweep.inputs.by_axis import by_axis, whole_number
 from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.reading import Reading
+from patchsweep.lattice.lengths import CellLengths
 from patchsweep.series.power import to_float
 
 if TYPE_CHECKING:
@@ -21,8 +23,16 @@ if TYPE_CHECKING:
 #: The most values in a line that is read exactly, and in any other medium.
 MAX_EXACT = 1_000_000
 MAX_VALUES = 4096**2  # This is also 256**3.
+#: Text that is to be cropped may hold this many times more, since all of it must be parsed.
+_TIMES_BEFORE_CROP = 4
+#: The cell size that stands for those which a file declares.
+FROM_FILE = "file"
 #: The start of a line that is empty or a comment, or the end of the text.
 _NOT_A_ROW = re.compile(r"\n(?=[ \t]*+(?:[#%!/\n]|\Z))")
+
+
+def is_length(size: float) -> bool:
+    return 1e-30 <= size <= 1e30
 
 
 class Phase(NamedTuple):
@@ -35,6 +45,7 @@ class Phase(NamedTuple):
 @dataclass(frozen=True)
 class Request:
     source: str
+    #: Whether the digits of a line are kept.
     is_exact: bool
     is_in_sweep_file: bool = False
     #: An initial state may be zero or negative, and its only option is this one for its column.
@@ -43,11 +54,15 @@ class Request:
     dimensions: int = 1
     #: Whether the column is one of several that were listed, each for its own direction.
     is_one_direction: bool = False
+    #: Whether a line is one period, and so is held to the limit of exact values.
+    is_period: bool = False
+    #: Whether the cells have the sizes that the file declares, if it does and none is given.
+    prefers_declared_sizes: bool = False
 
     column: str | None = None
-    rows: tuple[int, int | None] | None = None
+    rows: Stretch | None = None
     shape: tuple[int, ...] | None = None
-    cell_size: tuple[float, ...] | None = None
+    cell_size: tuple[CellLengths, ...] | str | None = None
     layout: str | None = None
     slice: tuple[str, int] | None = None
     phases: tuple[Phase, ...] | None = None
@@ -56,6 +71,7 @@ class Request:
     #: The type of raw bytes, as numpy spells it.
     dtype: str | None = None
     fill: float | None = None
+    crop: tuple[Stretch, ...] | None = None
 
     @property
     def is_medium(self) -> bool:
@@ -64,6 +80,15 @@ class Request:
     @property
     def is_plain(self) -> bool:
         return all(getattr(self, key) is None for key in _PARSERS)
+
+    @property
+    def takes_declared_sizes(self) -> bool:
+        return self.cell_size == FROM_FILE if self.cell_size else self.prefers_declared_sizes
+
+    @property
+    def lists_cell_sizes(self) -> bool:
+        """Whether the user gives the length of each layer along some axis."""
+        return any(isinstance(lengths, tuple) for lengths in self.cell_size or ())
 
     @property
     def choice(self) -> "Choice":
@@ -83,31 +108,37 @@ class Request:
         keyword = self.state_option or key
         return option(keyword) if value is None else options(**{keyword: value})
 
-    def cell_sizes(self, dimensions: int, flat_axis: int | None) -> tuple[float, ...]:
-        """Return the size of a cell along each axis. One length serves for all; a line has none.
-
-        A plane of a volume may also be given a length for its `flat_axis`, which is dropped.
-        """
-        sizes = self.cell_size or (1.0,)
-        if flat_axis is not None and len(sizes) == 3:
-            sizes = sizes[:flat_axis] + sizes[flat_axis + 1 :]
-        sizes = for_each_axis(
-            sizes, dimensions, f"{self.source}: {self.option('cell_size')}", "length"
-        )
-        return sizes if dimensions > 1 else ()
-
     def unusable(self, key: str, because: str) -> InputError:
         return InputError(
             f"{self.source}: {self.option(key)} has no meaning here, as {because}; leave it out"
         )
 
-    def check_count(self, count: int, origin: str, is_period: bool = False) -> None:
+    def check_shape(self, shape: Sequence[int], origin: str, is_period: bool = False) -> None:
+        """Refuse too many cells, x first, where a crop could take some of any number."""
+        if math.prod(shape) > (limit := MAX_EXACT if is_period else MAX_VALUES):
+            crop = self.option("crop", crop_that_fits(shape, limit))
+            mend = f"take a part of it, as with {crop}" if self.is_medium else "use a part of it"
+            raise self._too_large(f"{origin}, at {by(shape)} cells,", mend, is_period)
+
+    def check_count(
+        self, count: int, origin: str, is_period: bool = False, shape: Sequence[int] = ()
+    ) -> None:
+        """Refuse too many values before they are parsed. Give their `shape` if it is known."""
+        most_parsed = _TIMES_BEFORE_CROP * MAX_VALUES
+        if count <= (most_parsed if self.crop else MAX_EXACT if is_period else MAX_VALUES):
+            return
+        shape = shape or (() if self.rows else self.shape or ())
+        if count > most_parsed or not self.is_medium:
+            size = f", at {by(shape)} cells," if shape else ""
+            mend = "save a part of it, or all of it as .npy, which can be cropped at any size"
+            raise self._too_large(origin + size, mend if self.is_medium else "use a part of it")
+        self.check_shape(shape, origin, is_period)
+        raise self._too_large(origin, f"take a part of it with {self.option('crop')}", is_period)
+
+    def _too_large(self, what: str, mend: str, is_period: bool = False) -> InputError:
+        mend += ", or give it as a sample" if is_period and self.is_medium else ""
         limit = MAX_EXACT if is_period else MAX_VALUES
-        if count > limit:
-            mend = "use a part of it" + (
-                ", or give it as a sample" if is_period and self.is_medium else ""
-            )
-            raise InputError(f"{origin} is past the limit of {limit:,} values; {mend}")
+        return InputError(f"{what} is past the limit of {limit:,} values; {mend}")
 
     def check_lines(self, text: str, start: int, end: int, origin: str, each: int = 1) -> None:
         """Refuse too many rows of `each` lines before they are parsed, which would be slow."""
@@ -116,9 +147,9 @@ class Request:
             self.check_count(0 if others == lines // 100 else (lines - others) // each, origin)
 
 
-def make_request(reading: Reading, source: str, is_exact: bool, is_in_sweep_file: bool) -> Request:
-    bare = Request(source, is_exact, is_in_sweep_file)
-    parsed = {}
+def with_options(bare: Request, reading: Reading) -> Request:
+    """Check a user's reading options, and add them to a request that has none."""
+    source, is_in_sweep_file, parsed = bare.source, bare.is_in_sweep_file, {}
     for key, value in reading.items():
         if key not in _PARSERS:
             raise InputError(
@@ -128,7 +159,7 @@ def make_request(reading: Reading, source: str, is_exact: bool, is_in_sweep_file
         if value is not None:
             where = f"{source}, key {key}" if is_in_sweep_file else bare.option(key)
             parsed[key] = _PARSERS[key](value, where)
-    request = Request(source, is_exact, is_in_sweep_file, **parsed)
+    request = replace(bare, **parsed)
     if request.phases and request.log_base:
         raise request.unusable("log_base", f"{request.option('phases')} gives the values")
     return request
@@ -140,22 +171,6 @@ def _parts(given: Any, separator: str) -> list[str]:
     return re.split(separator, str(given).strip(" ()[]"))
 
 
-def _rows(given: Any, where: str) -> tuple[int, int | None]:
-    if isinstance(given, range):
-        given = (given.start, given.stop - 1) if given.step == 1 else str(given)
-    parts = _parts(given, r"\s*\.\.\s*")
-    if len(parts) != 2 or not all(re.fullmatch(r"[0-9]{0,18}", part) for part in parts):
-        raise InputError(
-            f"{where}: cannot read {quoted(given)}; give the first and the last, as in 120..2400"
-        )
-    first, last = int(parts[0] or 1), int(parts[1]) if parts[1] else None
-    if first < 1:
-        raise InputError(f"{where}: values are counted from 1; start at 1 or later")
-    if last is not None and last < first:
-        raise InputError(f"{where}: {first}..{last} is reversed; write {last}..{first}")
-    return first, last
-
-
 def _side(given: Any, where: str) -> int:
     if not 0 < (cells := whole_number(given, where)) < 10**18:
         raise InputError(
@@ -165,11 +180,25 @@ def _side(given: Any, where: str) -> int:
     return cells
 
 
+def _cell_size(given: Any, where: str) -> tuple[CellLengths, ...] | str:
+    if isinstance(given, str) and given.strip().lower() == FROM_FILE:
+        return FROM_FILE
+    return by_axis(given, _lengths, where)
+
+
+def _lengths(given: Any, where: str) -> CellLengths:
+    """Read the length of every cell along an axis, or a list of the length of each."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(_length(length, where) for length in given)
+    return _length(given, where)
+
+
 def _length(given: Any, where: str) -> float:
-    if not 1e-30 <= (length := to_float(parse_number(str(given), where))) <= 1e30:
+    length = 0.0 if str(given).isalpha() else to_float(parse_number(str(given), where))
+    if not is_length(length):
         raise InputError(
             f"{where}: cannot use {quoted(given)}; give a positive length for each axis, from "
-            "1e-30 to 1e30, as in 25,2.5"
+            f"1e-30 to 1e30, as in 25,2.5, or the word {FROM_FILE}"
         )
     return length
 
@@ -250,9 +279,9 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "column": lambda given, where: (
         ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
     ),
-    "rows": _rows,
+    "rows": read_stretch,
     "shape": lambda given, where: by_axis(given, _side, where),
-    "cell_size": lambda given, where: by_axis(given, _length, where),
+    "cell_size": _cell_size,
     "layout": lambda given, where: one_of(given, where, ("list", "table", "field")),
     "slice": _slice,
     "phases": _phases,
@@ -260,4 +289,5 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "log_base": _log_base,
     "dtype": _dtype,
     "fill": _fill,
+    "crop": read_crop,
 }

@@ -2,11 +2,12 @@
 
 import codecs
 import io
+import mmap
 import os
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -39,6 +40,15 @@ class Decoded(NamedTuple):
 
 def is_file(path: str | os.PathLike[str]) -> bool:
     return os.path.isfile(path)  # noqa: PTH113 (pathlib's raises on a name that is too long)
+
+
+def mapped_if_large(path: Path) -> mmap.mmap | None:
+    """Map a file that is too large to load, so that only the parts that are used are read."""
+    with suppress(OSError, ValueError):
+        if path.stat().st_size > MAX_BYTES:  # A pipe has no size, and must be opened only once.
+            with path.open("rb") as file:
+                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return None
 
 
 def load(path: Path) -> bytes:

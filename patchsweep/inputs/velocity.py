@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from flint import fmpq
 
 from patchsweep.errors import InputError, option, quoted
-from patchsweep.inputs.numbers import as_text, parse_number
+from patchsweep.inputs.numbers import as_text, parse_number, shortest_decimal
 from patchsweep.lattice.march import AT_REST
-from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.medium import Medium, check_equal_cells
 from patchsweep.series.power import to_float
 
 MAX_VELOCITIES = 50
@@ -59,13 +59,16 @@ def _span(word: str, source: str) -> list[fmpq]:
     ]
 
 
-def check_speed(velocity: fmpq, kappa: Sequence[fmpq] | None, source: str, where: str = "") -> None:
+def check_speed(
+    velocity: fmpq, kappa: Sequence[fmpq] | None, source: str, where: str = "", h: float = 1
+) -> None:
     """Refuse a velocity at which central differences oscillate. No `kappa` means 1 + eta."""
     limit, where = (2 * min(kappa), where) if kappa else (fmpq(2), " for kappa = 1 + eta")
-    if abs(velocity) >= limit:
+    if abs(velocity) >= (limit := limit / shortest_decimal(h)):
         raise InputError(
             f"{source}: at {to_float(velocity):g} the lattice itself oscillates{where}; choose a "
             f"speed below {to_float(limit):g}, which is twice the least diffusivity"
+            + ("" if h == 1 else " over the cell size")
         )
 
 
@@ -75,7 +78,8 @@ def check_carried(velocity: fmpq, medium: Medium) -> None:
         return
     if not (medium.repeats and medium.is_line):
         raise needs_a_period(option("velocity"), medium.kind if medium.repeats else "sample")
-    check_speed(velocity, medium.exact, option("velocity"))
+    check_equal_cells(medium, option("kappa"), "a velocity")
+    check_speed(velocity, medium.exact, option("velocity"), h=medium.cell_size[0])
 
 
 def needs_a_period(source: str, kind: str) -> InputError:

@@ -104,8 +104,7 @@ def band(medium: Medium, q: Floats, period: Sequence[int]) -> int:
     """
     if (abs(q) * period <= np.pi * (1 + 1e-9)).all():
         return 0
-    sizes = medium.cell_size or (1,)
-    D2 = effective_tensor(medium) / np.outer(sizes, sizes)
+    D2 = effective_tensor(medium) / np.outer(medium.cell_size, medium.cell_size)
     turns = (turn + 2 * np.pi * np.arange(K) / K for turn, K in zip(q, period, strict=True))
     aliases = np.array(list(product(*turns)))
     along, across = 4 * np.sin(aliases / 2) ** 2, np.sin(aliases)

@@ -40,6 +40,7 @@ def effective_tensor(medium: Medium, is_periodic: bool = True) -> Floats:
     >>> effective_tensor(Medium(np.array([[0.0, 3.0]])), is_periodic=False).diagonal().tolist()
     [0.0, 1.5]
     """
+    given, medium = medium, medium.with_equal_cells()
     if medium.is_line:
         return np.array([[medium.size / fsum(1 / medium.values)]])
     scaled, unit = medium, 1.0
@@ -51,7 +52,7 @@ def effective_tensor(medium: Medium, is_periodic: bool = True) -> Floats:
         with progress(f"Solving the {medium.kind}", 100, "parts") as advance:
             if (tensor := solve(scaled, advance)) is not None:
                 return tensor * unit
-    raise RunError(out_of_reach(f"the {medium.kind}'s tensor", medium))
+    raise RunError(out_of_reach(f"the {medium.kind}'s tensor", given))
 
 
 def tensor_microseconds(medium: Medium, shape: tuple[int, ...]) -> int:

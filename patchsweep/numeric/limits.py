@@ -10,9 +10,10 @@ from math import prod, sqrt
 import numpy as np
 
 from patchsweep.errors import InputError, by, option, options
+from patchsweep.inputs.boxes import crop_that_fits
 from patchsweep.lattice.arrays import contrast
 from patchsweep.lattice.definite import bytes_per_point
-from patchsweep.lattice.medium import Medium, check_no_solids
+from patchsweep.lattice.medium import Medium, check_equal_cells, check_no_solids
 from patchsweep.lattice.operator import slowest_rate
 from patchsweep.mends import mends, refusal
 from patchsweep.numeric.job import Initial, Job, Schedule
@@ -67,19 +68,21 @@ def check_medium(scheme: Scheme) -> None:
     """Raise InputError if the values in the domain are past a limit."""
     medium, source = scheme.used_medium, scheme.source
     check_no_solids(medium, source, "a spectrum or a run")
+    check_equal_cells(scheme.medium, source, "a spectrum or a run")
     if medium.repeats and medium.size > (limit := MAX_PERIOD if medium.is_line else MAX_CELLS):
-        mend = "give a part of the field, or the whole to `patchsweep closure`"
+        mend = "the whole to `patchsweep closure`"
         if medium.is_line:
-            mend = f"give values that do not repeat with {option('sample')}"
+            mend = f"values that do not repeat with {option('sample')}"
         raise InputError(
-            f"{source}: a period of {medium.size:,} values is past the limit of {limit:,}; {mend}"
+            f"{source}: a period of {by(medium.shape)} values is past the limit of {limit:,}; take "
+            f"a part with {options(crop=crop_that_fits(medium.shape, limit))}, or give {mend}"
         )
     with np.errstate(all="ignore"):
         bonds = medium.bonds
     if not 1 / _LARGEST_BOND < np.min(bonds) <= np.max(bonds) < _LARGEST_BOND:
         raise InputError(f"{source}: these rates are out of range; give the values in other units")
     if contrast(bonds) > (most := MAX_LINE_CONTRAST if scheme.line_modes else MAX_CONTRAST):
-        sizes = medium.cell_size or (1,)
+        sizes = medium.cell_size
         share = 1.1 * (max(sizes) / min(sizes)) ** 2 / most
         floor = float(f"{share * medium.extremes[1]:.2g}")
         mend = options(floor=floor) if share < 1 else f"a squarer {option('cell_size')}"

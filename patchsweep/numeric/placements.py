@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from patchsweep.errors import by, counted
 from patchsweep.lattice.arrays import Floats, one_thread
-from patchsweep.lattice.medium import Medium, components_of
+from patchsweep.lattice.medium import Medium, check_equal_cells, components_of
 from patchsweep.lattice.tensor import effective_tensor, tensor_microseconds
 from patchsweep.patches.geometry import MAX_FIELD_WIDTH, MAX_WIDTH, Geometry, Patch
 from patchsweep.patches.routes import Windows
@@ -143,6 +143,7 @@ class LinePlacements(Placements):
 
     def check_coupling(self, kind: type[Geometry], source: str) -> None:
         kind.line_closures()
+        check_equal_cells(self.medium, source, "patches on a line")
 
     def positions(self, width: int) -> int:
         return self.medium.size - width + 2
@@ -165,14 +166,15 @@ class LinePlacements(Placements):
 
     def measure(self, patches: Sequence[Patch], chosen: range, count: int) -> list[list[Moments]]:
         parts: dict[Patch, list[Moments]] = {patch: [] for patch in patches}
-        solvers = []
+        solvers, [h] = [], self.medium.cell_size
         for kind, group in groupby(patches, lambda patch: type(patch[0])):
             alike = list(group)
             solvers.append((alike, kind.line_closures().placed_solver(alike)))
         for windows in self._windows(patches[0][0].width, chosen, count):
             for alike, solve in solvers:
-                for patch, closure in zip(alike, solve(windows), strict=True):
-                    parts[patch].append(Moments.of(*closure))
+                for patch, (D2, D1) in zip(alike, solve(windows), strict=True):
+                    moments = Moments.of(D2, D1)  # That D1 is for cells of unit length.
+                    parts[patch].append(moments._replace(drift=moments.drift / h**2))
         return [[Moments.pooled(parts[patch])] for patch in patches]
 
     def _windows(self, width: int, chosen: range, count: int) -> Iterator[Windows]:

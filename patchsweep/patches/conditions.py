@@ -131,7 +131,7 @@ class ConditionOperator(PatchOperator):
             # half-differences carry the means, and those of the means carry the half-differences.
             halves = np.arange(net.shape[0]).reshape(self.patches, 2, -1)
             mean_rise = mean_rise[halves[:, ::-1].ravel()]
-        return csr_array(net - self.scheme.velocity * mean_rise)
+        return csr_array(net - self.scheme.cell_velocity * mean_rise)
 
     @cached_property
     def local_rises(self) -> Sparse:

@@ -41,6 +41,11 @@ class SchemeLayout:
     #: Towards larger x, on a periodic line.
     velocity: float = 0.0
 
+    @property
+    def cell_velocity(self) -> float:
+        """The velocity in cells, as the stencil takes it."""
+        return self.velocity / self.medium.cell_size[0]
+
     @cached_property
     def axes(self) -> list[Axis]:
         shared = self.geometry.reach, self.cutoff, self.gamma

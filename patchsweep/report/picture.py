@@ -16,7 +16,7 @@ _MOST_CELLS = 256
 
 
 class Sketch(NamedTuple):
-    """A medium as a figure knows it. A line has no cell size and no pictures."""
+    """A medium as a figure knows it. A line has no pictures."""
 
     shape: tuple[int, ...]
     cell_size: tuple[float, ...]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from patchsweep.couplings import USUAL_FOR_VOLUMES, USUAL_PAST_A_LINE
+from patchsweep.couplings import USUAL_COUPLING, USUAL_PAST_A_LINE, usual_for_one_patch
 from patchsweep.errors import InputError, log, option, quoted
 from patchsweep.inputs.velocity import needs_a_period
 from patchsweep.progress import duration, note
@@ -86,9 +86,10 @@ def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> N
         )
     if "coupling" in settings.given or not samples:
         return
-    dimensions = max(medium.sample.dimensions for medium in samples)
-    if dimensions == 3 or (dimensions == 2 and settings.patches):
-        usual = USUAL_PAST_A_LINE if settings.patches else USUAL_FOR_VOLUMES
+    media = [medium.sample for medium in samples]
+    is_in_place = settings.patches and not all(medium.is_line for medium in media)
+    usual = USUAL_PAST_A_LINE if is_in_place else usual_for_one_patch(*media)
+    if usual != USUAL_COUPLING:
         settings.given["coupling"] = Given(usual, option("coupling"))
 
 

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from patchsweep.errors import InputError, log, option, quoted, suggestion
 from patchsweep.inputs.reading import READING_OPTIONS, Reading, Values
+from patchsweep.lattice.medium import Medium
 from patchsweep.studies.definition import HEADINGS, Sweep, resolve
 from patchsweep.studies.settings import DEFAULTS, Given, NamedMedium, Settings
 
@@ -61,9 +62,10 @@ def media_of_options(
     """
 
     def named(media: Sequence[Values], keyword: str) -> Iterator[NamedMedium]:
-        stems = [Path(str(given)).stem if names_a_file(given) else keyword for given in media]
-        for stem, given in zip(stems, media, strict=True):
-            name = stem if stems.count(stem) == 1 and stem.strip() else str(given)
+        stems = [_stem(given, keyword) for given in media]
+        for number, (stem, given) in enumerate(zip(stems, media, strict=True), 1):
+            in_full = f"{stem} ({number})" if isinstance(given, Medium) else str(given)
+            name = stem if stems.count(stem) == 1 and stem.strip() else in_full
             is_read = names_a_file(given) or not has_file
             for key in () if is_read else sorted(reading.keys() & {"floor", "log_base", "phases"}):
                 log.warning(
@@ -74,6 +76,12 @@ def media_of_options(
 
     has_file = any(map(names_a_file, [*kappas, *samples]))
     return {"materials": list(named(kappas, "kappa")), "samples": list(named(samples, "sample"))}
+
+
+def _stem(given: Values, keyword: str) -> str:
+    if isinstance(given, Medium):
+        return given.name or keyword
+    return Path(str(given)).stem if names_a_file(given) else keyword
 
 
 def _document(path: Path) -> dict[str, Any]:

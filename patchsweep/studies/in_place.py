@@ -16,7 +16,8 @@ from math import prod
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from patchsweep.errors import InputError, RunError, counted, log, option, options, quoted
-from patchsweep.lattice.medium import Medium
+from patchsweep.inputs.boxes import crop_that_fits
+from patchsweep.lattice.medium import Medium, check_equal_cells
 from patchsweep.patches.geometry import MAX_PATCHES, Patch
 from patchsweep.progress import progress
 from patchsweep.report.folder import table_mark
@@ -194,6 +195,7 @@ class InPlaceStudy(TabulatedStudy):
         """Put the patches of a sample's study in place, at each count and cutoff that fits."""
         solver = InPlaceSolver(placed.sample.medium, placed.solver.digest)
         grid, source = placed.grid, f"sample {quoted(placed.name)}"
+        check_equal_cells(solver.sample, source, "patches in place")
         if (total := len(grid) * len(settings.patches) * len(settings.cutoffs)) > MAX_CASES:
             raise InputError(
                 f"{source} has {total:,} cases in place, past the limit of {MAX_CASES:,}; narrow "
@@ -275,12 +277,13 @@ class InPlaceStudy(TabulatedStudy):
 def _check_limits(scheme: Scheme, is_first: bool) -> None:
     """Refuse a case that is past a limit. The first of a domain has its medium checked too."""
     from patchsweep.numeric.job import Job, Schedule
-    from patchsweep.numeric.limits import check_job, is_allowed, lattice_problems
+    from patchsweep.numeric.limits import MAX_LATTICE, check_job, is_allowed, lattice_problems
 
     for problem in lattice_problems(scheme.lengths):
+        crop = crop_that_fits(scheme.lengths, MAX_LATTICE[len(scheme.lengths)])
         raise InputError(
-            f"{problem}; take a part of it with {option('rows')}, or run the patches alone with "
-            "`patchsweep simulate --no-lattice`"
+            f"{problem}; take a part of it with {options(crop=crop)}, or run the patches alone "
+            "with `patchsweep simulate --no-lattice`"
         )
     # The time is not yet known, and the work of diffusion does not depend on it.
     job = Job(scheme, Schedule(sys.float_info.min, TRIAL_FRAMES), has_lattice=False)

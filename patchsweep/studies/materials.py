@@ -11,10 +11,11 @@ from typing import Any, Self, cast
 
 from flint import fmpq
 
-from patchsweep.errors import InputError, option, quoted
+from patchsweep.errors import InputError, option, options, quoted
 from patchsweep.exact.material import material_closures
 from patchsweep.inputs.velocity import check_speed, needs_a_period
 from patchsweep.lattice.march import AT_REST
+from patchsweep.lattice.medium import check_equal_cells
 from patchsweep.patches.exact_geometry import with_series
 from patchsweep.patches.geometry import Patch, check_period
 from patchsweep.progress import progress
@@ -94,6 +95,12 @@ class Material(PeriodicStudy):
             if velocities:
                 raise needs_a_period(settings["velocity"].source, period.kind)
             raise InputError(f"{source}: these values are a {period.kind}, not a line; {mend}")
+        check_equal_cells(period, source, "patches on a line")
+        if velocities and period.stated_lengths:
+            raise InputError(
+                f"{source}: the velocities of a sweep are for cells of unit length; give "
+                f"{options(cell_size=1)}, and multiply them by {period.cell_size[0]:g}"
+            )
         check_period(K := len(kappa := period.exact), source)
         width, where = grid.widths[-1] | 1, f" on the material {quoted(medium.name)}"
         for velocity, (kind, ensemble) in product(velocities or [AT_REST], grid.setups):

@@ -124,7 +124,7 @@ class SampleSolver(Solver):
     @cached_property
     def digest(self) -> str:
         medium = self.sample.medium
-        digest = sha256(repr((medium.shape[::-1], medium.cell_size)).encode())
+        digest = sha256(repr((medium.shape[::-1], medium.stated_lengths)).encode())
         for kappa in medium.arrays:
             digest.update(kappa.astype("<f8", order="C", copy=False).data)
         return digest.hexdigest()
@@ -273,7 +273,7 @@ class SampleStudy(TabulatedStudy):
 
     def entry(self, data: Path | None) -> dict[str, dict[str, Any]]:
         medium = self.sample.medium
-        size = list(medium.cell_size)
+        size = [list(each) if isinstance(each, tuple) else each for each in medium.stated_lengths]
         fields: dict[str, Any]
         if data is None:
             fields = {"shape": list(medium.shape), "sha256": self.solver.digest}

@@ -102,7 +102,7 @@ def test_the_callers_array_is_neither_changed_nor_shared():
         (np.empty(0), {}, "holds no values"),
         ("1,2", {"colum": 2}, "unknown keyword 'colum'; did you mean column?"),
         ([1, 2], {"column": 2}, "--column has no meaning"),
-        ("1,2", {"cell_size": 2}, "--cell-size is for a field"),
+        ("1,2", {"cell_size": "2,3"}, "--cell-size is for a field"),
         ("1,2", {"layout": "field"}, "--layout is for a field"),
         ("1,2", {"slice": "z=1"}, "--slice has no meaning"),
         ("1,2", {"layout": "lst"}, "did you mean list?"),

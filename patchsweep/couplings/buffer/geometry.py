@@ -20,7 +20,7 @@ from flint import fmpq
 from patchsweep.couplings.buffer.weights import bond_weights
 from patchsweep.errors import InputError, option, options
 from patchsweep.lattice.march import Form, March, PeriodicMarch
-from patchsweep.lattice.medium import Medium, check_no_solids
+from patchsweep.lattice.medium import Medium, check_equal_cells, check_no_solids
 from patchsweep.patches.ensemble import Ensemble, Group
 from patchsweep.patches.exact_geometry import ExactGeometry, FormulaStage
 from patchsweep.patches.shape import Kind
@@ -149,6 +149,7 @@ class Buffered(ExactGeometry):
                 f"{edges}, or take a plane of it with {option('slice')}"
             )
         check_no_solids(medium, source, "buffers", f", or choose {edges}")
+        check_equal_cells(medium, source, "buffers", f", or choose {edges}")
 
     @classmethod
     def field_closures(cls, field: Medium) -> FieldClosures:

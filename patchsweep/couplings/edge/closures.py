@@ -7,7 +7,7 @@ import numpy as np
 from patchsweep.errors import InputError, option
 from patchsweep.inputs.request import MAX_VALUES
 from patchsweep.lattice.arrays import Floats, Integers
-from patchsweep.lattice.medium import Medium, at
+from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.routes import PatchTensors, PlacedSolver
@@ -41,6 +41,5 @@ def on_field(field: Medium, geometry: PatchShape, ensemble: Ensemble) -> PatchTe
                 f"{option('width')}: on a {field.kind} a patch of width {geometry.width:,} is past "
                 f"the limit of {MAX_VALUES:,} cells; choose a narrower one"
             )
-        ring = geometry.footprint(ensemble)[:-2]
-        field = field.mapped(lambda kappa: at(kappa, np.ix_(*[ring] * kappa.ndim)[::-1]))
+        field = field.rearranged(geometry.footprint(ensemble)[:-2])
     return PatchTensors(np.zeros(field.dimensions), effective_tensor(field))

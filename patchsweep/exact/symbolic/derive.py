@@ -41,7 +41,10 @@ class Request:
     eta_order: int | None = None
     cutoff: int | None = None
     fields: bool = False
+    #: In cells, for time in units of h squared.
     velocity: fmpq = AT_REST
+    #: The lattice spacing, which sets those units and is no part of any formula.
+    h: float = 1.0
 
     @property
     def drifts(self) -> bool:

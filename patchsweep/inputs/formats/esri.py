@@ -26,7 +26,7 @@ def read_esri(text: str, origin: str, request: Request) -> Found | None:
     nx, ny = stated["ncols"], stated["nrows"]
     if not all(side >= 1 and side.is_integer() for side in (nx, ny)):
         raise InputError(f"{origin}: ncols and nrows must be whole numbers; correct them")
-    request.check_count(int(nx) * int(ny), origin)
+    request.check_count(int(nx) * int(ny), origin, shape=(int(nx), int(ny)))
     # ArcGIS writes decimal commas in some countries, and never commas between values.
     found = Record(text.replace(",", "."), origin, header.end(), len(text)).numbers(request)
     if found.values.size != nx * ny:

@@ -51,7 +51,7 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
     if not shape:
         return found
     sizes = to_doubles(_cell_sizes(head, is_extended=extended is not None)).tolist()
-    spacing = tuple(reversed([*sizes, math.nan][:3])) if len(sizes) in (2, 3) else None
+    spacing = tuple(reversed([*sizes, math.nan][: len(shape)])) if len(sizes) in (2, 3) else None
     return found.part(lambda cells: cells.reshape(shape), spacing=spacing)
 
 

@@ -13,6 +13,7 @@ from patchsweep.inputs.request import Request
 from patchsweep.inputs.text import check_size
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import Unread, from_variables
+from patchsweep.lattice.lengths import ROUNDED_POSITIONS, CellLengths, simplest
 
 
 def is_hdf5(data: bytes) -> bool:
@@ -81,18 +82,36 @@ def _as_declared(found: Found, attributes: Any) -> Found:
 
 def _by_dimensions(found: Found, dimensions: Any) -> Found:
     """Put axes that are named x, y and z in our order, and take their steps as the cell's size."""
-    names, steps = [], []
-    for dimension in dimensions:
-        scale = dimension[0] if len(dimension) else None
-        names.append((dimension.label or getattr(scale, "name", "")).rpartition("/")[2].lower())
-        if scale is not None and _holds_numbers(scale) and 1 < scale.size < 10**6:
-            steps.append(float(np.ptp(scale[()])) / (scale.size - 1))
-        else:
-            steps.append(np.nan)
+    scales = [dimension[0] if len(dimension) else None for dimension in dimensions]
+    names = [
+        (dimension.label or getattr(scale, "name", "")).rpartition("/")[2].lower()
+        for dimension, scale in zip(dimensions, scales, strict=True)
+    ]
     order = list(range(len(names)))
     if set(names) <= set("xyz"):
         order.sort(key=names.__getitem__, reverse=True)
-    spacing = found.spacing or steps
+    # Degrees beside metres, or days, say nothing of a cell's shape.
+    units = {
+        str(np.ravel(x.attrs["units"])[0])
+        for x in scales
+        if x and "units" in x.attrs and x.size > 1
+    }
+    spacing = found.spacing or [_steps(scale) if len(units) < 2 else np.nan for scale in scales]
     return found.part(
         lambda cells: cells.transpose(order), spacing=tuple(spacing[i] for i in order)
     )
+
+
+def _steps(scale: Any) -> CellLengths:
+    """Measure the cells of an axis from their centres, with each face midway between two."""
+    if scale is None or not _holds_numbers(scale) or not 1 < scale.size < 10**6:
+        return np.nan
+    centres = np.ravel(scale[()]).astype(float)
+    steps = np.gradient(centres)
+    if not ((steps > 0).all() or (steps < 0).all()):
+        return np.nan
+    # Large coordinates in single precision are coarser than any file's own rounding.
+    epsilon = np.finfo(scale.dtype).eps if scale.dtype.kind == "f" else 0
+    rounding = max(ROUNDED_POSITIONS, 2 * epsilon * abs(centres).max() / abs(steps).max())
+    lengths = simplest(tuple(abs(steps)), rounding)
+    return lengths if isinstance(lengths, tuple) else float(np.ptp(centres)) / (scale.size - 1)

@@ -8,6 +8,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from math import isclose, nan
 from typing import Any
 
 from patchsweep.errors import InputError, log, silenced
@@ -54,7 +55,16 @@ def read_las(text: str, origin: str, request: Request) -> Found | None:
     _warn_if_cut_short(found, log_file)
     null = float(to_doubles([_item(log_file.well, "NULL").replace(",", ".")])[0])
     name = titles[chosen] if is_logarithm(units[chosen]) else names[chosen]
-    return replace(found, name=name, noun="curve", null=null, is_well_log=True)
+    spacing = (_step(found, log_file),)
+    return replace(found, name=name, noun="curve", null=null, is_well_log=True, spacing=spacing)
+
+
+def _step(found: Found, header: Any) -> float:
+    """Return the header's STEP, or NaN if the depths do not bear it out. A STEP of 0 is uneven."""
+    [step] = abs(to_doubles([_item(header.well, "STEP").replace(",", ".")])).tolist()
+    spans = ((abs(float(x[-1]) - float(x[0])), x.size - 1) for x in found.places.values() if x.size)
+    is_kept = all(isclose(span, step * count, rel_tol=0.01) for span, count in spans)
+    return float(step) if step and is_kept else nan
 
 
 def _sections_of_log(header: str, data_title: str) -> str:

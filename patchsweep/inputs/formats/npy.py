@@ -2,6 +2,7 @@
 
 import io
 import math
+from mmap import mmap
 from zipfile import ZipFile
 
 import numpy as np
@@ -11,8 +12,10 @@ from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import from_array, from_variables
 
+_LONGEST_HEADER = 2**16  # numpy itself refuses a far shorter one.
 
-def read_npy(data: bytes, origin: str, request: Request) -> Found:
+
+def read_npy(data: bytes | mmap, origin: str, request: Request) -> Found:
     return from_array(_load(data, origin), origin, request)
 
 
@@ -31,9 +34,9 @@ def read_npz(archive: ZipFile, origin: str, request: Request) -> Found:
     return from_variables(arrays, origin, "array", request)
 
 
-def _load(data: bytes, origin: str) -> Array:
+def _load(data: bytes | mmap, origin: str) -> Array:
     """Read an array as a view of the bytes, so that one plane of a large block needs no copy."""
-    file, npy = io.BytesIO(data), np.lib.format
+    file, npy = io.BytesIO(data[:_LONGEST_HEADER]), np.lib.format
     is_version_1 = npy.read_magic(file)[0] == 1
     read_header = npy.read_array_header_1_0 if is_version_1 else npy.read_array_header_2_0
     shape, is_fortran, dtype = read_header(file)

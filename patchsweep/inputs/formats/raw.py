@@ -1,6 +1,7 @@
 """Raw bytes with no header, as scanners export them. The user gives their shape and their type."""
 
 import math
+from mmap import mmap
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from patchsweep.inputs.values.found import Found
 _USUAL_TYPES = {1: "uint8", 2: "uint16", 4: "float32", 8: "float64"}
 
 
-def read_raw(data: bytes, origin: str, request: Request) -> Found:
+def read_raw(data: bytes | mmap, origin: str, request: Request) -> Found:
     if request.column is not None:
         raise request.unusable("column", f"{origin} is read as raw bytes")
     if request.shape is None:

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 from zipfile import ZipFile
 
 from patchsweep.errors import InputError
@@ -25,6 +25,7 @@ from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.layout import read_table
 from patchsweep.inputs.values.found import Found
 
+Data = TypeVar("Data")
 BinaryReader: TypeAlias = Callable[[bytes, str, Request], Found]
 
 #: Each gives None for text that is not its own.
@@ -40,6 +41,7 @@ _TEXT_READERS = (
     read_free_format,
 )
 
+_NPY, _DAMAGED_NPY = b"\x93NUMPY", ".npy file; save it again with numpy.save"
 _EXPORT = "export the values as CSV or .npy"
 _UNPACK = "unpack it, and give the file inside"
 _AS_XLSX = "save it as an ordinary xlsx workbook, or as CSV"
@@ -84,6 +86,11 @@ def reader_of(path: Path, request: Request) -> Callable[[Request], Found]:
     origin = str(path)
     if os.path.isdir(path):  # noqa: PTH112 (pathlib's raises on a name that is too long)
         return partial(read_folder, path)
+    # These two hold the values just as memory does, and so can be cropped at any size.
+    if (mapped := text.mapped_if_large(path)) and request.dtype:
+        return partial(read_raw, mapped, origin)
+    if mapped and mapped[: len(_NPY)] == _NPY:
+        return partial(_read_binary, read_npy, _DAMAGED_NPY, mapped, origin)
     data = text.load(path)
     if request.dtype:
         return partial(read_raw, data, origin)
@@ -113,8 +120,8 @@ def _read_text(content: str, origin: str, request: Request) -> Found:
 
 def _binary_reader(data: bytes) -> tuple[BinaryReader, str] | None:
     """Choose the reader of a binary format, with what to say if the file is damaged."""
-    if data.startswith(b"\x93NUMPY"):
-        return read_npy, ".npy file; save it again with numpy.save"
+    if data.startswith(_NPY):
+        return read_npy, _DAMAGED_NPY
     if is_hdf5(data):
         return read_hdf5, "HDF5 file; save it again"
     if is_matlab(data):
@@ -127,7 +134,11 @@ def _binary_reader(data: bytes) -> tuple[BinaryReader, str] | None:
 
 
 def _read_binary(
-    read: BinaryReader, kind: str, data: bytes, origin: str, request: Request
+    read: Callable[[Data, str, Request], Found],
+    kind: str,
+    data: Data,
+    origin: str,
+    request: Request,
 ) -> Found:
     with text.blamed_on(origin, kind):
         return read(data, origin, request)

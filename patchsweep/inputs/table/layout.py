@@ -47,7 +47,7 @@ _HEAD = 10**4
 
 
 def read_table(text: str, origin: str, request: Request) -> Found:
-    is_whole_period = request.is_exact and not (request.rows or request.shape)
+    is_whole_period = request.is_period and not (request.rows or request.shape)
     # Before the slow part; half leaves room for empty lines.
     request.check_count(text.count("\n") // 2, origin, is_whole_period)
     first = _FIRST_ROW.search(text, 0, _HEAD)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from patchsweep.errors import by, counted, joined, quoted
+from patchsweep.errors import counted, joined, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
-from patchsweep.inputs.values.result import shape_text
+from patchsweep.inputs.values.region import shape_text
+from patchsweep.lattice.lengths import lengths_text
 from patchsweep.lattice.medium import AXES, KINDS
 from patchsweep.progress import note
 from patchsweep.series.power import to_float
@@ -20,8 +21,8 @@ def describe(directions: list[Found], request: Request, is_file: bool) -> None:
         note(f"{origin}: raised {counted(int(raised), 'value')} to the floor, {floor:g}")
     if is_file:
         note(_summary(directions, request))
-    if is_file and request.is_medium and (flat := directions[0].flat_axis) in (0, 1):
-        kept = joined(AXES.replace(AXES[flat], ""))
+    if is_file and request.is_medium and (axes := directions[0].axes) in ([0, 2], [1, 2]):
+        kept = joined(AXES[axis] for axis in axes)
         note(f"The plane lies along the grid's {kept}, which are called x and y here.")
     if request.slice and request.is_medium:
         note(
@@ -38,17 +39,22 @@ def _summary(directions: list[Found], request: Request) -> str:
     source = [found.origin, *([f"{found.noun} {joined(names)}"] if found.name else [])]
     if request.slice:
         source.append("plane {}={}".format(*request.slice))
-    if (request.rows or found.skipped) and request.shape is None:
-        source.append(f"rows {found.skipped + 1}..{found.skipped + len(values)}")
+    if request.crop:
+        source.append(f"cropped to {','.join(map(str, request.crop))}")
+    elif (request.rows or found.skipped[0]) and request.shape is None:
+        source.append(f"rows {found.skipped[0] + 1}..{found.skipped[0] + len(values)}")
     ends = f"first {float(values.flat[0]):.10g}, last {float(values.flat[-1]):.10g}"
     if values.dtype == np.float32:
         ends = f"first {found.text(0)}, last {found.text(values.size - 1)}"
+    sizes = lengths_text(
+        found.spacing[::-1] if request.is_medium and found.spacing else [1] * values.ndim
+    )
     if values.ndim == 1:
-        return f"Read {counted(values.size, 'value')} from {', '.join(source)}: {ends}"
-    sizes = request.cell_sizes(values.ndim, found.flat_axis)
+        each = "" if sizes == "1" else f", each {sizes} long,"
+        return f"Read {counted(values.size, 'value')}{each} from {', '.join(source)}: {ends}"
     least, most = min(x.values.min() for x in directions), max(x.values.max() for x in directions)
     return (
         f"Read a {KINDS[values.ndim]} of {shape_text(values.shape)} cells ({values.size:,} "
-        f"values), each {by(sizes)}, from {', '.join(source)}: {ends}, "
+        f"values), each {sizes}, from {', '.join(source)}: {ends}, "
         f"least {least:.6g}, greatest {most:.6g}"
     )

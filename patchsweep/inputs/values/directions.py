@@ -9,7 +9,8 @@ import numpy as np
 from patchsweep.errors import InputError, joined, log, warnings_held
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
-from patchsweep.inputs.values.result import prepared, shape_text, without_spare_axes
+from patchsweep.inputs.values.region import select_region, shape_text, without_spare_axes
+from patchsweep.inputs.values.result import prepared
 from patchsweep.lattice.medium import AXES, KINDS
 
 
@@ -89,6 +90,9 @@ def _for_each_axis(listed: list[Found], request: Request, is_file: bool) -> list
             f"{first.origin}: {names} are two directions, but the values form a "
             f"{KINDS[len(axes)]}; give {request.option('column')} one name, or one for each axis"
         )
+    if request.crop:  # It may leave one cell along an axis, which is then dropped.
+        kept = select_region(first, request).axes
+        listed = [x for axis, x in zip(axes, listed, strict=True) if axis in kept] or listed[:1]
     if all(_are_alike(found, listed[0]) for found in listed[1:]):
         listed = listed[:1]
     with warnings_held():

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from patchsweep.errors import InputError
 from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.request import MAX_EXACT, Request
+from patchsweep.lattice.lengths import CellLengths, lengths_within
 from patchsweep.series.power import to_float
 
 Array: TypeAlias = NDArray[Any]
@@ -35,8 +36,8 @@ class Found:
     noun: str = "column"
     #: Other columns that say where each value was measured.
     places: Mapping[str, Array] = field(default_factory=dict)
-    #: How many values or rows were left out before the first.
-    skipped: int = 0
+    #: How many cells were left out before the first, along each axis of `values`, if any were.
+    corner: tuple[int, ...] = ()
     #: The number that the file declares to mean "no value".
     null: float | None = None
     #: What a NaN stands for, if it is not simply missing.
@@ -45,15 +46,25 @@ class Found:
     #: "grey level", "label" or "colour", if the values are such and need to be given diffusivities.
     levels: str | None = None
     #: The lengths of a cell along the axes of `values`, if the file gives them.
-    spacing: tuple[float, ...] | None = None
-    #: Which of x, y and z, from 0, was dropped to make a plane of a volume.
-    flat_axis: int | None = None
+    spacing: tuple[CellLengths, ...] | None = None
+    #: Which of the grid's x, y and z, from 0, were dropped to make a plane or a line of it.
+    dropped: tuple[int, ...] = ()
     #: The values along x, y and z, if the file has its own for each.
     directions: tuple["Found", ...] = ()
     #: The diffusivity of the cells that are inactive or filled in, and NaN in the others.
     preset: Array | None = None
     #: The values before a floor raised some of them.
     unfloored: Array | None = None
+
+    @property
+    def skipped(self) -> tuple[int, ...]:
+        """The corner, with a zero for each axis if nothing was left out."""
+        return self.corner or (0,) * self.values.ndim
+
+    @property
+    def axes(self) -> list[int]:
+        """Which of the grid's x, y and z, from 0, are left."""
+        return sorted({*range(self.values.ndim + len(self.dropped))} - {*self.dropped})
 
     def part(self, take: Callable[[Array], Array], **changes: Any) -> "Found":
         """The same selection from the values and from all that runs beside them."""
@@ -63,9 +74,17 @@ class Found:
             texts=None if self.texts is None else take(self.texts),
             lines=None if self.lines is None else take(self.lines),
             preset=None if self.preset is None else take(self.preset),
+            unfloored=None if self.unfloored is None else take(self.unfloored),
             places={name: take(column) for name, column in self.places.items()},
             **changes,
         )
+
+    def within(self, box: Sequence[slice]) -> "Found":
+        """Take a stretch along each of the first few axes of the values."""
+        box = (*box, *[slice(0, None)] * (self.values.ndim - len(box)))
+        corner = tuple(before + s.start for before, s in zip(self.skipped, box, strict=True))
+        spacing = self.spacing and tuple(map(lengths_within, self.spacing, box))
+        return self.part(lambda cells: cells[box], corner=corner, spacing=spacing)
 
     def written(self, index: int) -> str | None:
         text: str | None = None if self.texts is None else self.texts.flat[index]
@@ -78,11 +97,10 @@ class Found:
 
     def place(self, index: int) -> str:
         """Say where a value is, in the file's own counting from 1."""
+        numbers = np.add(np.unravel_index(index, self.values.shape), self.skipped)[::-1] + 1
         if self.values.ndim == 1:
-            return f"value {self.skipped + index + 1:,}"
-        slowest, *others = np.unravel_index(index, self.values.shape)
-        place = zip("xyz", [*reversed(others), self.skipped + slowest], strict=False)
-        return "the cell at " + ", ".join(f"{axis} = {number + 1}" for axis, number in place)
+            return f"value {numbers[0]:,}"
+        return "the cell at " + ", ".join(map("{} = {}".format, "xyz", numbers))
 
     def at(self, index: int) -> str:
         if self.lines is None:

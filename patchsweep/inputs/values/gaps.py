@@ -46,8 +46,7 @@ def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
                 f"{found.origin}: trimmed {counted(start, 'null')} from the start of the curve and "
                 f"{len(gaps) - stop:,} from its end"
             )
-            found = found.part(lambda cells: cells[start:stop])
-            found, gaps = replace(found, skipped=found.skipped + start), gaps[start:stop]
+            found, gaps = found.within([slice(start, stop)]), gaps[start:stop]
     if request.fill is not None and gaps.ndim == 1:
         raise request.unusable("fill", "the values form a line")
     if request.fill is not None and not gaps.all():
@@ -135,10 +134,9 @@ def longest_stretch(found: Found, is_bad: Array, request: Request) -> str:
     # With a shape, the rows of a list are counted before it is laid out.
     if not (request.is_medium and len(edges)) or request.shape:
         return ""
-    start, stop = edges[np.argmax(edges[:, 1] - edges[:, 0])] + found.skipped
+    if request.crop and (found.values.ndim > 1 or found.dropped):  # It has other axes to name.
+        return ""
+    start, stop = edges[np.argmax(edges[:, 1] - edges[:, 0])] + found.skipped[0]
     count = counted(stop - start, ("value", "row", "plane")[found.values.ndim - 1])
-    return (
-        f"{count}, with {request.option('rows', f'{start + 1}..{stop}')}"
-        if stop > start + 1
-        else ""
-    )
+    stretch = request.option("crop" if request.crop else "rows", f"{start + 1}..{stop}")
+    return f"{count}, with {stretch}" if stop > start + 1 else ""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import from_array, from_variables
 from patchsweep.inputs.values.places import is_place
+from patchsweep.lattice.medium import AXES, Medium
 
 
 def from_object(given: Any, request: Request) -> Found:
@@ -30,6 +31,27 @@ def from_object(given: Any, request: Request) -> Found:
         name = getattr(given, "name", None)
         return replace(found, name=name if isinstance(name, str) else "", places=_index(given))
     return found
+
+
+def from_medium(medium: Medium, request: Request) -> Found:
+    """Take a medium that has been read, so that further options can act on it as on a file."""
+    if request.column is not None:
+        raise request.unusable("column", "a Medium has no columns")
+    if medium.written is not None:
+        return replace(from_array(medium.written, request.source, request), spacing=medium.lengths)
+    is_converted = request.phases or request.log_base
+    bare = None if is_converted else medium.unfloored
+    each = [
+        Found(
+            request.source,
+            cast(Array, cells),  # A crop comes first, and asks only for its own box.
+            name=AXES[axis],
+            spacing=medium.lengths[::-1],
+            unfloored=bare.along(axis) if bare else None,
+        )
+        for axis, cells in enumerate(medium.cells or medium.arrays)
+    ]
+    return replace(each[0], directions=tuple(each)) if len(each) > 1 else each[0]
 
 
 def as_array(given: Any, origin: str) -> Array:

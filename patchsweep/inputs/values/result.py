@@ -1,6 +1,5 @@
 """The last step: the part that was asked for, as values that a solver can use."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,20 +8,22 @@ from numpy.typing import NDArray
 
 from patchsweep.errors import InputError, counted, log, quoted
 from patchsweep.inputs.numbers import FLOAT_RANGE, OUT_OF_RANGE, parse_number
-from patchsweep.inputs.request import Request
-from patchsweep.inputs.values.found import Found
+from patchsweep.inputs.request import MAX_EXACT, Request
+from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.gaps import longest_stretch, without_gaps
 from patchsweep.inputs.values.places import warn_of_places
+from patchsweep.inputs.values.region import select_region, shape_text
 from patchsweep.inputs.values.scale import as_diffusivities, is_logarithm
+from patchsweep.inputs.values.sizes import cell_lengths
 from patchsweep.lattice.medium import KINDS
 from patchsweep.progress import progress
 
-#: Files round the sides of their cells, so those within this ratio are equal.
-_NEARLY_SQUARE = 1.002
-
 
 def prepared(found: Found, request: Request, is_file: bool) -> Found:
-    found = without_gaps(select_region(found, request), request, is_file)
+    found = select_region(found, request)
+    if request.is_medium:
+        found = replace(found, spacing=cell_lengths(found, request)[::-1])
+    found = without_gaps(found, request, is_file)
     if request.is_medium:
         found = as_diffusivities(found, request)
         _check_positive(found, request, is_file)
@@ -38,7 +39,7 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
 
 
 def as_fractions(found: Found, request: Request) -> tuple[fmpq, ...]:
-    request.check_count(found.values.size, found.origin, is_period=True)
+    request.check_shape(found.values.shape, found.origin, is_period=True)
     fractions = []
     with progress(f"Reading {found.origin}"):
         try:
@@ -49,10 +50,21 @@ def as_fractions(found: Found, request: Request) -> tuple[fmpq, ...]:
     return tuple(fractions)
 
 
+def as_written(found: Found) -> Array | None:
+    """Copy a line's values, as text where they have it, unless it is too long to be exact."""
+    if found.values.size > MAX_EXACT:
+        return None
+    if found.texts is None:
+        return found.values.copy()
+    return np.where(np.equal(found.texts, np.array(None)), found.values, found.texts)
+
+
 def as_doubles(found: Found) -> NDArray[np.float64]:
     with np.errstate(over="ignore"):
         doubles = np.add(found.values, 0.0, dtype=float, order="C")  # This turns -0 into 0.
-    is_outside = (doubles < FLOAT_RANGE[0]) & (doubles != 0) | (doubles > FLOAT_RANGE[1])
+    # A line has no solids, so a zero in it was too small for a double.
+    is_small = (doubles < FLOAT_RANGE[0]) & ((doubles != 0) | (doubles.ndim == 1))
+    is_outside = is_small | (doubles > FLOAT_RANGE[1])
     if is_outside.any():
         index = int(np.argmax(is_outside))
         parse_number(found.text(index), found.at(index))  # Infinity has a message of its own.
@@ -96,120 +108,3 @@ def _check_positive(found: Found, request: Request, is_file: bool) -> None:
 
 def _may_be_header(found: Found) -> bool:
     return found.lines is not None and found.lines[0] == 1 and not found.name
-
-
-def select_region(found: Found, request: Request) -> Found:
-    if found.values.size == 0:
-        raise InputError(f"{found.origin} holds no values; give at least two")
-    if request.layout == "list" or (request.slice is None and len(_long(found.values.shape)) < 2):
-        is_flat = request.layout != "field" or found.values.ndim != 2
-        found = found.part(np.ravel, spacing=None) if is_flat else found
-    is_list = found.values.ndim == 1
-    if is_list:
-        found = _rows(found, request)
-    if request.shape is not None:
-        found = _shaped(found, request.shape, request)
-    found = _plane(found, request)
-    if not is_list:
-        found = _rows(found, request)
-    request.check_count(found.values.size, found.origin)
-    if found.values.ndim > 1:
-        _warn_of_cell_size(found, request)
-    elif request.cell_size or request.layout == "field":
-        key = "cell_size" if request.cell_size else "layout"
-        raise InputError(
-            f"{found.origin}: {request.option(key)} is for a field, but the values form a line; "
-            f"give {request.option('shape', 'NX,NY')} too, or leave it out"
-        )
-    return found
-
-
-def shape_text(shape: tuple[int, ...]) -> str:
-    """An array's shape in the users' order, x first."""
-    return " by ".join(map(str, reversed(shape)))
-
-
-def _long(shape: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(length for length in shape if length > 1)
-
-
-def _rows(found: Found, request: Request) -> Found:
-    if request.rows is None:
-        return found
-    count = len(found.values)
-    first, last = request.rows[0], request.rows[1] or count
-    if max(first, last) > count:
-        held = counted(count, "value" if found.values.ndim == 1 else "row")
-        raise InputError(
-            f"{found.origin} holds {held}, but {request.option('rows')} reaches "
-            f"{max(first, last):,}; stay within 1..{count}"
-        )
-    return found.part(lambda cells: cells[first - 1 : last], skipped=first - 1)
-
-
-def _shaped(found: Found, asked: tuple[int, ...], request: Request) -> Found:
-    shape, own = asked[::-1], found.values.shape
-    option = request.option("shape", ",".join(map(str, asked)))
-    if len(own) > 1:
-        if request.slice and len(shape) < len(own):
-            raise request.unusable("shape", f"the file gives its own, {shape_text(own)}")
-        if _long(shape) != _long(own):
-            raise InputError(
-                f"{found.origin} is {shape_text(own)} cells, x first, which is "
-                f"{found.values.size:,} values, but {option} asks for {shape_text(shape)}, which "
-                f"is {math.prod(shape):,}; leave it out"
-            )
-        return found
-    if math.prod(shape) != found.values.size:
-        raise InputError(
-            f"{found.origin} holds {counted(found.values.size, 'value')}, but {option} needs "
-            f"{math.prod(shape):,}; correct the shape, or choose the values with "
-            f"{request.option('column')} or {request.option('rows')}"
-        )
-    return found.part(lambda cells: cells.reshape(shape), skipped=0)
-
-
-def without_spare_axes(found: Found) -> Found:
-    """Drop axes of length one, until at most three are left."""
-    while found.values.ndim > 3 and 1 in found.values.shape:
-        found = _at(found, found.values.shape.index(1), 0)
-    return found
-
-
-def _plane(found: Found, request: Request) -> Found:
-    """Take any slice, and drop spare axes. The first of x, y, z that remains is x."""
-    found = without_spare_axes(found)
-    shape = found.values.shape
-    if len(shape) > 3:
-        raise InputError(
-            f"{found.origin} has {len(shape)} dimensions; save a volume or a plane of it"
-        )
-    if request.slice is None:
-        return _at(found, shape.index(1), 0) if len(shape) == 3 and 1 in shape else found
-    if len(shape) < 3:
-        raise request.unusable("slice", "the values are not three-dimensional")
-    name, plane = request.slice
-    axis = "zyx".index(name)
-    if plane > shape[axis]:
-        raise InputError(
-            f"{found.origin} is {shape_text(shape)} cells, so it has no plane {name}={plane}; give "
-            f"{request.option('slice')} one from {name}=1 to {name}={shape[axis]}"
-        )
-    found = _at(found, axis, plane - 1)
-    return found.part(np.ravel) if 1 in found.values.shape else found
-
-
-def _at(found: Found, axis: int, index: int) -> Found:
-    spacing = found.spacing and found.spacing[:axis] + found.spacing[axis + 1 :]
-    plane = found.part(lambda cells: np.moveaxis(cells, axis, 0)[index])
-    return replace(plane, spacing=spacing, flat_axis=2 - axis if plane.values.ndim == 2 else None)
-
-
-def _warn_of_cell_size(found: Found, request: Request) -> None:
-    known = [size for size in found.spacing or () if 0 < size < math.inf]
-    if known and request.cell_size is None and max(known) > _NEARLY_SQUARE * min(known):
-        sizes = [f"{x:g}" if x in known else "?" for x in reversed(found.spacing or ())]
-        log.warning(
-            f"{found.origin}: its cells are {' by '.join(sizes)}, but are taken as square; give "
-            f"{request.option('cell_size', ','.join(sizes))} to use their size"
-        )

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from patchsweep.errors import InputError, counted, log, quoted
-from patchsweep.inputs.request import Phase, Request
+from patchsweep.inputs.request import MAX_EXACT, Phase, Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.series.power import to_float
 
@@ -42,7 +42,8 @@ def as_diffusivities(found: Found, request: Request) -> Found:
         is_low = (found.values >= 0) & (found.values < np.float64(floor))
         if is_low.any():
             raised = _assigned(found, is_low, floor, str(request.floor), request)
-            found = replace(raised, unfloored=found.values)
+            before = found.values if found.unfloored is None else found.unfloored
+            found = replace(raised, unfloored=before)
     return found
 
 
@@ -69,7 +70,7 @@ def _converted(found: Found, request: Request) -> Found:
 
 def _assigned(found: Found, where: Array, value: float, text: str, request: Request) -> Found:
     texts = None
-    if request.is_exact and found.values.ndim == 1:
+    if request.is_exact and found.values.ndim == 1 and found.values.size <= MAX_EXACT:
         texts = np.array([found.text(i) for i in range(found.values.size)], object)
         texts[where] = text
     return replace(found, values=np.where(where, value, found.values.astype(float)), texts=texts)

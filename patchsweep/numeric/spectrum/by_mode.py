@@ -58,7 +58,9 @@ def of_lattice(scheme: Scheme) -> Array:
     medium, modes = scheme.medium, np.array(scheme.modes)
     if medium.is_line:
         batches = np.array_split(modes[:, 0], -(-len(modes) // max(_BATCH // medium.size**2, 1)))
-        solve = partial(line_eigenvalues, medium.values, scheme.length, velocity=scheme.velocity)
+        solve = partial(
+            line_eigenvalues, medium.bonds[0], scheme.length, velocity=scheme.cell_velocity
+        )
         return np.concatenate(stepwise("Solving the lattice", "steps", solve, batches))
     turns = list(2 * np.pi * modes / scheme.lengths)
     found = stepwise("Solving the lattice", "modes", partial(lattice_mode, medium), turns)

@@ -78,7 +78,7 @@ def of_lattice(medium: Medium, count: int) -> Array:
     with progress("Solving the lattice"):
         if not medium.is_line:
             return _least(Lattice(medium), rate, count, is_symmetric=True)[:count].real
-        inverse = partial(_ring_inverse, medium.values / rate)
+        inverse = partial(_ring_inverse, medium.bonds[0] / rate)
         inverses = dominant(inverse, medium.size, count - 1, is_symmetric=True)
     return np.append(0, rate / inverses[: count - 1].real)
 

@@ -75,7 +75,7 @@ class Spectrum(Eigenvalues):
         """The wavevectors [mode, axis], in the units of the cell size. On a sample they are NaN."""
         medium = self.scheme.medium
         turn = 2 * np.pi if medium.repeats else np.nan
-        return np.asarray(turn * self.modes / self.scheme.lengths / (medium.cell_size or 1))
+        return np.asarray(turn * self.modes / self.scheme.lengths / medium.cell_size)
 
     @property
     def relative_error(self) -> Array:

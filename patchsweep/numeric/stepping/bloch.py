@@ -82,13 +82,14 @@ class _Batch(NamedTuple):
 def _batches(scheme: Scheme, initial: FourierSeries, times: Array) -> Iterator[_Batch]:
     K, periods = scheme.medium.size, scheme.length // scheme.medium.size
     # kappa_1 starts at the patch's left edge.
-    kappa = np.roll(scheme.medium.values, scheme.offsets[0])
+    kappa = np.roll(scheme.medium.bonds[0], scheme.offsets[0])
     excited, amplitudes = _by_alias(initial, K)
     size = max(_BATCH // (K * max(K, len(times), scheme.geometry.width)), 1)
     with progress("Running the lattice", len(excited), "modes") as advance:
         for first in range(0, len(excited), size):
             lowest = excited[first : first + size]
-            values, vectors = bands(kappa, 2 * np.pi * lowest / scheme.length, scheme.velocity)
+            turns = 2 * np.pi * lowest / scheme.length
+            values, vectors = bands(kappa, turns, scheme.cell_velocity)
             values, V = values[:, :, None], np.fft.fft(vectors, axis=1, norm="ortho")
             yield _Batch(
                 modes=lowest[:, None] + periods * np.arange(K),

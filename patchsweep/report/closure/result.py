@@ -18,6 +18,7 @@ from patchsweep.report.closure.sections import (
     closure_text,
     describe,
     sections,
+    typed_velocity,
 )
 
 if TYPE_CHECKING:
@@ -149,7 +150,8 @@ def closure_json(request: Request, kinds: Kinds) -> str:
     if geometry := request.geometry:
         document |= {"n": geometry.n, "b": geometry.b, "ensemble": request.ensemble}
     optional: dict[str, object] = {"eta_order": request.eta_order, "cutoff": request.cutoff}
-    optional |= {"velocity": str(request.velocity)} if request.velocity else {}
+    optional |= {"velocity": str(typed_velocity(request))} if request.velocity else {}
+    optional |= {} if request.h == 1 else {"cell_size": [request.h]}
     document |= {key: value for key, value in optional.items() if value is not None}
     for (*branches, leaf), formula in formulas.items():
         node = document

@@ -13,6 +13,7 @@ from patchsweep.errors import counted, percent
 from patchsweep.exact.symbolic.derive import Path, Request
 from patchsweep.exact.symbolic.formula import Formula, Sum, Tree, number_in, product_of
 from patchsweep.exact.symbolic.general import GAINS, stages
+from patchsweep.inputs.numbers import shortest_decimal
 from patchsweep.series.power import to_float
 
 #: Formulas by the first word of their path, and then by the rest of it.
@@ -39,8 +40,14 @@ def describe(request: Request) -> str:
     geometry = request.geometry
     patch = f", {geometry}, {request.ensemble} ensemble" if geometry else ""
     expansion = f", to order {request.eta_order} in eta" if request.eta_order else ""
-    velocity = f", velocity v = {request.velocity}" if request.velocity else ""
-    return f"K = {request.K}{velocity}{patch}{expansion}; lattice spacing h = 1"
+    velocity = f", velocity v = {typed_velocity(request)}" if request.velocity else ""
+    spacing = f"h = {request.h:g}" + ("" if request.h == 1 else ", and time in units of h squared")
+    return f"K = {request.K}{velocity}{patch}{expansion}; lattice spacing {spacing}"
+
+
+def typed_velocity(request: Request) -> fmpq:
+    """Return the velocity in the user's units."""
+    return request.velocity / shortest_decimal(request.h)
 
 
 def answer(kinds: Kinds) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from patchsweep.errors import by, counted, joined, options
 from patchsweep.lattice.arrays import Floats
+from patchsweep.lattice.lengths import lengths_text
 from patchsweep.lattice.medium import AXES, KINDS, components_of
 from patchsweep.report.closure.tensors import ROUNDING, FieldTensors
 from patchsweep.report.terminal import aligned
@@ -77,8 +78,8 @@ def as_display(closure: FieldTensors) -> str:
 
 
 def _heading(closure: FieldTensors) -> list[str]:
-    medium = (
-        f"{KINDS[len(closure.shape)]} of {by(closure.shape)} cells, each {by(closure.cell_size)}"
+    medium = f"{KINDS[len(closure.shape)]} of {by(closure.shape)} cells, each " + lengths_text(
+        closure.lengths
     )
     is_periodic = closure.boundary == "periodic"
     lines = [f"A periodic {medium}." if is_periodic else f"A {medium}, between walls."]

@@ -27,7 +27,8 @@ class FieldTensors:
     `principal_axes`. They lie between the cells' `harmonic_mean` and `arithmetic_mean`.
 
     `porosity` is the share of the cells above zero. For each axis, `percolates` says whether they
-    carry flux, and if so `tortuosity` is the mean of the cells over D2.
+    carry flux, and if so `tortuosity` is the mean of the cells over D2. Unequal cells count by
+    their volume in these and in the means.
     """
 
     def __init__(
@@ -41,18 +42,19 @@ class FieldTensors:
         patch: PatchTensors | None,
     ) -> None:
         self.shape, self.cell_size = field.shape, field.cell_size
+        self.lengths, volumes = field.lengths, field.volumes
         self.boundary = "periodic" if is_periodic else "fixed"
         self.geometry, self.ensemble = geometry, ensemble
         is_known = is_periodic | np.eye(field.dimensions, dtype=bool)
         self.lattice = {1: np.zeros(field.dimensions), 2: np.where(is_known, tensor, np.nan)}
         self.patch = {1: patch.D1, 2: patch.D2} if patch else {}
         self.difference = {p: self.lattice[p] - D for p, D in self.patch.items()}
-        harmonic, arithmetic = zip(*map(_means, field.arrays), strict=True)
+        harmonic, arithmetic = zip(*(_means(x, volumes) for x in field.arrays), strict=True)
         self.harmonic_mean, self.arithmetic_mean = min(harmonic), max(arithmetic)
         self.principal_values = self.principal_axes = self.principal_angle = None
         if is_periodic:
             self.principal_values, self.principal_axes, self.principal_angle = _principal(tensor)
-        self.porosity = np.count_nonzero((field.unfloored or field).values) / field.size
+        self.porosity = float(np.average((field.unfloored or field).values > 0, weights=volumes))
         self.percolates = percolates
         self.tortuosity = [
             arithmetic[axis % len(arithmetic)] / float(tensor[axis, axis]) if conducts else None
@@ -77,12 +79,11 @@ class FieldTensors:
         return self.geometry.points(self.ensemble, prod(self.shape), len(self.shape))
 
 
-def _means(kappa: Floats) -> tuple[float, float]:
+def _means(kappa: Floats, volumes: Floats | None) -> tuple[float, float]:
     """Return the harmonic and the arithmetic mean."""
     least, most = float(kappa.min()), float(kappa.max())
-    return least and least / float(np.mean(least / kappa)), most and most * float(
-        np.mean(kappa / most)
-    )
+    harmonic = least and least / float(np.average(least / kappa, weights=volumes))
+    return harmonic, most and most * float(np.average(kappa / most, weights=volumes))
 
 
 def _principal(tensor: Floats) -> tuple[Floats, Floats, float | None]:

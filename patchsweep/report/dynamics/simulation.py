@@ -99,7 +99,8 @@ class SimulationReport:
 def _places(scheme: Scheme) -> tuple[dict[str, Array], dict[str, Array]]:
     """Give the columns that place each patch: along x, and along any further axes."""
     indices = scheme.patch_indices
-    steps = np.multiply(scheme.spacing, scheme.medium.cell_size or 1)
+    medium = scheme.medium
+    steps = np.multiply(scheme.spacing, medium.cell_size if medium.stated_lengths else 1)
     further: dict[str, Array] = {}
     for axis, name in enumerate("yz"[: len(steps) - 1], 1):
         further |= {f"patch_{name}": indices[:, axis], name: indices[:, axis] * steps[axis]}

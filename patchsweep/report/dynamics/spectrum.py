@@ -59,7 +59,7 @@ class SpectrumReport:
             "growth": float(self.spectrum.growth.max()) + 0,
             "examined": self.spectrum.examined,
             "advice": self.advice,
-            **({} if medium.is_line else cells),
+            **(cells if medium.stated_lengths else {}),
         }
 
     @property

@@ -82,7 +82,10 @@ def test_phases_may_be_colours(read_cells):
         (image(NOISE), "colour photograph"),
         (image(NOISE, "JPEG"), "colour photograph"),
         (image(np.dstack([MASK, MASK])), "x = 1, y = 1 is missing"),
-        (image(Image.new("1", (5000, 5000))), "past the limit of 16,777,216 pixels"),
+        (
+            image(Image.new("1", (5000, 5000))),
+            "5,000 by 5,000 cells, is past the limit of 16,777,216 values",
+        ),
         (image(MASK)[:50], "not a readable image"),
         (image(MASK, "GIF"), "GIF"),
         (npy(np.array([{}, 1])), "pickled"),

@@ -5,6 +5,7 @@ Only those that are asked for are worked out, so the rest cost nothing and canno
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -78,6 +79,13 @@ class Grid:
             self._arrays[name] = replace(self._worked_out(name, steps), name=name, noun="keyword")
         return self._arrays[name]
 
+    def values_if_known(self, name: str) -> Array:
+        """Work out an array that the medium can do without. If absent or damaged it is NaN."""
+        if name in self.names:
+            with suppress(InputError):
+                return self.array(name).values
+        return np.full(1, np.nan)
+
     def list_of(self, name: str) -> Array | None:
         """Return the last list of a keyword as it stands, whatever its length."""
         lists = [step.record for step in self.steps if (step.target, step.verb) == (name, "")]
@@ -115,8 +123,9 @@ class Grid:
             raise InputError(
                 f"{record.where}: the size of the grid must be three whole numbers; correct it"
             )
-        self._request.check_count(int(math.prod(sides)), self.origin)
-        return tuple(map(int, sides[::-1]))
+        shape = tuple(map(int, sides))
+        self._request.check_count(math.prod(shape), self.origin, shape=shape)
+        return shape[::-1]
 
     def _worked_out(self, name: str, steps: list[Step]) -> Found:
         lists = {i: self._listed(step) for i, step in enumerate(steps) if not step.verb}

@@ -9,7 +9,8 @@ import numpy as np
 from patchsweep.errors import InputError, counted, log
 from patchsweep.inputs.formats.grdecl.grid import Grid
 from patchsweep.inputs.formats.grdecl.scan import WORD, Scanner
-from patchsweep.inputs.formats.grdecl.unapplied import cell_sizes, warn_of_unapplied
+from patchsweep.inputs.formats.grdecl.sizes import cell_sizes
+from patchsweep.inputs.formats.grdecl.unapplied import warn_of_unapplied
 from patchsweep.inputs.formats.record import BLANK, Record
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found

@@ -5,22 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from patchsweep.errors import InputError
 from patchsweep.inputs.formats.image import levels
 from patchsweep.inputs.formats.image.levels import Readings
-from patchsweep.inputs.request import MAX_VALUES
+from patchsweep.inputs.request import Request
 from patchsweep.inputs.text import check_size
 
 #: Where the header keeps the bits of a sample, and the kind of colour, of which 0 is plain grey.
 _DEPTH, _COLOUR_TYPE = 24, 25
 
 
-def read_png(data: bytes, origin: str) -> tuple[list[Readings], tuple[float, ...] | None]:
+def read_png(
+    data: bytes, origin: str, request: Request
+) -> tuple[list[Readings], tuple[float, ...] | None]:
     """Return each frame, and the size of a pixel along y and x if that is stated."""
     from PIL import Image, ImageSequence
 
-    if int.from_bytes(data[16:20]) * int.from_bytes(data[20:24]) > MAX_VALUES:
-        raise InputError(f"{origin} is past the limit of {MAX_VALUES:,} pixels; crop or shrink it")
+    shape = int.from_bytes(data[16:20]), int.from_bytes(data[20:24])
+    request.check_count(shape[0] * shape[1], origin, shape=shape)
     image: Any = Image.open(io.BytesIO(data), formats=["PNG"])
     check_size(image.n_frames * image.width * image.height, f"{origin}, unpacked,")
     across, down = image.info.get("dpi") or image.info.get("aspect") or (0, 0)

@@ -17,6 +17,7 @@ from patchsweep.inputs.formats.image.png import read_png
 from patchsweep.inputs.formats.image.tiff import read_tiff
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
+from patchsweep.lattice.lengths import CellLengths
 from patchsweep.progress import note
 
 DAMAGED = "image; save it again as PNG or TIFF, or as .npy"
@@ -49,8 +50,9 @@ def read_folder(folder: Path, request: Request) -> Found:
             )
         pixels = planes[0].usual.values
         text.check_size(len(paths) * pixels.nbytes, f"{folder}, unpacked,")
-        if not (request.slice or request.rows):
-            request.check_count(len(paths) * pixels.size, str(folder))
+        if not (request.slice or request.rows or request.crop):
+            ny, nx = pixels.shape[-2:]
+            request.check_shape((nx, ny, len(paths) * pixels.size // (nx * ny)), str(folder))
     note(f"{folder}: {counted(len(paths), 'image')}, from {paths[0].name} to {paths[-1].name}")
     return _stacked(planes, str(folder)).chosen(request)
 
@@ -83,13 +85,11 @@ def _in_order(folder: Path) -> list[Path]:
 def _readings(data: bytes, origin: str, request: Request) -> Readings:
     if data.startswith(_PNG) and request.column is not None:
         raise request.unusable("column", f"{origin} is an image")
-    parts, spacing = (
-        read_png(data, origin) if data.startswith(_PNG) else read_tiff(data, origin, request)
-    )
+    parts, spacing = (read_png if data.startswith(_PNG) else read_tiff)(data, origin, request)
     return _stacked(parts, origin).mapped(lambda found: _with_spacing(found, spacing))
 
 
-def _with_spacing(found: Found, spacing: tuple[float, ...] | None) -> Found:
+def _with_spacing(found: Found, spacing: tuple[CellLengths, ...] | None) -> Found:
     """Give each axis its size, which is NaN where the file does not say."""
     return replace(found, spacing=spacing and ((np.nan,) * 9 + spacing)[-found.values.ndim :])
 

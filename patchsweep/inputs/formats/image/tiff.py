@@ -20,6 +20,7 @@ _NO_DATA, _PIXEL_SCALE, _ORIENTATION, _GDAL = 42113, 33550, 274, 42112
 _TRANSFORMATION = 34264
 _MOST_CHANNELS = 4
 _METRES = {"nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "Å": 1e-10}
+_MICROMETRE = re.compile(r"(?i)^(?:microns?|micromet(?:er|re)s?|(?:u|μ|\\u00b5)m)$")
 _PALETTE, _RGB, _YCBCR, _JPEG, _OPACITIES = 3, 2, 6, (6, 7), (1, 2)
 #: tifffile goes on past a missing page or strip, and only logs it.
 _DAMAGE = re.compile(
@@ -45,10 +46,12 @@ def read_tiff(
             pages = sorted((x for series in alike for x in series), key=lambda x: x.treeindex)
             alike = [TiffPageSeries([x.aspage()]) for x in pages]
         check_size(sum(series.nbytes for series in alike), f"{origin}, unpacked,")
-        is_sliced = request.slice or request.rows or request.column
+        is_sliced = request.slice or request.rows or request.column or request.crop
         if not is_sliced:
             pixels = sum(x.size // (x.keyframe.samplesperpixel if _is_rgb(x) else 1) for x in alike)
-            request.check_count(pixels // (1 + _has_opacity(page)), origin)
+            nx, ny = page.imagewidth, page.imagelength
+            planes = pixels // (1 + _has_opacity(page)) // (nx * ny)
+            request.check_shape((nx, ny, planes) if planes > 1 else (nx, ny), origin)
         stacks = [_stack(series, origin, request) for series in alike]
         _warn_of_unapplied(file, page, origin)
         spacing = _spacing(file, page)
@@ -134,6 +137,7 @@ def _spacing(file: Any, page: Any) -> tuple[float, ...] | None:
     dx, dy = (1 / dots if dots > 0 else math.nan for dots in page.resolution)
     imagej = file.imagej_metadata or {}
     dz = imagej.get("spacing", 1 if imagej.get("unit") else math.nan)
+    dy, dz = dy * _in_units_of_x(imagej, "yunit"), dz * _in_units_of_x(imagej, "zunit")
     if _PIXEL_SCALE in page.tags:
         dx, dy = page.tags[_PIXEL_SCALE].value[:2]
     elif matrix := page.tags.valueof(_TRANSFORMATION):
@@ -143,6 +147,13 @@ def _spacing(file: Any, page: Any) -> tuple[float, ...] | None:
         dx, dy, dz = (float(stated.get(axis, math.nan)) for axis in "XYZ")
         dy, dz = dy * y / x, dz * z / x
     return tuple(abs(float(size)) for size in (dz, dy, dx))
+
+
+def _in_units_of_x(imagej: dict[str, Any], key: str) -> float:
+    """Convert the unit that ImageJ gives y or z, which by default is that of x."""
+    names = (str(name) for name in (imagej.get(key, imagej.get("unit")), imagej.get("unit")))
+    own, of_x = (_MICROMETRE.sub("µm", name) for name in names)
+    return 1.0 if own == of_x else _METRES.get(own, math.nan) / _METRES.get(of_x, math.nan)
 
 
 def _warn_of_unapplied(file: Any, page: Any, origin: str) -> None:

@@ -1,0 +1,96 @@
+"""The size of a medium's cells: as the user gives it, as the file declares it, or else 1."""
+
+from math import nan
+
+from patchsweep.errors import InputError, counted, joined, log
+from patchsweep.inputs.by_axis import for_each_axis
+from patchsweep.inputs.request import FROM_FILE, Request, is_length
+from patchsweep.inputs.values.found import Found
+from patchsweep.lattice.lengths import CellLengths, each_length, lengths_text, simplest
+from patchsweep.lattice.medium import AXES
+
+#: Files round the sides of their cells, so those within this ratio are equal.
+_NEARLY_SQUARE = 1.002
+
+
+def cell_lengths(found: Found, request: Request) -> tuple[CellLengths, ...]:
+    """Return the lengths of the cells along each axis of the values, x first."""
+    if isinstance(request.cell_size, tuple):
+        return _given(request.cell_size, found, request)
+    dimensions = found.values.ndim
+    declared = (found.spacing or (nan,) * dimensions)[::-1]
+    if request.takes_declared_sizes:
+        _check_no_empty_layer(declared, found, request)
+        if all(map(_is_known, declared)):
+            return declared
+    if request.cell_size == FROM_FILE:
+        axes = [
+            AXES[axis] for axis, x in zip(found.axes, declared, strict=True) if not _is_known(x)
+        ]
+        raise InputError(
+            f"{found.origin}: no size of its cells was found along {joined(axes)}; give "
+            f"{request.option('cell_size')} a length for each axis, in place of {FROM_FILE}"
+        )
+    _warn_of_unused(declared, found, request)
+    return (1.0,) * dimensions
+
+
+def _given(
+    sizes: tuple[CellLengths, ...], found: Found, request: Request
+) -> tuple[CellLengths, ...]:
+    """Check the user's sizes, which may include those of axes that have been dropped."""
+    sides, where = found.values.shape[::-1], f"{request.source}: {request.option('cell_size')}"
+    if len(sizes) == len(sides) + len(found.dropped):
+        sizes = tuple(sizes[axis] for axis in found.axes)
+    if len(sides) == 1 < len(sizes):
+        raise InputError(
+            f"{where} is for a field, but the values form a line; give "
+            f"{request.option('shape', 'NX,NY')} too, or one length"
+        )
+    sizes = for_each_axis(sizes, len(sides), where, "length")
+    for axis, lengths, side in zip(found.axes, sizes, sides, strict=True):
+        if isinstance(lengths, tuple) and len(lengths) != side:
+            raise InputError(
+                f"{where} lists {counted(len(lengths), 'length')} along {AXES[axis]}, where "
+                f"{counted(side, 'cell')} are taken; give one length, or one for each of them"
+            )
+    return tuple(map(simplest, sizes))
+
+
+def _is_known(lengths: CellLengths) -> bool:
+    return all(map(is_length, each_length(lengths)))
+
+
+def _check_no_empty_layer(
+    declared: tuple[CellLengths, ...], found: Found, request: Request
+) -> None:
+    for axis, lengths, before in zip(found.axes, declared, found.skipped[::-1], strict=True):
+        if isinstance(lengths, tuple) and 0 in lengths:
+            raise InputError(
+                f"{found.origin}: the layer at {AXES[axis]} = {before + lengths.index(0) + 1} has "
+                f"no thickness; remove it, leave it out with {request.option('crop')}, or give "
+                f"every cell one size with {request.option('cell_size')}"
+            )
+
+
+def _warn_of_unused(declared: tuple[CellLengths, ...], found: Found, request: Request) -> None:
+    """Warn if the cells' shape is lost, or a scale that was wanted and is given only in part."""
+    known = [length for lengths in declared for length in each_length(lengths) if is_length(length)]
+    is_scale_lost = request.prefers_declared_sizes and any(length != 1 for length in known)
+    if not (is_scale_lost or (known and max(known) > _NEARLY_SQUARE * min(known))):
+        return
+    mends = [request.option("cell_size", FROM_FILE)] if all(map(_is_known, declared)) else []
+    if not (mends and any(isinstance(lengths, tuple) for lengths in declared)):
+        mends.append(request.option("cell_size", _typed(declared)))
+    taken = "1 each way" if is_scale_lost else "square" if len(declared) > 1 else "equal"
+    log.warning(
+        f"{found.origin}: its cells are {lengths_text(declared)}, but are taken as {taken}; give "
+        f"{' or '.join(mends)} to use their size"
+    )
+
+
+def _typed(declared: tuple[CellLengths, ...]) -> str:
+    """Write the sizes as an option's value, with ? where the user must choose one."""
+    return ",".join(
+        f"{x:g}" if not isinstance(x, tuple) and is_length(x) else "?" for x in declared
+    )
