@@ -55,8 +55,8 @@ def test_sweep_files(text, folder, patchsweep):
 
 
 @pytest.mark.parametrize("text", examples("pycon"))
-def test_python(text, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_python(text, folder, monkeypatch):
+    monkeypatch.chdir(folder)
     test = doctest.DocTestParser().get_doctest(text, {}, "manual", None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0
 

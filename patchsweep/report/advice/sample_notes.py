@@ -54,7 +54,7 @@ def _by_trial(advice: SampleAdvice, trial: SampleTrial) -> Iterator[str]:
     if advice.choice and scheme.share > CHEAP:
         yield "That is more than a quarter, but no cheaper trial did as well."
     yield (
-        f"The worst of {len(trial.errors)} runs, with other smooth fields, times and positions of "
+        f"The worst of {len(trial.errors)} runs, with other smooth starts, times and positions of "
         f"the patches, is off by {percent(trial.worst)}; other runs can do worse."
     )
     if scheme.lengths != advice.sample.medium.shape:
