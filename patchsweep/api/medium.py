@@ -14,7 +14,8 @@ def read_medium(values: Values, **reading: Unpack[Reading]) -> Medium:
     """Read a line, a field or a volume, to give as `kappa` or `sample` to any other function.
 
     The cells have the sizes that the file declares, if it declares them, unless `cell_size` is
-    given. For layers of unequal thickness, that may hold a list in place of an axis' length.
+    given. For layers of unequal thickness, that may hold a list in place of an axis' length, as in
+    (25, [1, 4]), or [[1, 4]] for a line.
 
     Args:
         values: A path, a list, a Series, an array [z, y, x], or a Medium to crop or change.

@@ -52,8 +52,10 @@ def read_crop(given: Any, where: str) -> tuple[Stretch, ...]:
     return by_axis([given] if isinstance(given, range) else given, read_stretch, where)
 
 
-def crop_that_fits(shape: Sequence[int], limit: int) -> str:
+def crop_that_fits(shape: Sequence[int], limit: int, corner: Sequence[int] = ()) -> str:
     """Write the crop that shortens the longest sides until at most `limit` cells are left.
+
+    `corner` counts the cells of the file that come before this shape along each axis.
 
     >>> crop_that_fits((500, 500, 500), 256**3), crop_that_fits((1000, 10), 2000)
     ('1..256,1..256,1..256', '1..200,1..10')
@@ -63,4 +65,5 @@ def crop_that_fits(shape: Sequence[int], limit: int) -> str:
         return prod(min(side, most) for side in shape) > limit
 
     most = bisect_left(range(1, max(shape) + 1), True, key=is_too_long)
-    return ",".join(f"1..{min(side, most)}" for side in shape)
+    starts = zip(corner or [0] * len(shape), shape, strict=True)
+    return ",".join(f"{before + 1}..{before + min(side, most)}" for before, side in starts)

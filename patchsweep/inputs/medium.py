@@ -43,7 +43,7 @@ def read_period(
         log.warning(f"{source}: {request.option('column')} is not used, as the values are typed")
         request = replace(request, column=None)
     if request.is_plain and isinstance(values, list) and set(map(type, values)) <= _EXACT_TYPES:
-        request.check_shape([len(values)], source, is_period=True)
+        request.check_shape([len(values)], source)
         typed = enumerate(map(as_text, values), 1)
         return Medium(tuple(parse_diffusivity(text, f"{source}, value {i}") for i, text in typed))
     return _read(values, request)

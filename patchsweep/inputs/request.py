@@ -113,10 +113,12 @@ class Request:
             f"{self.source}: {self.option(key)} has no meaning here, as {because}; leave it out"
         )
 
-    def check_shape(self, shape: Sequence[int], origin: str, is_period: bool = False) -> None:
+    def check_shape(self, shape: Sequence[int], origin: str, corner: Sequence[int] = ()) -> None:
         """Refuse too many cells, x first, where a crop could take some of any number."""
+        is_period = self.is_period and len(shape) == 1
         if math.prod(shape) > (limit := MAX_EXACT if is_period else MAX_VALUES):
-            crop = self.option("crop", crop_that_fits(shape, limit))
+            crop = self.option("crop", crop_that_fits(shape, limit, corner))
+            crop += f" in place of {self.option('rows')}" if self.rows and not self.shape else ""
             mend = f"take a part of it, as with {crop}" if self.is_medium else "use a part of it"
             raise self._too_large(f"{origin}, at {by(shape)} cells,", mend, is_period)
 
@@ -132,7 +134,7 @@ class Request:
             size = f", at {by(shape)} cells," if shape else ""
             mend = "save a part of it, or all of it as .npy, which can be cropped at any size"
             raise self._too_large(origin + size, mend if self.is_medium else "use a part of it")
-        self.check_shape(shape, origin, is_period)
+        self.check_shape(shape, origin)
         raise self._too_large(origin, f"take a part of it with {self.option('crop')}", is_period)
 
     def _too_large(self, what: str, mend: str, is_period: bool = False) -> InputError:
@@ -188,7 +190,8 @@ def _cell_size(given: Any, where: str) -> tuple[CellLengths, ...] | str:
 
 def _lengths(given: Any, where: str) -> CellLengths:
     """Read the length of every cell along an axis, or a list of the length of each."""
-    if isinstance(given, Iterable) and not isinstance(given, str):
+    is_one = isinstance(given, str) or getattr(given, "ndim", None) == 0
+    if isinstance(given, Iterable) and not is_one:
         return tuple(_length(length, where) for length in given)
     return _length(given, where)
 

@@ -131,7 +131,11 @@ class Medium:
     def values(self) -> Floats:
         """The diffusivities, or where each axis has its own, their mean over the axes."""
         first, *others = self.arrays
-        return sum(others, first) / len(self.arrays) if others else first
+        if not others:
+            return first
+        mean = sum(others, first) / len(self.arrays)
+        mean.flags.writeable = False  # A change to it would be lost.
+        return mean
 
     @cached_property
     def extremes(self) -> tuple[float, float]:

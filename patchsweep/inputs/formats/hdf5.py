@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from patchsweep.errors import InputError
+from patchsweep.errors import InputError, joined, log, quoted
 from patchsweep.inputs.formats.matlab import from_matlab_order, from_matlab_variables
+from patchsweep.inputs.formats.units import unit_ratio
+from patchsweep.inputs.numbers import as_text
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.text import check_size
 from patchsweep.inputs.values.found import Array, Found
@@ -44,7 +46,8 @@ def read_hdf5(data: bytes, origin: str, request: Request) -> Found:
         found = from_variables(arrays, origin, "dataset", request)
         dataset = items[found.name.rpartition(":")[0] or found.name]
         found = _as_declared(found, dataset.attrs)
-        return _by_dimensions(found, dataset.dims) if found.values.shape == dataset.shape else found
+        is_whole = found.values.shape == dataset.shape
+        return _by_dimensions(found, dataset.dims, request) if is_whole else found
 
 
 def _holds_numbers(item: Any) -> bool:
@@ -80,7 +83,7 @@ def _as_declared(found: Found, attributes: Any) -> Found:
     return replace(found, values=values, spacing=sizes if len(sizes) == values.ndim else None)
 
 
-def _by_dimensions(found: Found, dimensions: Any) -> Found:
+def _by_dimensions(found: Found, dimensions: Any, request: Request) -> Found:
     """Put axes that are named x, y and z in our order, and take their steps as the cell's size."""
     scales = [dimension[0] if len(dimension) else None for dimension in dimensions]
     names = [
@@ -90,23 +93,36 @@ def _by_dimensions(found: Found, dimensions: Any) -> Found:
     order = list(range(len(names)))
     if set(names) <= set("xyz"):
         order.sort(key=names.__getitem__, reverse=True)
-    # Degrees beside metres, or days, say nothing of a cell's shape.
-    units = {
-        str(np.ravel(x.attrs["units"])[0])
-        for x in scales
-        if x and "units" in x.attrs and x.size > 1
-    }
-    spacing = found.spacing or [_steps(scale) if len(units) < 2 else np.nan for scale in scales]
+    spacing = found.spacing or _spacing(scales, found.origin, request)
     return found.part(
         lambda cells: cells.transpose(order), spacing=tuple(spacing[i] for i in order)
     )
 
 
-def _steps(scale: Any) -> CellLengths:
+def _spacing(scales: list[Any], origin: str, request: Request) -> list[CellLengths]:
+    """Measure each axis in the unit of the last. Degrees beside metres, or days, give no sizes."""
+    units = {
+        axis: np.ravel(scale.attrs["units"])[0]
+        for axis, scale in enumerate(scales)
+        if scale and scale.size > 1 and np.size(scale.attrs.get("units", ()))
+    }
+    ratios = {axis: unit_ratio(unit, units[max(units)]) for axis, unit in units.items()}
+    if not np.isnan(list(ratios.values())).any():
+        return [_steps(scale, ratios.get(axis, 1)) for axis, scale in enumerate(scales)]
+    if request.is_medium and not isinstance(request.cell_size, tuple):
+        names = joined(quoted(as_text(unit)) for unit in units.values())
+        log.warning(
+            f"{origin}: its coordinates are in {names}, so they do not give the shape of its "
+            f"cells; give {request.option('cell_size')} a length for each axis"
+        )
+    return [np.nan] * len(scales)
+
+
+def _steps(scale: Any, unit: float) -> CellLengths:
     """Measure the cells of an axis from their centres, with each face midway between two."""
     if scale is None or not _holds_numbers(scale) or not 1 < scale.size < 10**6:
         return np.nan
-    centres = np.ravel(scale[()]).astype(float)
+    centres = np.ravel(scale[()]).astype(float) * unit
     steps = np.gradient(centres)
     if not ((steps > 0).all() or (steps < 0).all()):
         return np.nan

@@ -91,7 +91,12 @@ def reader_of(path: Path, request: Request) -> Callable[[Request], Found]:
         return partial(read_raw, mapped, origin)
     if mapped and mapped[: len(_NPY)] == _NPY:
         return partial(_read_binary, read_npy, _DAMAGED_NPY, mapped, origin)
-    data = text.load(path)
+    try:
+        data = text.load(path)
+    except InputError as error:
+        if not (mapped and request.is_medium) or _binary_reader(mapped[:1024]):
+            raise
+        raise InputError(f"{error}; or {raw_hint(len(mapped), request)}") from None
     if request.dtype:
         return partial(read_raw, data, origin)
     if binary := _binary_reader(data):

@@ -83,16 +83,18 @@ def _for_each_axis(listed: list[Found], request: Request, is_file: bool) -> list
             f"so more than one {first.noun} could hold them; choose one with "
             f"{request.option('column')}, or give {request.option('shape')}"
         )
+    # A crop may leave one cell along an axis, which is then dropped.
+    kept = select_region(first, request).axes if request.crop else axes
     if len(listed) == len(AXES):
         listed = [listed[axis] for axis in axes]
+    elif len(listed) == len(kept):
+        axes = kept
     elif len(listed) != len(axes):
         raise InputError(
             f"{first.origin}: {names} are two directions, but the values form a "
             f"{KINDS[len(axes)]}; give {request.option('column')} one name, or one for each axis"
         )
-    if request.crop:  # It may leave one cell along an axis, which is then dropped.
-        kept = select_region(first, request).axes
-        listed = [x for axis, x in zip(axes, listed, strict=True) if axis in kept] or listed[:1]
+    listed = [x for axis, x in zip(axes, listed, strict=True) if axis in kept] or listed[:1]
     if all(_are_alike(found, listed[0]) for found in listed[1:]):
         listed = listed[:1]
     with warnings_held():

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,15 @@ Chunk: TypeAlias = tuple[list[str], Sequence[int] | Array | int]
 
 class Flaw(str):
     """Stands for a cell and says what is wrong with it, to be raised if that cell is used."""
+
+
+class Extents(NamedTuple):
+    """The size of every cell, where a file gives each its own."""
+
+    #: For the grid's x, y and z, an array like the values. It is NaN where no length is given.
+    lengths: list[Array]
+    #: Layers whose lengths differ by at most this share are equal.
+    rounding: float
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,8 @@ class Found:
     levels: str | None = None
     #: The lengths of a cell along the axes of `values`, if the file gives them.
     spacing: tuple[CellLengths, ...] | None = None
+    #: In place of that, if the lengths along an axis need not be the same throughout a layer.
+    extents: Extents | None = None
     #: Which of the grid's x, y and z, from 0, were dropped to make a plane or a line of it.
     dropped: tuple[int, ...] = ()
     #: The values along x, y and z, if the file has its own for each.
@@ -68,8 +79,10 @@ class Found:
 
     def part(self, take: Callable[[Array], Array], **changes: Any) -> "Found":
         """The same selection from the values and from all that runs beside them."""
+        extents = self.extents
         return replace(
             self,
+            extents=extents and extents._replace(lengths=list(map(take, extents.lengths))),
             values=take(self.values),
             texts=None if self.texts is None else take(self.texts),
             lines=None if self.lines is None else take(self.lines),

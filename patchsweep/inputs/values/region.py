@@ -1,6 +1,7 @@
 """The part of a file's values that was asked for: its shape, and any rows, crop or plane of it."""
 
 import math
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -22,8 +23,7 @@ def select_region(found: Found, request: Request) -> Found:
     is_rearranged = request.shape is not None or request.layout == "list"
     found = _as_list(found) if request.layout == "list" else without_spare_axes(found)
     found = found if is_rearranged else _cropped(found, request)
-    if request.slice is None and not (request.layout == "field" and found.values.ndim == 2):
-        found = _line_if_thin(found)
+    found = _thinned(found, request)
     is_list = found.values.ndim == 1
     if request.rows and request.crop and not (is_list and request.shape):
         raise request.unusable("rows", f"{request.option('crop')} chooses the cells")
@@ -31,17 +31,25 @@ def select_region(found: Found, request: Request) -> Found:
         found = _rows(found, request)
     if request.shape is not None:
         found = _shaped(found, request.shape, request)
-    found = _cropped(found, request) if is_rearranged else found
+    if is_rearranged and request.crop:
+        found = _thinned(_cropped(found, request), request)
     found = _plane(found, request)
     if not is_list:
         found = _rows(found, request)
-    request.check_shape(found.values.shape[::-1], found.origin)
+    _check_size(found, request)
     if request.layout == "field" and found.values.ndim == 1:
         raise InputError(
             f"{found.origin}: {request.option('layout')} is for a field, but the values form a "
             f"line; give {request.option('shape', 'NX,NY')} too, or leave it out"
         )
     return found
+
+
+def _check_size(found: Found, request: Request) -> None:
+    """Refuse too many cells, with a crop that starts where they do."""
+    is_part = request.crop or request.rows or request.slice
+    origin = f"the chosen part of {found.origin}" if is_part else found.origin
+    request.check_shape(found.values.shape[::-1], origin, found.skipped[::-1])
 
 
 def shape_text(shape: tuple[int, ...]) -> str:
@@ -54,7 +62,18 @@ def _long(shape: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _as_list(found: Found) -> Found:
-    return found if found.values.ndim == 1 else found.part(np.ravel, spacing=None)
+    return found if found.values.ndim == 1 else _without_grid(found).part(np.ravel)
+
+
+def _thinned(found: Found, request: Request) -> Found:
+    """Make a thin grid a line, unless it is to be sliced, or is said to be a field."""
+    is_kept = request.slice or (request.layout == "field" and found.values.ndim == 2)
+    return found if is_kept else _line_if_thin(found)
+
+
+def _without_grid(found: Found) -> Found:
+    """Forget what is known of a grid's axes, as its values are to be laid out in another way."""
+    return replace(found, spacing=None, extents=None, dropped=())
 
 
 def _line_if_thin(found: Found) -> Found:
@@ -121,7 +140,8 @@ def _shaped(found: Found, asked: tuple[int, ...], request: Request) -> Found:
             f"{math.prod(shape):,}; correct the shape, or choose the values with "
             f"{request.option('column')} or {request.option('rows')}"
         )
-    return found.part(lambda cells: cells.reshape(shape), corner=(), spacing=None, dropped=())
+    found = _without_grid(found) if found.dropped else found
+    return found.part(lambda cells: cells.reshape(shape), corner=(), spacing=None)
 
 
 def without_spare_axes(found: Found) -> Found:

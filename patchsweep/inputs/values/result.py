@@ -34,12 +34,12 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
         )
     if request.layout == "table" and found.values.ndim > 1:
         log.warning(f"{found.origin}: {request.option('layout')} is not used, as this is a field")
-    warn_of_places(found, request)
+    if not request.lists_cell_sizes:
+        warn_of_places(found, request)
     return found
 
 
 def as_fractions(found: Found, request: Request) -> tuple[fmpq, ...]:
-    request.check_shape(found.values.shape, found.origin, is_period=True)
     fractions = []
     with progress(f"Reading {found.origin}"):
         try:

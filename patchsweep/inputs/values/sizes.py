@@ -2,15 +2,19 @@
 
 from math import nan
 
-from patchsweep.errors import InputError, counted, joined, log
+import numpy as np
+
+from patchsweep.errors import InputError, counted, joined, log, percent
 from patchsweep.inputs.by_axis import for_each_axis
 from patchsweep.inputs.request import FROM_FILE, Request, is_length
-from patchsweep.inputs.values.found import Found
-from patchsweep.lattice.lengths import CellLengths, each_length, lengths_text, simplest
+from patchsweep.inputs.values.found import Extents, Found
+from patchsweep.lattice.lengths import CellLengths, each_length, lengths_text, mean_length, simplest
 from patchsweep.lattice.medium import AXES
 
 #: Files round the sides of their cells, so those within this ratio are equal.
 _NEARLY_SQUARE = 1.002
+#: Cells whose lengths differ by less than this share are not worth a warning.
+SLIGHT = 0.01
 
 
 def cell_lengths(found: Found, request: Request) -> tuple[CellLengths, ...]:
@@ -19,6 +23,8 @@ def cell_lengths(found: Found, request: Request) -> tuple[CellLengths, ...]:
         return _given(request.cell_size, found, request)
     dimensions = found.values.ndim
     declared = (found.spacing or (nan,) * dimensions)[::-1]
+    if found.extents:
+        declared = tuple(_layer_means(found, found.extents, request))
     if request.takes_declared_sizes:
         _check_no_empty_layer(declared, found, request)
         if all(map(_is_known, declared)):
@@ -57,6 +63,30 @@ def _given(
     return tuple(map(simplest, sizes))
 
 
+@np.errstate(all="ignore")
+def _layer_means(found: Found, extents: Extents, request: Request) -> list[CellLengths]:
+    """Give each layer the mean length of its active cells, or of all its cells if it has none."""
+    is_active = np.isnan(found.preset) if found.preset is not None else True
+    means = []
+    for place, axis in enumerate(found.axes):
+        lengths, counts = (
+            np.moveaxis(x, -1 - place, 0).reshape(found.values.shape[-1 - place], -1)
+            for x in np.broadcast_arrays(extents.lengths[axis], is_active)
+        )
+        counts = counts | ~counts.any(axis=1, keepdims=True)
+        least = lengths.min(axis=1, where=counts, initial=np.inf)
+        spread = lengths.max(axis=1, where=counts, initial=0) - least
+        mean = np.where(spread == 0, least, lengths.mean(axis=1, where=counts))
+        means.append(simplest(tuple(np.where(least < 0, nan, mean)), extents.rounding))
+        variation = float(np.max(spread / mean, where=mean > 0, initial=0))
+        if request.takes_declared_sizes and _is_known(means[-1]) and variation > SLIGHT:
+            log.warning(
+                f"{found.origin}: the cells' length along {AXES[axis]} varies by up to "
+                f"{percent(variation)} within one layer, but all of them are given its mean"
+            )
+    return means
+
+
 def _is_known(lengths: CellLengths) -> bool:
     return all(map(is_length, each_length(lengths)))
 
@@ -68,8 +98,8 @@ def _check_no_empty_layer(
         if isinstance(lengths, tuple) and 0 in lengths:
             raise InputError(
                 f"{found.origin}: the layer at {AXES[axis]} = {before + lengths.index(0) + 1} has "
-                f"no thickness; remove it, leave it out with {request.option('crop')}, or give "
-                f"every cell one size with {request.option('cell_size')}"
+                f"no thickness; delete it, take one side of it with {request.option('crop')}, or "
+                f"make the cells equal with {request.option('cell_size', _typed(declared))}"
             )
 
 
@@ -90,7 +120,5 @@ def _warn_of_unused(declared: tuple[CellLengths, ...], found: Found, request: Re
 
 
 def _typed(declared: tuple[CellLengths, ...]) -> str:
-    """Write the sizes as an option's value, with ? where the user must choose one."""
-    return ",".join(
-        f"{x:g}" if not isinstance(x, tuple) and is_length(x) else "?" for x in declared
-    )
+    """Write the mean sizes as an option's value, with ? where the user must choose one."""
+    return ",".join(f"{x:g}" if is_length(x) else "?" for x in map(mean_length, declared))

@@ -147,3 +147,35 @@ def test_a_crop_keeps_the_diffusivities_of_the_axes_that_are_left(save, crop, fa
 def test_refusal(reading, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read_sample(VOLUME, reading)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_axis_of_one_cell_is_dropped_in_every_format(kind, tmp_path):
+    path, reading = saved_as(kind, tmp_path)
+    line = read_sample(path, reading | {"crop": "3..3,4..4,.."})
+    assert line.values.tolist() == VOLUME[:, 3, 2].tolist()
+
+
+@pytest.mark.parametrize(
+    ("values", "reading", "advice"),
+    [
+        (
+            VOLUME,
+            {"crop": "3..,2..,2.."},
+            "chosen part of --kappa, at 4 by 4 by 3 .* 3..5,2..4,2..4",
+        ),
+        (VOLUME, {"rows": "3..4"}, "--crop 1..4,1..4,3..4 in place of --rows"),
+        (VOLUME.ravel(), {}, "--crop 1..7, or give it as a sample"),
+    ],
+)
+def test_the_crop_that_is_offered_suits_what_was_asked(values, reading, advice, monkeypatch):
+    monkeypatch.setattr(request, "MAX_VALUES", 35)
+    monkeypatch.setattr(request, "MAX_EXACT", 7)
+    with pytest.raises(InputError, match=advice):
+        read_period(values, reading)
+
+
+def test_two_columns_serve_a_plane_that_a_crop_leaves(save):
+    deck = save("DIMENS\n6 5 4 /\nPERMX\n120*1 /\nPERMZ\n120*3 /\n")
+    plane = read_sample(deck, {"column": "PERMX,PERMZ", "crop": "..,2..2,.."})
+    assert [x.flat[0] for x in plane.arrays] == [1, 3]

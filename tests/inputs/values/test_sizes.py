@@ -14,10 +14,16 @@ from tests.sweeps import ROOT
 GRID = "DIMENS\n2 2 3 /\nPERMX\n12*1 /\n"
 SIDES = GRID + "DX\n12*5 /\nDY\n12*7 /\n"
 LAYERS = SIDES + "DZ\n4*1 4*2 4*6.00001 /\n"
+WEDGE = SIDES + "DZ\n1 9 1 9 9 1 9 1 4*2 /\n"
 
 
-def corners(depths):
-    pillars = [[x, y, 0, x, y, 9] for y in (0, 7, 14) for x in (0, 5, 15)]
+def corners(depths, fan=1, shear=0):
+    """With fan=0 the pillars spread from one point. At a depth of 4.5 they are as if upright."""
+    pillars = [
+        [x * fan + shear * y, y * fan, -4.5, x + shear * y, y, 4.5]
+        for y in (0, 7, 14)
+        for x in (0, 5, 15)
+    ]
     zcorn = np.repeat(np.repeat(depths, 2)[1:-1], 16)
     lists = (" ".join(map(str, np.ravel(values))) for values in (pillars, zcorn))
     return GRID + "COORD\n{} /\nZCORN\n{} /\n".format(*lists)
@@ -41,6 +47,9 @@ def corners(depths):
         (SIDES + "DZ\n4*0 4*1 4*2 /\n", {"crop": "..,..,2.."}, (5, 7, (1, 2))),
         (corners([0, 1, 3, 9]), {}, ((5, 10), 7, (1, 2, 6))),
         (corners([0, 3.0001, 6, 9]), {}, ((5, 10), 7, 3)),
+        (WEDGE, {"crop": "1..1,..,.."}, (7, (1, 9, 2))),
+        (WEDGE, {"slice": "x=2"}, (7, (9, 1, 2))),
+        (LAYERS.partition("/\n")[2], {"shape": "2,2,3"}, (5, 7, (1, 2, 6.00001))),
         ("ncols 2\nnrows 2\ncellsize 30\n1 2\n3 4\n", {}, (30, 30)),
         ("run\n1 2 2 1 0 0 0 30 10 1 1\nperm\n1\n2\n3\n4\n", {}, (30, 10)),
     ],
@@ -50,6 +59,11 @@ def test_a_file_gives_its_own_sizes(save, caplog, content, reading, lengths):
     assert read_medium(save(content), **reading).lengths == lengths
     assert "--cell-size" not in caplog.text
     assert set(read_sample(save(content), reading).lengths) == {1}
+
+
+def test_slanted_pillars_are_measured_at_the_depth_of_the_cells(save):
+    widths, depth = read_medium(save(corners([4, 5, 6, 7], fan=0)), slice="z=1").lengths
+    assert (*widths, depth) == pytest.approx((5, 10, 7), rel=1e-14)
 
 
 def test_a_well_log_gives_its_step_unless_its_depths_disagree(save):
@@ -80,10 +94,12 @@ def test_a_stack_gives_its_voxel_in_one_unit(tmp_path, metadata, sizes):
         ([9, 6, 3], "m", (2, 3)),
         ([0, 1, 5], "m", (2, (1, 2.5, 4))),
         (np.float32([5e6, 5e6 + 30.3, 5e6 + 60.6]), "m", (2, 30.25)),
+        ([9, 6, 3], "meters", (2, 3)),
+        ([9, 6, 3], "km", (2, 3000)),
         ([9, 6, 3], "degrees", (1, 1)),
     ],
 )
-def test_coordinates_give_sizes_if_they_share_a_unit(tmp_path, y, units, lengths):
+def test_coordinates_give_sizes_if_they_share_a_unit(tmp_path, caplog, y, units, lengths):
     with h5py.File(tmp_path / "grid.nc", "w") as file:
         file["kappa"] = np.ones((3, 4))
         for axis, (name, centres, unit) in enumerate([("y", y, units), ("x", [0, 2, 4, 6], "m")]):
@@ -92,6 +108,7 @@ def test_coordinates_give_sizes_if_they_share_a_unit(tmp_path, y, units, lengths
             file[name].make_scale(name)
             file["kappa"].dims[axis].attach_scale(file[name])
     assert read_medium(tmp_path / "grid.nc").lengths == lengths
+    assert ("are in 'degrees' and 'm'" in caplog.text) == (units == "degrees")
 
 
 @pytest.mark.parametrize(
@@ -100,7 +117,10 @@ def test_coordinates_give_sizes_if_they_share_a_unit(tmp_path, y, units, lengths
         (SIDES + "DZ\n12*2 /\n", {}, "give --cell-size file or --cell-size 5,7,2 "),
         (LAYERS, {}, "5 by 7 by 1 to 6.00001, but are taken as square; give --cell-size file to"),
         (SIDES, {}, "5 by 7 by ?, but are taken as square; give --cell-size '5,7,?' "),
-        (SIDES + "DZ\n1 1 3 3 8*2 /\n", {"cell_size": "file"}, "DZ varies by up to 100 % within"),
+        (SIDES + "DZ\n1 1 3 3 8*2 /\n", {"cell_size": "file"}, "z varies by up to 100 % within"),
+        (SIDES + "DZ\n0 0 0 8 8*2 /\n", {"cell_size": "file"}, "z varies by up to 400 % within"),
+        (corners([0, 1, 3, 9], shear=1), {"cell_size": "file"}, "COORD has skewed cells"),
+        (SIDES + "DZ\n4*1 4*0 4*5 /\n", {}, "give --cell-size 5,7,2 to use"),
     ],
 )
 def test_a_size_that_is_not_used_is_named(save, caplog, content, reading, warning):
@@ -120,6 +140,7 @@ def test_read_medium_warns_if_a_file_gives_only_some_of_the_sizes(save, caplog):
         (SIDES, "FILE", "no size of its cells was found along z"),
         ("kappa\n1\n2\n", "file", "no size of its cells was found along x"),
         (SIDES + "DZ\n4*1 4*0 4*1 /\n", "file", "the layer at z = 2 has no thickness"),
+        (SIDES + "DZ\n-7 11*1 /\n", "file", "no size of its cells was found along z"),
         (GRID, "flie", "or the word file"),
         (GRID, (1, 1, [1, 2]), "lists 2 lengths along z, where 3 cells are taken"),
         (GRID, (1, 1, [1, 0, 2]), "give a positive length"),

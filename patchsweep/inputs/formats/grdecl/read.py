@@ -9,7 +9,7 @@ import numpy as np
 from patchsweep.errors import InputError, counted, log
 from patchsweep.inputs.formats.grdecl.grid import Grid
 from patchsweep.inputs.formats.grdecl.scan import WORD, Scanner
-from patchsweep.inputs.formats.grdecl.sizes import cell_sizes
+from patchsweep.inputs.formats.grdecl.sizes import cell_extents
 from patchsweep.inputs.formats.grdecl.unapplied import warn_of_unapplied
 from patchsweep.inputs.formats.record import BLANK, Record
 from patchsweep.inputs.request import Request
@@ -54,18 +54,19 @@ def read_grdecl(text: str, origin: str, request: Request) -> Found | None:
                 "reading zero there"
             )
     warn_of_unapplied(grid, [*used, "ACTNUM"], is_active)
-    spacing = cell_sizes(grid, is_active, request)
+    extents = cell_extents(grid, is_active, request)
     if request.is_medium and not (grid.shape or request.shape or request.layout):
         note(
             f"{origin} gives no grid size, so its values are taken as a single line of cells. If "
             f"they are a grid, that is wrong: give {request.option('shape', 'NX,NY,NZ')}."
         )
     shape = grid.shape or (is_active.size,)
+    arrays = (_of_size(grid.array(name), is_active.size, chosen) for name in used)
     found, *directions = (
-        _without_inactive(_of_size(grid.array(name), is_active.size, chosen), is_active).part(
-            lambda cells: cells.reshape(shape), spacing=spacing
+        replace(_without_inactive(array, is_active), extents=extents).part(
+            lambda cells: cells.reshape(shape)
         )
-        for name in used
+        for array in arrays
     )
     return replace(found, directions=tuple(directions))
 

@@ -12,6 +12,7 @@ import numpy as np
 from patchsweep.errors import InputError, counted, log, silenced
 from patchsweep.inputs.formats.image import levels
 from patchsweep.inputs.formats.image.levels import Readings
+from patchsweep.inputs.formats.units import unit_ratio
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.text import check_size
 from patchsweep.inputs.values.found import Array
@@ -19,8 +20,6 @@ from patchsweep.inputs.values.found import Array
 _NO_DATA, _PIXEL_SCALE, _ORIENTATION, _GDAL = 42113, 33550, 274, 42112
 _TRANSFORMATION = 34264
 _MOST_CHANNELS = 4
-_METRES = {"nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "Å": 1e-10}
-_MICROMETRE = re.compile(r"(?i)^(?:microns?|micromet(?:er|re)s?|(?:u|μ|\\u00b5)m)$")
 _PALETTE, _RGB, _YCBCR, _JPEG, _OPACITIES = 3, 2, 6, (6, 7), (1, 2)
 #: tifffile goes on past a missing page or strip, and only logs it.
 _DAMAGE = re.compile(
@@ -137,23 +136,18 @@ def _spacing(file: Any, page: Any) -> tuple[float, ...] | None:
     dx, dy = (1 / dots if dots > 0 else math.nan for dots in page.resolution)
     imagej = file.imagej_metadata or {}
     dz = imagej.get("spacing", 1 if imagej.get("unit") else math.nan)
-    dy, dz = dy * _in_units_of_x(imagej, "yunit"), dz * _in_units_of_x(imagej, "zunit")
+    unit = imagej.get("unit")
+    dy *= unit_ratio(imagej.get("yunit", unit), unit)
+    dz *= unit_ratio(imagej.get("zunit", unit), unit)
     if _PIXEL_SCALE in page.tags:
         dx, dy = page.tags[_PIXEL_SCALE].value[:2]
     elif matrix := page.tags.valueof(_TRANSFORMATION):
         dx, dy = math.hypot(matrix[0], matrix[4]), math.hypot(matrix[1], matrix[5])
     if stated := dict(re.findall(r'PhysicalSize(\w+)="([^"]+)"', file.ome_metadata or "")):
-        x, y, z = (_METRES.get(stated.get(f"{axis}Unit", "µm"), math.nan) for axis in "XYZ")
+        x, y, z = (stated.get(f"{axis}Unit", "µm") for axis in "XYZ")
         dx, dy, dz = (float(stated.get(axis, math.nan)) for axis in "XYZ")
-        dy, dz = dy * y / x, dz * z / x
+        dy, dz = dy * unit_ratio(y, x), dz * unit_ratio(z, x)
     return tuple(abs(float(size)) for size in (dz, dy, dx))
-
-
-def _in_units_of_x(imagej: dict[str, Any], key: str) -> float:
-    """Convert the unit that ImageJ gives y or z, which by default is that of x."""
-    names = (str(name) for name in (imagej.get(key, imagej.get("unit")), imagej.get("unit")))
-    own, of_x = (_MICROMETRE.sub("µm", name) for name in names)
-    return 1.0 if own == of_x else _METRES.get(own, math.nan) / _METRES.get(of_x, math.nan)
 
 
 def _warn_of_unapplied(file: Any, page: Any, origin: str) -> None:
