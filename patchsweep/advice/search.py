@@ -56,7 +56,7 @@ class Trial:
                 error = self.measures[len(self.errors)](self)
                 self.errors.append(inf if isnan(error) else error)
             self.is_finished = len(self.errors) == len(self.measures) or self.worst == inf
-            if self.is_finished and not self.spectrum.is_stable:
+            if self.is_finished and self.worst < inf and not self.spectrum.is_stable:
                 self.errors.append(inf)
         except (InputError, RunError):
             self.errors.append(inf)

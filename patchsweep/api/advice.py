@@ -210,7 +210,7 @@ def _check_material(request: AdviceRequest) -> None:
     )
     for keys, purpose, users in (
         (for_random, "describes a random medium", ["random"]),
-        (_given(**reading_in(request.reading)), "says how to read values", ["kappa", "sample"]),
+        (list(reading_in(request.reading)), "says how to read values", ["kappa", "sample"]),
         (for_samples, "is for a sample", ["sample"]),
     ):
         if keys and named[0] not in users:

@@ -85,13 +85,16 @@ def generate_medium(
 
     kind = one_of(kind, "kind", _KINDS)
     make, own = _KINDS[kind]
-    recipe: dict[str, object] = {
+    recipe = {
         "sigma": sigma,
         "median": median,
         "correlation_length": correlation_length,
+        "fraction": fraction,
+        "contrast": contrast,
+        "values": values,
+        "period": period,
+        "noise": noise,
     }
-    recipe |= {"fraction": fraction, "contrast": contrast, "values": values}
-    recipe |= {"period": period, "noise": noise}
     given = {key: value for key, value in recipe.items() if value is not None}
     if foreign := [key for key in given if key not in own]:
         raise InputError(

@@ -147,9 +147,8 @@ def _flag(given: object, keyword: str) -> bool:
 def _counts(given: object, keyword: str) -> tuple[int, ...]:
     if given is None:
         raise InputError(f"{option(keyword)} is missing; give a whole number")
-    if isinstance(given, str) and re.fullmatch(
-        r"\d+(,0\d\d)+", given
-    ):  # Thousands, and not a pair.
+    # A comma before three digits that start with 0 marks thousands, and not a pair.
+    if isinstance(given, str) and re.fullmatch(r"\d+(,0\d\d)+", given):
         raise InputError(
             f"{option(keyword)}: {quoted(given)} is not a whole number; give one such as 1000, or "
             "one for each axis such as 5,3"

@@ -134,7 +134,8 @@ class Request:
             size = f", at {by(shape)} cells," if shape else ""
             mend = "save a part of it, or all of it as .npy, which can be cropped at any size"
             raise self._too_large(origin + size, mend if self.is_medium else "use a part of it")
-        self.check_shape(shape, origin)
+        if shape:
+            self.check_shape(shape, origin)
         raise self._too_large(origin, f"take a part of it with {self.option('crop')}", is_period)
 
     def _too_large(self, what: str, mend: str, is_period: bool = False) -> InputError:
@@ -165,12 +166,6 @@ def with_options(bare: Request, reading: Reading) -> Request:
     if request.phases and request.log_base:
         raise request.unusable("log_base", f"{request.option('phases')} gives the values")
     return request
-
-
-def _parts(given: Any, separator: str) -> list[str]:
-    if isinstance(given, Iterable) and not isinstance(given, str):
-        return [str(item).strip() for item in given]
-    return re.split(separator, str(given).strip(" ()[]"))
 
 
 def _side(given: Any, where: str) -> int:
@@ -219,8 +214,12 @@ def _slice(given: Any, where: str) -> tuple[str, int]:
 def _phases(given: Any, where: str) -> tuple[Phase, ...]:
     if isinstance(given, Mapping):
         given = [f"{_level_as_text(level)}={kappa}" for level, kappa in given.items()]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        items = [str(item).strip() for item in given]
+    else:
+        items = re.split(r"\s*[,;]\s*", str(given).strip(" ()[]"))
     phases = []
-    for item in _parts(given, r"\s*[,;]\s*"):
+    for item in items:
         levels, equals, values = item.replace(":", "=").rpartition("=")
         kappa = [parse_number(value, where) for value in values.split("..", 1)]
         ends = [_level(level.strip(), where) for level in levels.split("..", 1) if equals]

@@ -124,7 +124,7 @@ class PatchOperator(Operator):
     @property
     def cannot_grow(self) -> bool:
         """Whether a theorem makes every eigenvalue real, and none positive."""
-        return False
+        return self.scheme.geometry.is_symmetric and self.scheme.geometry.is_always_stable
 
     def gain(self, value: complex) -> float:
         """Bound what a solution that goes as exp(value t) gains in one round of the coupling."""

@@ -43,10 +43,6 @@ def slope_weights(cutoff: int) -> dict[int, float]:
 
 
 class ConservativeOperator(PatchOperator):
-    @property
-    def cannot_grow(self) -> bool:
-        return True
-
     @cached_property
     def bonds(self) -> Floats:
         """The diffusivities. A row lists its closing bond at both ends, so each has half of it."""

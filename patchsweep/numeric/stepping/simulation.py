@@ -146,10 +146,7 @@ def _warn_if_stiff(run: Run) -> None:
 def _check_growth(run: Run, time: float) -> str:
     """Refuse a scheme that would blow up, and describe any slighter growth."""
     if (rate := float(run.spectrum.growth.max())) > 0:
-        finding = _about_growth("the scheme", rate, time)
-        if rate * time > 1:
-            raise BlowUpError(finding)
-        return finding
+        return _slight_growth("the scheme", rate, time, BlowUpError)
     if not run.spectrum.is_complete:
         log.warning(
             "the scheme is too large for its stability to be confirmed; no growth was found in "
@@ -162,11 +159,8 @@ def _check_lagged_growth(run: Run, lag: float) -> float:
     rate, time = run.lagged_growth(lag), run.times[-1]
     if (rate - run.spectrum.growth.max()) * time < _NOTICEABLE:
         return 0
-    finding = _about_growth("the lagged coupling", rate, time)
-    finding += f" {_shorter_lag(run, lag, run.continuous().U)}"
-    if rate * time > 1:
-        raise RunError(finding)
-    log.warning(finding)
+    mend = f" {_shorter_lag(run, lag, run.continuous().U)}"
+    log.warning(_slight_growth("the lagged coupling", rate, time, RunError, mend))
     return rate
 
 
@@ -192,15 +186,17 @@ def _warn_if_lag_is_long(run: Run, lag: float, lagged: Array) -> None:
     log.warning(f"{options(lagged=lag)} {finding}. {_shorter_lag(run, lag, continuous)}")
 
 
-def _about_growth(cause: str, rate: float, time: float) -> str:
-    """Say how much a mode grows. A run in which that is more than a factor e is refused."""
+def _slight_growth(
+    cause: str, rate: float, time: float, refusal: type[RunError], mend: str = ""
+) -> str:
+    """Refuse a run in which some mode grows by more than a factor e, and describe less growth."""
     finding, exponent = f"{cause} is unstable, with growth rate {rate:.3g}", rate * time
     if exponent > 1:
-        return (
+        raise refusal(
             f"{finding}, and would grow by exp({exponent:.3g}); nothing was written. It can be "
-            f"followed only to about {options(time=_rounded_down(1 / rate))}."
+            f"followed only to about {options(time=_rounded_down(1 / rate))}.{mend}"
         )
-    return f"{finding}, and can grow by {np.expm1(exponent):.2%} in this run."
+    return f"{finding}, and can grow by {np.expm1(exponent):.2%} in this run.{mend}"
 
 
 def _shorter_lag(run: Run, lag: float, continuous: Array) -> str:

@@ -16,8 +16,8 @@ from patchsweep.lattice.lengths import ROUNDED_POSITIONS
 _SKEWED = 0.1
 
 
-def cell_extents(grid: Grid, is_active: Array, request: Request) -> Extents:
-    """Measure every cell, and warn of differences that the size in use will not hold."""
+def cell_extents(grid: Grid, is_active: Array, request: Request) -> Extents | None:
+    """Measure every cell, if the deck allows, and warn of what the size in use will not hold."""
     lengths = _from_corners(grid, is_active, request) if "ZCORN" in grid.names else None
     if lengths is None and "ZCORN" in grid.names and request.cell_size is None:
         log.warning(
@@ -44,6 +44,8 @@ def cell_extents(grid: Grid, is_active: Array, request: Request) -> Extents:
                 f"{grid.origin}: {name} varies from {known.min():.4g} to {known.max():.4g}, but "
                 f"every cell is taken to have the one size of {request.option('cell_size')}"
             )
+    if all(np.isnan(along).all() for along in lengths.values()):
+        return None
     unknown = np.broadcast_to(np.nan, is_active.size)
     by_axis = [x if x.size == is_active.size else unknown for x in reversed(lengths.values())]
     return Extents(by_axis, rounding)
@@ -96,9 +98,10 @@ def _from_corners(grid: Grid, is_active: Array, request: Request) -> dict[str, A
             "is joined to its neighbours in the same layer"
         )
     along_x, along_y, lean = _edges_on_map(pillars, depths.mean(axis=1))
-    skew = np.fmax(abs((along_x * along_y.conj()).real) / abs(along_x * along_y), abs(lean))
-    if request.takes_declared_sizes and (skew[active] > _SKEWED).any():
-        log.warning(f"{grid.origin}: COORD has skewed cells, which are taken to be rectangular")
+    if request.takes_declared_sizes:
+        cosines = abs((along_x * along_y.conj()).real) / abs(along_x * along_y)
+        if (np.fmax(cosines, abs(lean))[active] > _SKEWED).any():
+            log.warning(f"{grid.origin}: COORD has skewed cells, which are taken to be rectangular")
     return {
         "the thickness in ZCORN": thickness.ravel(),
         "the length along y in COORD": abs(along_y).ravel(),
