@@ -11,13 +11,16 @@ if TYPE_CHECKING:
     from patchsweep.api.dynamics import run_simulation, solve_spectrum
     from patchsweep.api.generate import generate_medium
     from patchsweep.api.medium import Medium, read_medium
+    from patchsweep.api.problem import Problem, Solution
     from patchsweep.api.sweep import CaseResult, load_results, plot_results, run_sweep, solve_case
 
 __all__ = [
     "CaseResult",
     "InputError",
     "Medium",
+    "Problem",
     "RunError",
+    "Solution",
     "derive_closure",
     "generate_medium",
     "load_results",
@@ -34,7 +37,7 @@ __version__ = "1.2.0"
 
 def __getattr__(name: str) -> object:
     """Load a job on its first use, since every command imports this file."""
-    jobs = "medium", "sweep", "closure", "generate", "dynamics", "advice"
+    jobs = "medium", "sweep", "closure", "generate", "problem", "dynamics", "advice"
     for job in jobs if name in __all__ else ():
         if found := getattr(import_module(f"{__name__}.api.{job}"), name, None):
             return found

@@ -9,7 +9,7 @@ from tests.sweeps import ROOT
 
 PACKAGE = ROOT / "patchsweep"
 BUFFERS = "patchsweep.couplings.buffer.geometry"
-LAYERS = ["cli", "api", "studies", "report", "advice", "sweep", "exact", "numeric"]
+LAYERS = ["cli", "api", "studies", "report", "advice", "sweep", "problems", "exact", "numeric"]
 LAYERS += ["couplings", "patches", "inputs", "lattice", "series"]
 
 
@@ -30,6 +30,10 @@ def test_imports_point_down(layer):
 
 def test_a_sweep_knows_nothing_of_what_a_case_is():
     assert layers_imported_by("sweep") <= {"sweep", "inputs"}
+
+
+def test_problems_stand_on_the_lattice_alone():
+    assert layers_imported_by("problems") <= {"problems", "lattice"}
 
 
 def test_no_modules_import_each_other_even_late_or_only_for_types():

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from patchsweep.api.keywords import checked_keywords, real, whole
+from patchsweep.by_axis import by_axis, for_each_axis, items_of, whole_number
 from patchsweep.errors import InputError, one_of, option
-from patchsweep.inputs.by_axis import by_axis, for_each_axis, items_of, whole_number
 from patchsweep.progress import progress
 
 if TYPE_CHECKING:

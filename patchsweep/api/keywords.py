@@ -7,8 +7,8 @@ from functools import wraps
 from textwrap import fill
 from typing import Any, ParamSpec, TypeVar
 
+from patchsweep.by_axis import from_table
 from patchsweep.errors import InputError, log, option, quoted, suggestion
-from patchsweep.inputs.by_axis import from_table
 from patchsweep.inputs.reading import READING_OPTIONS, Reading, reading_in
 
 Keywords = ParamSpec("Keywords")

@@ -1,10 +1,11 @@
 """A medium that is read once, and then handed to any job."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
 from patchsweep.api.keywords import checked_keywords, with_reading_keywords
+from patchsweep.errors import InputError, option, options
 from patchsweep.inputs.medium import read_for_any_use
-from patchsweep.inputs.reading import Reading, Values
+from patchsweep.inputs.reading import Reading, Values, reading_in
 from patchsweep.lattice.medium import Medium as Medium
 
 
@@ -31,3 +32,30 @@ def read_medium(values: Values, **reading: Unpack[Reading]) -> Medium:
     for kappa in medium.arrays:  # What is derived from them is kept, and would go stale.
         kappa.flags.writeable = False
     return medium
+
+
+def medium_in_box(
+    kappa: str | None, formula: str | None, size: str | None, reading: Reading
+) -> Medium:
+    """Make the medium of a command that takes a file or a formula, and the size of its box."""
+    if (kappa is None) == (formula is None):
+        raise InputError(
+            f"give one medium: {option('kappa')} with a file, or {option('formula')} with "
+            + option("shape")
+        )
+    if formula is not None:
+        others: dict[str, Any] = dict(reading)
+        if (shape := others.pop("shape", None)) is None:
+            raise InputError(
+                f"{option('formula')} needs its cells, as in {options(shape='100,20')}"
+            )
+        medium = Medium.from_function(formula, shape, size, cell_size=others.pop("cell_size", None))
+        return read_for_any_use(medium, reading_in(others), option("formula")) if others else medium
+    assert kappa is not None
+    if size is None:
+        return read_for_any_use(kappa, reading, option("kappa"))
+    from patchsweep.lattice.evaluated import box_and_cell
+
+    medium = read_for_any_use(kappa, {"cell_size": 1, **reading}, option("kappa"))
+    _, lengths = box_and_cell(medium.shape, size, reading.get("cell_size"))
+    return Medium(list(medium.cells), lengths, repeats=False, name=medium.name)

@@ -10,9 +10,9 @@ import numpy as np
 from flint import fmpq
 
 from patchsweep.api.keywords import optional_real, patch_sizes, real, whole
+from patchsweep.by_axis import by_axis, for_each_axis, from_table, whole_number
 from patchsweep.couplings import USUAL_COUPLING, USUAL_PAST_A_LINE, choose_ensemble, choose_geometry
 from patchsweep.errors import InputError, option, quoted
-from patchsweep.inputs.by_axis import by_axis, for_each_axis, from_table, whole_number
 from patchsweep.inputs.medium import read_period, read_sample, read_state
 from patchsweep.inputs.numbers import check_float_range
 from patchsweep.inputs.reading import Reading, Values, Velocity

@@ -3,11 +3,12 @@
 import click
 
 from patchsweep import __version__
-from patchsweep.cli import closure, dynamics, generate, recommend, submit, sweep
+from patchsweep.cli import closure, dynamics, generate, recommend, solve, submit, sweep
 from patchsweep.cli.process import Program
 
 JOBS = {
     "Sweep over many patches": (sweep.run, sweep.plot, sweep.status),
+    "Solve your own problem": (solve.solve,),
     "Choose a patch": (recommend.recommend, generate.generate),
     "Examine one patch": (closure.closure, dynamics.spectrum, dynamics.simulate),
     "Sweep on a cluster": (submit.submit, sweep.collect),
@@ -45,4 +46,5 @@ def main() -> None:
       patchsweep recommend -K 5 --max-n 12            a patch for a known period
       patchsweep recommend --sample FILE --max-n 12   a patch for your data
       patchsweep closure -K 2 -n 3 -b 0               the formulas for one case
+      patchsweep solve --kappa FILE --value xmin=1 --value xmax=0    the flow through it
     """

@@ -1,14 +1,11 @@
 """The commands `spectrum` and `simulate`, and the options that they share."""
 
-import os
 from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from patchsweep.cli.options import (
-    as_options,
     format_option,
     kappa_option,
     out_option,
@@ -17,6 +14,8 @@ from patchsweep.cli.options import (
     sample_option,
     table_options,
     together,
+    typed_command,
+    use_one_thread,
     velocity_option,
 )
 
@@ -61,26 +60,6 @@ scheme_options = together(
 
 _SPECTRUM_OUT = "results/spectrum"
 _SIMULATE_OUT = "results/simulate"
-_OF_OUTPUT = "output_format", "out", "no_plots", "decimal_comma"
-
-
-def use_one_thread() -> None:
-    """Keep BLAS to one thread. More gain little here, and lose much on a busy machine."""
-    os.environ.setdefault("OMP_NUM_THREADS", "1")
-
-
-def _command() -> str:
-    """Write the running command with the options of its job that were typed."""
-    context = click.get_current_context()
-    typed = {
-        key: value
-        for key, value in context.params.items()
-        if key not in _OF_OUTPUT
-        and context.get_parameter_source(key) is not ParameterSource.DEFAULT
-    }
-    # Floats go as text, which keeps all their digits.
-    values = {key: True if value is True else str(value) for key, value in typed.items()}
-    return f"patchsweep {context.command.name} {as_options(values)}"
 
 
 @click.command()
@@ -114,7 +93,7 @@ def spectrum(
 
     output = ResultFiles(SPECTRUM, out or Path(_SPECTRUM_OUT), no_plots, decimal_comma)
     report = spectrum_report(SchemeRequest(**keywords))
-    written = output.write(_command(), report.write_table, report.draw)
+    written = output.write(typed_command(), report.write_table, report.draw)
     is_json = output_format == "json"
     click.echo(report.json if is_json else report.summary)
     click.echo(written, err=is_json)
@@ -171,5 +150,5 @@ def simulate(
     output = ResultFiles(SIMULATION, out or Path(_SIMULATE_OUT), no_plots, decimal_comma)
     timing = RunRequest(time, initial, initial_column, frames, lagged)
     report = simulation_report(SchemeRequest(**keywords), timing)
-    written = output.write(_command(), report.write_table, report.draw)
+    written = output.write(typed_command(), report.write_table, report.draw)
     click.echo(f"{report.summary}\n{written}")

@@ -1,16 +1,29 @@
 """Options that several commands share."""
 
+import os
 from collections.abc import Callable, Mapping
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
+from click.core import ParameterSource
 
 from patchsweep.errors import options
 from patchsweep.inputs.reading import READING_OPTIONS, reading_in
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+_NOT_OF_THE_JOB = {
+    "output_format",
+    "out",
+    "no_plots",
+    "decimal_comma",
+    "cache",
+    "no_cache",
+    "jobs",
+    "dask",
+}
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -122,3 +135,22 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def as_options(given: Mapping[str, object]) -> str:
     """Write the options that were given, ready to paste into a shell."""
     return options(**{key: value for key, value in given.items() if value is not None})
+
+
+def typed_command() -> str:
+    """Write the running command with the options of its job that were typed."""
+    context, words = click.get_current_context(), []
+    for key, value in context.params.items():
+        if (
+            key not in _NOT_OF_THE_JOB
+            and context.get_parameter_source(key) is not ParameterSource.DEFAULT
+        ):
+            # Floats go as text, which keeps all their digits.
+            for each in value if isinstance(value, tuple) else [value]:
+                words.append(as_options({key: True if each is True else str(each)}))
+    return " ".join([f"patchsweep {context.command.name}", *words])
+
+
+def use_one_thread() -> None:
+    """Keep BLAS to one thread. More gain little here, and lose much on a busy machine."""
+    os.environ.setdefault("OMP_NUM_THREADS", "1")

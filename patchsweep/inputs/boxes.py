@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from math import prod
 from typing import Any, NamedTuple
 
+from patchsweep.by_axis import by_axis
 from patchsweep.errors import InputError, quoted
-from patchsweep.inputs.by_axis import by_axis
 
 _DOTS = re.compile(r"\s*\.\.\s*")
 

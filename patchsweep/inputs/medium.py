@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq
 
 from patchsweep.errors import InputError, log, option
-from patchsweep.inputs.numbers import FLOAT_RANGE, as_text, parse_diffusivity
+from patchsweep.inputs.numbers import as_text, parse_diffusivity
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.request import Request, with_options
 from patchsweep.lattice.medium import Medium
+from patchsweep.limits import FLOAT_RANGE
 from patchsweep.progress import progress
 
 if TYPE_CHECKING:

@@ -7,11 +7,10 @@ from flint import fmpq, fmpz
 
 from patchsweep.errors import InputError, quoted
 from patchsweep.lattice.medium import Medium
+from patchsweep.limits import FLOAT_RANGE, OUT_OF_RANGE
 from patchsweep.series.power import to_float
 
 MAX_EXPONENT = 10_000
-FLOAT_RANGE = (1e-60, 1e60)
-OUT_OF_RANGE = "is outside 1e-60 to 1e60, the range for floating point; change the units"
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[ed]([+-]?\d+))?", re.A | re.I)
 _NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan|oo|∞)", re.I)

@@ -9,30 +9,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
 
+from patchsweep.by_axis import by_axis, whole_number
 from patchsweep.errors import InputError, by, one_of, option, options, quoted, suggestion
 from patchsweep.inputs.boxes import Stretch, crop_that_fits, read_crop, read_stretch
-from patchsweep.inputs.by_axis import by_axis, whole_number
 from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.reading import Reading
 from patchsweep.lattice.lengths import CellLengths
+from patchsweep.limits import MAX_VALUES, is_length
 from patchsweep.series.power import to_float
 
 if TYPE_CHECKING:
     from patchsweep.inputs.table.sheet import Choice
 
-#: The most values in a line that is read exactly, and in any other medium.
+#: The most values in a line that is read exactly.
 MAX_EXACT = 1_000_000
-MAX_VALUES = 4096**2  # This is also 256**3.
 #: Text that is to be cropped may hold this many times more, since all of it must be parsed.
 _TIMES_BEFORE_CROP = 4
 #: The cell size that stands for those which a file declares.
 FROM_FILE = "file"
 #: The start of a line that is empty or a comment, or the end of the text.
 _NOT_A_ROW = re.compile(r"\n(?=[ \t]*+(?:[#%!/\n]|\Z))")
-
-
-def is_length(size: float) -> bool:
-    return 1e-30 <= size <= 1e30
 
 
 class Phase(NamedTuple):

@@ -46,3 +46,8 @@ def harmonic_mean(values: Array) -> float:
 def contrast(arrays: Sequence[Floats]) -> float:
     """Return the ratio of the greatest value in some arrays to the least."""
     return float(max(x.max() for x in arrays) / min(x.min() for x in arrays))
+
+
+def along(axis: int, index: Any) -> tuple[Any, ...]:
+    """Make the index of an array of cells [z, y, x] that takes this part of one axis, x first."""
+    return ..., index, *[slice(None)] * axis

@@ -9,11 +9,11 @@ a copy of the cluster further along that axis, and so carries flux in the period
 from collections import defaultdict
 from functools import cached_property
 from operator import add, sub
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from patchsweep.lattice.arrays import Array, Floats
+from patchsweep.lattice.arrays import Array, Floats, along
 from patchsweep.lattice.graph import Graph, components
 from patchsweep.lattice.medium import Medium, bond_of
 
@@ -114,23 +114,18 @@ class Clusters:
 
     def _links(self, axis: int, behind: slice, ahead: slice) -> tuple[Array, Array]:
         """List the nodes at either end of each bond between these two stretches of an axis."""
-        tails, heads = (_along(axis, stretch) for stretch in (behind, ahead))
+        tails, heads = (along(axis, stretch) for stretch in (behind, ahead))
         kappa = self._medium.along(axis)
         is_bond = (kappa[tails] > 0) & (kappa[heads] > 0)
         return self._numbers[tails][is_bond], self._numbers[heads][is_bond]
 
     def _walls(self, axis: int) -> list[Wall]:
         walls = []
-        for end in (_along(axis, 0), _along(axis, -1)):
+        for end in (along(axis, 0), along(axis, -1)):
             kappa = self._medium.along(axis)[end]
             bonds = 2 * kappa[kappa > 0] / self._medium.cell_size[axis] ** 2
             walls.append(Wall(self._numbers[end][kappa > 0], bonds))
         return walls
-
-
-def _along(axis: int, index: int | slice) -> tuple[Any, ...]:
-    """Make the index of an array of cells that takes this part of one axis."""
-    return ..., index, *[slice(None)] * axis
 
 
 def _joined(parts: list[Array]) -> Array:

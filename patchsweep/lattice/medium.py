@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property, reduce
+from hashlib import sha256
 from itertools import combinations
 from math import prod
 from operator import or_
@@ -20,6 +21,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from flint import fmpq
 
+from patchsweep.by_axis import AXES, KINDS
 from patchsweep.errors import InputError, by, counted, option, options, quoted
 from patchsweep.lattice.lengths import (
     CellLengths,
@@ -31,11 +33,8 @@ from patchsweep.lattice.lengths import (
 from patchsweep.series.power import to_float
 
 if TYPE_CHECKING:  # Exact work on a line does without numpy, which is slow to load.
+    from patchsweep.expression import Given
     from patchsweep.lattice.arrays import Array, Floats, Integers
-
-#: What a medium is called, by its dimensions.
-KINDS = {1: "line", 2: "field", 3: "volume"}
-AXES = "xyz"
 
 
 class Cells(Protocol):
@@ -48,7 +47,7 @@ class Cells(Protocol):
 
 
 class Medium:
-    """A line, a field or a volume of diffusivities. Make one with `read_medium`.
+    """A line, a field or a volume of diffusivities. Make one with `read_medium` or `from_function`.
 
     Every function that takes `kappa` or `sample` takes a Medium there.
 
@@ -102,6 +101,32 @@ class Medium:
         #: A line's values as text or in their own precision, from which exact ones can be read.
         self.written = written
 
+    @classmethod
+    def from_function(
+        cls,
+        kappa: Given | Sequence[Given],
+        shape: int | str | Sequence[int],
+        size: float | str | Sequence[float] | None = None,
+        *,
+        cell_size: float | str | Sequence[float] | None = None,
+    ) -> Medium:
+        """Make a medium of any number of cells, each of which is evaluated only if it is needed.
+
+        Args:
+            kappa: A formula in x, y and z, or a function of them that works on arrays; or a list
+                of these, with one for each direction. It is evaluated at the centres of cells.
+            shape: The number of cells along each axis, x first.
+            size: The lengths of the box, which starts at 0. One number stands for every axis.
+            cell_size: The lengths of a cell, in place of `size`. They are 1 if neither is given.
+
+        >>> Medium.from_function("1 + x*y", shape=(10**6, 10**6), size=1.0)
+        <Medium: a field of 1,000,000 by 1,000,000 cells, each 1e-06 by 1e-06>
+        """
+        from patchsweep.lattice.evaluated import evaluated_cells
+
+        source = option("formula") if isinstance(kappa, str) else "the medium"
+        return cls(*evaluated_cells(kappa, shape, size, cell_size, source), repeats=False)
+
     def __repr__(self) -> str:
         name = f" {quoted(self.name)}" if self.name else ""
         cells = counted(self.size, "value") if self.is_line else f"{by(self.shape)} cells"
@@ -141,6 +166,27 @@ class Medium:
     def extremes(self) -> tuple[float, float]:
         """The least and the greatest diffusivity."""
         return min(float(x.min()) for x in self.arrays), max(float(x.max()) for x in self.arrays)
+
+    @property
+    def is_held(self) -> bool:
+        """Whether all its cells are in memory. Others have an `identity`, for the cache."""
+        return not any(hasattr(cells, "identity") for cells in self.cells)
+
+    @cached_property
+    def digest(self) -> str:
+        """A checksum of its shape, its lengths and all its values."""
+        digest = sha256(repr((self.shape[::-1], self.stated_lengths)).encode())
+        for kappa in self.arrays:
+            digest.update(kappa.astype("<f8", order="C", copy=False).data)
+        return digest.hexdigest()
+
+    @property
+    def identity(self) -> str | None:
+        """Text that only an equal medium has, found without reading more cells; or None."""
+        if self.is_held:
+            return self.digest
+        each = [getattr(cells, "identity", None) for cells in self.cells]
+        return repr((self.shape, self.lengths, each)) if all(each) else None
 
     @property
     def has_zeros(self) -> bool:

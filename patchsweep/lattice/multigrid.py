@@ -42,6 +42,24 @@ def factorised(matrix: Sparse) -> Solve:
     return solve
 
 
+def descend(u: Floats, residual: Floats, apply: Solve, precondition: Solve) -> Iterator[float]:
+    """Improve u in place by flexible conjugate gradients, and yield the energy of each step."""
+    direction = precondition(residual)
+    while True:
+        outflow = apply(direction)
+        slope, curvature = float(np.vdot(direction, residual)), float(np.vdot(direction, outflow))
+        if not curvature > 0:  # Either nothing is left, or rounding has spoilt the equations.
+            yield abs(slope)
+            return
+        u += slope / curvature * direction
+        residual -= slope / curvature * outflow
+        yield slope / curvature * slope
+        fresh = precondition(residual)
+        direction *= -float(np.vdot(fresh, outflow)) / curvature
+        direction += fresh
+        del fresh, outflow
+
+
 class Level:
     """A graph whose black nodes come first, and its coarser level. The last has neither."""
 
@@ -113,29 +131,12 @@ class Multigrid:
         u[red] /= self._diagonal[red]
         residual = currents[black] + level.across @ u
         u[black] = 0
-        for gain in islice(self._descend(u[black], residual), steps):
+        for gain in islice(descend(u[black], residual, self._outflow, self._preconditioned), steps):
             gained += gain
             if is_enough and is_enough(gain, gained):
                 break
         u[red] += (level.across_back @ u[black])[red] / self._diagonal[red]
         return u, gained
-
-    def _descend(self, u: Floats, residual: Floats) -> Iterator[float]:
-        """Improve u in place by flexible conjugate gradients, and yield the gain of each step."""
-        direction = self._preconditioned(residual)
-        while True:
-            outflow = self._outflow(direction)
-            slope, curvature = float(direction @ residual), float(direction @ outflow)
-            if not curvature > 0:  # Either nothing is left, or rounding has spoilt the equations.
-                yield abs(slope)
-                return
-            u += slope / curvature * direction
-            residual -= slope / curvature * outflow
-            yield slope / curvature * slope
-            fresh = self._preconditioned(residual)
-            direction *= -(fresh @ outflow) / curvature
-            direction += fresh
-            del fresh, outflow
 
     def _outflow(self, u: Floats) -> Floats:
         """Apply the Laplacian to the black nodes' potentials, with the red ones in balance."""

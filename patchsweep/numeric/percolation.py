@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from itertools import compress
 from operator import gt
 
+from patchsweep.by_axis import AXES
 from patchsweep.errors import joined, log, option, options
-from patchsweep.lattice.medium import AXES, Medium
+from patchsweep.lattice.medium import Medium
 
 
 def check_percolation(

@@ -12,6 +12,7 @@ from pathlib import Path
 from patchsweep import __version__
 from patchsweep.report.folder import Stage, figure_in
 
+MEASURED = "What is measured"
 _NAME = "README.md"
 _COLUMNS = Path(__file__).with_name("columns.md")
 _MOST_BYTES = 2**20
@@ -24,8 +25,12 @@ def stage_readme(
     remark: str,
     tables: Mapping[str, Path],
     other_files: Collection[str],
+    about: str = MEASURED,
 ) -> None:
-    """Stage a README, unless the folder has one that is its user's or another command's."""
+    """Stage a README, unless the folder has one that is its user's or another command's.
+
+    Of the sections that have no table, it takes the one whose heading is `about`.
+    """
     title = f"# Results of `{' '.join(command.split()[:2])}`\n"
     if os.path.lexists(folder / _NAME) and not _is_unedited(folder / _NAME, title):
         return
@@ -33,7 +38,7 @@ def stage_readme(
         f"patchsweep {__version__} wrote this folder. The command is:",
         "\n".join(f"    {line}" for line in command.splitlines()),
         remark,
-        *_sections(tables, other_files),
+        *_sections(tables, other_files, about),
     ]
     text = "\n".join([title, *(f"{paragraph}\n" for paragraph in paragraphs if paragraph), ""])
     stage(_NAME).write_bytes(_sealed(text.encode(errors="backslashreplace")))
@@ -51,7 +56,9 @@ def _is_unedited(path: Path, title: str) -> bool:
     return text.startswith(title.encode()) and text == _sealed(text[: text.rfind(b"<!--")])
 
 
-def _sections(tables: Mapping[str, Path], other_files: Collection[str]) -> Iterator[str]:
+def _sections(
+    tables: Mapping[str, Path], other_files: Collection[str], about: str
+) -> Iterator[str]:
     """Yield each section of columns.md, less the rows that name nothing in this folder."""
     headers = {name: _header(path) for name, path in tables.items() if name.endswith(".csv")}
     present = {*tables, *(figure_in(name) or name for name in other_files)}.union(*headers.values())
@@ -60,7 +67,7 @@ def _sections(tables: Mapping[str, Path], other_files: Collection[str]) -> Itera
         names = headers.get(heading.strip("`"), set()) if "`" in heading else present
         rows = [line for line in lines if line.startswith("| `")]
         unused = [row for row in rows if names.isdisjoint(row.split("|")[1].split("`"))]
-        if not rows or unused != rows:
+        if heading == about or unused != rows:
             yield "\n".join([f"## {heading}", *(line for line in lines if line not in unused)])
 
 

@@ -193,7 +193,7 @@ class InPlaceStudy(TabulatedStudy):
     @classmethod
     def beside(cls, placed: SampleStudy, settings: Settings) -> Self:
         """Put the patches of a sample's study in place, at each count and cutoff that fits."""
-        solver = InPlaceSolver(placed.sample.medium, placed.solver.digest)
+        solver = InPlaceSolver(placed.sample.medium, placed.sample.medium.digest)
         grid, source = placed.grid, f"sample {quoted(placed.name)}"
         check_equal_cells(solver.sample, source, "patches in place")
         if (total := len(grid) * len(settings.patches) * len(settings.cutoffs)) > MAX_CASES:

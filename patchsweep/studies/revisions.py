@@ -13,6 +13,7 @@ REVISIONS = {
     "field": 1,
     "volume": 1,
     "in-place": 1,
+    "blocks": 1,
     # This one is no solver. A folder whose tables have this revision need not be written again.
     "tables": 1,
 }

@@ -12,16 +12,16 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from hashlib import sha256
 from itertools import groupby
 from math import hypot, sqrt
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+from patchsweep.by_axis import AXES
 from patchsweep.couplings import COUPLINGS
 from patchsweep.errors import InputError, option, quoted
 from patchsweep.inputs.text import check_size
-from patchsweep.lattice.medium import AXES, Medium
+from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.percolation import check_percolation
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.geometry import Geometry, Patch
@@ -119,15 +119,9 @@ class SampleSolver(Solver):
 
     @property
     def key(self) -> str:
-        return f"{self.sample.solver}-{REVISIONS[self.sample.solver]}/{self.digest[:32]}"
-
-    @cached_property
-    def digest(self) -> str:
-        medium = self.sample.medium
-        digest = sha256(repr((medium.shape[::-1], medium.stated_lengths)).encode())
-        for kappa in medium.arrays:
-            digest.update(kappa.astype("<f8", order="C", copy=False).data)
-        return digest.hexdigest()
+        return (
+            f"{self.sample.solver}-{REVISIONS[self.sample.solver]}/{self.sample.medium.digest[:32]}"
+        )
 
     def count(self, width: int) -> int:
         return self.sample.count(width, self.wanted)
@@ -276,7 +270,7 @@ class SampleStudy(TabulatedStudy):
         size = [list(each) if isinstance(each, tuple) else each for each in medium.stated_lengths]
         fields: dict[str, Any]
         if data is None:
-            fields = {"shape": list(medium.shape), "sha256": self.solver.digest}
+            fields = {"shape": list(medium.shape), "sha256": medium.digest}
         else:
             fields = _saved(medium, data)
         return {"samples": {self.name: fields | ({"cell_size": size} if size else {})}}

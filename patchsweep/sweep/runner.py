@@ -53,8 +53,12 @@ def solve_sweep(
     resources: Resources,
     spool: IO[bytes] | None = None,
     shard: tuple[int, int] | None = None,
+    announced: str = "",
 ) -> tuple[list[Ledger], Tally]:
-    """Solve all that is not cached of the studies, or of shard I of N. Failures are retried."""
+    """Solve all that is not cached of the studies, or of shard I of N. Failures are retried.
+
+    Where the work is one step of a larger job, `announced` names it, and short work is silent.
+    """
     ledgers = [Ledger(study, spool) for study in studies]
     wanted, todo = 0, []
     with progress("Planning"):
@@ -66,7 +70,7 @@ def solve_sweep(
             todo.append(list(ledger.unsolved(share)))
     new = sum(map(_count, todo))
     if new:
-        _solve(ledgers, todo, resources)
+        _solve(ledgers, todo, resources, announced)
     failed = sum(len(ledger.failures) for ledger in ledgers)
     return ledgers, Tally(wanted - new, new - failed, failed)
 
@@ -81,7 +85,7 @@ def _shares(studies: Sequence[Study], shard: tuple[int, int] | None) -> list[lis
     return shares
 
 
-def _solve(ledgers: list[Ledger], todo: list[list[Unit]], resources: Resources) -> None:
+def _solve(ledgers: list[Ledger], todo: list[list[Unit]], resources: Resources, name: str) -> None:
     work = [(ledger.study.solver, units) for ledger, units in zip(ledgers, todo, strict=True)]
     cases = sum(map(_count, todo))
     cost = sum(solver.cost(unit) for solver, units in work for unit in units)
@@ -90,12 +94,16 @@ def _solve(ledgers: list[Ledger], todo: list[list[Unit]], resources: Resources) 
     with _solving_pool(resources, cost, cases) as pool:
         wait = cost // pool.workers
         estimate = f", for roughly {duration(wait / SECOND)}" if wait > _WORTH_AN_ESTIMATE else ""
-        note(f"Solving {counted(cases, 'case')} {pool}{estimate}.")
+        if estimate or not name:
+            note(f"Solving {name or counted(cases, 'case')} {pool}{estimate}.")
         target = batch_cost(cost, pool.workers)
         queue = chain.from_iterable(batches(*job, target) for job in work)
+        unit = "parts" if name else "cases"
         spent = 0  # The slowest cases come first, so their count is no guide to the time left.
         with (
-            progress("Solving", cases, "cases", lambda: spent / (cost or 1)) as advance,
+            progress(
+                f"Solving {name}".strip(), cases, unit, lambda: spent / (cost or 1)
+            ) as advance,
             closing(solve_all(queue, pool)) as answers,
         ):
             for batch, records in answers:

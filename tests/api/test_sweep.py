@@ -31,7 +31,8 @@ def test_promised_names():
     first_release = {"CaseResult", "InputError", "RunError", "run_sweep", "solve_case"}
     jobs = {"derive_closure", "recommend_patch", "run_simulation", "solve_spectrum"}
     later = {"generate_medium", "load_results", "plot_results"}
-    assert set(package.__all__) == first_release | jobs | later | {"Medium", "read_medium"}
+    objects = {"Medium", "read_medium", "Problem", "Solution"}
+    assert set(package.__all__) == first_release | jobs | later | objects
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
     assert Path(package.__file__).with_name("py.typed").exists()
 

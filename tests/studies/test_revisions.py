@@ -34,6 +34,8 @@ def answers(name, patchsweep, folder):
     np.save(folder / "line.npy", values)
     np.save(folder / "field.npy", values.reshape(10, 12))
     np.save(folder / "volume.npy", np.where(values > 100, values, 0).reshape(4, 5, 6))
+    if name == "blocks":
+        return block_answers(patchsweep, folder)
     patchsweep("run", *SWEEPS[name].split(), "--no-plots", "--out", "out", "--cache", "cache")
     if name == "tables":
         return json.loads((folder / "out/run.json").read_text())["tables"]
@@ -54,6 +56,17 @@ def answers(name, patchsweep, folder):
             "errors": numbers,
         }
     return {"key": key, "records": sha256(b"".join(records)).hexdigest()}
+
+
+def block_answers(patchsweep, folder):
+    for medium in "--kappa field.npy", "--kappa volume.npy", "--formula 2+sin(x*y) --shape 9,7":
+        patchsweep(*f"solve {medium} --value xmin=1 --blocks 2 --width 4 --no-plots".split())
+    entries = sorted(folder.glob("default-cache/v1/blocks-*/*/*.jsonl"))
+    records = [json.loads(line) for x in entries for line in x.read_bytes().splitlines()[1:]]
+    return {
+        "keys": sorted({entry.parent.name for entry in entries}),
+        "D2": [float(np.sum(x["D2"]) + np.sum(x["porosity"])) for x in records],
+    }
 
 
 @pytest.mark.parametrize("name", REVISIONS)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from patchsweep.errors import InputError, option
-from patchsweep.inputs.request import MAX_VALUES
 from patchsweep.lattice.arrays import Floats, Integers
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.tensor import effective_tensor
+from patchsweep.limits import MAX_VALUES
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.routes import PatchTensors, PlacedSolver
 from patchsweep.patches.shape import PatchShape, ShapeAndEnsemble

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from patchsweep.errors import InputError, quoted
-from patchsweep.inputs.request import MAX_VALUES, Request
+from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Chunk, Flaw, Found, from_text
 from patchsweep.inputs.values.named import lines_of
+from patchsweep.limits import MAX_VALUES
 
 #: Space, comments, and banner lines such as ==== or **** GRID ****.
 BLANK = r"(?:\s++|--.*+|[=*#_~]{2}.*+|#.*+)*+"

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from patchsweep.by_axis import AXES, KINDS
 from patchsweep.errors import counted, joined, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.region import shape_text
 from patchsweep.lattice.lengths import lengths_text
-from patchsweep.lattice.medium import AXES, KINDS
 from patchsweep.progress import note
 from patchsweep.series.power import to_float
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from patchsweep.by_axis import AXES, KINDS
 from patchsweep.errors import InputError, joined, log, warnings_held
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.region import select_region, shape_text, without_spare_axes
 from patchsweep.inputs.values.result import prepared
-from patchsweep.lattice.medium import AXES, KINDS
 
 
 def read_directions(

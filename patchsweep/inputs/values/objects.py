@@ -6,12 +6,13 @@ from typing import Any, cast
 
 import numpy as np
 
+from patchsweep.by_axis import AXES
 from patchsweep.errors import InputError
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import from_array, from_variables
 from patchsweep.inputs.values.places import is_place
-from patchsweep.lattice.medium import AXES, Medium
+from patchsweep.lattice.medium import Medium
 
 
 def from_object(given: Any, request: Request) -> Found:

@@ -6,12 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from patchsweep.by_axis import AXES, for_each_axis
 from patchsweep.errors import InputError, counted
 from patchsweep.inputs.boxes import Stretch
-from patchsweep.inputs.by_axis import for_each_axis
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
-from patchsweep.lattice.medium import AXES
 
 Item = TypeVar("Item")
 

@@ -6,8 +6,9 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from patchsweep.by_axis import KINDS
 from patchsweep.errors import InputError, counted, log, quoted
-from patchsweep.inputs.numbers import FLOAT_RANGE, OUT_OF_RANGE, parse_number
+from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.request import MAX_EXACT, Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.gaps import longest_stretch, without_gaps
@@ -15,7 +16,7 @@ from patchsweep.inputs.values.places import warn_of_places
 from patchsweep.inputs.values.region import select_region, shape_text
 from patchsweep.inputs.values.scale import as_diffusivities, is_logarithm
 from patchsweep.inputs.values.sizes import cell_lengths
-from patchsweep.lattice.medium import KINDS
+from patchsweep.limits import FLOAT_RANGE, OUT_OF_RANGE
 from patchsweep.progress import progress
 
 

@@ -4,12 +4,12 @@ from math import nan
 
 import numpy as np
 
+from patchsweep.by_axis import AXES, for_each_axis
 from patchsweep.errors import InputError, counted, joined, log, percent
-from patchsweep.inputs.by_axis import for_each_axis
-from patchsweep.inputs.request import FROM_FILE, Request, is_length
+from patchsweep.inputs.request import FROM_FILE, Request
 from patchsweep.inputs.values.found import Extents, Found
 from patchsweep.lattice.lengths import CellLengths, each_length, lengths_text, mean_length, simplest
-from patchsweep.lattice.medium import AXES
+from patchsweep.limits import is_length
 
 #: Files round the sides of their cells, so those within this ratio are equal.
 _NEARLY_SQUARE = 1.002

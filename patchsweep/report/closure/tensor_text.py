@@ -6,10 +6,11 @@ from math import isnan, prod
 
 import numpy as np
 
+from patchsweep.by_axis import AXES, KINDS
 from patchsweep.errors import by, counted, joined, options
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.lengths import lengths_text
-from patchsweep.lattice.medium import AXES, KINDS, components_of
+from patchsweep.lattice.medium import components_of
 from patchsweep.report.closure.tensors import ROUNDING, FieldTensors
 from patchsweep.report.terminal import aligned
 

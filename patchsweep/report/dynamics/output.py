@@ -7,12 +7,9 @@ from typing import Any, NamedTuple
 from patchsweep.errors import by, counted
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.scheme import Scheme
-from patchsweep.progress import note
-from patchsweep.report.folder import OutputFolder, Stage, checksums, figure_marks, table_mark
-from patchsweep.report.readme import stage_readme
+from patchsweep.report.folder import Stage, figure_marks, table_mark
+from patchsweep.report.result_files import ResultFolder
 
-#: The version of the hidden record beside a table.
-FORMAT = 1
 _ENSEMBLES = {
     Ensemble.FULL: "full ensemble",
     Ensemble.MIRROR: "mirror pair",
@@ -35,29 +32,24 @@ class ResultFiles:
     """The table and the figure of one result. Their folder is checked before any work."""
 
     def __init__(self, files: Files, path: Path, no_plots: bool, decimal_comma: bool) -> None:
-        self._table = f"{files.stem}.csv"
+        self._path, self._table = path, f"{files.stem}.csv"
         self._no_plots, self._decimal_comma = no_plots, decimal_comma
         marks = {**figure_marks(files.stem), **table_mark(self._table, files.header)}
-        self._folder = OutputFolder(path, marks, record=f".{files.stem}.json")
         self._names = [self._table] if no_plots else list(marks)
-        self._folder.check(self._names)
+        self._folder = ResultFolder(path, files.stem, marks, self._names)
 
     def write(
         self, command: str, table: Callable[[Path, bool], None], figure: Callable[[Stage], None]
     ) -> str:
         """Write the table and any figure, and return a line that says what was written."""
-        folder, name = self._folder, self._table
-        earlier = folder.record()
-        with folder.replacing() as stage:
-            table(stage(name), self._decimal_comma)
+
+        def fill(stage: Stage) -> None:
+            table(stage(self._table), self._decimal_comma)
             if not self._no_plots:
                 figure(stage)
-            stage_readme(stage, folder.path, command, "", {name: stage(name)}, self._names)
-            found, sums = (checksums({name: path}) for path in (folder.path / name, stage(name)))
-            folder.stage_record(stage, {"format": FORMAT, "command": command}, found, sums)
-        if earlier.get("command", command) != command:
-            note(f"Replaced the results of `{earlier['command']}`.")
-        return f"Wrote {', '.join(reversed(self._names))} in {folder.path}"
+
+        self._folder.write(command, fill)
+        return f"Wrote {', '.join(reversed(self._names))} in {self._path}"
 
 
 def described(scheme: Scheme) -> str:

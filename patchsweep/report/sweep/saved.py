@@ -11,8 +11,9 @@ from itertools import chain, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from patchsweep.by_axis import KINDS
 from patchsweep.errors import InputError
-from patchsweep.lattice.medium import KINDS, components_of
+from patchsweep.lattice.medium import components_of
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.geometry import Geometry, Patch, check_period
 from patchsweep.report.spreadsheet import unguarded

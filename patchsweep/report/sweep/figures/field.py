@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 
-from patchsweep.lattice.medium import AXES
+from patchsweep.by_axis import AXES
 from patchsweep.patches.geometry import Geometry
 from patchsweep.report.picture import PLANES, Sketch
 from patchsweep.report.style import COLOURS, coupling_colour

@@ -4,12 +4,17 @@ import operator
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from math import isfinite
 from typing import Any, TypeVar
 
 from patchsweep.errors import InputError, counted, quoted
+from patchsweep.limits import is_length
 
 Value = TypeVar("Value")
 
+AXES = "xyz"
+#: What a medium is called, by its dimensions.
+KINDS = {1: "line", 2: "field", 3: "volume"}
 _SEPARATOR = re.compile(r"\s*,\s*|(?<=[\d.])\s*[xX×]\s*|\s+")
 
 
@@ -45,8 +50,6 @@ def for_each_axis(
     ((5, 5), (5, 3))
     """
     if len(values) not in (1, dimensions):
-        from patchsweep.lattice.medium import KINDS  # It loads flint, which --help does without.
-
         raise InputError(
             f"{where}: {len(values)} {noun}s are for a {KINDS[len(values)]}, and this is a "
             f"{KINDS[dimensions]}; give one {noun} for each axis, or one for them all"
@@ -60,6 +63,35 @@ def whole_number(item: Any, where: str) -> int:
         if not isinstance(item, bool):
             return int(item) if isinstance(item, str) else operator.index(from_table(item))
     raise InputError(f"{where}: {quoted(item)} is not a whole number; give one such as 1000")
+
+
+def positive_count(item: Any, where: str) -> int:
+    if (count := whole_number(item, where)) < 1:
+        raise InputError(f"{where}: {count} is too few; give 1 or more along each axis")
+    return count
+
+
+def finite_number(item: Any, where: str) -> float:
+    """Read a number, whether it was typed or is one of Python's or numpy's."""
+    with suppress(TypeError, ValueError, OverflowError):
+        if not isinstance(item, bool) and isfinite(number := float(item)):
+            return number
+    raise InputError(f"{where}: {quoted(item)} is not a finite number; give one such as 0.5")
+
+
+def positive_length(item: Any, where: str) -> float:
+    if not is_length(length := finite_number(item, where)):
+        raise InputError(f"{where}: cannot use {quoted(item)}; give a length from 1e-30 to 1e30")
+    return length
+
+
+def point_text(point: Iterable[float]) -> str:
+    """Write the coordinates of a point in a sentence.
+
+    >>> point_text([0.25, 3])
+    'x = 0.25, y = 3'
+    """
+    return ", ".join(map("{} = {:.12g}".format, AXES, point))
 
 
 def from_table(value: Any) -> Any:

@@ -1,0 +1,44 @@
+"""Checks on the keywords that choose blocks and their patches."""
+
+from collections.abc import Sequence
+
+from patchsweep.api.keywords import optional_whole
+from patchsweep.by_axis import AXES, by_axis, for_each_axis, positive_count
+from patchsweep.errors import InputError, by, one_of, option, options
+from patchsweep.lattice.medium import Medium
+from patchsweep.problems.layout import BlockLayout
+
+
+def side_of(width: int | None) -> int | None:
+    """Return the cells along a side of a patch. As for edge coupling, its width has two more."""
+    if (width := optional_whole(width, "width")) is not None and width < 3:
+        raise InputError(
+            f"{option('width')}: a patch has W - 2 cells along each side, so give 3 or more"
+        )
+    return width and width - 2
+
+
+def periodic_if(boundary: str | None) -> bool | None:
+    if boundary is None:
+        return None
+    return one_of(boundary, option("boundary"), ("periodic", "fixed")) == "periodic"
+
+
+def layout_of(medium: Medium, blocks: int | str | Sequence[int], side: int | None) -> BlockLayout:
+    where, shape = option("blocks"), medium.shape
+    counts = for_each_axis(by_axis(blocks, positive_count, where), len(shape), where)
+    for name, count, cells in zip(AXES, counts, shape, strict=False):
+        if count > cells:
+            fitting = tuple(map(min, counts, shape))
+            raise InputError(
+                f"{where}: {count:,} blocks along {name} are more than its {cells:,} cells; give "
+                f"at most {options(blocks=fitting)}"
+            )
+    layout = BlockLayout.of(shape, counts, shape if side is None else [side] * len(shape))
+    if side and side > max(layout.sides):
+        raise InputError(
+            f"{option('width')}: a patch of {side:,} cells a side is larger than its block of "
+            f"{by(layout.sides)}; give at most {options(width=max(layout.sides) + 2)}, or fewer "
+            "blocks"
+        )
+    return layout

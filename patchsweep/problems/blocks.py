@@ -1,0 +1,69 @@
+"""What a patch tells of its block: its effective tensor and its porosity."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from patchsweep.lattice.arrays import Floats
+from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.stacked import can_be_stacked, stacked_tensors
+from patchsweep.lattice.tensor import effective_tensor
+from patchsweep.problems.box import Face
+from patchsweep.problems.layout import BlockLayout
+
+
+class Blocks(NamedTuple):
+    layout: BlockLayout
+    #: Whether each patch was made periodic, or else held between walls.
+    is_periodic: bool
+    #: As [z, y, x, axis, axis].
+    tensors: Floats
+    #: The share of each block's volume that conducts.
+    porosity: Floats
+
+    @property
+    def diagonals(self) -> list[Floats]:
+        return [self.tensors[..., axis, axis] for axis in range(self.porosity.ndim)]
+
+
+#: Measures the blocks of some layouts, periodic or not, wherever that work is to be done.
+Measure: TypeAlias = Callable[[Sequence[BlockLayout], bool], list[Blocks]]
+
+
+def tensors_of(patches: Sequence[Medium], is_periodic: bool) -> Floats:
+    """Return D2 as [patch, axis, axis]. Between walls it is diagonal."""
+    dimensions = patches[0].dimensions
+    tensors = np.full((len(patches), dimensions, dimensions), np.nan)
+    alike = defaultdict(list)
+    for number, patch in enumerate(patches):
+        if is_periodic and can_be_stacked(patch):
+            alike[patch.shape].append(number)
+    for numbers in alike.values():
+        tensors[numbers] = stacked_tensors([patches[number] for number in numbers])
+    for number in np.flatnonzero(np.isnan(tensors).any(axis=(1, 2))).tolist():
+        least, most = (patch := patches[number]).extremes
+        is_blocked = most == 0 or (patch.is_line and least == 0)
+        tensors[number] = 0 if is_blocked else effective_tensor(patch, is_periodic)
+    return tensors
+
+
+def porosity_of(patch: Medium) -> float:
+    if patch.extremes[0] > 0:
+        return 1.0
+    return float(np.average(patch.values > 0, weights=patch.volumes))
+
+
+def face_porosity(medium: Medium, layout: BlockLayout, face: Face) -> tuple[Floats, int]:
+    """Find how open a face is in front of each block, and count the cells that were read.
+
+    Only its pores take a flux, and a face may be far more open than the medium behind it.
+    """
+    numbers = np.arange(len(layout)).reshape(layout.counts[::-1])[face.layer]
+    porosity, cells = [], 0
+    for corner, shape in (map(list, layout.patch(number)) for number in numbers.ravel().tolist()):
+        corner[face.axis], shape[face.axis] = face.end * (medium.shape[face.axis] - 1), 1
+        porosity.append(porosity_of(layer := medium.part(corner, shape)))
+        cells += layer.size
+    return np.reshape(porosity, numbers.shape), cells

@@ -1,0 +1,163 @@
+"""Quadratic finite elements on a grid of blocks. Each is a product of parabolas along the axes.
+
+Along an axis, B blocks have 2B + 1 nodes: at their edges and their middles.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property, reduce
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+from scipy.sparse import coo_array, csr_array
+
+from patchsweep.expression import Points
+from patchsweep.lattice.arrays import Array, Floats, Integers, Sparse
+from patchsweep.problems.box import meshed
+
+_NODES = np.array([0, 0.5, 1])
+#: Gauss's rule of three points on 0..1, which is exact for a product of two parabolas.
+_GAUSS, _WEIGHTS = (leggauss(3)[0] + 1) / 2, leggauss(3)[1] / 2
+
+
+def _parabolas(s: Any) -> Floats:
+    """Evaluate the three shape functions on 0..1, along a new last axis."""
+    return np.stack([(1 - s) * (1 - 2 * s), 4 * s * (1 - s), s * (2 * s - 1)], -1)
+
+
+def _slopes(s: Any) -> Floats:
+    return np.stack([4 * s - 3, 4 - 8 * s, 4 * s - 1], -1)
+
+
+def _kron(factors: Sequence[Array]) -> Array:
+    return reduce(np.kron, factors)
+
+
+class Elements:
+    """The blocks between these edges, which are listed for each axis, x first."""
+
+    def __init__(self, edges: Sequence[Floats]) -> None:
+        self.edges, self.axes = edges, range(len(edges))
+        self.widths = [np.diff(x) for x in edges]
+        self.nodes = [np.interp(np.arange(2 * len(x) - 1) / 2, range(len(x)), x) for x in edges]
+        #: The shape of an array of the nodes, [z, y, x].
+        self.shape = tuple(map(len, self.nodes))[::-1]
+
+    @cached_property
+    def volumes(self) -> Floats:
+        return np.asarray(prod(meshed(self.widths)))
+
+    @cached_property
+    def numbers(self) -> Integers:
+        """The flat index of each [block, node of that block]."""
+        numbers = np.arange(prod(self.shape)).reshape(self.shape)
+        windows = np.lib.stride_tricks.sliding_window_view(numbers, (3,) * numbers.ndim)
+        return windows[(slice(None, None, 2),) * numbers.ndim].reshape(-1, 3**numbers.ndim)
+
+    def summed(self, by_block: Array) -> Floats:
+        """Add up values for each [block, node of that block] at the nodes."""
+        return np.asarray(np.bincount(self.numbers.ravel(), by_block.ravel()), float).reshape(
+            self.shape
+        )
+
+    def shares(self, densities: Floats) -> Floats:
+        """Integrate each shape function times a density that is constant in each block."""
+        simpson = _kron([_WEIGHTS @ _parabolas(_GAUSS)] * len(self.axes))
+        return self.summed(np.outer(densities * self.volumes, simpson))
+
+    def of_blocks(self, by_block: Floats, axes: Sequence[Floats]) -> Floats:
+        """Give each point of a grid the value of its block."""
+        return np.asarray(by_block[np.ix_(*[*map(self._blocks_at, self.axes, axes)][::-1])])
+
+    def quadrature(self, axis: int, parts: int = 1) -> tuple[Floats, Floats]:
+        """Return Gauss's points and weights along an axis, with each block cut into parts."""
+        s, weights = (np.arange(parts)[:, None] + _GAUSS) / parts, np.tile(_WEIGHTS, parts) / parts
+        starts, widths = self.edges[axis][:-1, None], self.widths[axis][:, None]
+        return np.ravel(starts + widths * s.ravel()), np.ravel(widths * weights)
+
+    def at(self, u: Floats, points: Points) -> Floats:
+        """Interpolate values at the nodes to any points."""
+        firsts, weights = zip(*map(self._located, self.axes, points), strict=True)
+        values = np.zeros(np.broadcast(*points).shape)
+        for steps in product(range(3), repeat=len(self.axes)):
+            nodes = tuple(first + step for first, step in zip(firsts, steps, strict=True))
+            values += u[nodes[::-1]] * prod(x[..., k] for x, k in zip(weights, steps, strict=True))
+        return values
+
+    def on_grid(self, u: Floats, axes: Sequence[Floats]) -> Floats:
+        """Interpolate values at the nodes to a grid, one axis at a time."""
+        return _applied([self._interpolation(axis, x) for axis, x in enumerate(axes)], u)
+
+    def handed_to_nodes(self, amounts: Floats, axes: Sequence[Floats]) -> Floats:
+        """Share out amounts on a grid by the shape functions. This is `on_grid` transposed."""
+        return _applied([self._interpolation(axis, x).T for axis, x in enumerate(axes)], amounts)
+
+    def gradient(self, u: Floats) -> Floats:
+        """Return the gradient as [block, axis, node of that block]."""
+        local = u.take(self.numbers)
+        slopes = self._derivatives(_NODES) @ (local - local[:, :1]).T
+        return np.asarray(np.moveaxis(slopes, -1, 0) / self._sides[:, :, None])
+
+    def stiffness(self, tensors: Floats) -> "Stiffness":
+        """Make the operator -div(D grad u), where D is [z, y, x, axis, axis]."""
+        count = len(self.axes)
+        scaled = tensors.reshape(-1, count, count) * self.volumes.reshape(-1, 1, 1)
+        scaled /= self._sides[:, :, None] * self._sides[:, None]
+        slopes, weights = self._derivatives(_GAUSS), _kron([_WEIGHTS] * count)
+        units = np.einsum("api,p,bpj->abij", slopes, weights, slopes)
+        rows, columns = np.triu_indices(count)
+        both_ways = (units + units.swapaxes(0, 1)) / (1 + np.eye(count))[..., None, None]
+        return Stiffness(self, scaled[:, rows, columns], both_ways[rows, columns])
+
+    @cached_property
+    def _sides(self) -> Floats:
+        """The lengths of each [block, axis]."""
+        return np.stack(np.broadcast_arrays(*meshed(self.widths)), -1).reshape(-1, len(self.axes))
+
+    def _derivatives(self, s: Floats) -> Floats:
+        """Differentiate on the unit block, as [axis, point of the grid of s, node]."""
+        factors = [[(_slopes if a == b else _parabolas)(s) for b in self.axes] for a in self.axes]
+        return np.array([_kron(each[::-1]) for each in factors])
+
+    def _blocks_at(self, axis: int, x: Any) -> Integers:
+        return np.asarray(np.searchsorted(self.edges[axis][1:-1], x, "right"))
+
+    def _located(self, axis: int, x: Any) -> tuple[Array, Floats]:
+        """Return the first node of each point's block, and the weights of its three nodes."""
+        blocks = self._blocks_at(axis, x)
+        return 2 * blocks, _parabolas((x - self.edges[axis][blocks]) / self.widths[axis][blocks])
+
+    def _interpolation(self, axis: int, x: Floats) -> Sparse:
+        firsts, weights = self._located(axis, x)
+        columns, rows = np.ravel(firsts[:, None] + np.arange(3)), 3 * np.arange(len(x) + 1)
+        return csr_array((weights.ravel(), columns, rows), (len(x), len(self.nodes[axis])))
+
+
+class Stiffness:
+    """A sum over the blocks of `factors` [block, term] times `units` [term, node, node]."""
+
+    def __init__(self, elements: Elements, factors: Floats, units: Floats) -> None:
+        self._elements, self._factors, self._units = elements, factors, units
+
+    def __call__(self, u: Floats) -> Floats:
+        """Apply it. Differences within each block come first, so contrast costs no digits."""
+        local = u.take(self._elements.numbers)
+        terms = (local - local[:, :1]) @ np.hstack(list(self._units))
+        terms = terms.reshape(*self._factors.shape, -1)
+        return self._elements.summed(np.einsum("bt,btn->bn", self._factors, terms))
+
+    def matrix(self) -> Sparse:
+        numbers = self._elements.numbers
+        rows, columns = np.broadcast_arrays(numbers[:, :, None], numbers[:, None])
+        entries = np.tensordot(self._factors, self._units, 1)
+        return coo_array((entries.ravel(), (rows.ravel(), columns.ravel()))).tocsr()
+
+
+def _applied(matrices: Sequence[Sparse], values: Floats) -> Floats:
+    """Apply a matrix along each axis of an array [z, y, x], bringing each to the front in turn."""
+    for matrix in reversed(matrices):
+        flat = matrix @ values.reshape(len(values), -1)
+        values = np.moveaxis(flat.reshape(-1, *values.shape[1:]), 0, -1)
+    return values

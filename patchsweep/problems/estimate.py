@@ -1,0 +1,123 @@
+"""The error of a solution from blocks: measured against the lattice, or estimated without it.
+
+The error is the rms of U - u over the cells that conduct, over the range of u. That of the inflow
+is the largest difference on any face, over the largest inflow. Both are listed by frame.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from math import log2, prod
+from typing import NamedTuple
+
+import numpy as np
+
+from patchsweep.lattice.arrays import Floats
+from patchsweep.problems.answer import Answer, BlockAnswer, LatticeAnswer
+from patchsweep.problems.box import meshed
+from patchsweep.problems.layout import BlockLayout
+from patchsweep.problems.ripple import Ripple
+
+#: The inflow's estimate is this many times the largest difference, plus this floor.
+_INFLOW_FACTOR, _INFLOW_FLOOR = 2, 1e-3
+#: Holding U on a window's faces hides about this factor of the ripple within it.
+_HIDDEN_RIPPLE = 1.5
+
+
+class Errors(NamedTuple):
+    u: Floats
+    inflow: Floats
+
+    @classmethod
+    def none(cls, frames: int) -> "Errors":
+        return cls(np.zeros(frames), np.zeros(frames))
+
+
+class Estimate(NamedTuple):
+    errors: Errors
+    #: At the last time, the part that is due to the size of the patches alone.
+    by_width: float
+    #: At the last time, the part that is finer than any block.
+    by_ripple: float
+
+
+def rivals_of(layout: BlockLayout) -> list[BlockLayout]:
+    """List the layouts that a solution is compared with. Any may equal another.
+
+    The first two have half the blocks, with twice the side and with the same side. The others move
+    the patches to opposite corners of adjacent blocks, so that a trend does not shift with them.
+    """
+    shape, counts, sides = layout.shape, layout.counts, layout.sides
+    halved = [count // 2 or min(3, cells) for count, cells in zip(counts, shape, strict=True)]
+    doubled = shape if layout.is_filled else [2 * side for side in sides]
+    rivals = [BlockLayout.of(shape, halved, doubled), BlockLayout.of(shape, halved, sides)]
+    # So few blocks could agree with half as many by chance.
+    if layout.is_filled and max(counts) < 4:
+        finer = [min(2 * count + 1, cells) for count, cells in zip(counts, shape, strict=True)]
+        return [*rivals, BlockLayout.of(shape, finer, shape)]
+    return rivals + [BlockLayout.of(shape, counts, sides, stagger) for stagger in (1, -1)]
+
+
+def estimated(answer: BlockAnswer, rivals: Sequence[BlockAnswer], ripple: Ripple) -> Estimate:
+    """Combine the largest difference from the rivals with what no solution from blocks shows."""
+    axes, weights = zip(*map(answer.elements.quadrature, answer.elements.axes), strict=True)
+    shares = prod(meshed(weights)) * answer.elements.of_blocks(answer.porosity, axes)
+    ranges = ranges_of(answer)
+
+    def differences(first: BlockAnswer, second: BlockAnswer) -> Floats:
+        gaps = (
+            first.elements.on_grid(ours.u, axes) - second.elements.on_grid(theirs.u, axes)
+            for ours, theirs in zip(first.frames, second.frames, strict=True)
+        )
+        return np.sqrt([np.average(gap**2, weights=shares) for gap in gaps]) / ranges
+
+    largest = np.max([differences(answer, rival) for rival in rivals], axis=0)
+    fine = min(_HIDDEN_RIPPLE * ripple.rms / ranges[-1], 1) + ripple.lost_share
+    inflows = np.array([_inflow_errors(rival, answer) for rival in rivals])
+    inflows[0] *= _unseen_halvings(answer)
+    inflow = _INFLOW_FACTOR * (inflows.max(axis=0) + ripple.lost_share) + _INFLOW_FLOOR
+    return Estimate(Errors(np.hypot(largest, fine), inflow), differences(*rivals[:2])[-1], fine)
+
+
+def measured(answer: BlockAnswer, lattice: LatticeAnswer) -> Errors:
+    errors, volumes = [], lattice.statement.medium.volumes
+    for ours, theirs in zip(answer.frames, lattice.frames, strict=True):
+        has_u = ~np.isnan(theirs.u)
+        squares = (answer.elements.on_grid(ours.u, lattice.axes) - theirs.u)[has_u] ** 2
+        errors.append(np.average(squares, weights=None if volumes is None else volumes[has_u]))
+    return Errors(np.sqrt(errors) / ranges_of(lattice), _inflow_errors(answer, lattice))
+
+
+def ranges_of(answer: Answer) -> Floats:
+    """Return the range of u in each frame. A flat one is given a floor, so as to be divided by."""
+    shown = (answer.shown(frame.u) for frame in answer.frames)
+    least, most = np.transpose([(np.nanmin(u), np.nanmax(u)) for u in shown])
+    floor = max(1e-3 * (most.max() - least.min()), 1e-8 * abs(most).max()) or 1
+    return np.asarray(np.maximum(most - least, floor))
+
+
+def _inflow_errors(answer: Answer, truth: Answer) -> Floats:
+    ours, theirs = (
+        np.array([[frame.inflow[face] for face in truth.statement.faces] for frame in each.frames])
+        for each in (answer, truth)
+    )
+    gaps, largest = abs(ours - theirs).max(axis=1), abs(theirs).max(axis=1)
+    return np.asarray(np.divide(gaps, largest, out=np.sign(gaps), where=largest > 0))
+
+
+def _unseen_halvings(answer: BlockAnswer) -> float:
+    """Count the halvings from a block down to a cell, if two faces meet with different values.
+
+    Each adds as much again to the flow round that corner, and the rivals see only one of them.
+    """
+    statement, t = answer.statement, answer.last_time
+    for first, second in combinations(statement.values, 2):
+        if first.axis != second.axis:
+            points = statement.box.on_face(first, answer.axes)
+            corner = [
+                np.broadcast_arrays(*points)[axis][second.layer] for axis in answer.elements.axes
+            ]
+            jump = statement.values[first](corner, t) - statement.values[second](corner, t)
+            if abs(jump).max() > 0.01 * ranges_of(answer)[-1]:
+                layout = answer.blocks.layout
+                return max(1, log2(max(np.divide(layout.shape, layout.counts))))
+    return 1

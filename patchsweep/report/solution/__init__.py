@@ -1,0 +1,1 @@
+"""The reply, the files and the figure of a solution."""
