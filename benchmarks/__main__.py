@@ -85,6 +85,9 @@ _TABLES: dict[str, Callable[[], None]] = {
     "growth": partial(print_from, "plane", "print_growth"),
     "volumes": partial(print_from, "volumes", "print_beside_peers"),
     "volume-growth": partial(print_from, "volumes", "print_growth"),
+    "lattices": partial(print_from, "problems", "print_whole_lattices"),
+    "formulas": partial(print_from, "problems", "print_formulas"),
+    "estimates": partial(print_from, "problems", "print_estimates"),
     "baseline": print_baseline,
     "symbolic": print_symbolic_reach,
 }

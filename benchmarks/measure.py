@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 REPEATS = 5
 #: The words before a command that hold it to one thread.
@@ -58,6 +58,12 @@ def once(command: list[str], folder: Path) -> Cost:
     if process.returncode:
         raise SystemExit(f"{' '.join(command)} failed:\n{(folder / 'log').read_text()}")
     return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def printed_json(folder: Path) -> Any:
+    """Find the JSON among all that the last command in this folder printed."""
+    output = (folder / "log").read_text()
+    return json.JSONDecoder().raw_decode(output, output.index("{"))[0]
 
 
 def peer_result(peer: str, path: Path, xx: float) -> str:

@@ -4,7 +4,6 @@ patchsweep is timed as a whole process that solves all three directions between 
 as its solver alone, along x. TauFactor joins if TAUFACTOR_PYTHON names a Python that has it.
 """
 
-import json
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -20,6 +19,7 @@ from benchmarks.measure import (
     once,
     patchsweep,
     peer_result,
+    printed_json,
     typical,
 )
 from benchmarks.peers import Cells
@@ -82,6 +82,5 @@ def _save(name: str, side: int, path: Path) -> None:
 
 def _closure(path: Path, repeats: int, prefix: list[str]) -> tuple[Cost, float]:
     command = [*prefix, *patchsweep(f"closure --kappa {path.name} --boundary fixed --format json")]
-    cost, log = typical([once(command, path.parent) for _ in range(repeats)]), path.with_name("log")
-    output = log.read_text()
-    return cost, json.loads(output[output.index("{") :])["lattice"]["2"][0][0]
+    cost = typical([once(command, path.parent) for _ in range(repeats)])
+    return cost, printed_json(path.parent)["lattice"]["2"][0][0]

@@ -28,14 +28,6 @@ class Evaluated:
     box: tuple[float, ...]
 
     @property
-    def ndim(self) -> int:
-        return len(self.shape)
-
-    @property
-    def size(self) -> int:
-        return prod(self.shape)
-
-    @property
     def identity(self) -> str | None:
         """What decides the values, for a cache. That of a Python function cannot be known."""
         return self.expression.text and f"formula {self.expression.text} {self.box}"

@@ -14,7 +14,7 @@ from patchsweep.problems.box import Face
 from patchsweep.problems.statement import NoSteadyStateError, Statement
 
 #: The relative errors of the first solve of a steady state, and of each correction to it.
-_FIRST_SOLVE, _CORRECTION = 1e-9, 1e-2
+_FIRST_SOLVE, _CORRECTION = 1e-9, 0.1
 #: The steady state has settled when a correction changes u and the flows by this share.
 _SETTLED, _MOST_ROUNDS = 1e-7, 12
 #: Past this contrast, the solves of a run in time lose what the weakest cells conduct.

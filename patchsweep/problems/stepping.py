@@ -39,13 +39,19 @@ def states_at(equations: Equations, times: Sequence[float]) -> Iterator[Floats]:
     """Yield the state at each of some rising times, from the initial one at t = 0."""
     stepper, end = _Stepper(equations), times[-1]
     moments = sudden_moments(equations.statement, end)
+    # Unless something keeps changing, steps grow with the time, and the first ones are most.
+    power = 1 if equations.statement.varying else 1 / 4
+
+    def parts_done(t: float) -> int:
+        return floor(100 * (t / end) ** power)
+
     with progress("Solving in time", 100, "parts") as advance:
         for due in times:
             for stop in [*(moment for moment in moments if stepper.t < moment < due), due]:
                 stepper.look_ahead(stop)
                 while (before := stepper.t) < stop:
                     stepper.try_step(stop, due)
-                    advance(floor(100 * stepper.t / end) - floor(100 * before / end))
+                    advance(parts_done(stepper.t) - parts_done(before))
             yield stepper.u
 
 

@@ -10,7 +10,7 @@ import pytest
 from distributed import LocalCluster, get_worker
 from distributed.core import Status
 
-from patchsweep import RunError, run_sweep
+from patchsweep import Medium, Problem, RunError, run_sweep
 from patchsweep.studies.periods import CoefficientSolver
 from patchsweep.sweep import dask
 from patchsweep.sweep.pool import Call
@@ -44,6 +44,14 @@ def test_same_tables_with_no_shared_files(patchsweep, tmp_path, workers):
         assert cluster.scheduler.n_tasks > 1
     assert tables(tmp_path / "out") == papers_tables()
     assert status(patchsweep)["done"] == 847
+
+
+def test_the_patches_of_blocks_give_the_same_solution(cluster):
+    medium = Medium.from_function("2 + sin(x*y)", (9000, 9000))
+    problem, method = Problem(medium, value={"all": "x"}), {"blocks": 9, "width": 9, "cache": False}
+    solution = problem.solve(**method, dask=cluster.scheduler_address)
+    assert cluster.scheduler.n_tasks > 0
+    assert (solution.u == problem.solve(**method, jobs=1).u).all()
 
 
 @pytest.mark.parametrize(("fault", "cause"), [("raise", "injected"), ("die", "worker died")])

@@ -12,6 +12,7 @@ from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.region import select_region, shape_text, without_spare_axes
 from patchsweep.inputs.values.result import prepared
+from patchsweep.inputs.values.window import Window
 
 
 def read_directions(
@@ -64,6 +65,8 @@ def _chosen_by_file(found: Found, request: Request) -> list[Found]:
 
 
 def _are_alike(first: Found, second: Found) -> bool:
+    if isinstance(first.values, Window):
+        return first.values is second.values
     return np.array_equal(first.values, second.values, equal_nan=True)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.named import from_array, from_variables
 from patchsweep.inputs.values.places import is_place
+from patchsweep.inputs.values.window import Window
 from patchsweep.lattice.medium import Medium
 
 
@@ -45,7 +46,7 @@ def from_medium(medium: Medium, request: Request) -> Found:
     each = [
         Found(
             request.source,
-            cast(Array, cells),  # A crop comes first, and asks only for its own box.
+            cells if isinstance(cells, np.ndarray) else Window.onto(cells),
             name=AXES[axis],
             spacing=medium.lengths[::-1],
             unfloored=bare.along(axis) if bare else None,

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,8 @@ def select_region(found: Found, request: Request) -> Found:
         raise InputError(f"{found.origin} holds no values; give at least two")
     # A grid is cropped along its own axes, and a list along those that it is given.
     is_rearranged = request.shape is not None or request.layout == "list"
+    if request.layout == "list" or (request.shape and found.values.ndim == 1):
+        found = _held(found, request)
     found = _as_list(found) if request.layout == "list" else without_spare_axes(found)
     found = found if is_rearranged else _cropped(found, request)
     found = _thinned(found, request)
@@ -41,7 +43,15 @@ def select_region(found: Found, request: Request) -> Found:
             f"{found.origin}: {request.option('layout')} is for a field, but the values form a "
             f"line; give {request.option('shape', 'NX,NY')} too, or leave it out"
         )
-    return found
+    return _held(found, request)
+
+
+def _held(found: Found, request: Request) -> Found:
+    """Read the values in, if they have not been."""
+    if isinstance(found.values, np.ndarray):
+        return found
+    _check_size(found, request)
+    return found.part(np.asarray)
 
 
 def _check_size(found: Found, request: Request) -> None:
@@ -179,9 +189,10 @@ def _at(found: Found, axis: int, index: int) -> Found:
     def others(by_axis: tuple[Item, ...]) -> tuple[Item, ...]:
         return by_axis[:axis] + by_axis[axis + 1 :]
 
+    layer: tuple[Any, ...] = *[slice(None)] * axis, index
     is_in_space = found.values.ndim <= len(AXES)
     return found.part(
-        lambda cells: np.moveaxis(cells, axis, 0)[index],
+        lambda cells: cells[layer],
         corner=others(found.skipped),
         spacing=found.spacing and others(found.spacing),
         dropped=(*found.dropped, found.axes[-1 - axis]) if is_in_space else (),
