@@ -60,6 +60,7 @@ class Plane(NamedTuple):
         panel.set(xlim=(x[0], x[-1]), ylim=(y[-1], y[0]))
         panel.set_box_aspect(self.aspect(edges))
         panel.locator_params(nbins=3)
+        panel.ticklabel_format(useOffset=False)  # A zoom is far from the origin, for its size.
         panel.figure.colorbar(mesh, cax=panel.inset_axes((1.03, 0, 0.04, 1)))
 
     def aspect(self, edges: Sequence[Floats]) -> float:
