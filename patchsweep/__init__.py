@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from patchsweep.api.medium import Medium, read_medium
     from patchsweep.api.problem import Problem, Solution
     from patchsweep.api.sweep import CaseResult, load_results, plot_results, run_sweep, solve_case
+    from patchsweep.api.upscale import Upscaled, upscale
 
 __all__ = [
     "CaseResult",
@@ -21,6 +22,7 @@ __all__ = [
     "Problem",
     "RunError",
     "Solution",
+    "Upscaled",
     "derive_closure",
     "generate_medium",
     "load_results",
@@ -31,13 +33,14 @@ __all__ = [
     "run_sweep",
     "solve_case",
     "solve_spectrum",
+    "upscale",
 ]
 __version__ = "1.2.0"
 
 
 def __getattr__(name: str) -> object:
     """Load a job on its first use, since every command imports this file."""
-    jobs = "medium", "sweep", "closure", "generate", "problem", "dynamics", "advice"
+    jobs = "medium", "sweep", "closure", "generate", "problem", "upscale", "dynamics", "advice"
     for job in jobs if name in __all__ else ():
         if found := getattr(import_module(f"{__name__}.api.{job}"), name, None):
             return found

@@ -92,7 +92,7 @@ def one_of(value: object, source: str, known: Collection[str]) -> str:
 
 
 @contextmanager
-def warnings_held() -> Iterator[None]:
+def warnings_held(are_wanted: bool = True) -> Iterator[None]:
     """Give each distinct warning of some work once, at its end, and none if the work fails."""
     held: dict[str, None] = {}
     thread = get_ident()
@@ -107,7 +107,7 @@ def warnings_held() -> Iterator[None]:
         yield
     finally:
         log.removeFilter(hold)
-    for message in held:
+    for message in held if are_wanted else ():
         log.warning(message)
 
 
@@ -138,6 +138,10 @@ def command_line_spelling() -> Iterator[None]:
         yield
     finally:
         _as_flags.reset(token)
+
+
+def is_command_line() -> bool:
+    return _as_flags.get()
 
 
 def option(keyword: str) -> str:

@@ -2,6 +2,8 @@
 
 #: The most cells that are held at once. This is also 256**3.
 MAX_VALUES = 4096**2
+#: The most cells in a file that is read a box at a time.
+MAX_SCAN = 4096**3
 #: The least and the greatest diffusivity, other than zero, for work in floating point.
 FLOAT_RANGE = (1e-60, 1e60)
 OUT_OF_RANGE = "is outside 1e-60 to 1e60, the range for floating point; change the units"

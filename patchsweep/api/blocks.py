@@ -1,12 +1,18 @@
-"""Checks on the keywords that choose blocks and their patches."""
+"""Checks on the keywords that choose a medium, its blocks and their patches."""
 
 from collections.abc import Sequence
 
 from patchsweep.api.keywords import optional_whole
 from patchsweep.by_axis import AXES, by_axis, for_each_axis, positive_count
 from patchsweep.errors import InputError, by, one_of, option, options
+from patchsweep.inputs.medium import read_for_any_use
+from patchsweep.inputs.reading import Values
 from patchsweep.lattice.medium import Medium
 from patchsweep.problems.layout import BlockLayout
+
+
+def as_medium(given: Values) -> Medium:
+    return given if isinstance(given, Medium) else read_for_any_use(given, {}, "medium")
 
 
 def side_of(width: int | None) -> int | None:

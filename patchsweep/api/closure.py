@@ -20,12 +20,13 @@ from patchsweep.couplings import (
     choose_geometry,
     usual_for_one_patch,
 )
-from patchsweep.errors import InputError, one_of, option, options
+from patchsweep.errors import InputError, is_command_line, one_of, option, options
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
 from patchsweep.inputs.medium import read_period
 from patchsweep.inputs.numbers import shortest_decimal
 from patchsweep.inputs.reading import Reading, Values, Velocity
+from patchsweep.inputs.request import TooManyCellsError
 from patchsweep.inputs.velocity import check_carried, parse_velocity
 from patchsweep.lattice.lengths import each_length
 from patchsweep.lattice.medium import Medium, check_equal_cells
@@ -38,6 +39,9 @@ from patchsweep.report.closure.result import Closure
 
 if TYPE_CHECKING:
     from patchsweep.report.closure.tensor_result import FieldClosure
+
+#: By the dimensions, the side of the blocks that are offered for a large medium, and their most.
+_BLOCKS = {2: (512, 256), 3: (64, 32)}
 
 
 @checked_keywords
@@ -101,7 +105,7 @@ def derive_closure(
         )
     sizes, order = patch_sizes(n, b, width), optional_whole(order, "order")
     is_periodic = one_of(boundary, option("boundary"), ("periodic", "fixed")) == "periodic"
-    medium = None if kappa is None else read_period(kappa, reading)
+    medium = None if kappa is None else _period(kappa, reading)
     speed = parse_velocity(velocity)
     if medium:
         check_carried(speed, medium)
@@ -151,6 +155,22 @@ def derive_closure(
     )
     with progress("Deriving the closure"):
         return Closure(request, solve(request))
+
+
+def _period(kappa: Values, reading: Reading) -> Medium:
+    """Read the medium. If it is too large to hold, say how to measure it from blocks."""
+    try:
+        return read_period(kappa, reading)
+    except TooManyCellsError as error:
+        side, most = _BLOCKS[len(error.shape)]
+        blocks = tuple(min(-(-cells // side), most) for cells in error.shape)
+        method: dict[str, object] = {"blocks": blocks}
+        if max(error.shape) > side * most:
+            method["width"] = side + 2
+        way = f"upscale(read_medium(...), {options(**method)})"
+        if is_command_line():
+            way = f"`patchsweep upscale {options(kappa=kappa, **reading, **method)}`"
+        raise InputError(f"{error}; or measure all of it from blocks, with {way}") from None
 
 
 def _unequal_line_closure(line: Medium) -> Closure:

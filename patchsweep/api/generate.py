@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from patchsweep.api.keywords import checked_keywords, real, whole
 from patchsweep.by_axis import by_axis, for_each_axis, items_of, whole_number
 from patchsweep.errors import InputError, one_of, option
+from patchsweep.limits import MAX_VALUES
 from patchsweep.progress import progress
 
 if TYPE_CHECKING:
@@ -23,13 +24,13 @@ if TYPE_CHECKING:
 #: One number, or several: typed with commas between them, or in a list.
 Numbers: TypeAlias = float | str | Iterable[float]
 
-#: The most that can be read back. Importing that limit would make --help load flint.
-MAX_CELLS = 4096**2
+#: A volume of this many cells takes about 5 GB to make.
+MAX_CELLS = 512**3
 DEFAULTS = {"sigma": 0.5, "median": 1, "fraction": 0.5, "contrast": 10, "period": 6, "noise": 0.1}
 _RANGES = {
     "seed": (0, 2**128),
-    "shape": (2, MAX_CELLS),
-    "period": (1, MAX_CELLS),
+    "shape": (2, MAX_VALUES),
+    "period": (1, MAX_VALUES),
     "correlation_length": (0, 1e9),
     "sigma": (0, 5),
     "noise": (0, 5),
@@ -102,10 +103,9 @@ def generate_medium(
             f"{', '.join(map(option, own))}"
         )
     sizes = _counts(shape, "shape")
-    if prod(sizes) > MAX_CELLS:
+    if prod(sizes) > (most := MAX_CELLS if len(sizes) == 3 else MAX_VALUES):
         raise InputError(
-            f"{option('shape')}: {prod(sizes):,} cells are past the limit of {MAX_CELLS:,}; "
-            "choose fewer"
+            f"{option('shape')}: {prod(sizes):,} cells are past the limit of {most:,}; choose fewer"
         )
     random = np.random.default_rng(_within(whole(seed, "seed"), "seed"))
     file = None if out is None else MediumFile(Path(out), sizes)

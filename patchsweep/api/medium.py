@@ -6,7 +6,9 @@ from patchsweep.api.keywords import checked_keywords, with_reading_keywords
 from patchsweep.errors import InputError, option, options
 from patchsweep.inputs.medium import read_for_any_use
 from patchsweep.inputs.reading import Reading, Values, reading_in
+from patchsweep.lattice.lengths import lengths_text
 from patchsweep.lattice.medium import Medium as Medium
+from patchsweep.progress import note
 
 
 @checked_keywords
@@ -23,14 +25,15 @@ def read_medium(values: Values, **reading: Unpack[Reading]) -> Medium:
 
     Returns:
         A Medium, which has a `shape`, a `cell_size` and read-only `values`. A line keeps its
-        digits, so that it is still exact as a period.
+        digits, so that it is still exact as a period. A grid of over 256^3 cells is left in its
+        file, for the jobs that take it a box at a time.
 
     >>> read_medium([[1, 2, 3], [4, 5, 6]], crop="2..3,1..2", cell_size=(25, [1, 4]))
     <Medium: a field of 2 by 2 cells, each 25 by 1 to 4>
     """
     medium = read_for_any_use(values, reading, "read_medium")
-    for kappa in medium.arrays:  # What is derived from them is kept, and would go stale.
-        kappa.flags.writeable = False
+    for kappa in medium.arrays if medium.is_held else ():
+        kappa.flags.writeable = False  # What is derived from them is kept, and would go stale.
     return medium
 
 
@@ -56,6 +59,13 @@ def medium_in_box(
         return read_for_any_use(kappa, reading, option("kappa"))
     from patchsweep.lattice.evaluated import box_and_cell
 
-    medium = read_for_any_use(kappa, {"cell_size": 1, **reading}, option("kappa"))
-    _, lengths = box_and_cell(medium.shape, size, reading.get("cell_size"))
-    return Medium(list(medium.cells), lengths, repeats=False, name=medium.name)
+    medium = read_for_any_use(kappa, reading, option("kappa"))
+    _, means = box_and_cell(medium.shape, size, reading.get("cell_size"))
+    lengths = [
+        tuple(x * mean / before for x in each) if isinstance(each, tuple) else mean
+        for each, before, mean in zip(medium.lengths, medium.cell_size, means, strict=True)
+    ]
+    note(f"To fill the box of {option('size')}, each cell is made {lengths_text(lengths)}.")
+    resized = Medium(list(medium.cells), lengths, repeats=False, name=medium.name)
+    resized.dropped = medium.dropped
+    return resized

@@ -6,21 +6,22 @@ from itertools import islice, pairwise
 from math import inf
 from os import PathLike
 
-from patchsweep.api.blocks import layout_of, periodic_if, side_of
+from patchsweep.api.blocks import as_medium, layout_of, periodic_if, side_of
 from patchsweep.api.keywords import checked_keywords, real
 from patchsweep.api.solution import Solution as Solution
 from patchsweep.api.sweep import resources_of
 from patchsweep.by_axis import finite_number, items_of
 from patchsweep.errors import InputError, by, counted, joined, log, option, percent
 from patchsweep.expression import Given
-from patchsweep.inputs.medium import read_for_any_use
 from patchsweep.inputs.reading import Values
 from patchsweep.lattice.medium import Medium
 from patchsweep.limits import MAX_VALUES
 from patchsweep.problems.answer import LatticeAnswer, Times
 from patchsweep.problems.from_blocks import BlockSolver
 from patchsweep.problems.given import ByFace, Wells, statement_of
+from patchsweep.problems.macroscale import CutOffError
 from patchsweep.problems.outcome import Outcome
+from patchsweep.problems.rivals import BlockSurvey
 from patchsweep.problems.search import Search
 from patchsweep.studies.blocks import measure_blocks
 
@@ -60,9 +61,7 @@ class Problem:
         wells: Wells | None = None,
         initial: Given = 0,
     ) -> None:
-        self.medium = (
-            medium if isinstance(medium, Medium) else read_for_any_use(medium, {}, "medium")
-        )
+        self.medium = as_medium(medium)
         self._statement = statement_of(self.medium, value, flux, source, wells, initial)
 
     def __repr__(self) -> str:
@@ -127,9 +126,8 @@ class Problem:
             return Solution(outcome.compared() if compare else outcome)
         if compare:
             self._check_lattice(due, f"{option('compare')}: ")
-        solver = BlockSolver(
-            statement, due, partial(measure_blocks, medium, resources), is_periodic
-        )
+        survey = BlockSurvey(medium, partial(measure_blocks, medium, resources), is_periodic)
+        solver = BlockSolver(statement, due, survey)
         if blocks is not None:
             answer, estimate = solver.solve(layout_of(medium, blocks, side))
             outcome = Outcome(answer, estimate, solver.cells_read)
@@ -140,11 +138,18 @@ class Problem:
     def _within(
         self, tolerance: float, solver: BlockSolver, side: int | None, times: Times
     ) -> Outcome:
-        best = Search(solver, tolerance, side).best()
-        outcome = Outcome(*best, solver.cells_read, tolerance)
-        if best.error <= tolerance:
-            return outcome
-        nearest = f"the least estimate was {percent(best.error)}, on {best.answer.blocks.layout}"
+        try:
+            best = Search(solver, tolerance, side).best()
+        except CutOffError:
+            if not _fits(self.medium, times):
+                raise
+            nearest = "no patches that were tried let the flow through"
+        else:
+            outcome = Outcome(*best, solver.cells_read, tolerance)
+            if best.error <= tolerance:
+                return outcome
+            layout = best.answer.blocks.layout
+            nearest = f"the least estimate was {percent(best.error)}, on {layout}"
         if _fits(self.medium, times):
             log.warning(
                 f"the medium has no separation of scales to within {percent(tolerance)}: "

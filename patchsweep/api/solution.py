@@ -44,7 +44,8 @@ class Solution:
             of the cells that were read.
         error_estimate, inflow_error_estimate: At the last time, estimates of the rms error of `u`
             over its range, and of the largest error of an inflow over the largest inflow. They
-            cannot see what no patch touches. The whole lattice has 0.
+            cannot see what no patch touches. The whole lattice has 0, and a zoom those of the
+            solution that it is from.
         error, inflow_error: The same errors as measured by `compare`, and otherwise None.
 
     Its constructor and its `outcome` are internal.
@@ -135,7 +136,10 @@ class Solution:
                 f"the window has {by(shape)} cells, which is past the limit of {MAX_VALUES:,}; "
                 "narrow it along each axis"
             )
-        return Solution(self.outcome.zoomed(corner, shape))
+        window = Solution(self.outcome.zoomed(corner, shape))
+        window.error_estimate = self.error_estimate
+        window.inflow_error_estimate = self.inflow_error_estimate
+        return window
 
     def plot(self) -> Figure:
         """Draw the medium, the solution and the flow at the last time, and any inflows in time."""
@@ -149,10 +153,10 @@ class Solution:
         The endings are .npz for numpy, .csv for a spreadsheet, and .vti or .vtr for ParaView. Only
         the last keeps unequal cells. A file for ParaView has the last time, and the others all.
         """
-        from patchsweep.report.grid_file import GridFile
+        from patchsweep.report.grid_file import save_grid
         from patchsweep.report.solution.files import grid_of
 
-        GridFile(Path(path), "save").write(grid_of(self._answer))
+        save_grid(grid_of(self._answer), Path(path))
 
     def _by_time(self, value_in: Callable[..., Any]) -> Any:
         values = list(map(value_in, self._answer.frames))

@@ -3,12 +3,12 @@
 import click
 
 from patchsweep import __version__
-from patchsweep.cli import closure, dynamics, generate, recommend, solve, submit, sweep
+from patchsweep.cli import closure, dynamics, generate, recommend, solve, submit, sweep, upscale
 from patchsweep.cli.process import Program
 
 JOBS = {
     "Sweep over many patches": (sweep.run, sweep.plot, sweep.status),
-    "Solve your own problem": (solve.solve,),
+    "Solve your own problem": (solve.solve, upscale.upscale),
     "Choose a patch": (recommend.recommend, generate.generate),
     "Examine one patch": (closure.closure, dynamics.spectrum, dynamics.simulate),
     "Sweep on a cluster": (submit.submit, sweep.collect),

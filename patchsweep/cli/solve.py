@@ -34,7 +34,7 @@ medium_options = together(
         "the file declares, or of 1]",
     ),
 )
-patch_options = together(
+block_options = together(
     click.option(
         "--width",
         type=int,
@@ -71,7 +71,7 @@ patch_options = together(
     metavar="E",
     help="Choose the blocks and the width for this error, as a share of the range of u.",
 )
-@patch_options
+@block_options
 @click.option("--compare", is_flag=True, help="Solve the whole lattice too, and measure the error.")
 @reading_options
 @format_option("text", "json")

@@ -17,7 +17,7 @@ from patchsweep.inputs.numbers import as_text, parse_diffusivity
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.request import Request, with_options
 from patchsweep.lattice.medium import Medium
-from patchsweep.limits import FLOAT_RANGE
+from patchsweep.limits import FLOAT_RANGE, MAX_VALUES
 from patchsweep.progress import progress
 
 if TYPE_CHECKING:
@@ -51,22 +51,29 @@ def read_period(
 
 
 def read_sample(
-    given: Values, reading: Reading, source: str = "", folder: Path | None = None
+    given: Values,
+    reading: Reading,
+    source: str = "",
+    folder: Path | None = None,
+    takes_boxes: bool = False,
 ) -> Medium:
     """Read a medium that need not repeat, in floating point."""
     bare = Request(source or option("sample"), is_exact=False, is_in_sweep_file=folder is not None)
-    request = with_options(bare, reading)
+    request = with_options(replace(bare, takes_boxes=takes_boxes), reading)
     return _read(_resolved(given, request, folder), request)
 
 
 def read_for_any_use(given: Values, reading: Reading, source: str) -> Medium:
     """Read a sample that keeps the digits of a line, and so can later serve as a period too."""
-    request = with_options(Request(source, is_exact=True, prefers_declared_sizes=True), reading)
+    bare = Request(source, is_exact=True, prefers_declared_sizes=True, takes_boxes=True)
+    request = with_options(bare, reading)
     return _read(_resolved(given, request, None), request)
 
 
 def _read(values: object, request: Request) -> Medium:
     from patchsweep.inputs.values.result import as_doubles, as_fractions, as_written
+    from patchsweep.inputs.values.scan import Scan
+    from patchsweep.inputs.values.sizes import dropped_lengths
 
     name = values.stem if isinstance(values, Path) else ""
     if isinstance(values, Medium):
@@ -75,6 +82,9 @@ def _read(values: object, request: Request) -> Medium:
             return values.used_as(is_period=request.is_period)
     first, *_ = directions = _found(values, request)
     lengths, is_line = (first.spacing or ())[::-1], first.values.ndim == 1
+    if first.is_large:
+        scans = [Scan.of(found, request, isinstance(values, Path)) for found in directions]
+        return Medium(scans, lengths, repeats=False, name=name)
     if is_line and request.is_period:
         return Medium(as_fractions(first, request), lengths)
     arrays, unfloored = list(map(as_doubles, directions)), None
@@ -82,14 +92,20 @@ def _read(values: object, request: Request) -> Medium:
         before = (x.values if x.unfloored is None else x.unfloored for x in directions)
         unfloored = Medium([values.astype(float) for values in before])
     written = as_written(first) if is_line and request.is_exact else None
-    return Medium(arrays, lengths, request.is_period, unfloored, name=name, written=written)
+    medium = Medium(arrays, lengths, request.is_period, unfloored, name=name, written=written)
+    medium.dropped = dropped_lengths(first, request)
+    if isinstance(values, Medium) and not medium.dropped:
+        medium.dropped = values.dropped
+    return medium
 
 
 def _is_ready(medium: Medium, request: Request) -> bool:
     """Whether a medium can be used as it is. Its constructor checks none of its values."""
     if not request.is_plain or (medium.is_line and request.is_period):
         return False
-    request.check_shape(medium.shape, request.source)
+    if request.takes_boxes and medium.size > MAX_VALUES and not medium.is_line:
+        return True
+    request.check_grid(medium.shape, request.source)
     least, most = medium.extremes
     return (least > 0 or medium.has_zeros) and most <= FLOAT_RANGE[1] and medium.dimensions <= 3
 

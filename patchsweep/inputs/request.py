@@ -15,7 +15,7 @@ from patchsweep.inputs.boxes import Stretch, crop_that_fits, read_crop, read_str
 from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.reading import Reading
 from patchsweep.lattice.lengths import CellLengths
-from patchsweep.limits import MAX_VALUES, is_length
+from patchsweep.limits import MAX_SCAN, MAX_VALUES, is_length
 from patchsweep.series.power import to_float
 
 if TYPE_CHECKING:
@@ -38,6 +38,13 @@ class Phase(NamedTuple):
     kappa: tuple[fmpq, fmpq]
 
 
+class TooManyCellsError(InputError):
+    """A grid is too large to hold, though a job that takes it a box at a time could read it."""
+
+    #: Its cells along each axis, x first.
+    shape: Sequence[int] = ()
+
+
 @dataclass(frozen=True)
 class Request:
     source: str
@@ -54,6 +61,8 @@ class Request:
     is_period: bool = False
     #: Whether the cells have the sizes that the file declares, if it does and none is given.
     prefers_declared_sizes: bool = False
+    #: Whether the job takes the medium a box at a time, so that it need not be held.
+    takes_boxes: bool = False
 
     column: str | None = None
     rows: Stretch | None = None
@@ -117,6 +126,24 @@ class Request:
             crop += f" in place of {self.option('rows')}" if self.rows and not self.shape else ""
             mend = f"take a part of it, as with {crop}" if self.is_medium else "use a part of it"
             raise self._too_large(f"{origin}, at {by(shape)} cells,", mend, is_period)
+
+    def check_grid(self, shape: Sequence[int], origin: str, corner: Sequence[int] = ()) -> None:
+        """Check the shape of cells that could be read a box at a time."""
+        can_be_scanned = len(shape) > 1 and math.prod(shape) <= MAX_SCAN
+        if self.takes_boxes and len(shape) > 1:
+            if not can_be_scanned:
+                crop = self.option("crop", crop_that_fits(shape, MAX_SCAN, corner))
+                raise InputError(
+                    f"{origin}, at {by(shape)} cells, is past the limit of {MAX_SCAN:,} that are "
+                    f"read a box at a time; take a part of it, as with {crop}"
+                )
+            return
+        try:
+            self.check_shape(shape, origin, corner)
+        except InputError as error:
+            refusal = TooManyCellsError(str(error))
+            refusal.shape = shape
+            raise (refusal if can_be_scanned else error) from None
 
     def check_count(
         self, count: int, origin: str, is_period: bool = False, shape: Sequence[int] = ()

@@ -42,12 +42,33 @@ def is_file(path: str | os.PathLike[str]) -> bool:
     return os.path.isfile(path)  # noqa: PTH113 (pathlib's raises on a name that is too long)
 
 
-def mapped_if_large(path: Path) -> mmap.mmap | None:
+class MappedFile(mmap.mmap):
+    path: Path
+
+
+def stamp(path: Path) -> str:
+    """Name a file as it is now, for a cache, without reading it. Any change gives another name."""
+    status = path.stat()
+    return f"{path.resolve()} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+
+def head_of(path: Path) -> bytes:
+    """Read the first bytes of an ordinary file. A pipe has none, as it can be read only once."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(16)
+    return b""
+
+
+def mapped_if_large(path: Path) -> MappedFile | None:
     """Map a file that is too large to load, so that only the parts that are used are read."""
     with suppress(OSError, ValueError):
         if path.stat().st_size > MAX_BYTES:  # A pipe has no size, and must be opened only once.
             with path.open("rb") as file:
-                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                mapped = MappedFile(file.fileno(), 0, access=mmap.ACCESS_READ)
+            mapped.path = path
+            return mapped
     return None
 
 

@@ -67,9 +67,10 @@ def two_phase(
     """Draw a medium whose second value fills the `fraction` of cells where noise is highest."""
     noise = correlated_noise(random, shape, lengths, lambda phase: _before_cut(phase, fraction))
     count = round(fraction * prod(shape))
-    medium = np.full(shape, values[0])
-    medium.flat[np.argsort(-noise, axis=None, kind="stable")[:count]] = values[1]
-    return medium
+    cut = np.partition(noise, -count, axis=None)[-count] if count else np.inf
+    is_second = noise > cut
+    is_second.flat[np.flatnonzero(noise == cut)[: count - np.count_nonzero(is_second)]] = True
+    return np.where(is_second, values[1], values[0])
 
 
 def periodic(random: np.random.Generator, shape: Shape, period: Floats, noise: float) -> Floats:

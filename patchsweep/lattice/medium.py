@@ -100,6 +100,8 @@ class Medium:
         self.name = name
         #: A line's values as text or in their own precision, from which exact ones can be read.
         self.written = written
+        #: The axes of its file's grid that it lacks, as a section lacks y, with their thickness.
+        self.dropped: dict[int, float] = {}
 
     @classmethod
     def from_function(
@@ -266,6 +268,10 @@ class Medium:
         box = [slice(first, first + size) for first, size in zip(corner, shape, strict=True)]
         arrays = [cells[tuple(box[::-1])] for cells in self.cells or self.arrays]
         return Medium(arrays, list(map(lengths_within, self.lengths, box)), self.repeats)
+
+    def cells_in(self, box: Sequence[slice]) -> Floats:
+        """Return the `values` of some stretches, x first, which may skip cells."""
+        return Medium([cells[tuple(box[::-1])] for cells in self.cells or self.arrays]).values
 
     def rearranged(self, points: Sequence[int]) -> Medium:
         """Make the medium of the cells at these points along every axis, which wrap around."""

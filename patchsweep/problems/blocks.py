@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from patchsweep.lattice.tensor import effective_tensor
 from patchsweep.problems.box import Face
 from patchsweep.problems.layout import BlockLayout
 
+#: Off the diagonal, this much of a borrowed tensor is kept, so that it stays positive definite.
+_DAMPED = 0.999
+
 
 class Blocks(NamedTuple):
     layout: BlockLayout
@@ -22,10 +25,31 @@ class Blocks(NamedTuple):
     tensors: Floats
     #: The share of each block's volume that conducts.
     porosity: Floats
+    #: The arithmetic mean of the cells' diffusivity along each axis, as [z, y, x, axis].
+    means: Floats
 
     @property
     def diagonals(self) -> list[Floats]:
         return [self.tensors[..., axis, axis] for axis in range(self.porosity.ndim)]
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """Describe them by the keys of the commands' JSON."""
+        return {
+            "blocks": list(self.layout.counts),
+            "width": max(self.layout.sides) + 2,
+            "filled": self.layout.is_filled,
+            "boundary": "periodic" if self.is_periodic else "fixed",
+        }
+
+    def turned_as(self, periodic: "Blocks") -> "Blocks":
+        """Add what walls cannot measure: the share of a flow that periodic patches turn aside."""
+        ours, theirs = (np.stack(blocks.diagonals, -1) for blocks in (self, periodic))
+        scales = np.sqrt(np.divide(ours, theirs, out=np.zeros_like(ours), where=theirs > 0))
+        turns = periodic.tensors * scales[..., None] * scales[..., None, :]
+        return self._replace(
+            tensors=np.where(np.eye(ours.shape[-1]), self.tensors, _DAMPED * turns)
+        )
 
 
 #: Measures the blocks of some layouts, periodic or not, wherever that work is to be done.
@@ -53,6 +77,11 @@ def porosity_of(patch: Medium) -> float:
     if patch.extremes[0] > 0:
         return 1.0
     return float(np.average(patch.values > 0, weights=patch.volumes))
+
+
+def means_of(patch: Medium) -> list[float]:
+    means = [float(np.average(kappa, weights=patch.volumes)) for kappa in patch.arrays]
+    return means * (patch.dimensions // len(means))
 
 
 def face_porosity(medium: Medium, layout: BlockLayout, face: Face) -> tuple[Floats, int]:

@@ -3,7 +3,7 @@
 Along an axis, B blocks have 2B + 1 nodes: at their edges and their middles.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
 from itertools import product
 from math import prod
@@ -11,15 +11,18 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array, csr_array, diags_array
 
 from patchsweep.expression import Points
 from patchsweep.lattice.arrays import Array, Floats, Integers, Sparse
-from patchsweep.problems.box import meshed
+from patchsweep.lattice.multigrid import Solve, factorised
+from patchsweep.problems.box import Face, meshed
 
 _NODES = np.array([0, 0.5, 1])
 #: Gauss's rule of three points on 0..1, which is exact for a product of two parabolas.
 _GAUSS, _WEIGHTS = (leggauss(3)[0] + 1) / 2, leggauss(3)[1] / 2
+#: A user's terms are integrated on up to this many parts of a block, and points in all.
+_PARTS, _MOST_POINTS = {1: 64, 2: 8, 3: 2}, 2**19
 
 
 def _parabolas(s: Any) -> Floats:
@@ -88,11 +91,40 @@ class Elements:
 
     def on_grid(self, u: Floats, axes: Sequence[Floats]) -> Floats:
         """Interpolate values at the nodes to a grid, one axis at a time."""
-        return _applied([self._interpolation(axis, x) for axis, x in enumerate(axes)], u)
+        return _applied([self._interpolation(axis, x).dot for axis, x in enumerate(axes)], u)
 
     def handed_to_nodes(self, amounts: Floats, axes: Sequence[Floats]) -> Floats:
         """Share out amounts on a grid by the shape functions. This is `on_grid` transposed."""
-        return _applied([self._interpolation(axis, x).T for axis, x in enumerate(axes)], amounts)
+        spreads = [self._interpolation(axis, x).T.dot for axis, x in enumerate(axes)]
+        return _applied(spreads, amounts)
+
+    def fitted(self, function: Callable[[Points], Floats], face: Face | None = None) -> Floats:
+        """Fit the nodes of the box, or of a face, to a function by least squares.
+
+        Its values at the nodes alone could miss a narrow feature, or fall in step with a fine one.
+        """
+        axes, weights = self.rule(face)
+        values = function(meshed(axes))
+        level = values.flat[0]  # Taking this out keeps a constant exact.
+        amounts = self.handed_to_nodes((values - level) * weights, axes)
+        solves = list(self._mass_solvers)
+        if face:
+            amounts, solves[face.axis] = amounts[face.layer], np.asarray
+        return np.asarray(level + _applied(solves, amounts))
+
+    def rule(self, face: Face | None = None, extra_parts: int = 0) -> tuple[list[Floats], Floats]:
+        """Return the axes and the weights of a fine grid for integrals over the box or a face."""
+        spanned = [axis for axis in self.axes if not face or axis != face.axis]
+        room, dimensions = (
+            _MOST_POINTS / prod(len(self.widths[a]) for a in spanned),
+            len(spanned) or 1,
+        )
+        parts = min(_PARTS[dimensions], int(room ** (1 / dimensions) / 3) or 1) + extra_parts
+        rules = [self.quadrature(axis, parts) for axis in self.axes]
+        if face:
+            rules[face.axis] = self.edges[face.axis][[-face.end]], np.ones(1)
+        axes, weights = zip(*rules, strict=True)
+        return list(axes), np.asarray(prod(meshed(weights)))
 
     def gradient(self, u: Floats) -> Floats:
         """Return the gradient as [block, axis, node of that block]."""
@@ -115,6 +147,16 @@ class Elements:
     def _sides(self) -> Floats:
         """The lengths of each [block, axis]."""
         return np.stack(np.broadcast_arrays(*meshed(self.widths)), -1).reshape(-1, len(self.axes))
+
+    @cached_property
+    def _mass_solvers(self) -> list[Solve]:
+        rules = map(self.quadrature, self.axes)
+        pairs = ((self._interpolation(axis, x), w) for axis, (x, w) in enumerate(rules))
+        return [factorised(at.T @ diags_array(weights) @ at) for at, weights in pairs]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out the factors, which cannot be pickled."""
+        return {key: value for key, value in vars(self).items() if key != "_mass_solvers"}
 
     def _derivatives(self, s: Floats) -> Floats:
         """Differentiate on the unit block, as [axis, point of the grid of s, node]."""
@@ -155,9 +197,9 @@ class Stiffness:
         return coo_array((entries.ravel(), (rows.ravel(), columns.ravel()))).tocsr()
 
 
-def _applied(matrices: Sequence[Sparse], values: Floats) -> Floats:
-    """Apply a matrix along each axis of an array [z, y, x], bringing each to the front in turn."""
-    for matrix in reversed(matrices):
-        flat = matrix @ values.reshape(len(values), -1)
+def _applied(operators: Sequence[Solve], values: Floats) -> Floats:
+    """Apply an operator along each axis of an array [z, y, x], with each in front in turn."""
+    for operator in reversed(operators):
+        flat = operator(values.reshape(len(values), -1))
         values = np.moveaxis(flat.reshape(-1, *values.shape[1:]), 0, -1)
     return values

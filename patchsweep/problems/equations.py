@@ -119,7 +119,7 @@ class Equations(ABC):
         currents, correct = self.imbalance(u, 0) - surplus, self.solver(0, _CORRECTION)
         rest = np.zeros_like(u)
         flows, size = self.wall_flows(u, rest), self.range_of(u, 0)
-        loads = self.loads(0).by_node
+        loads = self.loads(0).by_node - surplus
         for steps in range(1, _MOST_ROUNDS + 1):
             step = self._descended(currents - self.outflow(rest), correct, steps)
             step -= 0 if self.statement.values else self._cluster_means(step)
@@ -155,7 +155,7 @@ class Equations(ABC):
         """Spread the little that each cluster's sources do not cancel. Refuse any more."""
         clusters = self.clusters().ravel()
         net, gross = (np.bincount(clusters, x.ravel()) for x in (currents, abs(currents)))
-        if (is_off := abs(net) > _BALANCED * gross).any():
+        if (is_off := abs(net) > _BALANCED * gross + self._doubt_of_loads()).any():
             within = " in one cluster of cells" if len(net) > 1 else ""
             raise NoSteadyStateError(
                 f"no face has a value, and the sources and fluxes add up to {net[is_off][0]:.3g}"
@@ -163,6 +163,10 @@ class Equations(ABC):
             )
         densities = np.divide(currents, self.capacities, 0 * currents, where=self.capacities > 0)
         return self._cluster_means(densities) * self.capacities
+
+    def _doubt_of_loads(self) -> float:
+        """Say by how much the sum of the sources and the fluxes may be wrong."""
+        return 0
 
     def _cluster_means(self, u: Floats) -> Floats:
         clusters, weights = self.clusters(), self.capacities

@@ -7,15 +7,14 @@ is the largest difference on any face, over the largest inflow. Both are listed 
 from collections.abc import Sequence
 from itertools import combinations
 from math import log2, prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from patchsweep.lattice.arrays import Floats
 from patchsweep.problems.answer import Answer, BlockAnswer, LatticeAnswer
 from patchsweep.problems.box import meshed
-from patchsweep.problems.layout import BlockLayout
-from patchsweep.problems.ripple import Ripple
+from patchsweep.problems.ripple import Ripple, unresolved_start
 
 #: The inflow's estimate is this many times the largest difference, plus this floor.
 _INFLOW_FACTOR, _INFLOW_FLOOR = 2, 1e-3
@@ -36,29 +35,22 @@ class Estimate(NamedTuple):
     errors: Errors
     #: At the last time, the part that is due to the size of the patches alone.
     by_width: float
-    #: At the last time, the part that is finer than any block.
-    by_ripple: float
+
+    @classmethod
+    def unknown(cls, frames: int) -> "Estimate":
+        return cls(Errors(np.ones(frames), np.ones(frames)), 1)
 
 
-def rivals_of(layout: BlockLayout) -> list[BlockLayout]:
-    """List the layouts that a solution is compared with. Any may equal another.
+def inflow_estimate(largest_difference: Any) -> Any:
+    return _INFLOW_FACTOR * largest_difference + _INFLOW_FLOOR
 
-    The first two have half the blocks, with twice the side and with the same side. The others move
-    the patches to opposite corners of adjacent blocks, so that a trend does not shift with them.
+
+def estimated(pairs: Sequence[tuple[BlockAnswer, BlockAnswer]], ripple: Ripple) -> Estimate:
+    """Combine the largest difference within a pair with what no solution from blocks shows.
+
+    The first two pairs hold the answer itself, and each of its first two rivals.
     """
-    shape, counts, sides = layout.shape, layout.counts, layout.sides
-    halved = [count // 2 or min(3, cells) for count, cells in zip(counts, shape, strict=True)]
-    doubled = shape if layout.is_filled else [2 * side for side in sides]
-    rivals = [BlockLayout.of(shape, halved, doubled), BlockLayout.of(shape, halved, sides)]
-    # So few blocks could agree with half as many by chance.
-    if layout.is_filled and max(counts) < 4:
-        finer = [min(2 * count + 1, cells) for count, cells in zip(counts, shape, strict=True)]
-        return [*rivals, BlockLayout.of(shape, finer, shape)]
-    return rivals + [BlockLayout.of(shape, counts, sides, stagger) for stagger in (1, -1)]
-
-
-def estimated(answer: BlockAnswer, rivals: Sequence[BlockAnswer], ripple: Ripple) -> Estimate:
-    """Combine the largest difference from the rivals with what no solution from blocks shows."""
+    (answer, resized), (_, halved), *_ = pairs
     axes, weights = zip(*map(answer.elements.quadrature, answer.elements.axes), strict=True)
     shares = prod(meshed(weights)) * answer.elements.of_blocks(answer.porosity, axes)
     ranges = ranges_of(answer)
@@ -70,12 +62,15 @@ def estimated(answer: BlockAnswer, rivals: Sequence[BlockAnswer], ripple: Ripple
         )
         return np.sqrt([np.average(gap**2, weights=shares) for gap in gaps]) / ranges
 
-    largest = np.max([differences(answer, rival) for rival in rivals], axis=0)
+    largest = np.max([differences(*pair) for pair in pairs], axis=0)
     fine = min(_HIDDEN_RIPPLE * ripple.rms / ranges[-1], 1) + ripple.lost_share
-    inflows = np.array([_inflow_errors(rival, answer) for rival in rivals])
-    inflows[0] *= _unseen_halvings(answer)
-    inflow = _INFLOW_FACTOR * (inflows.max(axis=0) + ripple.lost_share) + _INFLOW_FLOOR
-    return Estimate(Errors(np.hypot(largest, fine), inflow), differences(*rivals[:2])[-1], fine)
+    fine = np.hypot(fine, np.minimum(unresolved_start(answer) / ranges, 1))
+    inflows = np.array([_inflow_errors(rival, own) for own, rival in pairs])
+    inflows[:2] *= _unseen_halvings(answer)
+    inflow = inflow_estimate(inflows.max(axis=0) + ripple.lost_share)
+    # On a rough medium the rivals are only a few samples, and the largest may be small by luck.
+    by_width = differences(resized, halved)
+    return Estimate(Errors(np.hypot.reduce([largest, by_width, fine]), inflow), by_width[-1])
 
 
 def measured(answer: BlockAnswer, lattice: LatticeAnswer) -> Errors:
@@ -100,8 +95,12 @@ def _inflow_errors(answer: Answer, truth: Answer) -> Floats:
         np.array([[frame.inflow[face] for face in truth.statement.faces] for frame in each.frames])
         for each in (answer, truth)
     )
-    gaps, largest = abs(ours - theirs).max(axis=1), abs(theirs).max(axis=1)
-    return np.asarray(np.divide(gaps, largest, out=np.sign(gaps), where=largest > 0))
+    return relative(abs(ours - theirs).max(axis=1), abs(theirs).max(axis=1))
+
+
+def relative(gaps: Floats, sizes: Floats) -> Floats:
+    """Divide errors by sizes. Where the size is zero, any error at all counts as 1."""
+    return np.asarray(np.divide(abs(gaps), sizes, out=np.sign(abs(gaps)), where=sizes > 0))
 
 
 def _unseen_halvings(answer: BlockAnswer) -> float:

@@ -4,8 +4,8 @@ Each block is one quadratic element. Capacities are lumped at the nodes by Simps
 keeps the order of the elements.
 """
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from itertools import islice
 from math import prod
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import diags_array
 
+from patchsweep.by_axis import point_text
 from patchsweep.errors import InputError, option
 from patchsweep.expression import Expression
 from patchsweep.lattice.arrays import Array, Floats, along
@@ -26,10 +27,16 @@ from patchsweep.problems.statement import Statement
 
 #: A blocked direction conducts this share of the weakest other, and a solid block holds this much.
 _TRACE = 1e-6
-#: Sources are integrated on up to this many parts of a block, by the dimensions, and points in all.
-_PARTS, _MOST_POINTS = {1: 64, 2: 8, 3: 2}, 2**19
+#: At a steady state, a box is taken as no thinner than this share of its length; see `_thickened`.
+_THINNEST = 1e-3
+#: Where there are solids, the patches know the total of a source only to about this share.
+_POROSITY_DOUBT = 0.05
 #: The factors of a volume fill in so fast that past this many nodes it is solved by iteration.
 _MOST_FACTORISED, _MOST_STEPS = 3000, 500
+
+
+class CutOffError(InputError):
+    """The patches leave no path for a flow, though the lattice itself may have one."""
 
 
 class _Loads(NamedTuple):
@@ -47,11 +54,7 @@ class MacroscaleEquations(Equations):
         self.elements = Elements([box.edges(axis, blocks.layout.cuts(axis)) for axis in box.axes])
         #: The porosity of the blocks that have a U, and 0 in the others.
         self.porosity = blocks.porosity * (self._drained(blocks) if is_steady else 1)
-        if not self.porosity.any():
-            raise InputError(
-                "no patch conducts" + " to a face with a value" * is_steady + "; give larger "
-                f"patches with {option('width')}, or other {option('blocks')}"
-            )
+        self._check_reached()
         if not is_steady:
             check_contrast(blocks.diagonals)
         diagonals = np.array(blocks.diagonals)
@@ -60,6 +63,8 @@ class MacroscaleEquations(Equations):
         self._tensors = blocks.tensors + np.multiply.outer(
             trace * has_solids, np.eye(len(box.axes))
         )
+        if is_steady:
+            self._tensors = self._thickened(self._tensors)
         self._stiffness = self.elements.stiffness(self._tensors)
         self._all_capacities = self.elements.shares(np.maximum(self.porosity, _TRACE))
         #: The number of faces that hold each node.
@@ -78,7 +83,7 @@ class MacroscaleEquations(Equations):
     def start(self) -> Floats:
         """Average the initial state about each node, which keeps its mass even if it is rough."""
         porosity = np.maximum(self.porosity, _TRACE)
-        amounts = self._integrals(self.statement.initial, 0, porosity)
+        amounts = self._integrals(self.statement.initial, 0, porosity, self.elements.rule)
         return np.asarray(amounts / self._all_capacities * self._is_free)
 
     def whole(self, u: Floats, t: float) -> Floats:
@@ -164,6 +169,33 @@ class MacroscaleEquations(Equations):
     def _node_widths(self, axis: int) -> Floats:
         return Elements([self.elements.edges[axis]]).shares(np.ones(1))
 
+    def _check_reached(self) -> None:
+        statement = self.statement
+        onward = " to a face with a value" * bool(self._is_steady and statement.values)
+        mend = f"give other {option('blocks')}, or larger patches with {option('width')}"
+        if not self.porosity.any():
+            raise CutOffError(f"no patch conducts{onward}; {mend}")
+        for well in statement.wells:
+            if not self.elements.of_blocks(
+                self.porosity, [np.array([x]) for x in well.point]
+            ).any():
+                raise CutOffError(
+                    f"the well at {point_text(well.point)} is in a block that does not conduct"
+                    f"{onward}; if the medium does there, {mend}"
+                )
+
+    def _thickened(self, tensors: Floats) -> Floats:
+        """Weaken the flow across a very thin box, which would swamp that along it in rounding.
+
+        Between faces that hold no value, U is uniform across it either way.
+        """
+        means = tensors.reshape(-1, *tensors.shape[-2:]).mean(axis=0).diagonal()
+        reaches = np.array([np.ptp(x) for x in self.elements.edges]) / np.sqrt(means)
+        held = [face.axis for face in self.statement.values]
+        length = reaches[held].min() if held else reaches.max()
+        factors = np.minimum(reaches / (_THINNEST * length), 1)
+        return np.asarray(tensors * np.outer(factors, factors))
+
     def _drained(self, blocks: Blocks) -> Any:
         """Tell which blocks conduct to a face with a value, if any face has one."""
         if not (values := self.statement.values):
@@ -176,41 +208,44 @@ class MacroscaleEquations(Equations):
         clusters = circuit.clusters()
         return np.isin(clusters, clusters[circuit.wall_leaks() > 0])
 
-    def _loads(self, t: float) -> _Loads:
-        statement = self.statement
-        by_node = self._integrals(statement.source, t, self.porosity)
+    def _doubt_of_loads(self) -> float:
+        """Compare two rules of integration. They differ where a source or a flux jumps."""
+        loads = self.loads(0).by_node
+        doubt = 3 * abs(loads - self._loads(0, extra_parts=1).by_node).sum()
+        is_spread = self.statement.fluxes or not self.statement.source.is_zero
+        if is_spread and self.porosity.min() < 1:
+            doubt += _POROSITY_DOUBT * abs(loads).sum()
+        return float(doubt)
+
+    def _loads(self, t: float, extra_parts: int = 0) -> _Loads:
+        statement, rule = self.statement, partial(self.elements.rule, extra_parts=extra_parts)
+        by_node = self._integrals(statement.source, t, self.porosity, rule)
         for well in statement.wells:
             centre = [statement.box.centres(axis, [cell]) for axis, cell in enumerate(well.cell)]
             rate = well.rate(meshed([np.array([x]) for x in well.point]), t)
             by_node += self.elements.handed_to_nodes(rate, centre)
         sources, by_face = float(by_node.sum()), {}
         for face, flux in statement.fluxes.items():
-            amounts = self._integrals(flux, t, self._openness.get(face, self.porosity), face)
+            amounts = self._integrals(
+                flux, t, self._openness.get(face, self.porosity), partial(rule, face)
+            )
             by_node, by_face[face] = by_node + amounts, float(amounts.sum())
         return _Loads(by_node, by_face, sources)
 
     def _integrals(
-        self, term: Expression, t: float, porosity: Floats, face: Face | None = None
+        self, term: Expression, t: float, porosity: Floats, rule: Callable[[], tuple[Any, Floats]]
     ) -> Floats:
         """Integrate a term over the pores of the box, or of a face, times each shape function."""
-        elements, dimensions = self.elements, porosity.ndim
         if term.is_zero:
-            return np.zeros(elements.shape)
-        most = int((_MOST_POINTS / porosity.size) ** (1 / dimensions) / 3)
-        rules = [elements.quadrature(a, min(_PARTS[dimensions], most or 1)) for a in elements.axes]
-        if face:
-            rules[face.axis] = elements.edges[face.axis][[-face.end]], np.ones(1)
-        axes, weights = zip(*rules, strict=True)
-        shares = elements.of_blocks(porosity, axes)
-        amounts = term(meshed(axes), t, shares > 0) * shares * prod(meshed(weights))
-        return elements.handed_to_nodes(amounts, axes)
+            return np.zeros(self.elements.shape)
+        axes, weights = rule()
+        shares = self.elements.of_blocks(porosity, axes)
+        amounts = term(meshed(axes), t, shares > 0) * shares * weights
+        return self.elements.handed_to_nodes(amounts, axes)
 
     def _walls(self, t: float) -> Mapping[Face, Floats]:
-        box, nodes = self.statement.box, self.elements.nodes
-        return {
-            face: value(box.on_face(face, nodes), t)
-            for face, value in self.statement.values.items()
-        }
+        values = self.statement.values
+        return {face: self.elements.fitted(partial(values[face], t=t), face) for face in values}
 
     @cached_property
     def _matrix(self) -> Any:

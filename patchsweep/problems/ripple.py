@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from patchsweep.expression import Points
 from patchsweep.lattice.arrays import Floats, Integers
 from patchsweep.problems.answer import BlockAnswer
 from patchsweep.problems.box import meshed
@@ -16,6 +17,7 @@ from patchsweep.problems.statement import NoSteadyStateError
 
 _FEWEST_WINDOWS, _MOST_WINDOWS = 6, 16
 _MOST_CELLS = 2**15
+_WALKS = 2**14
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -51,6 +53,41 @@ def ripple_of(answer: BlockAnswer) -> Ripple:
         float(np.mean(closed)) if closed and is_dropped else 0.0,
         len(numbers) * prod(shape.tolist()),
     )
+
+
+def unresolved_start(answer: BlockAnswer) -> Floats:
+    """Return, for each frame, the rms of what is left of an initial state's finest part.
+
+    That part is what the elements cannot fit. Its square after a time is the mean of its product at
+    two ends of a random walk, and it decays at least as fast as a wave of one block.
+    """
+    initial, elements, left = (
+        answer.statement.initial,
+        answer.elements,
+        np.zeros(len(answer.frames)),
+    )
+    diagonals = np.array(answer.blocks.diagonals)[:, answer.porosity > 0]
+    if answer.times is None or initial.is_zero or not diagonals.any():
+        return left
+    slow = np.quantile(diagonals[diagonals > 0], 0.25) / answer.porosity[answer.porosity > 0].mean()
+    box, random = answer.statement.box, np.random.default_rng(0)
+
+    def start_at(points: Points) -> Floats:
+        return np.nan_to_num(initial.unchecked(points), posinf=0, neginf=0)
+
+    def misfit(points: Floats) -> Floats:
+        centres = [box.centres(axis, box.cells_at(axis, x)) for axis, x in enumerate(points)]
+        return start_at(centres) - elements.at(fit, centres)
+
+    fit = elements.fitted(start_at)
+    starts = np.array([random.uniform(*box.extent(axis), _WALKS) for axis in box.axes])
+    first, steps = misfit(starts), random.normal(size=starts.shape)
+    rate = slow * (2 * np.pi / max(map(np.max, elements.widths))) ** 2
+    for index, t in enumerate(answer.times):
+        if (bound := np.mean(first**2) * np.exp(-2 * rate * t)) > 1e-12 * np.mean(first**2):
+            walked = np.mean(first * misfit(starts + np.sqrt(4 * slow * t) * steps))
+            left[index] = np.sqrt(np.clip(walked, 0, bound))
+    return left
 
 
 def _chosen_blocks(answer: BlockAnswer) -> tuple[Integers, Floats]:

@@ -5,9 +5,11 @@ from math import ceil, sqrt
 
 from patchsweep.errors import percent
 from patchsweep.limits import MAX_VALUES
-from patchsweep.problems.from_blocks import MAX_BLOCKS, BlockSolver, Estimated
+from patchsweep.problems.from_blocks import BlockSolver, Estimated
 from patchsweep.problems.layout import BlockLayout
+from patchsweep.problems.macroscale import CutOffError
 from patchsweep.problems.period import period_of
+from patchsweep.problems.rivals import MAX_BLOCKS
 from patchsweep.progress import note
 
 #: By the dimensions, the blocks along an axis and the side of a patch that are tried first.
@@ -31,7 +33,7 @@ class Search:
         self.period: int | None = None
         if side is None:
             self.period, cells = period_of(medium)
-            solver.cells_read += cells
+            solver.other_cells += cells
             side = _FIRST_SIDE[medium.dimensions]
         if self.period:
             note(f"The medium repeats every {self.period} cells.")
@@ -40,11 +42,25 @@ class Search:
         self._tries: dict[BlockLayout, Estimated] = {}
 
     def best(self) -> Estimated:
-        """Return the first try that is within the tolerance, or else the nearest."""
+        """Return the first try that is within the tolerance, or else the nearest.
+
+        Raises:
+            CutOffError: If no patches that were tried let the flow through.
+        """
         layout: BlockLayout | None
         layout = self._layout(_FIRST_COUNT[self._medium.dimensions], self._first_side)
+        cut_off = set()
         while layout is not None:
-            self._tries[layout] = tried = self._solver.solve(layout)
+            try:
+                self._tries[layout] = tried = self._solver.solve(layout)
+            except CutOffError:
+                cut_off.add(layout)
+                layout = self._layout(max(layout.counts), 2 * max(layout.sides))
+                if self._is_free and layout not in cut_off and self._is_allowed(layout):
+                    continue
+                if self._tries:
+                    break
+                raise
             note(f"Tried {layout}: the estimate of the error is {percent(tried.error)}.")
             if tried.error <= self._tolerance or self._is_in_vain():
                 break

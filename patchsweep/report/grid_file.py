@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class Grid(NamedTuple):
     #: One set of arrays for each time, or else only one.
     frames: Sequence[Mapping[str, Floats]]
     times: Sequence[float] | None = None
+    #: The axes of space that it lacks, if those are not just the last, with their thickness.
+    dropped: Mapping[int, float] = {}
 
     @property
     def unevenness(self) -> float:
@@ -124,7 +126,9 @@ def _with_vectors(frame: Mapping[str, Floats]) -> dict[str, Floats]:
     return arrays
 
 
-WRITERS: dict[str, Callable[[Grid, Path], None]] = {
+#: By the ending of a file's name.
+Writers: TypeAlias = Mapping[str, Callable[[Grid, Path], None]]
+WRITERS: Writers = {
     ".npz": write_npz,
     ".csv": write_csv,
     ".vti": partial(write_vtk, suffix=".vti"),
@@ -132,17 +136,15 @@ WRITERS: dict[str, Callable[[Grid, Path], None]] = {
 }
 
 
-class GridFile:
-    """One file, whose ending gives its format. A path that cannot take it is refused at once."""
+def writer_for(path: Path, writers: Writers, source: str) -> Callable[[Grid, Path], None]:
+    if path.suffix.lower() not in writers or path.is_dir():
+        raise InputError(f"{source}: {path} must be a file that ends in {joined(writers, 'or')}")
+    return writers[path.suffix.lower()]
 
-    def __init__(self, path: Path, source: str) -> None:
-        if path.suffix.lower() not in WRITERS or path.is_dir():
-            raise InputError(
-                f"{source}: {path} must be a file that ends in {joined(WRITERS, 'or')}"
-            )
-        self._path, self._folder = path, OutputFolder(path.parent, {}, source)
-        self._folder.check([])
 
-    def write(self, grid: Grid) -> None:
-        with self._folder.replacing() as stage:
-            WRITERS[self._path.suffix.lower()](grid, stage(self._path.name))
+def save_grid(grid: Grid, path: Path, writers: Writers = WRITERS) -> None:
+    """Write one file, in the format that its ending gives, in place of any of that name."""
+    write, folder = writer_for(path, writers, "save"), OutputFolder(path.parent, {}, "save")
+    folder.check([])
+    with folder.replacing() as stage:
+        write(grid, stage(path.name))

@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm, Normalize
 from patchsweep.by_axis import AXES
 from patchsweep.lattice.arrays import Floats
 
-_MOST_CELLS = 512
+MOST_CELLS = 512
 #: A box is drawn to scale unless one side is more than this many times the other.
 _MOST_ASPECT = 3
 #: Values that span more than this factor get a logarithmic scale.
@@ -48,7 +48,7 @@ class Plane(NamedTuple):
     ) -> None:
         """Draw the cells between some edges, with the first row at the top. NaN is grey."""
         x, y, cells = edges[self.across], edges[self.down], self.of(values)
-        down, across = (-(-count // _MOST_CELLS) for count in cells.shape)
+        down, across = (-(-count // MOST_CELLS) for count in cells.shape)
         shown = (
             np.append(x[:-1:across], x[-1]),
             np.append(y[:-1:down], y[-1]),

@@ -18,7 +18,7 @@ from patchsweep.errors import InputError, RunError, option, options
 from patchsweep.lattice.arrays import one_thread
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.stacked import MOST_SIDE
-from patchsweep.problems.blocks import Blocks, porosity_of, tensors_of
+from patchsweep.problems.blocks import Blocks, means_of, porosity_of, tensors_of
 from patchsweep.problems.layout import BlockLayout
 from patchsweep.studies.revisions import REVISIONS
 from patchsweep.sweep.ledger import Ledger
@@ -59,7 +59,7 @@ class BlockTensors(Solver):
         return each * len(self.numbers(unit.group))
 
     def size(self, unit: Unit) -> int:
-        return 25 * (len(self.layout.sides) ** 2 + 1) * len(self.numbers(unit.group))
+        return 25 * (len(self.layout.sides) + 1) ** 2 * len(self.numbers(unit.group))
 
     def name(self, case: Case) -> dict[str, object]:
         return {"run": case[0]}
@@ -69,6 +69,7 @@ class BlockTensors(Solver):
         with one_thread():
             tensors = tensors_of(patches, self.is_periodic).tolist()
         found = {"D2": tensors, "porosity": list(map(porosity_of, patches))}
+        found["means"] = list(map(means_of, patches))
         return lambda member: self.name((unit.group, member)) | found
 
 
@@ -103,11 +104,9 @@ class BlockStudy(Study):
                 solver.prepare(Unit(group, (0,)))
             raise RunError(f"a patch could not be solved: {cause.removeprefix('RunError: ')}")
         records = list(map(orjson.loads, ledger.records()))
-        tensors, porosity = (
-            np.concatenate([x[key] for x in records]) for key in ("D2", "porosity")
-        )
-        tensors = tensors.reshape(*grid, len(grid), len(grid))
-        return Blocks(solver.layout, solver.is_periodic, tensors, porosity.reshape(grid))
+        arrays = (np.concatenate([x[key] for x in records]) for key in ("D2", "porosity", "means"))
+        by_block = (values.reshape(*grid, *values.shape[1:]) for values in arrays)
+        return Blocks(solver.layout, solver.is_periodic, *by_block)
 
 
 def measure_blocks(

@@ -70,7 +70,7 @@ def test_a_decks_unequal_layers_keep_their_places(solve, tmp_path):
     (tmp_path / "deck.grdecl").write_text(deck)
     assert solve(f"solve --kappa deck.grdecl {DROP}")["inflow"]["xmin"] == pytest.approx(8 / 20)
     assert read_vtk(tmp_path / "out/solution.vtr")[1][1].tolist() == [0, 1, 4]
-    assert solve(f"solve --kappa deck.grdecl {DROP} --size 1")["inflow"]["xmin"] == pytest.approx(3)
+    assert solve(f"solve --kappa deck.grdecl {DROP} --size 1")["inflow"]["xmin"] == pytest.approx(2)
 
 
 def test_blocks_report_their_estimate_and_their_error(solve, patchsweep, tmp_path):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from patchsweep import Medium, Problem, read_medium
+from patchsweep import InputError, Medium, Problem, read_medium
 from patchsweep.problems import macroscale
 from patchsweep.problems.layout import BlockLayout
 from patchsweep.problems.period import period_of
@@ -147,6 +147,7 @@ def test_a_zoom_shows_the_ripple_that_the_lattice_has(times):
     coarse = problem.solve(blocks=15, width=8, times=times)
     ours, theirs = coarse.zoom(**window), problem.solve(times=times).zoom(**window)
     assert ours.u.shape == theirs.u.shape == (36, 36) and ours.inflow["ymin"] == 0
+    assert ours.error_estimate == coarse.error_estimate > 0
     inner = slice(0, -6), slice(6, -6)
     assert ours.flux["x"][inner] == pytest.approx(theirs.flux["x"][inner], rel=0.05)
     assert np.ptp(theirs.flux["x"][inner]) > 0.4 * theirs.flux["x"].mean()
@@ -181,3 +182,38 @@ def test_a_tolerance_that_is_out_of_reach_is_not_claimed(caplog):
     solution = Problem(medium, value=DROP).solve(tolerance=1e-7, width=12, jobs=1)
     assert "could not reach the tolerance" in caplog.text
     assert solution.method == "blocks" and solution.width == 12 and solution.error_estimate > 1e-7
+
+
+@pytest.mark.parametrize("shape", [(10**6, 10, 10), (10**8, 3), (3, 10**9)])
+def test_a_very_thin_box_is_solved(shape):
+    axis = "xy"[np.argmax(shape)]
+    problem = Problem(Medium.from_function(2, shape), value={f"{axis}min": 1, f"{axis}max": 0})
+    expected = 2 * np.prod(shape) / max(shape) ** 2
+    assert problem.solve(jobs=1).inflow[f"{axis}min"] == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "given", [{"flux": {"xmin": "y < 0.3", "xmax": -0.3}}, {"source": "where(x < 0.3, 0.7, -0.3)"}]
+)
+def test_sources_that_jump_and_cancel_have_a_steady_state(given):
+    problem = Problem(Medium.from_function(1, (100, 100), size=1), **given)
+    assert problem.solve(blocks=8, width=4, compare=True).error < 0.01
+
+
+def test_a_small_net_source_is_refused():
+    problem = Problem(Medium.from_function(1, (99, 99)), flux={"xmin": 1, "xmax": -0.999})
+    with pytest.raises(InputError, match=r"add up to 0\.099,"):
+        problem.solve(blocks=4)
+
+
+def test_a_well_behind_a_barrier_is_refused():
+    medium = Medium.from_function("abs(x - 45) > 1", (100, 100))
+    with pytest.raises(InputError, match="in a block that does not conduct to a face with a value"):
+        Problem(medium, value={"xmin": 1}, wells={(90, 50): -1}).solve(blocks=10)
+
+
+def test_a_search_goes_on_past_patches_that_do_not_conduct():
+    medium = Medium.from_function("abs((y + 3*sin(pi*x/8)) % 16 - 8) < 2", (96, 96))
+    problem = Problem(medium, value=DROP)
+    found = problem.solve(tolerance=0.01, compare=True, jobs=1)
+    assert found.error < 0.02 and found.inflow["xmin"] > 0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.media import KINDS, medium_of
-from patchsweep import Problem
+from patchsweep import Medium, Problem
 
 DROP, HEATED = {"value": {"xmin": 1, "xmax": 0}}, {"value": {"all": 0}, "source": 1}
 FILLING = {"value": {"xmin": 1}}
@@ -59,3 +59,22 @@ def test_a_corner_between_two_values_is_in_the_estimate_of_the_inflow():
         blocks=4, width=4, compare=True
     )
     assert 0.2 < found.inflow_error < found.inflow_error_estimate
+
+
+@pytest.mark.parametrize(
+    ("kappa", "shape", "given", "times"),
+    [
+        ("(x + y) % 8 < 6", (128, 128), DROP, None),
+        ("((x%16 + y%16 - 16)/9)^2 + ((x%16 - y%16)/3)^2 > 1", (128, 128), DROP, None),
+        (1, (160, 160), {"value": {"xmin": "abs(y - 85) < 4", "xmax": 0}}, None),
+        (1, (160, 160), {"value": {"xmin": "y % 10 < 5", "xmax": 0}}, None),
+        (1, 4096, {"initial": "x/4096 + sin(pi*x/16)"}, 2),
+        (1, 4096, {"initial": "x/4096 + sin(pi*x/16)"}, 60),
+        (1, (128, 128), {"initial": "x/128 + (y % 8 < 4)"}, 1),
+    ],
+    ids=["channels", "tilted", "contact", "stripes", "ripple", "fading", "bands"],
+)
+def test_what_all_the_layouts_would_miss_alike_is_in_the_estimate(kappa, shape, given, times):
+    problem = Problem(Medium.from_function(kappa, shape), **given)
+    found = problem.solve(blocks=8, times=times, compare=True, jobs=1)
+    assert found.error / 2 < found.error_estimate < max(10 * found.error, 0.01)

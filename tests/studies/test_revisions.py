@@ -65,7 +65,7 @@ def block_answers(patchsweep, folder):
     records = [json.loads(line) for x in entries for line in x.read_bytes().splitlines()[1:]]
     return {
         "keys": sorted({entry.parent.name for entry in entries}),
-        "D2": [float(np.sum(x["D2"]) + np.sum(x["porosity"])) for x in records],
+        "D2": [float(sum(np.sum(x[key]) for key in ("D2", "porosity", "means"))) for x in records],
     }
 
 

@@ -16,7 +16,8 @@ from patchsweep.inputs.formats import gslib, json, las, pasted
 from patchsweep.inputs.formats.esri import read_esri
 from patchsweep.inputs.formats.grdecl.read import read_free_format, read_grdecl
 from patchsweep.inputs.formats.hdf5 import is_hdf5, read_hdf5
-from patchsweep.inputs.formats.image.read import DAMAGED, is_image, read_folder, read_image
+from patchsweep.inputs.formats.image.levels import DAMAGED
+from patchsweep.inputs.formats.image.read import TIFF, is_image, read_folder, read_image
 from patchsweep.inputs.formats.matlab import is_matlab, read_matlab, read_octave
 from patchsweep.inputs.formats.modflow import read_modflow
 from patchsweep.inputs.formats.npy import read_npy, read_npz
@@ -91,6 +92,8 @@ def reader_of(path: Path, request: Request) -> Callable[[Request], Found]:
         return partial(read_raw, mapped, origin)
     if mapped and mapped[: len(_NPY)] == _NPY:
         return partial(_read_binary, read_npy, _DAMAGED_NPY, mapped, origin)
+    if not request.dtype and text.head_of(path).startswith(TIFF):
+        return partial(_read_binary, read_image, DAMAGED, path, origin)
     try:
         data = text.load(path)
     except InputError as error:

@@ -14,7 +14,7 @@ from patchsweep.series.power import to_float
 
 def describe(directions: list[Found], request: Request, is_file: bool) -> None:
     origin = directions[0].origin
-    if request.floor is not None:
+    if request.floor is not None and not directions[0].is_large:
         floored = (found for found in directions if found.unfloored is not None)
         raised = sum(np.count_nonzero(found.values != found.unfloored) for found in floored)
         floor = to_float(request.floor)
@@ -43,18 +43,20 @@ def _summary(directions: list[Found], request: Request) -> str:
         source.append(f"cropped to {','.join(map(str, request.crop))}")
     elif (request.rows or found.skipped[0]) and request.shape is None:
         source.append(f"rows {found.skipped[0] + 1}..{found.skipped[0] + len(values)}")
-    ends = f"first {float(values.flat[0]):.10g}, last {float(values.flat[-1]):.10g}"
-    if values.dtype == np.float32:
-        ends = f"first {found.text(0)}, last {found.text(values.size - 1)}"
     sizes = lengths_text(
         found.spacing[::-1] if request.is_medium and found.spacing else [1] * values.ndim
     )
+    grid = f"a {KINDS[values.ndim]} of {shape_text(values.shape)} cells ({values.size:,} values)"
+    if found.is_large:
+        return f"Opened {grid}, each {sizes}, from {', '.join(source)}, to be read a box at a time"
+    ends = f"first {float(values.flat[0]):.10g}, last {float(values.flat[-1]):.10g}"
+    if values.dtype == np.float32:
+        ends = f"first {found.text(0)}, last {found.text(values.size - 1)}"
     if values.ndim == 1:
         each = "" if sizes == "1" else f", each {sizes} long,"
         return f"Read {counted(values.size, 'value')}{each} from {', '.join(source)}: {ends}"
     least, most = min(x.values.min() for x in directions), max(x.values.max() for x in directions)
     return (
-        f"Read a {KINDS[values.ndim]} of {shape_text(values.shape)} cells ({values.size:,} "
-        f"values), each {sizes}, from {', '.join(source)}: {ends}, "
-        f"least {least:.6g}, greatest {most:.6g}"
+        f"Read {grid}, each {sizes}, from {', '.join(source)}: {ends}, least {least:.6g}, "
+        f"greatest {most:.6g}"
     )

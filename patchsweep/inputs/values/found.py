@@ -12,6 +12,7 @@ from patchsweep.errors import InputError
 from patchsweep.inputs.numbers import parse_number
 from patchsweep.inputs.request import MAX_EXACT, Request
 from patchsweep.lattice.lengths import CellLengths, lengths_within
+from patchsweep.limits import MAX_VALUES
 from patchsweep.series.power import to_float
 
 Array: TypeAlias = NDArray[Any]
@@ -35,7 +36,8 @@ class Extents(NamedTuple):
 @dataclass(frozen=True)
 class Found:
     origin: str
-    #: With the axes [z, y, x], or fewer. NaN where a cell is missing or is no number.
+    #: With the axes [z, y, x], or fewer. NaN where a cell is missing or is no number. A `Window`
+    #: may stand for it, until the part that is wanted has been chosen.
     values: Array
     #: The cells as they were written, where that matters; otherwise None.
     texts: Array | None = None
@@ -66,6 +68,10 @@ class Found:
     preset: Array | None = None
     #: The values before a floor raised some of them.
     unfloored: Array | None = None
+
+    @property
+    def is_large(self) -> bool:
+        return self.values.size > MAX_VALUES
 
     @property
     def skipped(self) -> tuple[int, ...]:

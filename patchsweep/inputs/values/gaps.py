@@ -36,9 +36,7 @@ _HUGE += (3.402823e38, 1.797693e308)
 
 def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
     """Trim the nulls from the ends of a well log, fill any gaps if asked, and refuse the rest."""
-    gaps = np.isnan(found.values)
-    check_are_gaps(found)
-    gaps |= _nulls(found, request, is_file)
+    gaps = gaps_in(found, request, is_file)
     if found.is_well_log and found.values.ndim == 1 and not gaps.all():
         start, stop = int(np.argmin(gaps)), len(gaps) - int(np.argmin(gaps[::-1]))
         if stop - start < len(gaps):
@@ -49,8 +47,21 @@ def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
             found, gaps = found.within([slice(start, stop)]), gaps[start:stop]
     if request.fill is not None and gaps.ndim == 1:
         raise request.unusable("fill", "the values form a line")
-    if request.fill is not None and not gaps.all():
+    if gaps.all():
+        raise InputError(_about_gaps(found, gaps, request))
+    if request.fill is not None:
         note(f"{found.origin}: gave {counted(int(gaps.sum()), 'missing cell')} {request.fill:g}")
+    return with_gaps_filled(found, gaps, request)
+
+
+def gaps_in(found: Found, request: Request, is_file: bool) -> Array:
+    check_are_gaps(found)
+    return np.asarray(np.isnan(found.values) | _nulls(found, request, is_file))
+
+
+def with_gaps_filled(found: Found, gaps: Array, request: Request) -> Found:
+    """Give the gaps the value that was asked for, or else refuse them."""
+    if request.fill is not None:
         before = np.nan if found.preset is None else found.preset
         return replace(found, preset=np.where(gaps, request.fill, before))
     if gaps.any():

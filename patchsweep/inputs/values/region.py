@@ -21,7 +21,7 @@ def select_region(found: Found, request: Request) -> Found:
     # A grid is cropped along its own axes, and a list along those that it is given.
     is_rearranged = request.shape is not None or request.layout == "list"
     if request.layout == "list" or (request.shape and found.values.ndim == 1):
-        found = _held(found, request)
+        found = _held(found, replace(request, takes_boxes=False))
     found = _as_list(found) if request.layout == "list" else without_spare_axes(found)
     found = found if is_rearranged else _cropped(found, request)
     found = _thinned(found, request)
@@ -43,7 +43,7 @@ def select_region(found: Found, request: Request) -> Found:
             f"{found.origin}: {request.option('layout')} is for a field, but the values form a "
             f"line; give {request.option('shape', 'NX,NY')} too, or leave it out"
         )
-    return _held(found, request)
+    return found if found.is_large else _held(found, request)
 
 
 def _held(found: Found, request: Request) -> Found:
@@ -58,7 +58,9 @@ def _check_size(found: Found, request: Request) -> None:
     """Refuse too many cells, with a crop that starts where they do."""
     is_part = request.crop or request.rows or request.slice
     origin = f"the chosen part of {found.origin}" if is_part else found.origin
-    request.check_shape(found.values.shape[::-1], origin, found.skipped[::-1])
+    is_parsed = any(x is not None for x in (found.texts, found.lines, found.preset))
+    check = request.check_shape if is_parsed else request.check_grid
+    check(found.values.shape[::-1], origin, found.skipped[::-1])
 
 
 def shape_text(shape: tuple[int, ...]) -> str:

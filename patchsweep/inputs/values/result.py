@@ -24,10 +24,11 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
     found = select_region(found, request)
     if request.is_medium:
         found = replace(found, spacing=cell_lengths(found, request)[::-1])
+    if found.is_large:  # Its values are converted later, a box at a time.
+        return found
     found = without_gaps(found, request, is_file)
     if request.is_medium:
-        found = as_diffusivities(found, request)
-        _check_positive(found, request, is_file)
+        found = checked_diffusivities(found, request, is_file)
     elif found.values.ndim > request.dimensions:
         raise InputError(
             f"{found.origin} holds a {KINDS[found.values.ndim]} of "
@@ -37,6 +38,12 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
         log.warning(f"{found.origin}: {request.option('layout')} is not used, as this is a field")
     if not request.lists_cell_sizes:
         warn_of_places(found, request)
+    return found
+
+
+def checked_diffusivities(found: Found, request: Request, is_file: bool) -> Found:
+    found = as_diffusivities(found, request)
+    _check_positive(found, request, is_file)
     return found
 
 

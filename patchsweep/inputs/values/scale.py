@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from patchsweep.errors import InputError, counted, log, quoted
+from patchsweep.errors import InputError, counted, joined, log, percent, quoted
 from patchsweep.inputs.request import MAX_EXACT, Phase, Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.series.power import to_float
@@ -31,6 +31,8 @@ def is_logarithm(name: str) -> bool:
 def as_diffusivities(found: Found, request: Request) -> Found:
     if (preset := found.preset) is None:
         found = _converted(found, request)
+    elif not np.isnan(preset).any() and found.values.ndim > 1:
+        found = replace(found, values=preset, texts=None)
     else:  # Those cells stand in for a measured one meanwhile, so that they need no phase.
         is_preset = ~np.isnan(preset)
         values = np.where(is_preset, found.values.flat[is_preset.argmin()], found.values)
@@ -48,10 +50,8 @@ def as_diffusivities(found: Found, request: Request) -> Found:
 
 
 def _converted(found: Found, request: Request) -> Found:
-    if request.phases:
-        found = _with_phases(found, request.phases, request)
-    elif found.levels:
-        raise InputError(_about_levels(found, np.unique(found.values), request))
+    if request.phases or found.levels:
+        found = _with_phases(found, request)
     elif request.log_base:
         exponents = found.values.astype(float)
         with np.errstate(over="ignore", under="ignore"):
@@ -76,11 +76,27 @@ def _assigned(found: Found, where: Array, value: float, text: str, request: Requ
     return replace(found, values=np.where(where, value, found.values.astype(float)), texts=texts)
 
 
-def _with_phases(found: Found, phases: tuple[Phase, ...], request: Request) -> Found:
-    levels = np.unique(found.values)
-    if phases[0].levels is None:
+def _with_phases(found: Found, request: Request) -> Found:
+    levels, counts = np.unique(found.values, return_counts=True)
+    _, kappa, texts = _matched(found, levels, counts, request)
+    inverse = np.searchsorted(levels, found.values)
+    exact = texts[inverse] if inverse.ndim == 1 else None
+    return replace(found, values=kappa[inverse], texts=exact, levels=None)
+
+
+def phases_for(found: Found, values: Array, request: Request) -> tuple[Phase, ...]:
+    """Check the phases against some of the values, and return them with their levels named."""
+    return _matched(found, *np.unique(values, return_counts=True), request)[0]
+
+
+def _matched(
+    found: Found, levels: Array, counts: Array, request: Request
+) -> tuple[tuple[Phase, ...], Array, Array]:
+    """Return the phases with their levels, and each level's diffusivity as a number and as text."""
+    phases = request.phases or ()
+    if phases and phases[0].levels is None:
         if len(phases) != len(levels):
-            raise InputError(_about_levels(found, levels, request))
+            raise InputError(_about_levels(found, levels, counts, request))
         phases = tuple(Phase((x, x), p.kappa) for x, p in zip(levels.tolist(), phases, strict=True))
     kappa, texts = np.full(len(levels), np.nan), np.full(len(levels), None, object)
     for (low, high), (start, end) in ((p.levels, p.kappa) for p in phases if p.levels):
@@ -93,10 +109,8 @@ def _with_phases(found: Found, phases: tuple[Phase, ...], request: Request) -> F
         kappa[inside] = np.interp(levels[inside], [low, high], [to_float(start), to_float(end)])
         texts[inside] = str(start) if start == end else None
     if np.isnan(kappa).any():
-        raise InputError(_about_levels(found, levels, request, np.isnan(kappa)))
-    inverse = np.searchsorted(levels, found.values)
-    exact = texts[inverse] if inverse.ndim == 1 else None
-    return replace(found, values=kappa[inverse], texts=exact, levels=None)
+        raise InputError(_about_levels(found, levels, counts, request, np.isnan(kappa)))
+    return phases, kappa, texts
 
 
 def _level(found: Found, level: float) -> str:
@@ -104,11 +118,18 @@ def _level(found: Found, level: float) -> str:
 
 
 def _about_levels(
-    found: Found, levels: Array, request: Request, is_missing: Array | slice = slice(None)
+    found: Found,
+    levels: Array,
+    counts: Array,
+    request: Request,
+    is_missing: Array | slice = slice(None),
 ) -> str:
-    """Name the levels that lack a diffusivity, and offer phases that cover every level."""
+    """Name the levels that lack a diffusivity, and offer each in turn as the one that conducts.
 
-    def phases(values: Iterable[int]) -> str:
+    Only the user knows what a level is, so no other value is ever offered.
+    """
+
+    def phases(values: Iterable[object]) -> str:
         return request.option("phases", ",".join(map("{}={}".format, ranges, values)))
 
     def span(some: Array, joint: str) -> str:
@@ -123,17 +144,19 @@ def _about_levels(
         ranges, mend = [_level(found, level) for level in levels], "give each one"
     else:
         ranges = [span(half, "..") for half in np.split(levels, [len(levels) // 2])]
+        counts = np.add.reduceat(counts, [0, len(levels) // 2])
         mend = "choose a threshold; give one to the levels on each side"
-    count = len(ranges)
     # A zero would cut a line in two, so only a field or a volume is offered a solid.
-    if found.values.ndim > 1 and count > 1:
-        mend += (
-            f", and 0 to a solid. If the solid is {ranges[0]}, give {phases(range(count))}; if it "
-            f"is {ranges[-1]}, give {phases(reversed(range(count)))}"
-        )
+    if found.values.ndim > 1 and len(ranges) > 1:
+        offers = (f"{x} conducts, give {phases(int(x == y) for y in ranges)}" for x in ranges[::-1])
+        mend += f", and 0 to a solid. If only {'; if only '.join(offers)}"
+    elif len(ranges) == 1:
+        mend += f", as with {phases([1])}"
     else:
-        mend += f", as with {phases(range(1, count + 1))}"
+        mend += f", in place of each ? in {phases('?' * len(ranges))}"
+    shares = (f"{x} is {percent(n / counts.sum())}" for x, n in zip(ranges, counts, strict=True))
     return (
         f"{found.origin}: a diffusivity is needed for "
-        f"{counted(len(missing), found.levels or 'phase')} ({shown}); {mend}"
+        f"{counted(len(missing), found.levels or 'phase')} ({shown}). Of the cells, "
+        f"{joined(shares)}; {mend}"
     )

@@ -41,6 +41,19 @@ def cell_lengths(found: Found, request: Request) -> tuple[CellLengths, ...]:
     return (1.0,) * dimensions
 
 
+def dropped_lengths(found: Found, request: Request) -> dict[int, float]:
+    """Return the thickness of each of the grid's axes that was dropped, or 1 if it is not known."""
+    given, lengths = request.cell_size, {}
+    for axis in found.dropped:
+        length = nan
+        if isinstance(given, tuple) and len(given) in (1, found.values.ndim + len(found.dropped)):
+            length = mean_length(given[axis % len(given)])
+        elif found.extents:
+            length = float(np.mean(found.extents.lengths[axis]))
+        lengths[axis] = length if is_length(length) else 1.0
+    return lengths
+
+
 def _given(
     sizes: tuple[CellLengths, ...], found: Found, request: Request
 ) -> tuple[CellLengths, ...]:

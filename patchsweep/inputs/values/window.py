@@ -40,6 +40,12 @@ class Window:
     def size(self) -> int:
         return prod(self.shape)
 
+    @property
+    def identity(self) -> str | None:
+        """What decides the values, for a cache, if that is known."""
+        whole = getattr(self.source, "identity", None)
+        return whole and f"{whole} {self.kept}"
+
     def __len__(self) -> int:
         return self.shape[0]
 
@@ -51,6 +57,7 @@ class Window:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         assert self.size <= MAX_VALUES
         box = (
-            slice(x.start, x.stop) if isinstance(x, range) else slice(x, x + 1) for x in self.kept
+            slice(x.start, x.stop, x.step) if isinstance(x, range) else slice(x, x + 1)
+            for x in self.kept
         )
         return np.asarray(self.source[tuple(box)], dtype).reshape(self.shape)

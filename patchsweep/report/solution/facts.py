@@ -23,14 +23,7 @@ def facts_of(outcome: Outcome, probes: Sequence[Sequence[float]] = ()) -> dict[s
         "probes": [None if isnan(value) else value for value in values],
     }
     if isinstance(answer, BlockAnswer):
-        layout = answer.blocks.layout
-        facts |= {
-            "blocks": list(layout.counts),
-            "width": max(layout.sides) + 2,
-            "filled": layout.is_filled,
-            "boundary": "periodic" if answer.blocks.is_periodic else "fixed",
-            "share": outcome.share,
-        }
+        facts |= {**answer.blocks.facts, "share": outcome.share}
     if outcome.estimate:
         u, inflow = (float(by_frame[-1]) for by_frame in outcome.estimate.errors)
         facts |= {"error_estimate": u, "inflow_error_estimate": inflow}

@@ -8,6 +8,7 @@ import numpy as np
 from patchsweep.by_axis import point_text
 from patchsweep.errors import by, percent
 from patchsweep.problems.answer import Answer, BlockAnswer
+from patchsweep.problems.blocks import Blocks
 from patchsweep.problems.outcome import Outcome
 from patchsweep.report.solution.facts import facts_of
 from patchsweep.report.terminal import aligned, wrapped
@@ -48,6 +49,15 @@ def reply(outcome: Outcome, probes: Sequence[Sequence[float]]) -> str:
     return "\n\n".join(filter(None, parts))
 
 
+def patches_text(blocks: Blocks, share: float) -> str:
+    size = "fills its block" if blocks.layout.is_filled else f"has {by(blocks.layout.sides)} cells"
+    ends = "made periodic" if blocks.is_periodic else "held between walls"
+    return (
+        f"Each patch {size} (width {blocks.facts['width']:,}), and is {ends}. Counting the work of "
+        f"the estimate, {percent(share)} of the cells were read."
+    )
+
+
 def _flow_rows(answer: Answer, facts: dict[str, Any], digits: str) -> Iterator[tuple[str, ...]]:
     statement = answer.statement
     yield "through", "condition", "inflow"
@@ -82,13 +92,7 @@ def _errors(outcome: Outcome, facts: dict[str, Any]) -> Iterator[str]:
     answer = outcome.answer
     if not (outcome.estimate and isinstance(answer, BlockAnswer)):
         return
-    layout = answer.blocks.layout
-    size = "fills its block" if layout.is_filled else f"has {by(layout.sides)} cells"
-    ends = "made periodic" if answer.blocks.is_periodic else "held between walls"
-    yield (
-        f"Each patch {size} (width {facts['width']:,}), and is {ends}. With the estimate and any "
-        f"search, {percent(outcome.share)} of the cells were read."
-    )
+    yield patches_text(answer.blocks, outcome.share)
     verdict = ""
     if outcome.tolerance:
         verdict = "within" if facts["tolerance_met"] else "NOT within"

@@ -1,6 +1,6 @@
 """An image's pixels as levels. Some can be read in two ways: as stored, or as they are shown."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +9,9 @@ import numpy as np
 from patchsweep.errors import InputError, log
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
+from patchsweep.lattice.lengths import CellLengths
 
+DAMAGED = "image; save it again as PNG or TIFF, or as .npy"
 #: A map of phases has no more colours than this.
 MAX_COLOURS = 32
 
@@ -102,3 +104,30 @@ def _warn_of_order(usual: Found, other: Found, request: Request) -> None:
             f"{usual.origin}: {request.option('phases')} goes to the {usual.levels}s in rising "
             f"order, which is not that of their {other.levels}s; to be sure, name each level"
         )
+
+
+def with_spacing(found: Found, spacing: tuple[CellLengths, ...] | None) -> Found:
+    """Give each axis its size, which is NaN where the file does not say."""
+    return replace(found, spacing=spacing and ((np.nan,) * 9 + spacing)[-found.values.ndim :])
+
+
+def stacked(parts: Sequence[Readings], origin: str) -> Readings:
+    if len(parts) == 1:
+        return parts[0]
+    usual = _joined([part.usual for part in parts], origin)
+    if not any(part.other for part in parts):
+        return Readings(usual)
+    return Readings(usual, _joined([part.other or part.usual for part in parts], origin))
+
+
+def in_colour(found: Found) -> Array:
+    """Return the levels of a plane in a coloured stack, though it may happen to be all grey."""
+    return found.values if found.levels == "colour" else found.values * np.int32(0x010101)
+
+
+def _joined(parts: list[Found], origin: str) -> Found:
+    leader = next((part for part in parts if part.levels == "colour"), parts[0])
+    planes = (in_colour(part) if leader.levels == "colour" else part.values for part in parts)
+    values = np.concatenate([x.reshape(-1, *leader.values.shape[-2:]) for x in planes])
+    gap = max(part.gap for part in parts)
+    return with_spacing(replace(leader, origin=origin, values=values, gap=gap), leader.spacing)

@@ -1,37 +1,37 @@
 """Recognises an image, and stacks the planes of one file or of a folder into a medium."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from functools import partial
+from hashlib import sha256
 from itertools import pairwise
 from math import isclose
 from pathlib import Path
 from statistics import median_low
 
-import numpy as np
-
-from patchsweep.errors import InputError, by, counted, log, reason, warnings_held
+from patchsweep.errors import InputError, counted, log, reason, warnings_held
 from patchsweep.inputs import text
-from patchsweep.inputs.formats.image.levels import Readings
+from patchsweep.inputs.formats.image.levels import DAMAGED, Readings, stacked, with_spacing
+from patchsweep.inputs.formats.image.planes import Planes, check_same_size
 from patchsweep.inputs.formats.image.png import read_png
 from patchsweep.inputs.formats.image.tiff import read_tiff
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
-from patchsweep.lattice.lengths import CellLengths
+from patchsweep.limits import MAX_VALUES
 from patchsweep.progress import note
 
-DAMAGED = "image; save it again as PNG or TIFF, or as .npy"
-_PNG, _TIFF = b"\x89PNG", (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_PNG = b"\x89PNG"
+TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ENDINGS = ".png", ".tif", ".tiff"
 #: A hyphen is a minus sign only where it cannot be parting a number from a word.
 _NUMBER = re.compile(r"(?:(?<![^\W_])-)?\d+(?:\.\d+)?")
 
 
 def is_image(data: bytes) -> bool:
-    return data.startswith((_PNG, *_TIFF))
+    return data.startswith((_PNG, *TIFF))
 
 
-def read_image(data: bytes, origin: str, request: Request) -> Found:
+def read_image(data: bytes | Path, origin: str, request: Request) -> Found:
     return _readings(data, origin, request).chosen(request)
 
 
@@ -39,22 +39,33 @@ def read_image(data: bytes, origin: str, request: Request) -> Found:
 def read_folder(folder: Path, request: Request) -> Found:
     """Read a folder's images as planes, in the order of the numbers in their names."""
     paths = _in_order(folder)
-    planes = []
-    for path in paths:
-        with text.blamed_on(str(path), DAMAGED):
-            planes.append(_readings(text.read_bytes(path), str(folder), request))
-        if (shape := planes[-1].usual.values.shape) != planes[0].usual.values.shape:
-            raise InputError(
-                f"{path} is {by(shape[::-1])} pixels, unlike {paths[0].name}; the planes of a "
-                "volume must be of one size"
-            )
-        pixels = planes[0].usual.values
-        text.check_size(len(paths) * pixels.nbytes, f"{folder}, unpacked,")
-        if not (request.slice or request.rows or request.crop):
-            ny, nx = pixels.shape[-2:]
-            request.check_shape((nx, ny, len(paths) * pixels.size // (nx * ny)), str(folder))
+    pixels = _image(paths[0], str(folder), request).usual.values
+    if not (request.slice or request.rows or request.crop):
+        ny, nx = pixels.shape[-2:]
+        request.check_grid((nx, ny, len(paths) * pixels.size // (nx * ny)), str(folder))
     note(f"{folder}: {counted(len(paths), 'image')}, from {paths[0].name} to {paths[-1].name}")
-    return _stacked(planes, str(folder)).chosen(request)
+    if pixels.ndim == 2 and len(paths) > 1 and len(paths) * pixels.size > MAX_VALUES:
+        whole_paths = [path.absolute() for path in paths]  # A worker may be in another folder.
+        identity = sha256(repr(list(map(text.stamp, paths))).encode()).hexdigest()
+        read = partial(_images, whole_paths, pixels.shape, str(folder), request)
+        return Planes.found(read, len(paths), identity, request)
+    text.check_size(len(paths) * pixels.nbytes, f"{folder}, unpacked,")
+    planes = _images(paths, pixels.shape, str(folder), request, range(len(paths)))
+    return stacked(list(planes), str(folder)).chosen(request)
+
+
+def _images(
+    paths: list[Path], shape: Sequence[int], origin: str, request: Request, numbers: Sequence[int]
+) -> Iterator[Readings]:
+    for path in (paths[number] for number in numbers):
+        image = _image(path, origin, request)
+        check_same_size(image.usual.values.shape, shape, str(path), paths[0].name)
+        yield image
+
+
+def _image(path: Path, origin: str, request: Request) -> Readings:
+    with text.blamed_on(str(path), DAMAGED):
+        return _readings(text.read_bytes(path), origin, request)
 
 
 def _in_order(folder: Path) -> list[Path]:
@@ -82,35 +93,11 @@ def _in_order(folder: Path) -> list[Path]:
     return paths
 
 
-def _readings(data: bytes, origin: str, request: Request) -> Readings:
-    if data.startswith(_PNG) and request.column is not None:
-        raise request.unusable("column", f"{origin} is an image")
-    parts, spacing = (read_png if data.startswith(_PNG) else read_tiff)(data, origin, request)
-    return _stacked(parts, origin).mapped(lambda found: _with_spacing(found, spacing))
-
-
-def _with_spacing(found: Found, spacing: tuple[CellLengths, ...] | None) -> Found:
-    """Give each axis its size, which is NaN where the file does not say."""
-    return replace(found, spacing=spacing and ((np.nan,) * 9 + spacing)[-found.values.ndim :])
-
-
-def _stacked(parts: Sequence[Readings], origin: str) -> Readings:
-    if len(parts) == 1:
-        return parts[0]
-    usual = _joined([part.usual for part in parts], origin)
-    if not any(part.other for part in parts):
-        return Readings(usual)
-    return Readings(usual, _joined([part.other or part.usual for part in parts], origin))
-
-
-def _joined(parts: list[Found], origin: str) -> Found:
-    shape = parts[0].values.shape[-2:]
-    planes = [part.values.reshape(-1, *shape) for part in parts]
-    leader = next((part for part in parts if part.levels == "colour"), parts[0])
-    if leader.levels == "colour":  # A plane that happens to be all grey must be in colour too.
-        planes = [
-            x * (1 if p.levels == "colour" else np.int32(0x010101))
-            for x, p in zip(planes, parts, strict=True)
-        ]
-    stacked = replace(leader, origin=origin, values=np.concatenate(planes))
-    return _with_spacing(replace(stacked, gap=max(part.gap for part in parts)), leader.spacing)
+def _readings(data: bytes | Path, origin: str, request: Request) -> Readings:
+    if isinstance(data, bytes) and data.startswith(_PNG):
+        if request.column is not None:
+            raise request.unusable("column", f"{origin} is an image")
+        parts, spacing = read_png(data, origin, request)
+    else:
+        parts, spacing = read_tiff(data, origin, request)
+    return stacked(parts, origin).mapped(lambda found: with_spacing(found, spacing))

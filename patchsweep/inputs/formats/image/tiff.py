@@ -3,19 +3,24 @@
 import io
 import math
 import re
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from patchsweep.errors import InputError, counted, log, silenced
 from patchsweep.inputs.formats.image import levels
 from patchsweep.inputs.formats.image.levels import Readings
+from patchsweep.inputs.formats.image.planes import Planes
 from patchsweep.inputs.formats.units import unit_ratio
 from patchsweep.inputs.request import Request
-from patchsweep.inputs.text import check_size
+from patchsweep.inputs.text import blamed_on, check_size, stamp
 from patchsweep.inputs.values.found import Array
+from patchsweep.limits import MAX_VALUES
 
 _NO_DATA, _PIXEL_SCALE, _ORIENTATION, _GDAL = 42113, 33550, 274, 42112
 _TRANSFORMATION = 34264
@@ -27,13 +32,23 @@ _DAMAGE = re.compile(
 )
 
 
-def read_tiff(
-    data: bytes, origin: str, request: Request
-) -> tuple[list[Readings], tuple[float, ...] | None]:
-    """Return each stack of the largest size, and a voxel's size along z, y and x."""
-    from tifffile import TiffFile, TiffPageSeries
+class _Place(NamedTuple):
+    """The page that describes a plane, and where its bytes start if they are stored as they are."""
 
-    with silenced("tifffile") as complaints, TiffFile(io.BytesIO(data)) as file:
+    page: int
+    start: int | None
+
+
+def read_tiff(
+    data: bytes | Path, origin: str, request: Request
+) -> tuple[list[Readings], tuple[float, ...] | None]:
+    """Return each stack of the largest size, and a voxel's size along z, y and x.
+
+    Given a path, a large stack is left in its file.
+    """
+    from tifffile import TiffPageSeries
+
+    with _opened(data, origin) as file:
         largest = max(file.series, key=lambda series: math.prod(series.keyframe.shape))
         page = largest.keyframe
         alike = [series for series in file.series if series.keyframe.shape == page.shape]
@@ -44,43 +59,102 @@ def read_tiff(
         if len(alike) > 1 and largest.kind == "generic":  # They are grouped by how each is stored.
             pages = sorted((x for series in alike for x in series), key=lambda x: x.treeindex)
             alike = [TiffPageSeries([x.aspage()]) for x in pages]
-        check_size(sum(series.nbytes for series in alike), f"{origin}, unpacked,")
-        is_sliced = request.slice or request.rows or request.column or request.crop
-        if not is_sliced:
-            pixels = sum(x.size // (x.keyframe.samplesperpixel if _is_rgb(x) else 1) for x in alike)
+        samples = page.samplesperpixel if _is_rgb(page) else 1
+        pixels = sum(series.size for series in alike) // samples // (1 + _has_opacity(page))
+        if not (request.slice or request.rows or request.column or request.crop):
             nx, ny = page.imagewidth, page.imagelength
-            planes = pixels // (1 + _has_opacity(page)) // (nx * ny)
-            request.check_shape((nx, ny, planes) if planes > 1 else (nx, ny), origin)
-        stacks = [_stack(series, origin, request) for series in alike]
+            planes = pixels // (nx * ny)
+            request.check_grid((nx, ny, planes) if planes > 1 else (nx, ny), origin)
+        is_large = pixels > MAX_VALUES and request.column is None
+        if (
+            is_large
+            and isinstance(data, Path)
+            and len(places := _places_of_planes(alike, origin)) > 1
+        ):
+            read = partial(_planes, data.absolute(), origin, request, places)
+            stacks = [Readings(Planes.found(read, len(places), stamp(data), request))]
+        else:
+            check_size(sum(series.nbytes for series in alike), f"{origin}, unpacked,")
+            stacks = [
+                _stack(x.keyframe, x.asarray(), x.axes, origin, request, x.kind == "shaped")
+                for x in alike
+            ]
         _warn_of_unapplied(file, page, origin)
         spacing = _spacing(file, page)
-        if any(map(_DAMAGE.search, complaints)):
-            raise InputError(f"{origin} is a damaged TIFF, or is cut short; save it again")
         if _NO_DATA in page.tags:
             null = float(page.tags[_NO_DATA].value.replace(",", "."))
             stacks = [x._replace(usual=replace(x.usual, null=null)) for x in stacks]
         return stacks, spacing
 
 
-def _is_rgb(series: Any) -> bool:
-    return series.keyframe.photometric in (_RGB, _YCBCR) and series.dtype.kind == "u"
+@contextmanager
+def _opened(data: bytes | Path, origin: str) -> Iterator[Any]:
+    """Open a file, and refuse it if it proves damaged."""
+    from tifffile import TiffFile
+
+    source = io.BytesIO(data) if isinstance(data, bytes) else data.open("rb")
+    with source, silenced("tifffile") as complaints, TiffFile(source, name="image") as file:
+        yield file
+    if any(map(_DAMAGE.search, complaints)):
+        raise InputError(f"{origin} is a damaged TIFF, or is cut short; save it again")
+
+
+def _places_of_planes(stacks: list[Any], origin: str) -> list[_Place]:
+    """List where the planes are, or nothing unless each page is one plane of a plain stack."""
+    places = []
+    for series in stacks:
+        page, count = series.keyframe, series.size // series.keyframe.size
+        is_plane = page.imagedepth == 1 and (page.samplesperpixel == 1 or _is_coloured(page))
+        has_channels = "C" in series.axes and count <= _MOST_CHANNELS
+        if has_channels or not is_plane or series.ndim > page.ndim + 1:
+            return []
+        if marked := {"C": "channels", "T": "times"}.get(series.axes[0]):
+            log.warning(f"{origin}: its planes are marked as {marked}, but are read as z")
+        if (start := series.dataoffset) is None:
+            places += [_Place(each.index, None) for each in series]
+        else:
+            places += [_Place(page.index, start + i * page.nbytes) for i in range(count)]
+    return places
+
+
+def _planes(
+    path: Path, origin: str, request: Request, places: list[_Place], numbers: Sequence[int]
+) -> Iterator[Readings]:
+    with blamed_on(origin, levels.DAMAGED), _opened(path, origin) as file:
+        for index, start in (places[number] for number in numbers):
+            page = file.pages[index].aspage()
+            if start is None:
+                pixels = page.asarray()
+            else:
+                kind = file.byteorder + page.dtype.char
+                pixels = np.asarray(np.memmap(path, kind, "r", start, page.shape))
+            yield _stack(page, pixels, page.axes, origin, request)
+
+
+def _is_rgb(page: Any) -> bool:
+    return page.photometric in (_RGB, _YCBCR) and page.dtype.kind == "u"
+
+
+def _is_coloured(page: Any) -> bool:
+    return _is_rgb(page) or (page.samplesperpixel == 2 and _has_opacity(page))
 
 
 def _has_opacity(page: Any) -> bool:
     return any(kind in _OPACITIES for kind in page.extrasamples)
 
 
-def _stack(series: Any, origin: str, request: Request) -> Readings:
-    page, pixels, axes = series.keyframe, series.asarray(), series.axes
-    is_coloured = _is_rgb(series) or (page.samplesperpixel == 2 and _has_opacity(page))
+def _stack(
+    page: Any, pixels: Array, axes: str, origin: str, request: Request, is_shaped: bool = False
+) -> Readings:
+    is_coloured = _is_coloured(page)
     if not is_coloured and "S" in axes and "C" not in axes and request.column is not None:
         axes = axes.replace("S", "C")
     pixels, axes = _one_channel(pixels, axes, origin, request)
     if is_coloured:
         channels = np.moveaxis(pixels, axes.index("S"), -1)
-        colours = channels[..., [0, 1, 2] if _is_rgb(series) else [0, 0, 0]]
+        colours = channels[..., [0, 1, 2] if _is_rgb(page) else [0, 0, 0]]
         is_clear = (channels[..., -1] == 0) & _has_opacity(page)
-        is_array = series.kind == "shaped" and _is_rgb(series) and pixels.ndim == 3
+        is_array = is_shaped and _is_rgb(page) and pixels.ndim == 3
         if not (is_array and _phases_fit_only_the_samples(pixels, colours, origin, request)):
             return levels.without_clear(Readings(levels.coloured(colours, origin)), is_clear)
     if "S" in axes:

@@ -1,0 +1,1 @@
+"""What is said, written and drawn of a coarse grid."""
