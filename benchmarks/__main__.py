@@ -88,6 +88,7 @@ _TABLES: dict[str, Callable[[], None]] = {
     "lattices": partial(print_from, "problems", "print_whole_lattices"),
     "formulas": partial(print_from, "problems", "print_formulas"),
     "estimates": partial(print_from, "problems", "print_estimates"),
+    "scans": partial(print_from, "scans", "print_scans"),
     "baseline": print_baseline,
     "symbolic": print_symbolic_reach,
 }

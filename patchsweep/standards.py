@@ -1,7 +1,8 @@
 """What counts as a right solution and as a cheap one, and how far a measurement is trusted."""
 
-from collections.abc import Sequence
-from math import prod, sqrt
+from collections.abc import Mapping, Sequence
+from math import log, prod, sqrt
+from statistics import linear_regression
 
 #: A solution is right if its error is within this share of its amplitude.
 ACCURATE = 0.05
@@ -28,3 +29,19 @@ def uncertainty(rms: float, placements: float, share: float) -> float:
     (0.025, 0.05)
     """
     return rms / sqrt(2 * min(placements, 1 / share))
+
+
+def extrapolated_width(errors: Mapping[int, float], tolerance: float) -> int:
+    """Extrapolate a volume's rms errors, by width, to the width that would have this one.
+
+    They are taken to follow a power of the patch's side, which is fitted to the widest few. It is
+    kept from -1.5, as for pure scatter, to a little above -1, as for a bias from the faces.
+
+    >>> extrapolated_width({12: 0.2, 22: 0.1}, 0.025), extrapolated_width({12: 0.2}, 0.1)
+    (82, 22)
+    """
+    widest = max(errors)
+    near = {width: x for width, x in errors.items() if 3 * (width - 2) >= widest - 2 and x > 0}
+    sides, sizes = [log(width - 2) for width in near], list(map(log, near.values()))
+    power = min(max(linear_regression(sides, sizes).slope, -1.5), -0.75) if len(near) > 1 else -1
+    return max(2 + round((widest - 2) * (tolerance / errors[widest]) ** (1 / power)), widest + 1)

@@ -8,21 +8,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil, inf
+from math import ceil
 from typing import TYPE_CHECKING
 
 from patchsweep.advice.ranking import Advice, Candidate, Search, widths_of
 from patchsweep.advice.signals import (
+    graded_axes,
     has_trend,
     independent_placements,
     least_period,
     near_period,
     width_to_gain,
+    without_zeros,
 )
 from patchsweep.advice.survey import Survey
 from patchsweep.errors import InputError, RunError, by, counted, joined, log, option, options
 from patchsweep.lattice.arrays import Floats
-from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.placements import Placements
 from patchsweep.patches.geometry import Geometry
 from patchsweep.standards import ACCURATE
@@ -42,6 +43,8 @@ _FEW_PLACEMENTS = 8
 class SampleAdvice(Advice):
     sample: Placements
     has_trend: bool
+    #: The names of the axes along which a volume is graded.
+    graded: str
     #: The one to advise, or else the most accurate, is first.
     trials: list[SampleTrial]
     #: If there are none, the reason as a clause.
@@ -100,7 +103,7 @@ def fitted_search(search: Search, sample: Placements) -> Search:
 
 def advise_sample(sample: Placements, surveyed: Survey, search: Search) -> SampleAdvice:
     candidates = surveyed.candidates
-    medium, values = sample.medium, _without_zeros(sample.medium)
+    medium, values = sample.medium, without_zeros(sample.medium.values)
 
     def needed_n() -> int:
         factor = search.times_tolerance(candidates[0].error)
@@ -123,17 +126,10 @@ def advise_sample(sample: Placements, surveyed: Survey, search: Search) -> Sampl
         remarks,
         sample=sample,
         has_trend=is_trending,
+        graded=graded_axes(medium) if medium.dimensions == 3 else "",
         trials=trials,
         untried=untried,
     )
-
-
-def _without_zeros(medium: Medium) -> Floats:
-    """Return values that have logarithms, in which a solid is a tenth of the least conductor."""
-    values = medium.values
-    if not medium.has_zeros:
-        return values
-    return values.clip(min=values.min(where=values > 0, initial=inf) / 10)
 
 
 def _trials(

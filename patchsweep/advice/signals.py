@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from patchsweep.by_axis import AXES
 from patchsweep.errors import options
 from patchsweep.lattice.arrays import Floats
+from patchsweep.lattice.medium import Medium
+from patchsweep.limits import MAX_VALUES
 
 _LEAST_REPEATED = 4  # Fewer values than this may recur by chance.
 _LEAST_CORRELATION = 0.3
@@ -17,6 +20,12 @@ _MOST_CELLS = 2**20  # Enough for these rough figures.
 _LADDER = 1.03
 #: A trend is sought in this many parts along each axis, and their log kappa must vary by this.
 _PARTS, _LEAST_TREND = 8, 0.03
+#: A graded volume's log kappa changes by this much, which for pores is about 4 % of porosity.
+_LEAST_GRADE = 0.1
+#: Chance seldom gives this many standard errors of a slope, or this ratio of a profile's variances.
+_SURE_SLOPE, _SURE_PROFILE = 4.5, 8
+#: A volume that is too large to hold is judged on this many cells along each axis.
+_MOST_SAMPLED = 96
 
 
 class NearPeriod(NamedTuple):
@@ -103,6 +112,37 @@ def has_trend(values: Floats, width: int) -> bool:
         return False
     large, small = (float(_box_means(logs, sides).var()) for sides in (part, box))
     return large > max(small / 2, _LEAST_TREND**2)
+
+
+def graded_axes(volume: Medium) -> str:
+    """Name the axes along which the mean of log kappa changes much, and more than by chance."""
+    steps = [1 if volume.size <= MAX_VALUES else -(-side // _MOST_SAMPLED) for side in volume.shape]
+    logs = np.log(without_zeros(volume.cells_in([slice(0, None, step) for step in steps])))
+    graded = ""
+    for axis, name in enumerate(AXES):
+        slabs = np.moveaxis(logs, -1 - axis, 0)
+        box = [side // parts for side, parts in zip(slabs.shape, (_PARTS, 4, 4), strict=True)]
+        if min(box) > 1:
+            means = _box_means(slabs, box).reshape(len(slabs) // box[0], -1)
+            graded += name * _is_graded(means)
+    return graded
+
+
+def _is_graded(means: Floats) -> bool:
+    """Judge means [slab, column]: by the slope that the columns share, or else by any profile."""
+    profile, count = means.mean(axis=1), means.shape[1]
+    rises = np.polyfit(np.linspace(0, 1, len(means)), means, 1)[0]
+    if abs(rises.mean()) > max(_LEAST_GRADE, _SURE_SLOPE * rises.std(ddof=1) / count**0.5):
+        return True
+    is_sure = profile.var() * count > _SURE_PROFILE * (means - profile[:, None]).var()
+    return bool(is_sure and np.ptp(profile) > _LEAST_GRADE)
+
+
+def without_zeros(values: Floats) -> Floats:
+    """Return values that have logarithms, in which a solid is a tenth of the least conductor."""
+    if values.all():
+        return values
+    return values.clip(min=values.min(where=values > 0, initial=values.max() or 1) / 10)
 
 
 def _box_means(values: Floats, box: list[int]) -> Floats:

@@ -34,9 +34,8 @@ from patchsweep.inputs.medium import read_period, read_sample
 from patchsweep.inputs.ranges import parse_range, words_of
 from patchsweep.inputs.reading import Reading, Values, reading_in
 from patchsweep.inputs.text import is_file
-from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.percolation import check_percolation
-from patchsweep.numeric.placements import placements_on
+from patchsweep.numeric.placements import Placements, placements_on
 from patchsweep.patches.geometry import MAX_K, Geometry
 from patchsweep.progress import note
 from patchsweep.report.advice.plot import Plot
@@ -70,6 +69,7 @@ class AdviceRequest:
     tolerance: float | None
     plot: str | PathLike[str] | None
     placements: int | str | None
+    boundary: str | None
     thorough: bool
     jobs: int | None
     cache: str | PathLike[str] | bool
@@ -92,6 +92,7 @@ def recommend_patch(
     top: int | None = None,
     plot: str | PathLike[str] | None = None,
     placements: int | str | None = None,
+    boundary: str | None = None,
     thorough: bool = False,
     jobs: int | None = None,
     cache: str | PathLike[str] | bool = True,
@@ -117,6 +118,8 @@ def recommend_patch(
         top: The most patches to list.
         plot: A .png or .pdf file, or a folder, in which to draw the error against the cost.
         placements: How many places on a sample to lay each patch, or "all".
+        boundary: Whether a sample and its patches are made "periodic", the default, or lie between
+            "fixed" walls.
         thorough: Lay every patch on a sample at all those places, even if that takes long.
         jobs: The number of worker processes. By default it is every CPU, if the work repays them.
         cache: The folder of solved cases; or True for the usual one, or False for none.
@@ -150,6 +153,7 @@ def recommend_patch(
         tolerance=tolerance,
         plot=plot,
         placements=placements,
+        boundary=boundary,
         thorough=thorough,
         jobs=jobs,
         cache=cache,
@@ -206,7 +210,10 @@ def _check_material(request: AdviceRequest) -> None:
         )
     for_random = _given(correlation_length=request.correlation_length)
     for_samples = _given(
-        placements=request.placements, thorough=request.thorough or None, dask=request.dask
+        placements=request.placements,
+        boundary=request.boundary,
+        thorough=request.thorough or None,
+        dask=request.dask,
     )
     for keys, purpose, users in (
         (for_random, "describes a random medium", ["random"]),
@@ -255,12 +262,13 @@ def _advise_sample(
     placements = request.placements
     if not isinstance(placements, str):
         placements = optional_whole(placements, "placements")
-    sample = placements_on(read_sample(values, request.reading))
+    is_periodic = Settings({}, {"boundary": request.boundary}).is_periodic
+    sample = placements_on(read_sample(values, request.reading), is_periodic)
     if not are_couplings_named:
-        usable = tuple(kind for kind in search.couplings if _can_lie_on(kind, sample.medium))
+        usable = tuple(kind for kind in search.couplings if _can_lie_on(kind, sample))
         search = replace(search, couplings=usable)
     search = fitted_search(search, sample)
-    check_percolation(sample.medium, about="the sample")
+    check_percolation(sample.medium, sample.is_periodic, about="the sample")
     most = Settings({}, {"placements": placements}).placements(sample.usual_placements)
     whole_D2: Sequence[float] | None = None
 
@@ -286,8 +294,9 @@ def _advise_sample(
                 row for x, y in zip(studies, ledgers, strict=True) for row in x.rows(y, whole_D2)
             ]
         if not (candidates := _candidates(rows)):
+            how = "made periodic" if sample.is_periodic else "between walls"
             raise InputError(
-                f"{option('sample')}: made periodic, it conducts in no direction, so no patch can "
+                f"{option('sample')}: {how}, it conducts in no direction, so no patch can "
                 "stand for it; check which of its phases is the solid"
             )
         return candidates
@@ -295,10 +304,10 @@ def _advise_sample(
     return advise_sample(sample, survey(sample, search, most, measure, request.thorough), search)
 
 
-def _can_lie_on(kind: type[Geometry], sample: Medium) -> bool:
+def _can_lie_on(kind: type[Geometry], sample: Placements) -> bool:
     with suppress(InputError):
-        kind.check_cells(sample, option("sample"))
-        return True
+        kind.check_cells(sample.medium, option("sample"))
+        return sample.is_periodic or not kind.has_buffers
     return False
 
 

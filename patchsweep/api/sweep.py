@@ -136,6 +136,7 @@ def run_sweep(
     materials: Mapping[str, Any] | None = None,
     samples: Mapping[str, Any] | None = None,
     placements: int | str | None = None,
+    boundary: str | None = None,
     patches: Numbers = None,
     cutoff: Numbers = None,
     velocity: Velocity | Iterable[Velocity] = None,
@@ -168,6 +169,8 @@ def run_sweep(
         materials: Materials by name. Each is as `kappa`, or a dict as in a sweep file.
         samples: Samples by name, in the same forms.
         placements: How many places on a sample to lay each patch, or "all".
+        boundary: Whether a sample and its patches are made "periodic", the default, or lie between
+            "fixed" walls.
         patches: Also run the patches in place on each sample, at these counts along its longest
             side, for the table "in_place".
         cutoff: The cutoffs of those runs, 2 by default.
@@ -194,7 +197,7 @@ def run_sweep(
     sizes |= {"patches": patches, "cutoff": cutoff}
     grid = {key: _numbers(value, key) for key, value in sizes.items()}
     grid |= {"solver": solver, "ensemble": _listed(ensemble), "coupling": _listed(coupling)}
-    grid |= {"velocity": velocity}
+    grid |= {"velocity": velocity, "boundary": boundary}
     resources = resources_of(jobs, cache, dask)
     if kappa is None and sample is None:
         warn_of_unused(

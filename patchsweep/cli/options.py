@@ -76,11 +76,19 @@ table_options = together(
         "--decimal-comma", is_flag=True, help="Write CSV with semicolons and decimal commas."
     ),
 )
-placements_option = click.option(
-    "--placements",
-    metavar="COUNT|all",
-    help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field, "
-    "64 for a volume]",
+placement_options = together(
+    click.option(
+        "--placements",
+        metavar="COUNT|all",
+        help="Places to lay a patch on a sample.  [default: all for a line, 200 for a field, "
+        "64 for a volume]",
+    ),
+    click.option(
+        "--boundary",
+        metavar="periodic|fixed",
+        help="Make a sample and its patches periodic, or hold them between walls.  "
+        "[default: periodic]",
+    ),
 )
 cache_option = click.option(
     "--cache",

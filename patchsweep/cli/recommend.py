@@ -10,7 +10,7 @@ from patchsweep.cli.options import (
     cache_option,
     format_option,
     kappa_option,
-    placements_option,
+    placement_options,
     reading_options,
     sample_option,
     solving_options,
@@ -73,7 +73,7 @@ _ROWS = 10
     help="Draw error against cost in a .png or .pdf file, or as both in a folder.",
 )
 @format_option("text", "json")
-@placements_option
+@placement_options
 @click.option(
     "--thorough", is_flag=True, help="Lay every patch at all those places, even if that takes long."
 )

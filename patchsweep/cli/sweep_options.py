@@ -15,7 +15,7 @@ from patchsweep.cli.options import (
     as_options,
     cache_option,
     out_option,
-    placements_option,
+    placement_options,
     reading_options,
     table_options,
     together,
@@ -75,7 +75,7 @@ _options = together(
         multiple=True,
         help="A line, a field or a volume that need not repeat. Repeatable.",
     ),
-    placements_option,
+    placement_options,
     click.option(
         "--patches",
         metavar="VALUES",
@@ -144,7 +144,7 @@ def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
         for key in ("ensemble", "coupling", "velocity"):
             options[key] = ",".join(options[key]) if options[key] else None
         grid = taken("K", "n", "width", "b", "solver", "ensemble", "coupling")
-        grid |= taken("placements", "patches", "cutoff", "velocity")
+        grid |= taken("placements", "boundary", "patches", "cutoff", "velocity")
         command(Selection(file, grid, kappa, sample, reading, cache), **options)
 
     return _options(with_selection)

@@ -11,6 +11,7 @@ from patchsweep.couplings.edge.geometry import EdgeCoupled
 from patchsweep.errors import InputError, one_of, option
 from patchsweep.inputs.ranges import words_of
 from patchsweep.lattice.medium import Medium
+from patchsweep.limits import MAX_VALUES
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.geometry import MAX_N, MAX_WIDTH, Geometry, Patch
 
@@ -22,12 +23,17 @@ COUPLINGS: dict[str, type[Geometry]] = {
 USUAL_COUPLING, USUAL_FOR_SAMPLES = "buffer", "buffer,edge,conservative"
 #: What is used for patches in place on a field or a volume.
 USUAL_PAST_A_LINE = "conservative"
+#: What is used for a patch by itself, where it cannot have buffers.
+USUAL_WITHOUT_BUFFERS = "edge"
 
 
 def usual_for_one_patch(*media: Medium) -> str:
     """Name the coupling of a patch by itself. Buffers take no volume, and no unequal cells."""
-    takes_buffers = all(medium.dimensions < 3 and medium.has_equal_cells for medium in media)
-    return USUAL_COUPLING if takes_buffers else "edge"
+    takes_buffers = all(
+        medium.dimensions < 3 and medium.has_equal_cells and medium.size <= MAX_VALUES
+        for medium in media
+    )
+    return USUAL_COUPLING if takes_buffers else USUAL_WITHOUT_BUFFERS
 
 
 def choose_couplings(given: object, source: str) -> list[type[Geometry]]:

@@ -70,7 +70,7 @@ def two_phase(
     cut = np.partition(noise, -count, axis=None)[-count] if count else np.inf
     is_second = noise > cut
     is_second.flat[np.flatnonzero(noise == cut)[: count - np.count_nonzero(is_second)]] = True
-    return np.where(is_second, values[1], values[0])
+    return np.asarray(np.where(is_second, values[1], values[0]))
 
 
 def periodic(random: np.random.Generator, shape: Shape, period: Floats, noise: float) -> Floats:

@@ -29,7 +29,9 @@ _THREADED = 10**5, 8 * 10**6
 _SET_UP = 40
 
 
-def tensor_by_multigrid(medium: Medium, is_periodic: bool, advance: Advance) -> Floats | None:
+def tensor_by_multigrid(
+    medium: Medium, is_periodic: bool, advance: Advance, slack: float = 1
+) -> Floats | None:
     """Return D2, or None if it does not converge. `advance` is told of each per cent that is done.
 
     Between walls, D2 is left at zero off the diagonal.
@@ -37,7 +39,7 @@ def tensor_by_multigrid(medium: Medium, is_periodic: bool, advance: Advance) -> 
     if is_periodic and min(medium.shape) < 3:
         # On a shorter ring the places of a bond's ends would not show which way round it runs.
         medium = medium.mapped(lambda kappa: np.tile(kappa, [-(-3 // n) for n in kappa.shape]))
-    problem = _Problem(medium, is_periodic, advance)
+    problem = _Problem(medium, is_periodic, advance, slack)
     axes, energies = problem.axes, np.zeros((medium.dimensions,) * 2)
     correctors = {}
     for axis, (corrector, energy) in zip(axes, problem.solve_each(), strict=True):
@@ -56,9 +58,9 @@ def tensor_by_multigrid(medium: Medium, is_periodic: bool, advance: Advance) -> 
 class _Problem:
     """The conducting part of a medium, numbered as its multigrid has it."""
 
-    def __init__(self, medium: Medium, is_periodic: bool, advance: Advance) -> None:
+    def __init__(self, medium: Medium, is_periodic: bool, advance: Advance, slack: float) -> None:
         self._shape, self._advance = medium.shape, advance
-        self._tolerance = _TOLERANCES[medium.dimensions]
+        self._tolerance = slack * _TOLERANCES[medium.dimensions]
         self._graph, carries, walls = Clusters(medium).conductor(is_periodic)
         advance(_SET_UP // 4)
         anchors = self._leaks([wall for two in walls for wall in two])

@@ -21,6 +21,7 @@ from patchsweep.lattice import dissection
 from patchsweep.lattice.arrays import Floats, contrast
 from patchsweep.lattice.factorised import Banded, tensor_by_factor
 from patchsweep.lattice.medium import Medium
+from patchsweep.limits import MAX_VALUES
 from patchsweep.progress import Advance, progress
 
 #: Gives None if it does not converge, and is told of each per cent that is done.
@@ -32,8 +33,10 @@ _SMALL, _WELL_CONDITIONED = 100**2, 1e13
 _MOST_MULTIGRID_CONTRAST = 1e12
 
 
-def effective_tensor(medium: Medium, is_periodic: bool = True) -> Floats:
+def effective_tensor(medium: Medium, is_periodic: bool = True, slack: float = 1) -> Floats:
     """Return D2 as a matrix over the axes. Between walls only its diagonal has a meaning.
+
+    `slack` multiplies the multigrid's tolerance.
 
     >>> effective_tensor(Medium(np.array([[1.0, 3.0]]))).round(12).diagonal().tolist()
     [1.5, 2.0]
@@ -44,7 +47,7 @@ def effective_tensor(medium: Medium, is_periodic: bool = True) -> Floats:
     if medium.is_line:
         return np.array([[medium.size / fsum(1 / medium.values)]])
     scaled, unit = medium, 1.0
-    solvers: list[TensorSolver] = [partial(_by_multigrid, is_periodic=is_periodic)]
+    solvers: list[TensorSolver] = [partial(_by_multigrid, is_periodic=is_periodic, slack=slack)]
     if is_periodic and _has_direct_solver(medium):
         scaled, unit = in_own_units(medium)
         solvers = _solvers_for(scaled)
@@ -62,7 +65,7 @@ def tensor_microseconds(medium: Medium, shape: tuple[int, ...]) -> int:
     tensor is a case of a sweep, so a change would alter what stored caches must hold.
     """
     cells = prod(shape)
-    if not _has_direct_solver(medium):
+    if medium.size > MAX_VALUES or not _has_direct_solver(medium):
         return 5000 + 8 * cells
     if cells <= _SMALL:
         return 400 + cells * (30 + min(shape)) // 50
@@ -84,10 +87,12 @@ def _solvers_for(field: Medium) -> list[TensorSolver]:
     return [_by_dissection]
 
 
-def _by_multigrid(medium: Medium, advance: Advance, is_periodic: bool = True) -> Floats | None:
+def _by_multigrid(
+    medium: Medium, advance: Advance, is_periodic: bool = True, slack: float = 1
+) -> Floats | None:
     from patchsweep.lattice.least_energy import tensor_by_multigrid  # It loads scipy.
 
-    return tensor_by_multigrid(medium, is_periodic, advance)
+    return tensor_by_multigrid(medium, is_periodic, advance, slack)
 
 
 def _by_dissection(field: Medium, advance: Advance) -> Floats | None:

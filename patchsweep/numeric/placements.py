@@ -11,10 +11,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from patchsweep.errors import by, counted
+from patchsweep.errors import InputError, by, counted, option, options
 from patchsweep.lattice.arrays import Floats, one_thread
 from patchsweep.lattice.medium import Medium, check_equal_cells, components_of
 from patchsweep.lattice.tensor import effective_tensor, tensor_microseconds
+from patchsweep.limits import MAX_VALUES
 from patchsweep.patches.geometry import MAX_FIELD_WIDTH, MAX_WIDTH, Geometry, Patch
 from patchsweep.patches.routes import Windows
 
@@ -62,8 +63,13 @@ class Placements(ABC):
     #: How many placements are taken unless the user says; None for all.
     usual_placements: ClassVar[int | None]
 
-    def __init__(self, medium: Medium) -> None:
-        self.medium, self.components = medium, components_of(medium.dimensions)
+    def __init__(self, medium: Medium, is_periodic: bool = True) -> None:
+        #: Whether the patches and the whole are made periodic, or else held between walls.
+        self.medium, self.is_periodic = medium, is_periodic or medium.is_line
+        # Walls give only the diagonal, and a sample too large to hold is measured between them.
+        has_all = self.is_periodic and medium.size <= MAX_VALUES
+        components = components_of(medium.dimensions).items()
+        self.components = {name: (i, j) for name, (i, j) in components if has_all or i == j}
 
     def one_thread(self) -> Any:
         """Limit to one thread each BLAS that these placements use."""
@@ -96,8 +102,8 @@ class Placements(ABC):
         """The most placements in one case: a few seconds' work."""
 
     def whole(self) -> tuple[float, ...]:
-        """Each component of D2, for the whole sample made periodic."""
-        tensor = effective_tensor(self.medium)
+        """Each component of D2, for the whole sample."""
+        tensor = effective_tensor(self.medium, self.is_periodic)
         return tuple(float(tensor[axes]) for axes in self.components.values())
 
     @abstractmethod
@@ -213,6 +219,11 @@ class FieldPlacements(Placements):
         return f"the {medium.kind} of {by(medium.shape)} cells is smaller than a patch of {patch}"
 
     def check_coupling(self, kind: type[Geometry], source: str) -> None:
+        if kind.has_buffers and not self.is_periodic:
+            raise InputError(
+                f"{source}: a patch between walls has no buffers; choose "
+                f"{options(coupling='edge')}, or leave out {option('boundary')}"
+            )
         kind.check_cells(self.medium, source)
         kind.field_closures(self._window((0,) * self.medium.dimensions, 3))
 
@@ -226,7 +237,8 @@ class FieldPlacements(Placements):
         return tensor_microseconds(self.medium, self.medium.shape)
 
     def costs(self, width: int, patches: Sequence[Patch], placements: int) -> tuple[int, int]:
-        if self.medium.has_zeros or self.medium.dimensions == 3:  # These take only edges.
+        is_plain_field = self.medium.dimensions == 2 and len(self.components) > 2
+        if not is_plain_field or self.medium.has_zeros:  # These take only edges.
             return 0, placements * tensor_microseconds(
                 self.medium, (width,) * self.medium.dimensions
             )
@@ -238,7 +250,7 @@ class FieldPlacements(Placements):
     def measure(self, patches: Sequence[Patch], chosen: range, count: int) -> list[list[Moments]]:
         width, axes = patches[0].geometry.width, self.medium.dimensions
         windows = (self._window(corner, width) for corner in self.corners(width, chosen, count))
-        closures = np.array([window_closures(window, patches) for window in windows])
+        closures = np.array([self._closures(window, patches) for window in windows])
         moments = []
         for (geometry, ensemble), found in zip(patches, closures.transpose(1, 2, 0), strict=True):
             D1, D2 = np.split(np.ascontiguousarray(found), [axes])
@@ -255,6 +267,13 @@ class FieldPlacements(Placements):
         first, following = (-(-r * count // rows) for r in (row, row + 1))
         x = spread_evenly(index - first, following - first, across)
         return list(zip(x.tolist(), spread_evenly(row, rows, down).tolist(), strict=True))
+
+    def _closures(self, window: Medium, patches: Sequence[Patch]) -> Floats:
+        if self.is_periodic:
+            return window_closures(window, patches)[:, : window.dimensions + len(self.components)]
+        inner = window.part([1] * window.dimensions, [side - 2 for side in window.shape])
+        D2 = effective_tensor(inner, is_periodic=False).diagonal()
+        return np.tile([*np.zeros_like(D2), *D2], (len(patches), 1))
 
     def _room(self, width: int) -> list[int]:
         """Count the positions along each axis."""
@@ -300,5 +319,6 @@ def window_closures(window: Medium, patches: Sequence[Patch]) -> Floats:
     return np.array([[*D1, *(D2[axes] for axes in components.values())] for D1, D2 in tensors])
 
 
-def placements_on(medium: Medium) -> Placements:
-    return (LinePlacements, FieldPlacements, VolumePlacements)[medium.dimensions - 1](medium)
+def placements_on(medium: Medium, is_periodic: bool = True) -> Placements:
+    kind = (LinePlacements, FieldPlacements, VolumePlacements)[medium.dimensions - 1]
+    return kind(medium, is_periodic)

@@ -1,7 +1,7 @@
 """What a patch tells of its block: its effective tensor and its porosity."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,6 +15,8 @@ from patchsweep.problems.layout import BlockLayout
 
 #: Off the diagonal, this much of a borrowed tensor is kept, so that it stays positive definite.
 _DAMPED = 0.999
+#: One block of many needs two digits fewer than a whole medium, which spares a sixth of the time.
+_SLACK = 100
 
 
 class Blocks(NamedTuple):
@@ -27,6 +29,15 @@ class Blocks(NamedTuple):
     porosity: Floats
     #: The arithmetic mean of the cells' diffusivity along each axis, as [z, y, x, axis].
     means: Floats
+
+    @classmethod
+    def gathered(
+        cls, layout: BlockLayout, is_periodic: bool, runs: Sequence[Mapping[str, Any]]
+    ) -> "Blocks":
+        """Join what `measured_patches` found for consecutive runs of all the blocks."""
+        arrays = (np.concatenate([run[key] for run in runs]) for key in ("D2", "porosity", "means"))
+        by_block = (values.reshape(*layout.counts[::-1], *values.shape[1:]) for values in arrays)
+        return cls(layout, is_periodic, *by_block)
 
     @property
     def diagonals(self) -> list[Floats]:
@@ -56,7 +67,19 @@ class Blocks(NamedTuple):
 Measure: TypeAlias = Callable[[Sequence[BlockLayout], bool], list[Blocks]]
 
 
-def tensors_of(patches: Sequence[Medium], is_periodic: bool) -> Floats:
+def measured_patches(
+    medium: Medium, layout: BlockLayout, numbers: Sequence[int], is_periodic: bool
+) -> dict[str, Any]:
+    """Solve the patches of some blocks, and list their facts in a form that a cache can hold."""
+    patches = [medium.part(*layout.patch(number)) for number in numbers]
+    return {
+        "D2": tensors_of(patches, is_periodic, _SLACK if len(layout) > 1 else 1).tolist(),
+        "porosity": list(map(porosity_of, patches)),
+        "means": list(map(means_of, patches)),
+    }
+
+
+def tensors_of(patches: Sequence[Medium], is_periodic: bool, slack: float = 1) -> Floats:
     """Return D2 as [patch, axis, axis]. Between walls it is diagonal."""
     dimensions = patches[0].dimensions
     tensors = np.full((len(patches), dimensions, dimensions), np.nan)
@@ -69,7 +92,7 @@ def tensors_of(patches: Sequence[Medium], is_periodic: bool) -> Floats:
     for number in np.flatnonzero(np.isnan(tensors).any(axis=(1, 2))).tolist():
         least, most = (patch := patches[number]).extremes
         is_blocked = most == 0 or (patch.is_line and least == 0)
-        tensors[number] = 0 if is_blocked else effective_tensor(patch, is_periodic)
+        tensors[number] = 0 if is_blocked else effective_tensor(patch, is_periodic, slack)
     return tensors
 
 

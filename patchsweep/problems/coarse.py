@@ -8,13 +8,16 @@ import numpy as np
 from patchsweep.lattice.arrays import Floats
 from patchsweep.lattice.medium import Medium
 from patchsweep.problems.answer import BlockAnswer
-from patchsweep.problems.blocks import Blocks, Measure, tensors_of
+from patchsweep.problems.blocks import Blocks, Measure, measured_patches, tensors_of
 from patchsweep.problems.box import Face, meshed
 from patchsweep.problems.estimate import inflow_estimate, relative
 from patchsweep.problems.given import box_of, statement_of
 from patchsweep.problems.layout import BlockLayout
 from patchsweep.problems.rivals import BlockSurvey
 from patchsweep.progress import stepwise
+
+#: A rough diffusivity takes up to this many patches along an axis, of this side by the dimensions.
+_ROUGH_COUNT, _ROUGH_SIDE = 3, {2: 512, 3: 80}
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class CoarseGrid:
         diagonals = np.stack(self.blocks.diagonals, -1)
         scales = np.sqrt(diagonals[..., None] * diagonals[..., None, :])
         shares = abs(np.triu(self.blocks.tensors, 1)) / np.where(scales, scales, np.inf)
-        return float(shares.max())
+        return round(float(shares.max()), 9)
 
     def mean(self, by_block: Floats) -> float:
         return float(np.average(by_block, weights=self.volumes))
@@ -90,9 +93,19 @@ def effective_of(medium: Medium, blocks: Blocks) -> Floats:
     return effective
 
 
+def rough_effective(medium: Medium) -> Floats:
+    """Estimate the diffusivity between walls from a few large patches, in this process."""
+    side = _ROUGH_SIDE[medium.dimensions]
+    counts = [min(cells // side, _ROUGH_COUNT) or 1 for cells in medium.shape]
+    layout = BlockLayout.of(medium.shape, counts, [side] * len(counts))
+    measured = [measured_patches(medium, layout, [number], False) for number in range(len(layout))]
+    return effective_of(medium, Blocks.gathered(layout, False, measured))
+
+
 def _two_point(medium: Medium, blocks: Blocks) -> Floats:
     lengths = [tuple(np.diff(x)) for x in _edges(medium, blocks)]
-    return tensors_of([Medium(blocks.diagonals, lengths)], is_periodic=False)[0].diagonal().copy()
+    [tensor] = tensors_of([Medium(blocks.diagonals, lengths)], is_periodic=False)
+    return np.array(tensor.diagonal())
 
 
 def _edges(medium: Medium, blocks: Blocks) -> list[Floats]:

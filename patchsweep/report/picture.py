@@ -1,5 +1,6 @@
 """The few cells of a field or a volume that are enough to draw it."""
 
+from math import comb
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -22,14 +23,25 @@ class Sketch(NamedTuple):
     cell_size: tuple[float, ...]
     #: A field itself, or the planes through the middle of a volume.
     pictures: list[Picture]
+    #: As a sweep found it: whether it was made periodic, and the axes along which it is graded.
+    is_periodic: bool = True
+    graded: str = ""
 
     @classmethod
     def of(cls, medium: Medium) -> "Sketch":
-        cells = medium.values
-        planes = [cells] if cells.ndim == 2 else []
-        if cells.ndim == 3:
-            planes = [cells.take(side // 2, axis) for axis, side in enumerate(cells.shape)]
-        return cls(medium.shape, medium.cell_size, list(map(picture, planes)))
+        pictures = []
+        for plane in PLANES[: comb(medium.dimensions, 2)]:
+            box = [
+                slice(0, side, -(-side // _MOST_CELLS))
+                if axis in plane
+                else slice(side // 2, side // 2 + 1)
+                for axis, side in enumerate(medium.shape)
+            ]
+            cells = medium.cells_in(box)
+            pictures.append(
+                picture(cells.reshape([cells.shape[-1 - axis] for axis in plane[::-1]]))
+            )
+        return cls(medium.shape, medium.cell_size, pictures)
 
 
 def picture(cells: Floats) -> Picture:

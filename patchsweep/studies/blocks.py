@@ -11,14 +11,13 @@ from math import prod
 from pickle import PicklingError
 from tempfile import TemporaryFile
 
-import numpy as np
 import orjson
 
 from patchsweep.errors import InputError, RunError, option, options
 from patchsweep.lattice.arrays import one_thread
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.stacked import MOST_SIDE
-from patchsweep.problems.blocks import Blocks, means_of, porosity_of, tensors_of
+from patchsweep.problems.blocks import Blocks, measured_patches
 from patchsweep.problems.layout import BlockLayout
 from patchsweep.studies.revisions import REVISIONS
 from patchsweep.sweep.ledger import Ledger
@@ -65,11 +64,9 @@ class BlockTensors(Solver):
         return {"run": case[0]}
 
     def prepare(self, unit: Unit) -> Callable[[int], Record]:
-        patches = [self.medium.part(*self.layout.patch(n)) for n in self.numbers(unit.group)]
+        numbers = self.numbers(unit.group)
         with one_thread():
-            tensors = tensors_of(patches, self.is_periodic).tolist()
-        found = {"D2": tensors, "porosity": list(map(porosity_of, patches))}
-        found["means"] = list(map(means_of, patches))
+            found = measured_patches(self.medium, self.layout, numbers, self.is_periodic)
         return lambda member: self.name((unit.group, member)) | found
 
 
@@ -98,15 +95,13 @@ class BlockStudy(Study):
 
     def blocks(self, ledger: Ledger) -> Blocks:
         """Gather the records. A case that failed is tried again here, to raise its own error."""
-        solver, grid = self.tensors, self.tensors.layout.counts[::-1]
+        solver = self.tensors
         for (group, _), cause in sorted(ledger.failures.items())[:1]:
             if not cause.startswith(("RunError", "MemoryError", "its worker died")):
                 solver.prepare(Unit(group, (0,)))
             raise RunError(f"a patch could not be solved: {cause.removeprefix('RunError: ')}")
         records = list(map(orjson.loads, ledger.records()))
-        arrays = (np.concatenate([x[key] for x in records]) for key in ("D2", "porosity", "means"))
-        by_block = (values.reshape(*grid, *values.shape[1:]) for values in arrays)
-        return Blocks(solver.layout, solver.is_periodic, *by_block)
+        return Blocks.gathered(solver.layout, solver.is_periodic, records)
 
 
 def measure_blocks(

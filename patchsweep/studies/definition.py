@@ -7,7 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from patchsweep.couplings import USUAL_COUPLING, USUAL_PAST_A_LINE, usual_for_one_patch
+from patchsweep.couplings import (
+    USUAL_COUPLING,
+    USUAL_PAST_A_LINE,
+    USUAL_WITHOUT_BUFFERS,
+    usual_for_one_patch,
+)
 from patchsweep.errors import InputError, log, option, quoted
 from patchsweep.inputs.velocity import needs_a_period
 from patchsweep.progress import duration, note
@@ -71,7 +76,9 @@ def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> S
 
 def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> None:
     """Refuse settings that have no sample to act on, and choose the coupling past a line."""
-    for key, what in ("placements", "placements"), ("patches", "patches in place"):
+    only_for_samples = {"placements": "placements", "patches": "patches in place"}
+    only_for_samples |= {} if settings.is_periodic else {"boundary": "walls"}
+    for key, what in only_for_samples.items():
         if key in settings.given and not samples:
             source = settings[key].source
             raise InputError(
@@ -88,7 +95,8 @@ def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> N
         return
     media = [medium.sample for medium in samples]
     is_in_place = settings.patches and not all(medium.is_line for medium in media)
-    usual = USUAL_PAST_A_LINE if is_in_place else usual_for_one_patch(*media)
+    usual = usual_for_one_patch(*media) if settings.is_periodic else USUAL_WITHOUT_BUFFERS
+    usual = USUAL_PAST_A_LINE if is_in_place else usual
     if usual != USUAL_COUPLING:
         settings.given["coupling"] = Given(usual, option("coupling"))
 

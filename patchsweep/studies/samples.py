@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from hashlib import sha256
 from itertools import groupby
 from math import hypot, sqrt
 from pathlib import Path
@@ -22,6 +23,7 @@ from patchsweep.couplings import COUPLINGS
 from patchsweep.errors import InputError, option, quoted
 from patchsweep.inputs.text import check_size
 from patchsweep.lattice.medium import Medium
+from patchsweep.limits import MAX_VALUES
 from patchsweep.numeric.percolation import check_percolation
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.geometry import Geometry, Patch
@@ -96,18 +98,23 @@ def sample_rows(
 
 
 def write_sample_tables(
-    rows: Sequence[SampleRow], samples: Mapping[str, Medium], writer: Writer
+    rows: Sequence[SampleRow], samples: Mapping[str, Placements], writer: Writer
 ) -> None:
+    from patchsweep.advice.signals import graded_axes
     from patchsweep.report.picture import Sketch
 
     writer.table("samples.csv", SAMPLE_COLUMNS, rows, samples)
     with writer.stage("samples.jsonl").open("wb") as file:
-        for name, sample in samples.items():
+        for name, placements in samples.items():
+            sample = placements.medium
             fields: dict[str, object] = {"sample": name, "shape": sample.shape}
             if not sample.is_line:
                 first, *others = pictures = Sketch.of(sample).pictures
                 fields["cell_size"] = sample.cell_size
                 fields |= {"planes": pictures} if others else {"picture": first}
+            fields |= {} if placements.is_periodic else {"boundary": "fixed"}
+            if sample.dimensions == 3 and (axes := graded_axes(sample)):
+                fields["graded"] = axes
             file.write(json_line(fields))
 
 
@@ -119,9 +126,9 @@ class SampleSolver(Solver):
 
     @property
     def key(self) -> str:
-        return (
-            f"{self.sample.solver}-{REVISIONS[self.sample.solver]}/{self.sample.medium.digest[:32]}"
-        )
+        sample = self.sample
+        walls = "" if sample.is_periodic else "-fixed"
+        return f"{sample.solver}-{REVISIONS[sample.solver]}/{_checksum(sample.medium)[:32]}{walls}"
 
     def count(self, width: int) -> int:
         return self.sample.count(width, self.wanted)
@@ -134,7 +141,7 @@ class SampleSolver(Solver):
 
     def cost(self, unit: Unit) -> int:
         if unit.group == _WHOLE.group:
-            return self.sample.whole_cost()
+            return 30 * SECOND if self.sample.medium.size > MAX_VALUES else self.sample.whole_cost()
         width, chosen = self.tag(unit.group)[0], self._chosen(unit.group)
         return sum(self.sample.costs(width, self.patches(unit), len(chosen)))
 
@@ -161,8 +168,13 @@ class SampleSolver(Solver):
         return lambda member: self.name((unit.group, member)) | {"D2": D2[member]}
 
     def whole(self) -> tuple[float, ...]:
+        medium = self.sample.medium
         with self.sample.one_thread():
-            return self.sample.whole()
+            if medium.size <= MAX_VALUES:
+                return self.sample.whole()
+            from patchsweep.problems.coarse import rough_effective
+
+            return tuple(rough_effective(medium).tolist())
 
     def patches(self, unit: Unit) -> list[Patch]:
         first = self.tag(unit.group)[0] * CODES_PER_WIDTH
@@ -190,8 +202,15 @@ class SampleStudy(TabulatedStudy):
         from patchsweep.numeric.placements import placements_on
 
         settings.sample_grid()  # Bad settings are refused before a long file is read.
-        study = cls.on(placements_on(medium.sample), medium.name, medium.source, settings)
-        check_percolation(medium.sample, about=f"sample {quoted(medium.name)}")
+        sample = placements_on(medium.sample, settings.is_periodic)
+        study = cls.on(sample, medium.name, medium.source, settings)
+        if medium.sample.size <= MAX_VALUES:
+            check_percolation(medium.sample, sample.is_periodic, f"sample {quoted(medium.name)}")
+        elif medium.sample.identity is None:
+            raise InputError(
+                f"{medium.source}: a function's medium must fit in memory to be a sample; crop it, "
+                "or give it as a formula"
+            )
         return study
 
     @classmethod
@@ -270,7 +289,7 @@ class SampleStudy(TabulatedStudy):
         size = [list(each) if isinstance(each, tuple) else each for each in medium.stated_lengths]
         fields: dict[str, Any]
         if data is None:
-            fields = {"shape": list(medium.shape), "sha256": medium.digest}
+            fields = {"shape": list(medium.shape), "sha256": _checksum(medium)}
         else:
             fields = _saved(medium, data)
         return {"samples": {self.name: fields | ({"cell_size": size} if size else {})}}
@@ -305,7 +324,7 @@ class SampleStudy(TabulatedStudy):
         for ledger in ledgers:
             assert isinstance(ledger.study, SampleStudy)
             rows += ledger.study.rows(ledger, ledger.study.whole(ledger))
-            samples[ledger.study.name] = ledger.study.sample.medium
+            samples[ledger.study.name] = ledger.study.sample
         write_sample_tables(rows, samples, writer)
 
     def summary(self, saved: Saved) -> str:
@@ -314,6 +333,13 @@ class SampleStudy(TabulatedStudy):
     @property
     def _solves_whole(self) -> bool:
         return self.has_whole and self.sample.whole_cost() > SECOND
+
+
+def _checksum(medium: Medium) -> str:
+    """That of its values; or, if they are too many to read, of what decides them."""
+    if medium.size <= MAX_VALUES:
+        return medium.digest
+    return sha256(str(medium.identity).encode()).hexdigest()
 
 
 def _saved(medium: Medium, path: Path) -> dict[str, str]:

@@ -32,6 +32,7 @@ DEFAULTS = {
     "patches": None,
     "cutoff": "2",
     "velocity": "0",
+    "boundary": "periodic",
 }
 
 
@@ -57,7 +58,7 @@ class NamedMedium:
         """The values, read as a sample."""
         from patchsweep.inputs.medium import read_sample
 
-        return read_sample(self.values, self.reading, self.source, self.folder)
+        return read_sample(self.values, self.reading, self.source, self.folder, takes_boxes=True)
 
 
 class Settings:
@@ -136,6 +137,11 @@ class Settings:
         velocities = parse_velocities(*self["velocity"])
         return velocities if any(velocities) else ()
 
+    @property
+    def is_periodic(self) -> bool:
+        """Whether a sample and its patches are made periodic, or else held between walls."""
+        return one_of(*self["boundary"], ("periodic", "fixed")) == "periodic"
+
     def period_grid(self) -> Grid:
         """Return the patches to try on a period, which the exact solvers must be able to take."""
         for kind in self.couplings:
@@ -193,6 +199,8 @@ class Settings:
             texts |= {"patches": format_range(self.patches), "cutoff": format_range(self.cutoffs)}
         if self.velocities:
             texts["velocity"] = ",".join(map(str, self.velocities))
+        if not self.is_periodic:
+            texts["boundary"] = "fixed"
         return texts
 
     @property

@@ -39,7 +39,7 @@ def test_a_medium_that_does_not_fit_can_be_cropped_and_is_otherwise_refused():
         [[10.5, 11.5]] * 2,
         [[5, 5], [5.5, 5.5]],
     ]
-    with pytest.raises(InputError, match="limit of 16,777,216"):
+    with pytest.raises(InputError, match=r"limit of 16,777,216"):
         derive_closure(kappa=medium)
 
 

@@ -102,7 +102,7 @@ def test_a_second_problem_takes_the_patches_from_the_cache(solve, tmp_path, monk
     blocks = "--blocks 4 --width 5 -j 1"
     first = [solve(f"solve {medium} {DROP} {blocks}")["inflow"]["xmin"] for medium in media]
     with monkeypatch.context() as patch:
-        patch.setattr("patchsweep.studies.blocks.tensors_of", None)
+        patch.setattr("patchsweep.problems.blocks.tensors_of", None)
         for medium, inflow in zip(media, first, strict=True):
             second = solve(f"solve {medium} --value xmin=3 --value xmax=1 {blocks}")
             assert second["inflow"]["xmin"] == pytest.approx(2 * inflow)

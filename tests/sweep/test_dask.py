@@ -6,11 +6,13 @@ import time
 from contextlib import suppress
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
+import tifffile
 from distributed import LocalCluster, get_worker
 from distributed.core import Status
 
-from patchsweep import Medium, Problem, RunError, run_sweep
+from patchsweep import Medium, Problem, RunError, read_medium, run_sweep, upscale
 from patchsweep.studies.periods import CoefficientSolver
 from patchsweep.sweep import dask
 from patchsweep.sweep.pool import Call
@@ -44,6 +46,14 @@ def test_same_tables_with_no_shared_files(patchsweep, tmp_path, workers):
         assert cluster.scheduler.n_tasks > 1
     assert tables(tmp_path / "out") == papers_tables()
     assert status(patchsweep)["done"] == 847
+
+
+def test_a_scan_is_upscaled_where_it_lies(cluster, tmp_path):
+    path = tmp_path / "scan.tif"
+    tifffile.imwrite(path, np.tile(np.uint8([1, 3]), (257, 256, 128)), compression="zlib")
+    medium = read_medium(path, phases="1=1,3=3")
+    found = upscale(medium, 2, width=6, dask=cluster.scheduler_address)
+    assert cluster.scheduler.n_tasks > 0 and found.effective == pytest.approx([1.5, 2, 2])
 
 
 def test_the_patches_of_blocks_give_the_same_solution(cluster):

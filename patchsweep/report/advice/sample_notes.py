@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from patchsweep.advice.sample import SampleAdvice
 from patchsweep.errors import as_typed, by, counted, option, percent
 from patchsweep.report.advice.notes import named
+from patchsweep.report.representative import about_grading, about_wider
 from patchsweep.standards import CHEAP, TRIAL_FRAMES, share_of, uncertainty
 
 if TYPE_CHECKING:
@@ -81,16 +82,23 @@ def notes(advice: SampleAdvice) -> Iterator[str]:
         has_room = 2 * advice.search.max_n + 3 <= advice.sample.widest
         wider = f"A larger {option('max_n')} may do better" if has_room else "No larger n fits"
         yield f"{wider}. `patchsweep closure` gives the whole sample's effective diffusivity."
+    if advice.graded:
+        yield about_grading(advice.graded)
     if advice.has_trend:
         yield (
             "The medium has a trend or thick beds, which a good patch follows. So the rms error of "
             "a patch against the whole sample means little here: judge by the solution."
         )
-    if advice.sample.medium.dimensions == 3 and not advice.has_trend:
+    if advice.sample.medium.dimensions == 3 and not (advice.has_trend or advice.graded):
         yield (
             "A patch whose rms error is small enough for your purpose is a representative volume. "
             f"With {option('tolerance')}, the list starts from the narrowest of those."
         )
+        errors = {candidate.geometry.width: candidate.error for candidate in advice.candidates}
+        if min(errors.values()) > advice.goal:
+            yield from filter(None, [about_wider(errors, advice.goal, advice.sample.medium.shape)])
+    if not advice.sample.is_periodic:
+        yield "The rms errors are of patches between walls, against the whole between walls."
     if not advice.candidates_within_limits:
         yield f"No ranking is listed: {_why_empty(advice)}"
     yield from advice.remarks
@@ -101,7 +109,7 @@ def _why_empty(advice: SampleAdvice) -> str:
     if accurate := [c.points for c in advice.candidates if search.tolerates(c.error)]:
         return f"raise {option('max_points')} to {min(accurate)} for it to have a patch."
     text = f"no patch by itself has an rms error of D2 within {percent(advice.goal)}."
-    if advice.has_trend:
+    if advice.has_trend or medium.dimensions == 3:
         return text
     n = advice.needed_n()
     if 2 * n + 1 > min(advice.sample.widest, min(medium.shape) // 2):
@@ -125,6 +133,8 @@ def check_command(advice: SampleAdvice) -> Check:
         run = {key: facts[key] for key in ("patches", "spacing", "cutoff", "time")}
         purpose = "To repeat that trial beside the full lattice:"
         return Check(purpose, "simulate", "sample", patch | run | {"frames": TRIAL_FRAMES})
+    if not advice.sample.is_periodic:
+        return Check("To measure the whole sample:", "closure", "kappa", {"boundary": "fixed"})
     geometry, ensemble, *_ = advice.nearest
     patch = geometry.by_itself.keywords | {"ensemble": ensemble}
     return Check(

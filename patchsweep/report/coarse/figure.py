@@ -22,7 +22,7 @@ def coarse_figure(grid: CoarseGrid) -> Figure:
     dimensions = grid.medium.dimensions
     height = 0.8 + 3.4 * (0.4 if dimensions == 1 else min(_PLANE.aspect(grid.edges), 1.2))
     with styled_figure(9.5, height + 3.9) as figure:
-        above, below = figure.subfigures(2, height_ratios=(height, 3.6))
+        above, below = figure.subfigures(2, squeeze=False, height_ratios=(height, 3.6)).flat
         _draw_media(list(above.subplots(1, 2)), grid)
         profiles = below.subplots(2, dimensions, sharex="col", sharey="row", squeeze=False)
         for axis in range(dimensions):

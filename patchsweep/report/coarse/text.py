@@ -98,11 +98,12 @@ def _cell(value: float | None, is_share: bool) -> str:
 
 def _remarks(grid: CoarseGrid, facts: dict[str, Any], is_deck: bool) -> Iterator[str]:
     if facts["porosity"] < 1:
-        yield f"The porosity{'' if facts['filled'] else ' of the patches'} is {facts['porosity']:.6g}."
+        whose = "" if facts["filled"] else " of the patches"
+        yield f"The porosity{whose} is {facts['porosity']:.6g}."
     yield patches_text(grid.blocks, facts["share"])
     yield (
-        "The estimate comes from other blocks and patches, so it cannot see a fracture or a barrier "
-        "that none of those resolves."
+        "The estimate comes from other blocks and patches, so it cannot see a fracture or a "
+        "barrier that none of those resolves."
     )
     if is_deck and grid.medium.dimensions > 1:
         dropped = "Between walls, the rest of each tensor was not measured."

@@ -260,7 +260,7 @@ def _sketch(fields: dict[str, Any]) -> "Sketch":
     is_whole &= len(pictures) == math.comb(len(shape), 2) and len(shape) == len(size)
     if min(shape + size) <= 0 or (pictures and not is_whole):
         raise ValueError
-    return Sketch(shape, size, pictures)
+    return Sketch(shape, size, pictures, "boundary" not in fields, str(fields.get("graded", "")))
 
 
 def _period(cell: str) -> int:

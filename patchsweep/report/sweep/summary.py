@@ -4,12 +4,15 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
+from math import prod
 from pathlib import Path
 from typing import Any
 
 from patchsweep.errors import counted, percent
+from patchsweep.limits import MAX_VALUES
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.report.folder import figure_in
+from patchsweep.report.representative import about_grading, about_wider
 from patchsweep.report.sweep.saved import Material, Sample, Saved, grouped
 from patchsweep.report.terminal import aligned, short_range, wrapped
 from patchsweep.standards import CHEAP, MOST_FAIR_SHARE, share_of, uncertainty
@@ -108,7 +111,7 @@ def of_samples(saved: Saved) -> str:
         for sample in saved.samples
         if sample.dimensions == 3
     )
-    return best and paragraphs(*volumes, best, caveat)
+    return best and paragraphs(*volumes, best, wrapped(_about_the_whole(saved)), caveat)
 
 
 def representative_widths(saved: Saved, sample: Sample) -> str:
@@ -127,7 +130,25 @@ def representative_widths(saved: Saved, sample: Sample) -> str:
         doubt = uncertainty(error, sample.placements[width], share)
         return f"{takes}, where it is {percent(error)}, give or take {percent(doubt)}"
 
-    return f"Among the widths tried, an rms error of {needs_of_tolerances(need)}."
+    sentences = [f"Among the widths tried, an rms error of {needs_of_tolerances(need)}."]
+    if (sketch := saved.media.get(sample.name)) and sketch.graded:
+        sentences.insert(0, about_grading(sketch.graded))
+    elif sketch and (missed := [tolerance for tolerance in _TOLERANCES if not need(tolerance)]):
+        sentences.append(about_wider(errors, missed[0], sketch.shape))
+    return " ".join(filter(None, sentences))
+
+
+def _about_the_whole(saved: Saved) -> Iterator[str]:
+    """Say how each sample was measured, where that was not whole and periodic."""
+    for name, sketch in saved.media.items():
+        if not sketch.is_periodic:
+            yield f"{printable(name)} and its patches were held between walls."
+        if prod(sketch.shape) > MAX_VALUES:
+            yield (
+                f"{printable(name)} is too large to solve whole, so its own D2 is from a few large "
+                "patches between walls. That can itself be off by a few per cent, or by more if "
+                "the medium is very uneven; `patchsweep upscale` measures it with an estimate."
+            )
 
 
 def needs_of_tolerances(need: Callable[[float], str]) -> str:

@@ -74,3 +74,13 @@ def test_the_phases_offered_for_a_grey_scan_cover_it_with_either_one_solid(phase
     dark_is_solid, light_is_solid = (read_sample(scan, {"phases": x}).values for x in offered)
     assert (dark_is_solid == (scan > 127)).all()
     assert (light_is_solid == (scan <= 127)).all()
+
+
+def test_three_levels_are_listed_with_their_shares_and_offered_one_at_a_time():
+    scan = np.uint8([[0, 0, 85, 170], [0, 0, 85, 0]])
+    with pytest.raises(InputError, match="0 is 62 %, 85 is 25 % and 170 is 12 %") as refusal:
+        read_sample(scan, {"phases": "7=1"})
+    offers = re.findall(r"only (\d+) conducts, give --phases ([\d=,]+)", str(refusal.value))
+    assert len(offers) == 3
+    for level, phases in offers:
+        assert np.array_equal(read_sample(scan, {"phases": phases}).values, scan == int(level))
