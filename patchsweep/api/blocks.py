@@ -32,7 +32,10 @@ def periodic_if(boundary: str | None) -> bool | None:
 
 def layout_of(medium: Medium, blocks: int | str | Sequence[int], side: int | None) -> BlockLayout:
     where, shape = option("blocks"), medium.shape
-    counts = for_each_axis(by_axis(blocks, positive_count, where), len(shape), where)
+    counts = by_axis(blocks, positive_count, where)
+    if len(counts) == len(shape) + len(medium.dropped):  # Those of its file's whole grid.
+        counts = tuple(n for axis, n in enumerate(counts) if n > 1 or axis not in medium.dropped)
+    counts = for_each_axis(counts, len(shape), where)
     for name, count, cells in zip(AXES, counts, shape, strict=False):
         if count > cells:
             fitting = tuple(map(min, counts, shape))

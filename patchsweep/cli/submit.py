@@ -60,7 +60,7 @@ def submit(
     For example:
       patchsweep submit -K 2..200 -n 2..40 --shards 16 --time 30 --mem 2G
     """
-    from patchsweep.studies.file import write_sweep
+    from patchsweep.studies.file import check_can_be_written, write_sweep
     from patchsweep.studies.results import Results
     from patchsweep.sweep.cache import Cache
     from patchsweep.sweep.slurm.sbatch import JobOptions, check_sbatch
@@ -69,6 +69,7 @@ def submit(
     given = {k.replace("_", "-"): v for k, v in sorted(resources.items()) if v is not None}
     options = JobOptions(given, extra, throttle, output_flags(output))
     sweep, cache = selection.load(), Cache(selection.cache)
+    check_can_be_written(sweep)
     results = Results(sweep, output, cache.folder)
     if not dry_run:
         check_sbatch()

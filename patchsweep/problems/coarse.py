@@ -52,9 +52,12 @@ class CoarseGrid:
             lambda blocks: effective_of(medium, blocks),
             [own, *rivals, *filter(None, [turned])],
         )
-        differences = [relative(other - effective, effective) for other in others[: len(rivals)]]
-        differences += [relative(others[-1] - others[1], others[1])] * bool(turned)
-        estimate, lattice = inflow_estimate(np.max(differences, axis=0)), None
+        pairs = [(effective, other) for other in others[: len(rivals)]]
+        pairs += [(others[1], others[-1])] * bool(turned)
+        differences = [relative(a - b, np.minimum(a, b)) for a, b in pairs]
+        # Blocks can lose a path that turns, so they cannot vouch for a zero.
+        estimate = np.where(effective > 0, inflow_estimate(np.max(differences, axis=0)), 1)
+        lattice = None
         if has_lattice:  # As one block, so that it is cached too.
             whole = BlockLayout.of(medium.shape, [1] * medium.dimensions, medium.shape)
             lattice = np.ravel(measure([whole], False)[0].diagonals)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from math import prod
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast
@@ -10,6 +11,7 @@ from typing import Any, cast
 from patchsweep.errors import InputError, log, option, quoted, suggestion
 from patchsweep.inputs.reading import READING_OPTIONS, Reading, Values
 from patchsweep.lattice.medium import Medium
+from patchsweep.limits import MAX_VALUES
 from patchsweep.studies.definition import HEADINGS, Sweep, resolve
 from patchsweep.studies.settings import DEFAULTS, Given, NamedMedium, Settings
 
@@ -33,6 +35,15 @@ def load_sweep(
         for heading in HEADINGS
     }
     return resolve(Settings(given, typed), every)
+
+
+def check_can_be_written(sweep: Sweep) -> None:
+    for name, entry in sweep.media().get("samples", {}).items():
+        if prod(entry["shape"]) > MAX_VALUES:
+            raise InputError(
+                f"sample {quoted(name)} is past the limit of {MAX_VALUES:,} cells that are copied "
+                f"for the jobs; take a part with {option('crop')}, or use `patchsweep run`"
+            )
 
 
 def write_sweep(sweep: Sweep, path: Path) -> None:

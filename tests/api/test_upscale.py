@@ -101,9 +101,10 @@ def test_a_vertical_section_stays_upright(patchsweep, tmp_path):
         "DIMENS\n4 1 4 /\nDX\n16*10 /\nDY\n16*7 /\nDZ\n16*2 /\nPERMX\n4*1 4*3 4*1 4*3 /\n"
     )
     reply = patchsweep(
-        *["upscale", "--kappa", "fine.grdecl", "--blocks", "2", "--out", "coarse.grdecl"]
+        "upscale", "--kappa", "fine.grdecl", "--blocks", "2,1,2", "--out", "coarse.grdecl"
     )
     assert "A deck holds only the diagonal" in reply.stdout and (tmp_path / "coarse.png").exists()
+    assert "PERMX is copied to PERMY" in reply.stdout
     deck = Parser().parse(str(tmp_path / "coarse.grdecl"))
     assert [deck["SPECGRID"][0][i].get_int(0) for i in range(3)] == [2, 1, 2]
     assert list(deck["PERMZ"].get_raw_array()) == pytest.approx([1.5] * 4)
@@ -136,6 +137,15 @@ def test_a_blocked_direction_has_no_tortuosity(caplog):
     assert found.effective == pytest.approx([0, 7 / 8, 7 / 8], abs=1e-5) and found.effective[0] == 0
     assert found.tortuosity[0] is None and found.tortuosity[1] == pytest.approx(1, rel=1e-5)
     assert "no path of cells leads across the medium along x" in caplog.text
+
+
+def test_blocks_do_not_vouch_for_a_zero(caplog):
+    """The one channel turns in the middle of two blocks."""
+    cells = np.zeros((12, 18))
+    cells[2, :9] = cells[2:9, 8] = cells[8, 8:] = 1
+    found = upscale(cells, (3, 2), no_lattice=True)
+    assert found.effective[0] == 0 < direct_tensor(cells, is_periodic=False)[0, 0]
+    assert found.error_estimate[0] == 1 and "though one of cells that turns may" in caplog.text
 
 
 @pytest.mark.parametrize("kind", ["noisy", "bedded", "streaked", "two-phase", "porous"])

@@ -246,7 +246,7 @@ def test_a_generated_volume_reads_back(command, recipe, ending):
         (GRADED, "closure --kappa cells.npy --boundary wall", "periodic, fixed"),
         (GRADED, "closure --kappa 1,2 --boundary fixed", "for a field or a volume"),
         (GRADED, "spectrum --kappa cells.npy --width 3 --patches 5 --spacing 42", "--sample"),
-        (GRADED, "generate lognormal --shape 257,256,256 --out big.npy", "past the limit"),
+        (GRADED, "generate lognormal --shape 513,512,512 --out big.npy", "past the limit"),
         (PORES, "run --sample cells.npy --slice z=1 -n 2", "--floor, or choose --coupling edge"),
         (
             PORES,

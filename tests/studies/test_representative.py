@@ -106,4 +106,6 @@ def test_a_scan_too_large_to_hold_is_sampled(patchsweep, tmp_path, monkeypatch):
     table = np.genfromtxt(tmp_path / "out/samples.csv", delimiter=",", names=True)
     assert table["D2_sample"] == pytest.approx([1.5, 2, 2])
     assert table["D2_mean"] == pytest.approx([1.5, 2, 2])
+    submit = "submit --sample scan.npy --width 6 --shards 2 --dry-run"
+    assert "copied for the jobs" in words(patchsweep(*submit.split(), status=2).stderr)
     assert "0 solved" in patchsweep(*command.split()).stdout

@@ -42,7 +42,12 @@ class Scan:
             steps = (-(-side // count) for side, count in zip(values.shape, most, strict=True))
             sample = _read(found, [slice(step // 2, None, step) for step in steps], "a sample of")
             present = sample.values[~gaps_in(sample, request, is_file)]
-            request = replace(request, phases=phases_for(sample, present, request))
+            try:
+                request = replace(request, phases=phases_for(sample, present, request))
+            except InputError as error:
+                raise InputError(
+                    f"{error}. Name too any rare level that the sample lacks"
+                ) from None
         applied = request.phases, request.floor, request.log_base, request.fill, found.null
         scan = cls(found, request, is_file, identity and f"{identity} {applied} {is_file}")
         scan._diffusivities([slice(0, 8)] * values.ndim)

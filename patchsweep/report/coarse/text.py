@@ -10,6 +10,7 @@ from patchsweep.by_axis import AXES
 from patchsweep.errors import by, joined, log, option, percent
 from patchsweep.problems.coarse import CoarseGrid
 from patchsweep.problems.estimate import relative
+from patchsweep.report.deck import about_copies
 from patchsweep.report.solution.text import patches_text
 from patchsweep.report.terminal import aligned, wrapped
 
@@ -20,6 +21,7 @@ _LARGE = 0.1
 def facts_of(grid: CoarseGrid) -> dict[str, Any]:
     layout, effective = grid.blocks.layout, grid.effective.tolist()
     means = map(grid.mean, np.moveaxis(grid.blocks.means, -1, 0))
+    conducts = (grid.effective > 0) & (True if grid.lattice is None else grid.lattice > 0)
     facts = {
         "shape": list(layout.shape),
         "size": [float(x[-1]) for x in grid.edges],
@@ -27,7 +29,10 @@ def facts_of(grid: CoarseGrid) -> dict[str, Any]:
         "share": min(grid.cells_read / grid.medium.size, 1.0),
         "porosity": grid.mean(grid.blocks.porosity),
         "effective": effective,
-        "tortuosity": [mean / D if D else None for mean, D in zip(means, effective, strict=True)],
+        "tortuosity": [
+            mean / D if has_path else None
+            for mean, D, has_path in zip(means, effective, conducts, strict=True)
+        ],
         "error_estimate": grid.error_estimate.tolist(),
         "two_point": grid.two_point.tolist(),
         "off_diagonal": grid.turning if grid.blocks.is_periodic else None,
@@ -43,8 +48,11 @@ def warn_of_faults(grid: CoarseGrid) -> None:
     """Warn of a direction with no path, and of one in which a simulator would be far off."""
     fine = grid.effective if grid.lattice is None else grid.lattice
     if blocked := list(compress(AXES, fine == 0)):
-        subject = "no path of blocks leads" if grid.lattice is None else "no path of cells leads"
-        log.warning(f"{subject} across the medium along {joined(blocked)}, so D2 there is 0")
+        along = f"across the medium along {joined(blocked)}"
+        if grid.lattice is None:
+            log.warning(f"no path of blocks leads {along}, though one of cells that turns may")
+        else:
+            log.warning(f"no path of cells leads {along}, so D2 there is 0")
     faults = [
         f"{percent(error)} too {'little' if coarse < truth else 'much'} flow along {name}"
         for name, coarse, truth, error in zip(
@@ -100,6 +108,8 @@ def _remarks(grid: CoarseGrid, facts: dict[str, Any], is_deck: bool) -> Iterator
     if facts["porosity"] < 1:
         whose = "" if facts["filled"] else " of the patches"
         yield f"The porosity{whose} is {facts['porosity']:.6g}."
+    elif not is_deck:
+        yield "Every cell conducts, so the file's porosity is 1. A deck's PORO plays no part."
     yield patches_text(grid.blocks, facts["share"])
     yield (
         "The estimate comes from other blocks and patches, so it cannot see a fracture or a "
@@ -110,3 +120,5 @@ def _remarks(grid: CoarseGrid, facts: dict[str, Any], is_deck: bool) -> Iterator
         if grid.blocks.is_periodic:
             dropped = f"The terms that it drops are up to {percent(grid.turning)} of those."
         yield f"A deck holds only the diagonal terms. {dropped}"
+    if is_deck and (copies := about_copies(grid.medium.dimensions, grid.medium.dropped)):
+        yield copies
