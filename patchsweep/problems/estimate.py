@@ -20,6 +20,8 @@ from patchsweep.problems.ripple import Ripple, unresolved_start
 _INFLOW_FACTOR, _INFLOW_FLOOR = 2, 1e-3
 #: Holding U on a window's faces hides about this factor of the ripple within it.
 _HIDDEN_RIPPLE = 1.5
+#: The range of u may be less than that of U, by this many times the rms error, down to this share.
+_RANGE_ERROR, _LEAST_RANGE = 1.5, 1 / 3
 
 
 class Errors(NamedTuple):
@@ -70,7 +72,10 @@ def estimated(pairs: Sequence[tuple[BlockAnswer, BlockAnswer]], ripple: Ripple) 
     inflow = inflow_estimate(inflows.max(axis=0) + ripple.lost_share)
     # On a rough medium the rivals are only a few samples, and the largest may be small by luck.
     by_width = differences(resized, halved)
-    return Estimate(Errors(np.hypot.reduce([largest, by_width, fine]), inflow), by_width[-1])
+    u = np.hypot.reduce([largest, by_width, fine])
+    return Estimate(
+        Errors(u / np.maximum(1 - _RANGE_ERROR * u, _LEAST_RANGE), inflow), by_width[-1]
+    )
 
 
 def measured(answer: BlockAnswer, lattice: LatticeAnswer) -> Errors:
