@@ -140,6 +140,11 @@ def command_line_spelling() -> Iterator[None]:
         _as_flags.reset(token)
 
 
+def is_periodic_boundary(given: object, source: str) -> bool:
+    """Read a boundary, which is periodic or else between fixed walls."""
+    return one_of(given, source, ("periodic", "fixed")) == "periodic"
+
+
 def is_command_line() -> bool:
     return _as_flags.get()
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from patchsweep.api.keywords import optional_whole
 from patchsweep.by_axis import AXES, by_axis, for_each_axis, positive_count
-from patchsweep.errors import InputError, by, one_of, option, options
+from patchsweep.errors import InputError, by, is_periodic_boundary, option, options
 from patchsweep.inputs.medium import read_for_any_use
 from patchsweep.inputs.reading import Values
 from patchsweep.lattice.medium import Medium
@@ -25,9 +25,7 @@ def side_of(width: int | None) -> int | None:
 
 
 def periodic_if(boundary: str | None) -> bool | None:
-    if boundary is None:
-        return None
-    return one_of(boundary, option("boundary"), ("periodic", "fixed")) == "periodic"
+    return None if boundary is None else is_periodic_boundary(boundary, option("boundary"))
 
 
 def layout_of(medium: Medium, blocks: int | str | Sequence[int], side: int | None) -> BlockLayout:

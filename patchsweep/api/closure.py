@@ -20,7 +20,13 @@ from patchsweep.couplings import (
     choose_geometry,
     usual_for_one_patch,
 )
-from patchsweep.errors import InputError, is_command_line, one_of, option, options
+from patchsweep.errors import (
+    InputError,
+    is_command_line,
+    is_periodic_boundary,
+    option,
+    options,
+)
 from patchsweep.exact.symbolic.derive import Request
 from patchsweep.exact.symbolic.solve import solve
 from patchsweep.inputs.medium import read_period
@@ -104,7 +110,7 @@ def derive_closure(
             "both"
         )
     sizes, order = patch_sizes(n, b, width), optional_whole(order, "order")
-    is_periodic = one_of(boundary, option("boundary"), ("periodic", "fixed")) == "periodic"
+    is_periodic = is_periodic_boundary(boundary, option("boundary"))
     medium = None if kappa is None else _period(kappa, reading)
     speed = parse_velocity(velocity)
     if medium:

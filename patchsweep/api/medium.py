@@ -55,11 +55,11 @@ def medium_in_box(
         medium = Medium.from_function(formula, shape, size, cell_size=others.pop("cell_size", None))
         return read_for_any_use(medium, reading_in(others), option("formula")) if others else medium
     assert kappa is not None
+    medium = read_for_any_use(kappa, reading, option("kappa"))
     if size is None:
-        return read_for_any_use(kappa, reading, option("kappa"))
+        return medium
     from patchsweep.lattice.evaluated import box_and_cell
 
-    medium = read_for_any_use(kappa, reading, option("kappa"))
     _, means = box_and_cell(medium.shape, size, reading.get("cell_size"))
     lengths = [
         tuple(x * mean / before for x in each) if isinstance(each, tuple) else mean

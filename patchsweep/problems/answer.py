@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from patchsweep.expression import Expression, Points
-from patchsweep.lattice.arrays import Floats
+from patchsweep.lattice.arrays import Array, Floats
 from patchsweep.problems.blocks import Blocks
 from patchsweep.problems.box import Face
 from patchsweep.problems.elements import Elements
@@ -134,7 +135,11 @@ class BlockAnswer(Answer):
         return self.elements.at(frame.u, points)
 
     def shown(self, values: Floats) -> Floats:
-        return np.where(self.elements.shares(self.porosity) > 0, values, np.nan)
+        return np.where(self._has_u, values, np.nan)
+
+    @cached_property
+    def _has_u(self) -> Array:
+        return self.elements.shares(self.porosity) > 0
 
     def zoom(self, corner: Sequence[int], shape: Sequence[int]) -> LatticeAnswer:
         return LatticeAnswer.of(self.window(corner, shape), None)

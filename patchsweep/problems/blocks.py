@@ -40,6 +40,11 @@ class Blocks(NamedTuple):
         return cls(layout, is_periodic, *by_block)
 
     @property
+    def key(self) -> tuple[BlockLayout, bytes]:
+        """What tells them from other blocks of the same medium."""
+        return self.layout, self.tensors.tobytes()
+
+    @property
     def diagonals(self) -> list[Floats]:
         return [self.tensors[..., axis, axis] for axis in range(self.porosity.ndim)]
 

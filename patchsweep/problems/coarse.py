@@ -1,6 +1,7 @@
 """A medium's blocks as a coarse grid, with the diffusivity that they give it between walls."""
 
 from dataclasses import dataclass
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -45,16 +46,14 @@ class CoarseGrid:
         has_lattice: bool,
     ) -> "CoarseGrid":
         survey = BlockSurvey(medium, measure, is_periodic)
-        own, rivals, turned = survey.rivalry(layout)
-        effective, *others = stepwise(
-            "Solving on the blocks",
-            "layouts",
-            lambda blocks: effective_of(medium, blocks),
-            [own, *rivals, *filter(None, [turned])],
-        )
-        pairs = [(effective, other) for other in others[: len(rivals)]]
-        pairs += [(others[1], others[-1])] * bool(turned)
-        differences = [relative(a - b, np.minimum(a, b)) for a, b in pairs]
+        pairs = survey.pairs(layout)
+        distinct = {blocks.key: blocks for pair in pairs for blocks in pair}
+        solve = partial(effective_of, medium)
+        solved = stepwise("Solving on the blocks", "layouts", solve, list(distinct.values()))
+        found, own = dict(zip(distinct, solved, strict=True)), pairs[0][0]
+        effective = found[own.key]
+        compared = ((found[first.key], found[second.key]) for first, second in pairs)
+        differences = [relative(a - b, np.minimum(a, b)) for a, b in compared]
         # Blocks can lose a path that turns, so they cannot vouch for a zero.
         estimate = np.where(effective > 0, inflow_estimate(np.max(differences, axis=0)), 1)
         lattice = None

@@ -68,7 +68,7 @@ def estimated(pairs: Sequence[tuple[BlockAnswer, BlockAnswer]], ripple: Ripple) 
     fine = min(_HIDDEN_RIPPLE * ripple.rms / ranges[-1], 1) + ripple.lost_share
     fine = np.hypot(fine, np.minimum(unresolved_start(answer) / ranges, 1))
     inflows = np.array([_inflow_errors(rival, own) for own, rival in pairs])
-    inflows[:2] *= _unseen_halvings(answer)
+    inflows[:2] *= _unseen_halvings(answer, ranges[-1])
     inflow = inflow_estimate(inflows.max(axis=0) + ripple.lost_share)
     # On a rough medium the rivals are only a few samples, and the largest may be small by luck.
     by_width = differences(resized, halved)
@@ -108,7 +108,7 @@ def relative(gaps: Floats, sizes: Floats) -> Floats:
     return np.asarray(np.divide(abs(gaps), sizes, out=np.sign(abs(gaps)), where=sizes > 0))
 
 
-def _unseen_halvings(answer: BlockAnswer) -> float:
+def _unseen_halvings(answer: BlockAnswer, range_of_u: float) -> float:
     """Count the halvings from a block down to a cell, if two faces meet with different values.
 
     Each adds as much again to the flow round that corner, and the rivals see only one of them.
@@ -121,7 +121,7 @@ def _unseen_halvings(answer: BlockAnswer) -> float:
                 np.broadcast_arrays(*points)[axis][second.layer] for axis in answer.elements.axes
             ]
             jump = statement.values[first](corner, t) - statement.values[second](corner, t)
-            if abs(jump).max() > 0.01 * ranges_of(answer)[-1]:
+            if abs(jump).max() > 0.01 * range_of_u:
                 layout = answer.blocks.layout
                 return max(1, log2(max(np.divide(layout.shape, layout.counts))))
     return 1

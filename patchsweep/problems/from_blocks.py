@@ -37,25 +37,22 @@ class BlockSolver:
         return self._survey.cells_read + self.other_cells
 
     def solve(self, layout: BlockLayout) -> Estimated:
-        own, rivals, turned = self._survey.rivalry(layout)
-        others = [*rivals, *filter(None, [turned])]
-        with progress("Solving on the blocks", 1 + len(others), "layouts") as advance:
-            answer, solved = self._answer(own), []
-            for blocks in others:
+        pairs, solved = self._survey.pairs(layout), []
+        with progress("Solving on the blocks", 1 + len(pairs), "layouts") as advance:
+            answer = self._answer(pairs[0][0])
+            for first, second in pairs:
                 advance(1)
                 with suppress(CutOffError):
-                    solved.append(self._answer(blocks))
-        if len(solved) < len(others):  # Whether anything flows at all depends on the patches.
+                    other = self._answer(second)
+                    solved.append((self._answer(first), other))
+        if len(solved) < len(pairs):  # Whether anything flows at all depends on the patches.
             return Estimated(answer, Estimate.unknown(len(answer.frames)))
         ripple = ripple_of(answer)
         self.other_cells += ripple.cells
-        pairs = [(answer, rival) for rival in solved[: len(rivals)]]
-        return Estimated(
-            answer, estimated(pairs + [(solved[1], solved[-1])] * bool(turned), ripple)
-        )
+        return Estimated(answer, estimated(solved, ripple))
 
     def _answer(self, blocks: Blocks) -> BlockAnswer:
-        if (key := (blocks.layout, blocks.tensors.tobytes())) not in self._answers:
+        if (key := blocks.key) not in self._answers:
             self._answers[key] = BlockAnswer.of(self.statement, self._times, blocks)
             self.other_cells += self._answers[key].face_cells
         return self._answers[key]

@@ -38,7 +38,7 @@ class LatticeEquations(Equations):
             face_conductances(
                 medium.along(axis) * (self._areas(axis) / self._widths[axis]),
                 axis,
-                [Face(axis, end) in statement.values for end in (0, 1)],
+                statement.are_held(axis),
             )
             for axis in box.axes
         ]

@@ -198,10 +198,10 @@ class MacroscaleEquations(Equations):
 
     def _drained(self, blocks: Blocks) -> Any:
         """Tell which blocks conduct to a face with a value, if any face has one."""
-        if not (values := self.statement.values):
+        if not self.statement.values:
             return True
         conductances = [
-            face_conductances(diagonal, axis, [Face(axis, end) in values for end in (0, 1)])
+            face_conductances(diagonal, axis, self.statement.are_held(axis))
             for axis, diagonal in enumerate(blocks.diagonals)
         ]
         circuit = Circuit(conductances, np.ones(blocks.porosity.shape, bool))
@@ -277,8 +277,8 @@ class MacroscaleEquations(Equations):
     @cached_property
     def _node_circuit(self) -> tuple[Circuit, tuple[slice, ...]]:
         """Join the free nodes by two-point fluxes. Return their box too."""
-        elements, values = self.elements, self.statement.values
-        held = [[Face(axis, end) in values for end in (0, 1)] for axis in elements.axes]
+        elements = self.elements
+        held = map(self.statement.are_held, elements.axes)
         free = [slice(int(first), -1 if last else None) for first, last in held]
         conductances = []
         for axis in elements.axes:

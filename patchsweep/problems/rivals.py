@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import prod
-from typing import NamedTuple
+from typing import TypeAlias
 
 from patchsweep.errors import InputError, by, option
 from patchsweep.lattice.medium import Medium
@@ -16,12 +16,8 @@ MAX_BLOCKS, MAX_CELLS = {1: 2**14, 2: 256**2, 3: 32**3}, 2048**3
 _MOST_DOUBLED = 2**20
 
 
-class Rivalry(NamedTuple):
-    own: Blocks
-    #: The first has patches of another side, and the second half the blocks with the same side.
-    rivals: list[Blocks]
-    #: Between walls, the second rival with the turning of the flow that those cannot measure.
-    turned: Blocks | None
+#: Two sets of blocks, whose solutions differ by about the error of one of them.
+Pair: TypeAlias = tuple[Blocks, Blocks]
 
 
 def rivals_of(layout: BlockLayout) -> list[BlockLayout]:
@@ -60,7 +56,11 @@ class BlockSurvey:
     def cells_read(self) -> int:
         return sum(layout.cells for layout, _ in self._found)
 
-    def rivalry(self, layout: BlockLayout) -> Rivalry:
+    def pairs(self, layout: BlockLayout) -> list[Pair]:
+        """Pair the layout's blocks with each rival's, in the order of `rivals_of`.
+
+        Between walls, a last pair is the second rival without and with the turning of the flow.
+        """
         check_limits(layout)
         layouts = [layout, *rivals_of(layout)]
         # A look at the layout with half the blocks may spare doing all of them twice.
@@ -69,9 +69,10 @@ class BlockSurvey:
                 self._is_periodic = self._looks_for_solids = False
                 break
         own, *rivals = self._blocks(layouts, self._is_periodic)
-        if self._is_periodic or len(layout.shape) == 1:
-            return Rivalry(own, rivals, None)
-        return Rivalry(own, rivals, rivals[1].turned_as(*self._blocks(layouts[2:3], True)))
+        pairs = [(own, rival) for rival in rivals]
+        if not self._is_periodic and len(layout.shape) > 1:
+            pairs.append((rivals[1], rivals[1].turned_as(*self._blocks(layouts[2:3], True))))
+        return pairs
 
     def _blocks(self, layouts: Sequence[BlockLayout], is_periodic: bool) -> list[Blocks]:
         new = [each for each in dict.fromkeys(layouts) if (each, is_periodic) not in self._found]

@@ -58,6 +58,10 @@ class Statement:
         """All that depends on the time."""
         return [term for term in (*self.values.values(), *self.loads) if term.depends_on_time]
 
+    def are_held(self, axis: int) -> list[bool]:
+        """Say whether each end of an axis has a value."""
+        return [Face(axis, end) in self.values for end in (0, 1)]
+
     def check_for(self, times: Sequence[float] | None) -> None:
         """Refuse a steady state if something varies in time, or if nothing decides it."""
         if times is not None:

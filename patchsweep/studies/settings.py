@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from patchsweep.couplings import USUAL_COUPLING, choose_couplings, choose_ensemble
-from patchsweep.errors import InputError, log, one_of, option, options, quoted
+from patchsweep.errors import InputError, is_periodic_boundary, log, one_of, option, options, quoted
 from patchsweep.inputs.ranges import format_range, parse_range, words_of
 from patchsweep.inputs.reading import Reading, Values
 from patchsweep.inputs.velocity import parse_velocities
@@ -140,7 +140,7 @@ class Settings:
     @property
     def is_periodic(self) -> bool:
         """Whether a sample and its patches are made periodic, or else held between walls."""
-        return one_of(*self["boundary"], ("periodic", "fixed")) == "periodic"
+        return is_periodic_boundary(*self["boundary"])
 
     def period_grid(self) -> Grid:
         """Return the patches to try on a period, which the exact solvers must be able to take."""

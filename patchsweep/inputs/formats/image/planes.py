@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from patchsweep.errors import InputError, by, warnings_held
+from patchsweep.errors import InputError, warnings_held
 from patchsweep.inputs.formats.image.levels import Readings, in_colour, stacked
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
@@ -76,14 +76,6 @@ class Planes:
             found = replace(found, values=np.array(found.values[rows]))
             planes.append(in_colour(found) if self.is_coloured else found.values)
         return np.stack(planes)
-
-
-def check_same_size(shape: Sequence[int], first: Sequence[int], name: str, first_name: str) -> None:
-    if shape != first:
-        raise InputError(
-            f"{name} is {by(shape[::-1])} pixels, unlike {first_name}; the planes of a volume must "
-            "be of one size"
-        )
 
 
 def _thinned(found: Found) -> Found:

@@ -9,10 +9,10 @@ from math import isclose
 from pathlib import Path
 from statistics import median_low
 
-from patchsweep.errors import InputError, counted, log, reason, warnings_held
+from patchsweep.errors import InputError, by, counted, log, reason, warnings_held
 from patchsweep.inputs import text
 from patchsweep.inputs.formats.image.levels import DAMAGED, Readings, stacked, with_spacing
-from patchsweep.inputs.formats.image.planes import Planes, check_same_size
+from patchsweep.inputs.formats.image.planes import Planes
 from patchsweep.inputs.formats.image.png import read_png
 from patchsweep.inputs.formats.image.tiff import read_tiff
 from patchsweep.inputs.request import Request
@@ -59,7 +59,11 @@ def _images(
 ) -> Iterator[Readings]:
     for path in (paths[number] for number in numbers):
         image = _image(path, origin, request)
-        check_same_size(image.usual.values.shape, shape, str(path), paths[0].name)
+        if (own := image.usual.values.shape) != shape:
+            raise InputError(
+                f"{path} is {by(own[::-1])} pixels, unlike {paths[0].name}; the planes of a "
+                "volume must be of one size"
+            )
         yield image
 
 
