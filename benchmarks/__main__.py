@@ -48,6 +48,12 @@ def print_samples() -> None:
     print_rows(samples.long_line, samples.advice, samples.in_place)
 
 
+def print_models() -> None:
+    models = import_module("benchmarks.models")
+    print_rows(models.rows)
+    models.print_projective()
+
+
 def print_baseline() -> None:
     print("| K, n, b | iterating in sympy | patchsweep | answers |\n|---|---|---|---|")
     for size in (2, 4, 6, 8, 12, 16, 20, 24):
@@ -89,6 +95,7 @@ _TABLES: dict[str, Callable[[], None]] = {
     "formulas": partial(print_from, "problems", "print_formulas"),
     "estimates": partial(print_from, "problems", "print_estimates"),
     "scans": partial(print_from, "scans", "print_scans"),
+    "models": print_models,
     "baseline": print_baseline,
     "symbolic": print_symbolic_reach,
 }

@@ -11,22 +11,42 @@ if TYPE_CHECKING:
     from patchsweep.api.dynamics import run_simulation, solve_spectrum
     from patchsweep.api.generate import generate_medium
     from patchsweep.api.medium import Medium, read_medium
+    from patchsweep.api.model import Model, System
     from patchsweep.api.problem import Problem, Solution
+    from patchsweep.api.projective import projective
+    from patchsweep.api.run import Run
     from patchsweep.api.sweep import CaseResult, load_results, plot_results, run_sweep, solve_case
     from patchsweep.api.upscale import Upscaled, upscale
 
+#: The exported names, by the module of `api/` that has them.
+_JOBS = {
+    "advice": ["recommend_patch"],
+    "closure": ["derive_closure"],
+    "dynamics": ["run_simulation", "solve_spectrum"],
+    "generate": ["generate_medium"],
+    "medium": ["Medium", "read_medium"],
+    "model": ["Model", "Run", "System"],
+    "problem": ["Problem", "Solution"],
+    "projective": ["projective"],
+    "sweep": ["CaseResult", "load_results", "plot_results", "run_sweep", "solve_case"],
+    "upscale": ["Upscaled", "upscale"],
+}
 __all__ = [
     "CaseResult",
     "InputError",
     "Medium",
+    "Model",
     "Problem",
+    "Run",
     "RunError",
     "Solution",
+    "System",
     "Upscaled",
     "derive_closure",
     "generate_medium",
     "load_results",
     "plot_results",
+    "projective",
     "read_medium",
     "recommend_patch",
     "run_simulation",
@@ -40,10 +60,9 @@ __version__ = "1.2.0"
 
 def __getattr__(name: str) -> object:
     """Load a job on its first use, since every command imports this file."""
-    jobs = "medium", "sweep", "closure", "generate", "problem", "upscale", "dynamics", "advice"
-    for job in jobs if name in __all__ else ():
-        if found := getattr(import_module(f"{__name__}.api.{job}"), name, None):
-            return found
+    for job, names in _JOBS.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.api.{job}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

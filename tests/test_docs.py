@@ -26,7 +26,8 @@ def examples(language):
 
 @pytest.fixture
 def folder(tmp_path):
-    shutil.copytree(ROOT / "sweeps", tmp_path / "sweeps")
+    for name in "sweeps", "examples":
+        shutil.copytree(ROOT / name, tmp_path / name)
     return tmp_path
 
 

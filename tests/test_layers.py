@@ -9,8 +9,8 @@ from tests.sweeps import ROOT
 
 PACKAGE = ROOT / "patchsweep"
 BUFFERS = "patchsweep.couplings.buffer.geometry"
-LAYERS = ["cli", "api", "studies", "report", "advice", "sweep", "problems", "exact", "numeric"]
-LAYERS += ["couplings", "patches", "inputs", "lattice", "series"]
+LAYERS = ["cli", "api", "studies", "report", "advice", "sweep", "models", "problems", "exact"]
+LAYERS += ["numeric", "couplings", "patches", "inputs", "lattice", "series"]
 
 
 def layers_imported_by(layer):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import islice, pairwise
 from math import inf
 from os import PathLike
 
@@ -10,15 +9,14 @@ from patchsweep.api.blocks import as_medium, layout_of, periodic_if, side_of
 from patchsweep.api.keywords import checked_keywords, real
 from patchsweep.api.solution import Solution as Solution
 from patchsweep.api.sweep import resources_of
-from patchsweep.by_axis import finite_number, items_of
 from patchsweep.errors import InputError, by, counted, joined, log, option, percent
 from patchsweep.expression import Given
 from patchsweep.inputs.reading import Values
 from patchsweep.lattice.medium import Medium
-from patchsweep.limits import MAX_VALUES
+from patchsweep.limits import MAX_STORED, MAX_TIMES, MAX_VALUES
 from patchsweep.problems.answer import LatticeAnswer, Times
 from patchsweep.problems.from_blocks import BlockSolver
-from patchsweep.problems.given import ByFace, Wells, statement_of
+from patchsweep.problems.given import ByFace, Wells, rising_times, statement_of
 from patchsweep.problems.macroscale import CutOffError
 from patchsweep.problems.outcome import Outcome
 from patchsweep.problems.rivals import BlockSurvey
@@ -27,8 +25,6 @@ from patchsweep.studies.blocks import measure_blocks
 
 #: The tolerance for a lattice that does not fit, if none is given.
 USUAL_TOLERANCE = 0.01
-#: The most times that are reported, and the most values in all of them.
-MAX_TIMES, MAX_STORED = 1001, 2**26
 
 
 class Problem:
@@ -108,7 +104,8 @@ class Problem:
                 function are never cached.
             dask: The address of a Dask scheduler, to solve the patches on.
         """
-        statement, medium, due = self._statement, self.medium, _times(times)
+        statement, medium = self._statement, self.medium
+        due = None if times is None else rising_times(times)
         statement.check_for(due)
         resources, side = resources_of(jobs, cache, dask), side_of(width)
         is_periodic = periodic_if(boundary)
@@ -194,17 +191,6 @@ def even_times(time: float | None, frames: int | None, medium: Medium) -> Times:
 
 def _fits(medium: Medium, times: Times) -> bool:
     return medium.size <= MAX_VALUES and medium.size * len(times or [0]) <= MAX_STORED
-
-
-def _times(given: float | Iterable[float] | None) -> Times:
-    if given is None:
-        return None
-    times = [finite_number(t, "times") for t in islice(items_of(given), MAX_TIMES + 1)]
-    if not 0 < len(times) <= MAX_TIMES:
-        raise InputError(f"times: give from 1 to {MAX_TIMES:,} of them")
-    if times[0] < 0 or any(later <= earlier for earlier, later in pairwise(times)):
-        raise InputError("times: they must rise, and start at 0 or later")
-    return times
 
 
 def _tolerance(given: float | None) -> float:

@@ -28,7 +28,7 @@ from patchsweep.lattice.medium import Medium
 from patchsweep.report.sweep.pages import planned
 from patchsweep.report.sweep.summary import failure_lines
 from patchsweep.studies.definition import Sweep
-from patchsweep.studies.file import load_sweep, media_of_options, medium_of
+from patchsweep.studies.file import READERS, load_sweep, media_of_options, names_a_file
 from patchsweep.studies.grid import patch_of
 from patchsweep.studies.periods import Periods
 from patchsweep.studies.results import Results, read_results
@@ -41,6 +41,8 @@ from patchsweep.sweep.runner import Resources, Tally, solve_sweep
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+    from patchsweep.api.model import Model
 
 
 Numbers: TypeAlias = int | str | Iterable[int] | None
@@ -135,6 +137,9 @@ def run_sweep(
     sample: Values | None = None,
     materials: Mapping[str, Any] | None = None,
     samples: Mapping[str, Any] | None = None,
+    model: Model | str | PathLike[str] | Sequence[Model | str | PathLike[str]] | None = None,
+    models: Mapping[str, Model | str | PathLike[str]] | None = None,
+    time: float | None = None,
     placements: int | str | None = None,
     boundary: str | None = None,
     patches: Numbers = None,
@@ -168,11 +173,15 @@ def run_sweep(
         sample: A line, a field or a volume that need not repeat, in the same forms.
         materials: Materials by name. Each is as `kappa`, or a dict as in a sweep file.
         samples: Samples by name, in the same forms.
+        model: A Python file that defines `model`, and which is run; or a Model; or a list of
+            those. Only a file can be told from an edited one, so with a Model nothing is cached.
+        models: Models by name, in the same forms.
+        time: How long to run the models. By default their steady states are compared.
         placements: How many places on a sample to lay each patch, or "all".
         boundary: Whether a sample and its patches are made "periodic", the default, or lie between
             "fixed" walls.
         patches: Also run the patches in place on each sample, at these counts along its longest
-            side, for the table "in_place".
+            side, for the table "in_place". A model needs this: its counts along each axis.
         cutoff: The cutoffs of those runs, 2 by default.
         velocity: One or more velocities of advection, for periods and materials: numbers, or
             text such as "0,0.1,1/2".
@@ -197,16 +206,19 @@ def run_sweep(
     sizes |= {"patches": patches, "cutoff": cutoff}
     grid = {key: _numbers(value, key) for key, value in sizes.items()}
     grid |= {"solver": solver, "ensemble": _listed(ensemble), "coupling": _listed(coupling)}
-    grid |= {"velocity": velocity, "boundary": boundary}
+    grid |= {"velocity": velocity, "boundary": boundary, "time": time}
     resources = resources_of(jobs, cache, dask)
     if kappa is None and sample is None:
         warn_of_unused(
             reading,
             "it is for kappa and sample; a medium in materials or samples takes it in a dict",
         )
-    media = media_of_options(_several(kappa), _several(sample), reading)
-    for heading, named in ("materials", materials), ("samples", samples):
+    listed = model if isinstance(model, list | tuple) else [] if model is None else [model]
+    media = media_of_options(_several(kappa), _several(sample), listed, reading)
+    for heading, named in ("materials", materials), ("samples", samples), ("models", models):
         media[heading] += _named_media(named, heading, media[heading])
+    if not all(names_a_file(each.values) for each in media["models"]):
+        resources = replace(resources, cache=None)
     sweep = load_sweep(None if file is None else Path(file), grid, media)
     with TemporaryDirectory() if out is None else nullcontext(out) as folder:
         output = Output(Path(folder), out is not None and not no_plots, bool(decimal_comma))
@@ -319,4 +331,6 @@ def _named_media(
                 f"{keyword}: {quoted(other.name)} is taken by the medium given as {other.source}; "
                 "rename it"
             )
-    return [medium_of(str(name), given[name], f"{keyword}[{quoted(name)}]") for name in given]
+    return [
+        READERS[keyword](str(name), given[name], f"{keyword}[{quoted(name)}]") for name in given
+    ]

@@ -14,7 +14,7 @@ from patchsweep.cli.sweep_options import (
     output_options,
     sweep_options,
 )
-from patchsweep.errors import counted
+from patchsweep.errors import counted, log
 
 if TYPE_CHECKING:
     from patchsweep.studies.study import Output
@@ -23,7 +23,7 @@ _COUNT = click.IntRange(min=1)
 
 
 @click.command(epilog=RANGES)
-@sweep_options
+@sweep_options(time_flags=["--model-time"])
 @output_options
 @click.option("--shards", type=_COUNT, required=True, metavar="N", help="Tasks in the job array.")
 @click.option("--dry-run", is_flag=True, help="Print the scripts; write and submit nothing.")
@@ -70,6 +70,11 @@ def submit(
     options = JobOptions(given, extra, throttle, output_flags(output))
     sweep, cache = selection.load(), Cache(selection.cache)
     check_can_be_written(sweep)
+    if "time" in given and "models" in sweep.media() and "time" not in sweep.settings:
+        log.warning(
+            "here --time is Slurm's limit, so the models are swept at their steady states; for a "
+            "run in time, give --model-time"
+        )
     results = Results(sweep, output, cache.folder)
     if not dry_run:
         check_sbatch()
@@ -85,6 +90,8 @@ def submit(
         return
     jobs, counts = submission.submit(), submission.counts
     solves, writes = ("solved", "wrote") if options.waits else ("solves", "writes")
+    if "groundwork" in jobs:
+        click.echo(f"Job {jobs['groundwork']} first {solves} the whole lattice of each model.")
     if "solve" in jobs:
         todo, tasks = counts.cases - counts.done, counted(len(submission.tasks), "task")
         click.echo(f"Job {jobs['solve']} {solves} {todo:,} of {counts.cases:,} cases in {tasks}.")

@@ -25,16 +25,18 @@ if TYPE_CHECKING:
 
 
 @click.command(epilog=RANGES)
-@sweep_options
+@sweep_options()
 @output_options
 @solving_options
 @click.option("--shard", metavar="I/N", help="Solve only share I of N, from 0, into the cache.")
+@click.option("--groundwork", is_flag=True, help="Solve only each model's lattice, into the cache.")
 def run(
     selection: Selection,
     output: Output,
     no_cache: bool,
     jobs: int | None,
     shard: str | None,
+    groundwork: bool,
     dask: str | None,
 ) -> None:
     """Solve a grid of cases; write error tables and figures.
@@ -47,17 +49,25 @@ def run(
       patchsweep run --kappa 1,7,0.3 --coupling buffer,edge
       patchsweep run --sample well.las --column PERM -n 2..24
       patchsweep run --sample log.csv --coupling edge,conservative --width 5..25:4 --patches 10,20
+      patchsweep run --model burgers.py -n 2..8 --patches 9,17,33 --time 0.5
     """
     from patchsweep.api.sweep import run_into
     from patchsweep.report.sweep.summary import failure_lines, paragraphs
     from patchsweep.sweep.cache import Cache
     from patchsweep.sweep.ledger import failures
-    from patchsweep.sweep.runner import Resources, solve_sweep
+    from patchsweep.sweep.runner import Resources, lay_groundwork, solve_sweep
 
-    share = None if shard is None else _parse_shard(shard, no_cache)
+    share = None if shard is None else _parse_shard(shard)
+    if no_cache and (share or groundwork):
+        flag = "--shard" if share else "--groundwork"
+        raise InputError(f"{flag} leaves its work in the cache, so leave out --no-cache")
     sweep = selection.load()
-    cache = None if no_cache else Cache(selection.cache, required=share is not None)
+    cache = None if no_cache else Cache(selection.cache, required=bool(share or groundwork))
     resources = Resources(cache, jobs, dask)
+    if groundwork:
+        lay_groundwork(sweep.studies, resources)
+        click.echo("What the shards share is in the cache.")
+        return
     try:
         if share and cache:
             cache.check_writable()
@@ -77,14 +87,12 @@ def run(
     sys.exit(1 if tally.failed else 0)
 
 
-def _parse_shard(text: str, no_cache: bool) -> tuple[int, int]:
+def _parse_shard(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
     if not match or int(match[1]) >= int(match[2]):
         raise InputError(
             f"--shard: {quoted(text)} is not a shard; write I/N with I from 0 to N - 1, as in 0/4"
         )
-    if no_cache:
-        raise InputError("--shard leaves its work in the cache, so leave out --no-cache")
     return int(match[1]), int(match[2])
 
 
@@ -114,7 +122,7 @@ def plot(folder: Path, map_n: int | None) -> None:
 
 
 @click.command(epilog=RANGES)
-@sweep_options
+@sweep_options()
 @format_option("text", "json")
 def status(selection: Selection, output_format: str) -> None:
     """Say what is done, failed and missing, without solving.
@@ -142,7 +150,7 @@ def status(selection: Selection, output_format: str) -> None:
 
 
 @click.command(epilog=RANGES)
-@sweep_options
+@sweep_options()
 @output_options
 @click.option("--partial", is_flag=True, help="Write what there is, marked as incomplete.")
 def collect(selection: Selection, output: Output, partial: bool) -> None:

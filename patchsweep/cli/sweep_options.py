@@ -75,11 +75,17 @@ _options = together(
         multiple=True,
         help="A line, a field or a volume that need not repeat. Repeatable.",
     ),
+    click.option(
+        "--model",
+        metavar="FILE.py",
+        multiple=True,
+        help="A Python file that defines `model`. It is run, as your own code. Repeatable.",
+    ),
     placement_options,
     click.option(
         "--patches",
         metavar="VALUES",
-        help="Also run this many patches in place along each sample, and write in_place.csv.",
+        help="Couple this many patches along each sample or model, for in_place.csv or models.csv.",
     ),
     click.option("--cutoff", metavar="VALUES", help="The cutoffs of those runs.  [default: 2]"),
     reading_options,
@@ -95,6 +101,7 @@ class Selection:
     overrides: dict[str, str]
     kappas: Sequence[str]
     samples: Sequence[str]
+    models: Sequence[str]
     reading: Reading
     cache: Path | None
 
@@ -106,12 +113,14 @@ class Selection:
                 f"{as_options(self.reading).split()[0]} says how to read --kappa or --sample; in "
                 'a sweep file, write it beside the file, as in { file = "core.csv", column = 2 }'
             )
-        media = media_of_options(self.kappas, self.samples, self.reading)
+        media = media_of_options(self.kappas, self.samples, self.models, self.reading)
         return load_sweep(self.file, self.overrides, media)
 
     @property
     def default_out(self) -> Path:
-        unnamed = "sweep" if self.overrides or self.kappas or self.samples else "paper"
+        unnamed = (
+            "sweep" if self.overrides or self.kappas or self.samples or self.models else "paper"
+        )
         return Path("results", self.file.stem if self.file else unnamed)
 
     def command(self, name: str, *more: str) -> str:
@@ -120,34 +129,45 @@ class Selection:
             self.overrides,
             *({"kappa": kappa} for kappa in self.kappas),
             *({"sample": sample} for sample in self.samples),
+            *({"model": model} for model in self.models),
             {**self.reading, "cache": self.cache},
         ]
         start = shlex.join(["patchsweep", name, *([str(self.file)] if self.file else [])])
         return " ".join(filter(None, [start, *map(as_options, options), shlex.join(more)]))
 
 
-def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
+def sweep_options(
+    time_flags: Sequence[str] = ("--time", "--model-time"),
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Add the options of a sweep, and pass them to the command as one Selection."""
+    time_option = click.option(
+        *time_flags,
+        "model_time",
+        metavar="T",
+        help="Run each model up to this time.  [default: find its steady state]",
+    )
 
-    @wraps(command)
-    def with_selection(
-        file: Path | None,
-        kappa: tuple[str, ...],
-        sample: tuple[str, ...],
-        reading: Reading,
-        cache: Path | None,
-        **options: Any,
-    ) -> None:
-        def taken(*keys: str) -> dict[str, str]:
-            return {key: value for key in keys if (value := options.pop(key)) is not None}
+    def decorated(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def with_selection(**options: Any) -> None:
+            selection = _selection(options)
+            command(selection, **options)
 
-        for key in ("ensemble", "coupling", "velocity"):
-            options[key] = ",".join(options[key]) if options[key] else None
-        grid = taken("K", "n", "width", "b", "solver", "ensemble", "coupling")
-        grid |= taken("placements", "boundary", "patches", "cutoff", "velocity")
-        command(Selection(file, grid, kappa, sample, reading, cache), **options)
+        return _options(time_option(with_selection))
 
-    return _options(with_selection)
+    return decorated
+
+
+def _selection(options: dict[str, Any]) -> Selection:
+    """Take the options of a sweep out of a command's."""
+    for key in ("ensemble", "coupling", "velocity"):
+        options[key] = ",".join(options[key]) if options[key] else None
+    keys = ["K", "n", "width", "b", "solver", "ensemble", "coupling"]
+    keys += ["placements", "boundary", "patches", "cutoff", "velocity"]
+    grid = {key: options.pop(key) for key in keys} | {"time": options.pop("model_time")}
+    given = {key: value for key, value in grid.items() if value is not None}
+    file, *media = map(options.pop, ("file", "kappa", "sample", "model", "reading", "cache"))
+    return Selection(file, given, *media)
 
 
 def output_options(command: Callable[..., None]) -> Callable[..., None]:

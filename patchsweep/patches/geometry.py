@@ -17,6 +17,7 @@ from patchsweep.patches.shape import PatchShape
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
     from patchsweep.lattice.medium import Medium
+    from patchsweep.patches.conditions import Conditions
     from patchsweep.patches.layout import PerAxis, SchemeLayout
     from patchsweep.patches.operator import PatchOperator
     from patchsweep.patches.routes import FieldClosures, LineClosures, LineModes
@@ -75,11 +76,26 @@ class Geometry(PatchShape):
         """List the smaller patches with this coupling and this b, by rising width."""
         return [self.of(w, self.b) for w in range(3, self.width) if self.b in self.buffers(w)]
 
+    def suiting(self, K: int) -> Self:
+        """Return the nearest patch with this coupling and this b whose reach is whole periods."""
+        wider = self.of(self.width + 2, self.b)
+        points = 2 // (wider.reach - self.reach)  # How many each step of the reach takes.
+        return self.of(
+            self.width + points * (K * max(round(self.reach / K), 1) - self.reach), self.b
+        )
+
     # The optional routes. Exact series are those of a subclass, ExactGeometry.
 
     def stable_alternatives(self, scheme: SchemeLayout) -> Iterator[dict[str, Any]]:
         """Suggest changes to an unstable scheme that keep its coupling. Each is then tried."""
         return iter(())
+
+    def row_conditions(self) -> Conditions:
+        """Return the conditions that fix the two edges of one row, which serve any model."""
+        raise InputError(
+            f"{option('coupling')}: {self.coupling} coupling needs the flux, which a model's rate "
+            "does not give; choose buffer or edge"
+        )
 
     def line_modes(self, scheme: SchemeLayout) -> LineModes | None:
         """Return a solver for a periodic line that is more accurate than the operator's, if any."""

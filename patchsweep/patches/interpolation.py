@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from patchsweep.lattice.arrays import EXTENDED, Sparse
+from patchsweep.lattice.arrays import EXTENDED, Integers, Sparse
 
 
 class Shift(NamedTuple):
@@ -84,6 +84,26 @@ class Axis(NamedTuple):
         """
         P = self.patches
         return sin(pi * mode / P), sin(pi * (P - 2 * mode) / (2 * P))
+
+
+def shifts_between(places: Integers, distance: int, cutoff: int, ring: int | None) -> Sparse:
+    """Interpolate a value for each patch over a distance, where the patches may be uneven.
+
+    The polynomial goes through the nearest 2 cutoff + 1 patches. On a ring of this many points they
+    wrap round it. With no ring they slide inward near either end, and are at most all there are.
+
+    >>> shifts_between(np.array([0, 10, 30]), 5, 1, None) @ np.array([0, 10, 30]) ** 2
+    array([  25.,  225., 1225.])
+    """
+    P = len(places)
+    count, own = 2 * cutoff + 1 if ring else min(2 * cutoff + 1, P), np.arange(P)[:, None]
+    first = own - cutoff if ring else np.clip(own - cutoff, 0, P - count)
+    turns, others = np.divmod(first + np.arange(count), P)
+    nodes, weights = places[others] + turns * (ring or 0) - places[own], np.ones(others.shape)
+    for k in range(count):
+        node, rest = nodes[:, [k]], np.arange(count) != k
+        weights[:, rest] *= (distance - node) / (nodes[:, rest] - node)
+    return csr_array((weights.ravel(), (np.repeat(own, count), others.ravel())), (P, P))
 
 
 def _truncated(r: float, sine: float, cosine: float, gamma: float, cutoff: int) -> Shift:

@@ -1,7 +1,9 @@
 """Checks what a user gives for a problem, and makes a statement of it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Mapping
+from itertools import islice, pairwise
+from math import isfinite
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from patchsweep.by_axis import AXES, KINDS, finite_number, items_of, point_text
 from patchsweep.errors import InputError, counted, joined, one_of, option, quoted
 from patchsweep.expression import Expression, Given
 from patchsweep.lattice.medium import Medium
+from patchsweep.limits import MAX_TIMES
 from patchsweep.problems.box import Box, Face, faces_of
 from patchsweep.problems.statement import Statement, Well
 
@@ -17,6 +20,14 @@ ByFace: TypeAlias = Mapping[str, Given] | Iterable[tuple[str, Given]]
 Wells: TypeAlias = Mapping[Any, Given] | Iterable[tuple[Any, Given]]
 
 _OTHERS = "all"
+
+
+class Condition(NamedTuple):
+    """What was given for a face: by which keyword, the thing itself, and its name in messages."""
+
+    kind: str
+    term: Any
+    source: str
 
 
 def statement_of(
@@ -28,7 +39,9 @@ def statement_of(
     initial: Given,
 ) -> Statement:
     dimensions, box = medium.dimensions, box_of(medium)
-    values, fluxes = _conditions(dimensions, value=value, flux=flux)
+    values, fluxes = dict[Face, Expression](), dict[Face, Expression]()
+    for face, (kind, term, where) in by_face(dimensions, value=value, flux=flux).items():
+        (values if kind == "value" else fluxes)[face] = Expression(term, dimensions, where)
     placed = []
     for given, rate in _pairs(wells, "wells", "{(0.3, 0.6): -2}"):
         point = conducting_point(medium, given, "the well")
@@ -64,10 +77,10 @@ def conducting_point(medium: Medium, given: object, what: str) -> tuple[float, .
     return point
 
 
-def _conditions(dimensions: int, **kinds: ByFace | None) -> Sequence[dict[Face, Expression]]:
-    """Give each face at most one condition, and return those of each kind."""
+def by_face(dimensions: int, **kinds: Any) -> dict[Face, Condition]:
+    """Give each face at most one condition. Each keyword is an option that maps faces to some."""
     faces = {str(face): face for face in faces_of(dimensions)}
-    chosen: dict[str, tuple[str, Expression]] = {}
+    chosen: dict[str, Condition] = {}
     for kind, given in kinds.items():
         for key, term in _pairs(given, option(kind), '{"xmin": 1}'):
             if (name := str(key).strip().lower()) in {*map(str, faces_of(3))} - {*faces}:
@@ -77,12 +90,23 @@ def _conditions(dimensions: int, **kinds: ByFace | None) -> Sequence[dict[Face, 
                 )
             if one_of(name, option(kind), [*faces, _OTHERS]) in chosen:
                 raise InputError(
-                    f"{name} has two conditions, from {option(chosen[name][0])} and "
+                    f"{name} has two conditions, from {option(chosen[name].kind)} and "
                     f"{option(kind)}; give each face one"
                 )
-            chosen[name] = kind, Expression(term, dimensions, f"{option(kind)} {name}")
+            chosen[name] = Condition(kind, term, f"{option(kind)} {name}")
     found = {face: chosen.get(name) or chosen.get(_OTHERS) for name, face in faces.items()}
-    return [{face: x[1] for face, x in found.items() if x and x[0] == kind} for kind in kinds]
+    return {face: condition for face, condition in found.items() if condition}
+
+
+def rising_times(given: float | Iterable[float], earliest: float = 0) -> list[float]:
+    """Read the times at which a run is reported."""
+    times = [finite_number(t, "times") for t in islice(items_of(given), MAX_TIMES + 1)]
+    if not 0 < len(times) <= MAX_TIMES:
+        raise InputError(f"times: give from 1 to {MAX_TIMES:,} of them")
+    if times[0] < earliest or any(later <= earlier for earlier, later in pairwise(times)):
+        start = f", and start at {earliest:g} or later" if isfinite(earliest) else ""
+        raise InputError(f"times: they must rise{start}")
+    return times
 
 
 def _pairs(given: Any, where: str, example: str) -> list[tuple[Any, Given]]:

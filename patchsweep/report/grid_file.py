@@ -50,14 +50,18 @@ class Grid(NamedTuple):
 
 
 def write_npz(grid: Grid, path: Path) -> None:
-    arrays: dict[str, Any] = {_FORMAT_KEY: FORMAT, **dict(zip(AXES, grid.axes, strict=False))}
+    arrays: dict[str, Any] = dict(zip(AXES, grid.axes, strict=False))
     if grid.times is None:
         arrays |= grid.frames[0]
     else:
         arrays |= {name: [frame[name] for frame in grid.frames] for name in grid.frames[0]}
         arrays["t"] = grid.times
+    write_arrays(arrays, path)
+
+
+def write_arrays(arrays: Mapping[str, Any], path: Path) -> None:
     with path.open("wb") as file:
-        np.savez(file, **arrays)
+        np.savez(file, **{_FORMAT_KEY: FORMAT, **arrays})
 
 
 def write_csv(grid: Grid, path: Path, decimal_comma: bool = False) -> None:

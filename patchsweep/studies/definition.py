@@ -18,6 +18,7 @@ from patchsweep.inputs.velocity import needs_a_period
 from patchsweep.progress import duration, note
 from patchsweep.studies.in_place import InPlaceStudy
 from patchsweep.studies.materials import Material
+from patchsweep.studies.models import ModelStudy
 from patchsweep.studies.periods import Periods
 from patchsweep.studies.samples import SampleStudy
 from patchsweep.studies.settings import Given, NamedMedium, Settings
@@ -26,7 +27,7 @@ from patchsweep.studies.study import TabulatedStudy
 MAX_CASES = 2_000_000
 MAX_MEDIA = 200
 
-KINDS: tuple[type[TabulatedStudy], ...] = (Periods, Material, SampleStudy, InPlaceStudy)
+KINDS: tuple[type[TabulatedStudy], ...] = (Periods, Material, SampleStudy, InPlaceStudy, ModelStudy)
 _LARGE_BYTES = 10**8
 _BYTES_WRITTEN_IN_A_SECOND = 3 * 10**7
 
@@ -40,6 +41,7 @@ def _of_sample(medium: NamedMedium, settings: Settings) -> list[TabulatedStudy]:
 HEADINGS: dict[str, Callable[[NamedMedium, Settings], Sequence[TabulatedStudy]]] = {
     "materials": Material.of,
     "samples": _of_sample,
+    "models": ModelStudy.of,
 }
 
 
@@ -64,8 +66,9 @@ class Sweep:
 
 def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> Sweep:
     """Make the studies. If there are `media`, by heading, periods are run only if K is given."""
-    _settle_for_samples(settings, media.get("samples", ()))
     has_periods = "K" in settings.given or not any(media.values())
+    _check_subjects(settings, {*filter(media.get, media), *["periods"] * has_periods})
+    _settle_for_samples(settings, media.get("samples", ()))
     texts = settings.texts(has_periods)
     studies = (*(Periods.of(settings) if has_periods else ()), *_of_media(settings, media))
     schemes = (scheme for study in studies for scheme in study.grid.setups)
@@ -74,23 +77,36 @@ def resolve(settings: Settings, media: Mapping[str, Sequence[NamedMedium]]) -> S
     return sweep
 
 
-def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> None:
-    """Refuse settings that have no sample to act on, and choose the coupling past a line."""
-    only_for_samples = {"placements": "placements", "patches": "patches in place"}
-    only_for_samples |= {} if settings.is_periodic else {"boundary": "walls"}
-    for key, what in only_for_samples.items():
-        if key in settings.given and not samples:
-            source = settings[key].source
-            raise InputError(
-                f"{source}: only a sample has {what}; give one with {option('sample')}"
-            )
-    if samples and settings.velocities:
+def _check_subjects(settings: Settings, present: set[str]) -> None:
+    """Refuse a setting that has nothing to act on, given the headings that the sweep has."""
+    with_sample, with_model = (f"give one with {option(x)}" for x in ("sample", "model"))
+    needs = {
+        "placements": ({"samples"}, f"only a sample has placements; {with_sample}"),
+        "patches": (
+            {"samples", "models"},
+            f"only a sample has patches in place; {with_sample}, or a model with {option('model')}",
+        ),
+        "time": ({"models"}, f"only a model is run for a given time; {with_model}"),
+        "ensemble": ({"periods", "materials", "samples"}, "a model has no ensemble; leave it out"),
+    }
+    if not settings.is_periodic:
+        needs["boundary"] = {"samples"}, f"only a sample has walls; {with_sample}"
+    for key, (subjects, why) in needs.items():
+        if key in settings.given and subjects.isdisjoint(present):
+            raise InputError(f"{settings[key].source}: {why}")
+    if settings.velocities and "samples" in present:
         raise needs_a_period(settings["velocity"].source, "sample")
+    if settings.velocities and present == {"models"}:
+        raise InputError(f"{settings['velocity'].source}: write a model's velocity in its rate")
     if "cutoff" in settings.given and not settings.patches:
         raise InputError(
             f"{settings['cutoff'].source}: only patches in place have a cutoff; give their counts "
             f"with {option('patches')}"
         )
+
+
+def _settle_for_samples(settings: Settings, samples: Sequence[NamedMedium]) -> None:
+    """Choose the coupling that suits the samples, if the user names none."""
     if "coupling" in settings.given or not samples:
         return
     media = [medium.sample for medium in samples]

@@ -1,4 +1,4 @@
-"""Sweep files: TOML with the grid's settings and, optionally, materials and samples."""
+"""Sweep files: TOML with the grid's settings and, optionally, materials, samples and models."""
 
 import json
 import re
@@ -16,7 +16,11 @@ from patchsweep.studies.definition import HEADINGS, Sweep, resolve
 from patchsweep.studies.settings import DEFAULTS, Given, NamedMedium, Settings
 
 FORMAT = 1
-_EXAMPLES = {"materials": "laminate = [1, 7, 0.3]", "samples": 'log = "well.las"'}
+_EXAMPLES = {
+    "materials": "laminate = [1, 7, 0.3]",
+    "samples": 'log = "well.las"',
+    "models": 'flow = "burgers.py"',
+}
 
 
 def load_sweep(
@@ -64,18 +68,31 @@ def medium_of(name: str, value: Any, source: str, folder: Path | None = None) ->
     return NamedMedium(name, entry.pop("file"), cast(Reading, entry), source, folder)
 
 
+def model_of(name: str, value: Any, source: str, folder: Path | None = None) -> NamedMedium:
+    """Describe a model given as itself, as a path, or as a table of `file` and its `origin`."""
+    entry = (
+        _with_known_keys(value, ["file", "origin"], source) if isinstance(value, Mapping) else {}
+    )
+    origin = str(entry["origin"]) if "origin" in entry else None
+    return NamedMedium(name, entry.get("file", value), {}, source, folder, origin)
+
+
+#: How an entry under each heading is read.
+READERS = {"materials": medium_of, "samples": medium_of, "models": model_of}
+
+
 def media_of_options(
-    kappas: Sequence[Values], samples: Sequence[Values], reading: Reading
+    kappas: Sequence[Values], samples: Sequence[Values], models: Sequence[Any], reading: Reading
 ) -> dict[str, list[NamedMedium]]:
     """Name each medium after its file, or else after its option, and list them by heading.
 
     If any is a file, `reading` is for the files alone, and not for numbers given beside them.
     """
 
-    def named(media: Sequence[Values], keyword: str) -> Iterator[NamedMedium]:
+    def named(media: Sequence[Values], keyword: str, reading: Reading) -> Iterator[NamedMedium]:
         stems = [_stem(given, keyword) for given in media]
         for number, (stem, given) in enumerate(zip(stems, media, strict=True), 1):
-            in_full = f"{stem} ({number})" if isinstance(given, Medium) else str(given)
+            in_full = f"{stem} ({number})" if _is_an_object(given) else str(given)
             name = stem if stems.count(stem) == 1 and stem.strip() else in_full
             is_read = names_a_file(given) or not has_file
             for key in () if is_read else sorted(reading.keys() & {"floor", "log_base", "phases"}):
@@ -86,7 +103,16 @@ def media_of_options(
             yield NamedMedium(name, given, reading if is_read else {}, option(keyword))
 
     has_file = any(map(names_a_file, [*kappas, *samples]))
-    return {"materials": list(named(kappas, "kappa")), "samples": list(named(samples, "sample"))}
+    return {
+        "materials": list(named(kappas, "kappa", reading)),
+        "samples": list(named(samples, "sample", reading)),
+        "models": list(named(models, "model", {})),
+    }
+
+
+def _is_an_object(given: object) -> bool:
+    """Whether something is a Medium or a Model, whose text would not tell it from another."""
+    return isinstance(given, Medium) or hasattr(given, "microscale")
 
 
 def _stem(given: Values, keyword: str) -> str:
@@ -127,7 +153,7 @@ def _media(document: dict[str, Any], heading: str, path: Path) -> Iterator[Named
         source = f"{path}, {heading[:-1]} {quoted(name)}"
         if name in DEFAULTS and name not in document:
             log.warning(f"{source}: if this is the sweep's {name}, move it above [{heading}]")
-        medium = medium_of(name, value, source, path.parent)
+        medium = READERS[heading](name, value, source, path.parent)
         if column is not None and names_a_file(medium.values):
             medium.reading.setdefault("column", column)
         yield medium

@@ -16,6 +16,7 @@ from patchsweep.report.sweep.table import HeldTable, Table, number, table_rows
 from patchsweep.studies.grid import patch_in
 from patchsweep.studies.in_place import IN_PLACE_COLUMNS
 from patchsweep.studies.materials import MATERIAL_COLUMNS
+from patchsweep.studies.models import MODEL_COLUMNS
 from patchsweep.studies.period_tables import AVERAGE_COLUMNS, CASE_COLUMNS, ERROR_COLUMNS
 from patchsweep.studies.samples import SAMPLE_COLUMNS
 from patchsweep.sweep.study import Record
@@ -30,11 +31,12 @@ _HEADERS = (
     MATERIAL_COLUMNS,
     SAMPLE_COLUMNS,
     IN_PLACE_COLUMNS,
+    MODEL_COLUMNS,
     "c_patch,max_abs_c,mean_abs_c0,velocity",
 )
 #: Our columns, by their names in lower case. Any others in a table are its user's.
 _OURS = {name.lower(): name for header in _HEADERS for name in header.split(",")}
-_NAMES = {"material", "sample"}
+_NAMES = {"material", "sample", "model"}
 
 
 def data_frames(saved: Saved) -> dict[str, pd.DataFrame]:

@@ -4,10 +4,12 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from patchsweep.couplings import COUPLINGS, named_patch
+from patchsweep.errors import counted
 from patchsweep.patches.ensemble import Ensemble
-from patchsweep.patches.geometry import MAX_N, Geometry, Patch
+from patchsweep.patches.geometry import MAX_N, MAX_PATCHES, Geometry, Patch
 from patchsweep.report.terminal import short_range
 from patchsweep.sweep.study import Record
 
@@ -89,3 +91,39 @@ def patch_in(record: Record) -> Patch:
     """Return the patch that a record names. Records of release 1.0 have buffers, and no width."""
     width = record.get("width") or 2 * record["n"] + 1
     return named_patch(record.get("coupling", "buffer"), width, record["b"], record["ensemble"])
+
+
+class Layout(NamedTuple):
+    """A case that couples many patches: the patch, a count of them, and the cutoff."""
+
+    patch: Patch
+    patches: int
+    cutoff: int
+
+    @classmethod
+    def of(cls, member: int) -> "Layout":
+        rest, cutoff = divmod(member, MAX_PATCHES + 1)
+        code, patches = divmod(rest, MAX_PATCHES + 1)
+        return cls(patch_of(code), patches, cutoff)
+
+    @classmethod
+    def named(cls, record: Record) -> "Layout":
+        return cls(patch_in(record), record["patches"], record["cutoff"])
+
+    @classmethod
+    def described(cls, members: Sequence[int]) -> str:
+        layouts = list(map(cls.of, members))
+        widths = short_range({layout.patch.geometry.width for layout in layouts}, 40)
+        counts = short_range({layout.patches for layout in layouts}, 40)
+        return f"{counted(len(layouts), 'case')}, with widths {widths} and {counts} patches"
+
+    @property
+    def member(self) -> int:
+        """The case as one number, which sorts as the rows of the table do."""
+        base = MAX_PATCHES + 1
+        return (code_of(self.patch) * base + self.patches) * base + self.cutoff
+
+    @property
+    def fields(self) -> dict[str, object]:
+        """The keys that name it in a record."""
+        return {**self.patch.fields, "patches": self.patches, "cutoff": self.cutoff}

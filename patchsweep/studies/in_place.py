@@ -1,31 +1,29 @@
 """The study of patches in place: the error of their solution on a sample, beside its lattice.
 
-A case is a patch, a count of patches and a cutoff, which are packed into its member. Its group is
-the number of points in its domain, so that the cases which share a lattice are solved together.
+A case is a patch, a count of patches and a cutoff, which are packed into its member. The count
+is along the longest side. Its group is the number of points in its domain, so that the cases which
+share a lattice are solved together.
 """
 
 from __future__ import annotations
 
-import json
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Self
 
 from patchsweep.errors import InputError, RunError, counted, log, option, options, quoted
 from patchsweep.inputs.boxes import crop_that_fits
 from patchsweep.lattice.medium import Medium, check_equal_cells
-from patchsweep.patches.geometry import MAX_PATCHES, Patch
 from patchsweep.progress import progress
 from patchsweep.report.folder import table_mark
 from patchsweep.report.sweep import summary
 from patchsweep.report.sweep.saved import Saved
-from patchsweep.report.terminal import short_range
 from patchsweep.standards import TRIAL_FRAMES
-from patchsweep.studies.grid import Grid, code_of, patch_in, patch_of
+from patchsweep.studies.grid import Grid, Layout, patch_of
 from patchsweep.studies.revisions import REVISIONS
 from patchsweep.studies.samples import SampleStudy
 from patchsweep.studies.settings import Settings
@@ -45,26 +43,6 @@ IN_PLACE_COLUMNS = (
 MAX_CASES = 100_000
 _SOLVER = "in-place"
 _RECORD_BYTES = 300
-
-
-class Layout(NamedTuple):
-    """One case. `patches` counts along the sample's longest direction."""
-
-    patch: Patch
-    patches: int
-    cutoff: int
-
-    @classmethod
-    def of(cls, member: int) -> Layout:
-        rest, cutoff = divmod(member, MAX_PATCHES + 1)
-        code, patches = divmod(rest, MAX_PATCHES + 1)
-        return cls(patch_of(code), patches, cutoff)
-
-    @property
-    def member(self) -> int:
-        """The case as one number, which sorts as the rows of the table do."""
-        base = MAX_PATCHES + 1
-        return (code_of(self.patch) * base + self.patches) * base + self.cutoff
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +75,7 @@ class InPlaceSolver(Solver):
         return _RECORD_BYTES * len(unit.members)
 
     def name(self, case: Case) -> dict[str, object]:
-        patch, patches, cutoff = Layout.of(case[1])
-        return {**patch.fields, "patches": patches, "cutoff": cutoff}
+        return Layout.of(case[1]).fields
 
     def prepare(self, unit: Unit) -> Callable[[int], Record]:
         from patchsweep.lattice.arrays import one_thread
@@ -241,34 +218,21 @@ class InPlaceStudy(TabulatedStudy):
             yield Unit(group, tuple(sorted(self.cases[group])))
 
     def locate(self, record: Record) -> Case | None:
-        member = Layout(patch_in(record), record["patches"], record["cutoff"]).member
+        member = Layout.named(record).member
         return next(((g, member) for g, members in self.cases.items() if member in members), None)
 
     def family(self, group: int) -> Hashable:
         return group
 
     def describe(self, units: Sequence[Unit]) -> str:
-        layouts = list(map(Layout.of, units[0].members))
-        widths = short_range({layout.patch.geometry.width for layout in layouts}, 40)
-        counts = short_range({layout.patches for layout in layouts}, 40)
-        return (
-            f"sample {quoted(self.name)} in place: {counted(len(layouts), 'case')}, with widths "
-            f"{widths} and {counts} patches"
-        )
+        return f"sample {quoted(self.name)} in place: {Layout.described(units[0].members)}"
 
     def size(self) -> Size:
         return Size(len(self), 170 * len(self), _RECORD_BYTES * len(self))
 
     @classmethod
     def write_tables(cls, ledgers: Sequence[Ledger], writer: Writer) -> None:
-        _, *columns = IN_PLACE_COLUMNS.split(",")
-        names = [ledger.study.subject["sample"] for ledger in ledgers]
-        rows = (
-            [name, *(record[column] for column in columns)]
-            for name, ledger in zip(names, ledgers, strict=True)
-            for record in map(json.loads, ledger.records())
-        )
-        writer.table("in_place.csv", IN_PLACE_COLUMNS, rows, names)
+        writer.records("in_place.csv", IN_PLACE_COLUMNS, ledgers, IN_PLACE_COLUMNS.split(",")[1:])
 
     def summary(self, saved: Saved) -> str:
         return summary.of_solutions(saved)

@@ -78,6 +78,7 @@ class Results:
         vouched = earlier.pop("tables", {})
         present = checksums({name: self.path / name for name in _ALL_TABLES if folder.holds(name)})
         is_current = manifest["complete"] and earlier == manifest and present == vouched
+        is_current &= all(study.is_decided_by_its_entry for study in self._sweep.studies)
         old_figures = list(filter(folder.holds, figure_files(self.path)))
         kept = list(present) if is_current else []
         with folder.replacing(kept) as stage:
@@ -145,6 +146,7 @@ class Results:
             words.append(options(kappa=typed if is_short else printable(name)))
             standing_in |= not is_short
         words += (options(sample=printable(name)) for name in media.get("samples", ()))
+        words += (options(model=f"{printable(name)}.py") for name in media.get("models", ()))
         words += [options(decimal_comma=True)] if self._output.decimal_comma else []
         remark = _STANDING_IN if standing_in or "samples" in media else ""
         stage_readme(stage, self.path, " ".join(words), remark, tables, [_MANIFEST, *figures])

@@ -14,6 +14,7 @@ REVISIONS = {
     "volume": 1,
     "in-place": 1,
     "blocks": 1,
+    "models": 1,
     # This one is no solver. A folder whose tables have this revision need not be written again.
     "tables": 1,
 }

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from patchsweep.by_axis import finite_number
 from patchsweep.couplings import USUAL_COUPLING, choose_couplings, choose_ensemble
 from patchsweep.errors import InputError, is_periodic_boundary, log, one_of, option, options, quoted
 from patchsweep.inputs.ranges import format_range, parse_range, words_of
@@ -33,6 +34,7 @@ DEFAULTS = {
     "cutoff": "2",
     "velocity": "0",
     "boundary": "periodic",
+    "time": None,
 }
 
 
@@ -45,13 +47,15 @@ class Given(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class NamedMedium:
-    """A material or a sample that is yet to be read. `folder` is that of its sweep file."""
+    """A material, a sample or a model that is yet to be read. `folder` is its sweep file's."""
 
     name: str
     values: Values
     reading: Reading
     source: str
     folder: Path | None = None
+    #: If a model's file is a copy, the path of the original.
+    origin: str | None = None
 
     @cached_property
     def sample(self) -> Medium:
@@ -142,6 +146,25 @@ class Settings:
         """Whether a sample and its patches are made periodic, or else held between walls."""
         return is_periodic_boundary(*self["boundary"])
 
+    @cached_property
+    def time(self) -> float | None:
+        """How long the models run, or None for their steady states."""
+        if "time" not in self.given:
+            return None
+        if (time := finite_number(*self["time"])) <= 0:
+            raise InputError(f"{self['time'].source}: {time:g} is not a positive time")
+        return time
+
+    def model_grid(self) -> Grid:
+        """Return the patches to try on a model, each of which is a single configuration."""
+        if not self.patches:
+            raise InputError(
+                f"a model needs counts of patches; give some such as {options(patches=(9, 17, 33))}"
+            )
+        for kind in self.couplings:
+            kind.of(3, kind.buffers(3)[0]).row_conditions()  # A coupling that has none refuses.
+        return Grid(self.widths, self.b, tuple((kind, Ensemble.SINGLE) for kind in self.couplings))
+
     def period_grid(self) -> Grid:
         """Return the patches to try on a period, which the exact solvers must be able to take."""
         for kind in self.couplings:
@@ -201,6 +224,8 @@ class Settings:
             texts["velocity"] = ",".join(map(str, self.velocities))
         if not self.is_periodic:
             texts["boundary"] = "fixed"
+        if self.time is not None:
+            texts["time"] = repr(self.time)
         return texts
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -43,6 +44,18 @@ class Writer(NamedTuple):
         accented = not "".join(names).isascii()
         write_table(self.stage(name), columns, rows, self.decimal_comma, accented)
 
+    def records(
+        self, name: str, columns: str, ledgers: Sequence[Ledger], keys: Sequence[str]
+    ) -> None:
+        """Write a table with a row for each record: its subject's name, and then these keys."""
+        names = ["".join(ledger.study.subject.values()) for ledger in ledgers]
+        rows = (
+            [subject, *(record[key] for key in keys)]
+            for subject, ledger in zip(names, ledgers, strict=True)
+            for record in map(json.loads, ledger.records())
+        )
+        self.table(name, columns, rows, names)
+
 
 class Size(NamedTuple):
     """Rows of the longest table, and rough bytes of the results and of their records."""
@@ -57,6 +70,8 @@ class TabulatedStudy(Study):
 
     #: Its files in a folder of results. Figures are drawn from these alone.
     tables: ClassVar[Marks]
+    #: Whether run.json holds all that its tables depend on, so that they need not be written again.
+    is_decided_by_its_entry: ClassVar[bool] = True
     grid: Grid
 
     @property

@@ -1,8 +1,10 @@
 """Takes what the cache has, and solves the rest."""
 
+import json
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
+from io import BytesIO
 from itertools import chain
 from typing import IO, NamedTuple
 
@@ -70,9 +72,24 @@ def solve_sweep(
             todo.append(list(ledger.unsolved(share)))
     new = sum(map(_count, todo))
     if new:
+        lay_groundwork(
+            [x.study for x, units in zip(ledgers, todo, strict=True) if units], resources
+        )
         _solve(ledgers, todo, resources, announced)
     failed = sum(len(ledger.failures) for ledger in ledgers)
     return ledgers, Tally(wanted - new, new - failed, failed)
+
+
+def lay_groundwork(studies: Sequence[Study], resources: Resources) -> None:
+    """Solve what all the cases of a study share, or take it from the cache, and hand it over."""
+    for study in studies:
+        if groundwork := study.groundwork:
+            [unit], spool = groundwork.units(), BytesIO()
+            [ledger], _ = solve_sweep(
+                [groundwork], resources, spool, None, groundwork.describe([unit])
+            )
+            failed = [{"error": cause} for cause in ledger.failures.values()]
+            study.build_on(failed[0] if failed else json.loads(spool.getvalue()))
 
 
 def _shares(studies: Sequence[Study], shard: tuple[int, int] | None) -> list[list[Unit]]:

@@ -86,6 +86,15 @@ class Study(ABC):
         """What tells the study from others of its kind, as {"material": "laminate"} does."""
         return {}
 
+    @property
+    def groundwork(self) -> Study | None:
+        """A study of one case, whose answer every case of this one needs, if there is such."""
+        return None
+
+    def build_on(self, record: Record) -> None:
+        """Give the solver the answer of the groundwork, or the record of its failure."""
+        raise NotImplementedError
+
     @abstractmethod
     def __len__(self) -> int:
         """Count the cases without listing them."""

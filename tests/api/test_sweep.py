@@ -32,6 +32,7 @@ def test_promised_names():
     jobs = {"derive_closure", "recommend_patch", "run_simulation", "solve_spectrum"}
     later = {"generate_medium", "load_results", "plot_results"}
     objects = {"Medium", "read_medium", "Problem", "Solution", "upscale", "Upscaled"}
+    objects |= {"Model", "System", "Run", "projective"}
     assert set(package.__all__) == first_release | jobs | later | objects
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
     assert Path(package.__file__).with_name("py.typed").exists()

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from patchsweep.studies.revisions import REVISIONS
+from tests.models.files import write_model
 from tests.sweeps import ROOT
 
 PINNED = json.loads((ROOT / "tests/data/revisions.json").read_text())
@@ -24,6 +25,7 @@ SWEEPS = {
     "field": f"--sample field.npy --cell-size 2,0.5 {PLACED}",
     "volume": "--sample volume.npy --cell-size 2,1,0.5 --width 4 --placements 7",
     "in-place": "--sample line.npy --width 5 -b 1 --coupling buffer,edge,conservative --patches 6",
+    "models": "--model layers.py -n 3..4 -b ideal --patches 5 --time 0.01",
     "tables": f"-K 2..9 --kappa 1,7,0.3,1e-4 {EXACT}",
 }
 
@@ -34,22 +36,25 @@ def answers(name, patchsweep, folder):
     np.save(folder / "line.npy", values)
     np.save(folder / "field.npy", values.reshape(10, 12))
     np.save(folder / "volume.npy", np.where(values > 100, values, 0).reshape(4, 5, 6))
+    write_model(folder)
     if name == "blocks":
         return block_answers(patchsweep, folder)
     patchsweep("run", *SWEEPS[name].split(), "--no-plots", "--out", "out", "--cache", "cache")
     if name == "tables":
         return json.loads((folder / "out/run.json").read_text())["tables"]
-    [shelf] = {entry.parent for entry in folder.glob(f"cache/v1/{name}-*/**/*.jsonl")}
+    [shelf] = {entry.parent for entry in folder.glob(f"cache/v1/{name}-*/**/*.jsonl")} - {
+        *folder.glob("cache/v1/models-*/*-lattice")
+    }
     records = sorted(line for x in shelf.iterdir() for line in x.read_bytes().splitlines()[1:])
     key = shelf.relative_to(folder / "cache").as_posix()
     if name in ("line", "field", "volume"):
         cases = list(map(json.loads, records))
         numbers = np.ravel([case.pop("D2") for case in cases]).tolist()
         return {"key": key, "cases": sha256(json.dumps(cases).encode()).hexdigest(), "D2": numbers}
-    if name == "in-place":
+    if name in ("in-place", "models"):
         cases = list(map(json.loads, records))
         measured = "time", "rate_error", "solution_error", "mass_error"
-        numbers = [case.pop(column) for case in cases for column in measured]
+        numbers = [case.pop(column) for case in cases for column in measured if column in case]
         return {
             "key": key,
             "cases": sha256(json.dumps(cases).encode()).hexdigest(),

@@ -16,6 +16,7 @@ from patchsweep import Medium, Problem, RunError, read_medium, run_sweep, upscal
 from patchsweep.studies.periods import CoefficientSolver
 from patchsweep.sweep import dask
 from patchsweep.sweep.pool import Call
+from tests.models.files import SWEEP, write_model
 from tests.sweep.samples import IN_PLACE, write_samples
 from tests.sweeps import papers_tables, status, tables, wait_until, with_fault
 
@@ -96,6 +97,13 @@ def test_patches_in_place_give_the_same_bytes(patchsweep, cluster, tmp_path):
     patchsweep(*run, "out", "--dask", cluster.scheduler_address)
     assert tables(tmp_path / "out") == tables(tmp_path / "local")
     assert (tmp_path / "out/in_place.csv").read_text().count("conservative") == 4
+
+
+def test_a_model_travels_as_text(patchsweep, cluster, tmp_path):
+    run = ("run", "--model", write_model(tmp_path), *SWEEP, "--no-cache", "--out")
+    patchsweep(*run, "local", "-j", 1)
+    patchsweep(*run, "out", "--dask", cluster.scheduler_address)
+    assert tables(tmp_path / "out") == tables(tmp_path / "local")
 
 
 def resolve_except(addresses):

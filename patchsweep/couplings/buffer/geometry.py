@@ -29,6 +29,7 @@ from patchsweep.series.operators import Interpolation
 from patchsweep.series.power import Series
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
+    from patchsweep.patches.conditions import Conditions
     from patchsweep.patches.layout import PerAxis, SchemeLayout
     from patchsweep.patches.operator import PatchOperator
     from patchsweep.patches.routes import FieldClosures, LineClosures, LineModes
@@ -115,6 +116,11 @@ class Buffered(ExactGeometry):
         from patchsweep.couplings.buffer.operator import BufferOperator
 
         return BufferOperator(scheme, group, mode)
+
+    def row_conditions(self) -> Conditions:
+        from patchsweep.couplings.buffer.operator import BufferOperator
+
+        return BufferOperator.conditions(self, Ensemble.SINGLE, (1,), (1,), 0)
 
     def stable_alternatives(self, scheme: SchemeLayout) -> Iterator[dict[str, Any]]:
         if not scheme.medium.repeats:  # Drift is the usual cause, and a mirror image cancels it.

@@ -24,6 +24,7 @@ from patchsweep.series.power import Series, reciprocal
 
 if TYPE_CHECKING:  # These load numpy, which exact work does without.
     from patchsweep.lattice.medium import Medium
+    from patchsweep.patches.conditions import Conditions
     from patchsweep.patches.layout import PerAxis, SchemeLayout
     from patchsweep.patches.operator import PatchOperator
     from patchsweep.patches.routes import FieldClosures, LineClosures, LineModes
@@ -66,6 +67,11 @@ class EdgeCoupled(Unbuffered, ExactGeometry):
         from patchsweep.couplings.edge.operator import EdgeOperator
 
         return EdgeOperator(scheme, group, mode)
+
+    def row_conditions(self) -> Conditions:
+        from patchsweep.couplings.edge.operator import EdgeOperator
+
+        return EdgeOperator.conditions(self, Ensemble.SINGLE, (1,), (1,), 0)
 
     def line_modes(self, scheme: SchemeLayout) -> LineModes:
         from patchsweep.couplings.edge.line_modes import EdgeModes

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.linalg import LinAlgWarning, eig, lu_factor, lu_solve
 
 from patchsweep.errors import counted, log, option
+from patchsweep.lattice.arnoldi import by_magnitude
 from patchsweep.lattice.arrays import EPSILON, Array, norm
 from patchsweep.lattice.bloch import band, by_size, lattice_mode, line_eigenvalues
 from patchsweep.numeric.spectrum.eigen import (
-    by_magnitude,
     chopped_eigenvalues,
     converging,
     eigenvalues,

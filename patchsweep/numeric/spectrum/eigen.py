@@ -1,4 +1,4 @@
-"""Eigenvalues to a small relative error, of dense matrices and of operators that are only applied.
+"""Eigenvalues to a small relative error, of dense matrices.
 
 A dense solver errs by a fraction of the largest eigenvalue. So the small ones are found as the
 large ones of an inverse.
@@ -6,18 +6,14 @@ large ones of an inverse.
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 from math import sqrt
 
 import numpy as np
-from numpy.random import default_rng
-from numpy.typing import DTypeLike
-from scipy.linalg import qr
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, eigsh
+from scipy.sparse.linalg import ArpackError, eigs
 
 from patchsweep.errors import RunError, option
+from patchsweep.lattice.arnoldi import by_magnitude
 from patchsweep.lattice.arrays import EPSILON, Array, norm
-from patchsweep.lattice.multigrid import Solve
 from patchsweep.patches.routes import Mode
 
 #: Up to this size a dense solver is quicker than Arnoldi's method.
@@ -28,10 +24,6 @@ _POWERS = 24
 _STIFF = 1e6
 #: The least eigenvalue's relative error is below this.
 _SLOW_ROUNDING = 1e-13
-#: Up to this size, or three times the number wanted, the operator is written out in full.
-_WRITTEN_OUT = 200
-#: The residual allowed in the one eigenvalue past those wanted, which may lie in a tight cluster.
-_LOOSE = 1e-6
 
 
 @contextmanager
@@ -88,11 +80,6 @@ def chopped_eigenvalues(matrix: Array) -> Array:
     return np.where(abs(values.imag) > splitting, values, values.real)
 
 
-def by_magnitude(values: Array) -> Array:
-    """Sort eigenvalues by rising magnitude. Of a conjugate pair, the upper comes first."""
-    return values[np.lexsort((-values.imag, abs(values)))]
-
-
 def _all(matrix: Array, mode: Mode) -> Array:
     values = np.linalg.eigvalsh(matrix) if mode.is_hermitian else chopped_eigenvalues(matrix)
     return by_magnitude(values.astype(complex))
@@ -121,51 +108,3 @@ def _dominant_pair(matrix: Array, is_hermitian: bool) -> tuple[complex, Array]:
     values, vectors = (np.linalg.eigh if is_hermitian else np.linalg.eig)(matrix / scale)
     index = abs(values).argmax()
     return complex(values[index] * scale), vectors[:, index]
-
-
-def dominant(apply: Solve, size: int, count: int, is_symmetric: bool = False) -> Array:
-    """Find the `count` largest eigenvalues to rounding, and then the next, if there is one."""
-    if size <= max(_WRITTEN_OUT, 3 * count):
-        values = np.linalg.eigvals(np.array([apply(unit) for unit in np.eye(size)]))
-        return _falling(values)[: count + 1]
-    largest = partial(arnoldi, size=size, is_symmetric=is_symmetric)
-    values, basis = largest(apply, count=count)
-    while True:  # Arnoldi's method can miss a repeated eigenvalue, so the rest is searched afresh.
-        basis, _ = qr(basis, overwrite_a=True, mode="economic", check_finite=False)
-        rest = partial(largest, _deflated(apply, basis), dtype=basis.dtype, seed=len(values))
-        following, _ = rest(count=1, tolerance=_LOOSE)
-        if abs(following[0]) <= abs(_falling(values)[count - 1]) * (1 + 1e-10):
-            return _falling(np.append(values, following))[: count + 1]
-        missed, vector = rest(count=1)
-        values, basis = np.append(values, missed), np.hstack([basis, vector])
-
-
-def arnoldi(
-    apply: Solve,
-    size: int,
-    count: int,
-    dtype: DTypeLike = float,
-    tolerance: float = 0,
-    is_symmetric: bool = False,
-    seed: int = 0,
-) -> tuple[Array, Array]:
-    """Find eigenvalues and vectors by ARPACK, whose tolerance is relative only near a size of 1."""
-    operator = LinearOperator((size, size), apply, dtype=dtype)
-    start = default_rng(seed).normal(size=size)
-    settings = {"v0": start, "ncv": min(size, int(1.7 * count) + 30), "tol": tolerance}
-    values, vectors = (eigsh if is_symmetric else eigs)(operator, count, **settings)
-    is_real = np.dtype(dtype).kind == "f" and not np.iscomplex(values).any()
-    return values, vectors.real if is_real else vectors
-
-
-def _deflated(apply: Solve, basis: Array) -> Solve:
-    """The operator without the eigenvalues of an invariant subspace, given an orthonormal basis."""
-
-    def outside(u: Array) -> Array:
-        return np.asarray(u - basis @ (u.conj() @ basis).conj())
-
-    return lambda u: outside(apply(outside(u)))
-
-
-def _falling(values: Array) -> Array:
-    return values[np.argsort(-abs(values), kind="stable")]

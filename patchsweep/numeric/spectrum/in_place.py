@@ -6,15 +6,13 @@ from math import prod
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from patchsweep.lattice.arnoldi import arnoldi, by_magnitude, dominant
 from patchsweep.lattice.arrays import Array, Floats, Sparse
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice, Operator, slowest_rate
 from patchsweep.numeric.spectrum.eigen import (
-    arnoldi,
-    by_magnitude,
     chopped_eigenvalues,
     converging,
-    dominant,
 )
 from patchsweep.numeric.spectrum.result import Eigenvalues, exponents
 from patchsweep.patches.operator import PatchOperator

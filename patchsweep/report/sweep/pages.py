@@ -114,6 +114,7 @@ FIGURES = {
         "samples.csv", "volume.draw_volume", lambda saved: _samples(saved, 3)
     ),
     "in_place": Listing("in_place.csv", "solutions.draw_in_place", _in_place),
+    "models": Listing("models.csv", "solutions.draw_model", lambda saved: saved.models),
 }
 TABLES = (*dict.fromkeys(listing.table for listing in FIGURES.values()), "samples.jsonl")
 

@@ -34,6 +34,8 @@ if TYPE_CHECKING:  # This loads numpy, which exact work does without.
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
+_WHOLLY_WRONG = 0.25
+
 
 class Setup(NamedTuple):
     kind: type[Geometry]
@@ -93,7 +95,7 @@ class Sample(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """A scheme in place on a sample, and the error of its solution if that could be followed."""
+    """A scheme on a sample or a model, and the error of its solution if that could be followed."""
 
     geometry: Geometry
     ensemble: Ensemble
@@ -101,9 +103,12 @@ class Solution(NamedTuple):
     error: float | None
     #: 1 or 0, or None if undecided.
     stable: int | None = 1
+    #: The name of the sample or of the model.
     sample: str = ""
     patches: int = 0
     cutoff: int = 0
+    #: How long a model was run. A steady state has None.
+    time: float | None = None
 
     @property
     def is_usable(self) -> bool:
@@ -219,9 +224,20 @@ class Saved:
     @cached_property
     def solutions(self) -> list[list[Solution]]:
         """The rows of in_place.csv, for each sample."""
-        measured = {"share": finite, "solution_error": optional(finite), "stable": optional(whole)}
-        rows = self.rows("in_place.csv", **measured, sample=unguarded, patches=whole, cutoff=whole)
-        return list(grouped((Solution(*row) for row in rows), lambda row: row.sample).values())
+        return self._solutions("in_place.csv", "solution_error", "sample")
+
+    @cached_property
+    def models(self) -> list[list[Solution]]:
+        """The rows of models.csv, for each model."""
+        return self._solutions("models.csv", "error", "model", time=optional(finite))
+
+    def _solutions(
+        self, table: str, error: str, subject: str, **more: Callable[[str], Any]
+    ) -> list[list[Solution]]:
+        columns = {"share": finite, error: optional(finite), "stable": optional(whole)}
+        columns |= {subject: unguarded, "patches": whole, "cutoff": whole, **more}
+        rows = (Solution(*row) for row in self.rows(table, **columns))
+        return list(grouped(rows, lambda row: row.sample).values())
 
     @cached_property
     def media(self) -> dict[str, "Sketch"]:
@@ -239,6 +255,18 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     for item in items:
         groups.setdefault(key(item), []).append(item)
     return groups
+
+
+def frontier(solutions: Iterable[Solution]) -> list[Solution]:
+    """List by rising cost the schemes that cut the error of all cheaper ones by a third.
+
+    Those that are wholly wrong are left out, unless all are.
+    """
+    found: list[Solution] = []
+    for each in sorted((s for s in solutions if s.is_usable), key=lambda s: (s.share, s.error)):
+        if not found or (each.error or 0) < 2 / 3 * (found[-1].error or 0):
+            found.append(each)
+    return [each for each in found if (each.error or 0) < _WHOLLY_WRONG] or found[-1:]
 
 
 def by_scheme(entries: Iterable[Entry]) -> dict[Setup, list[Entry]]:

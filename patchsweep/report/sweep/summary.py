@@ -13,9 +13,9 @@ from patchsweep.limits import MAX_VALUES
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.report.folder import figure_in
 from patchsweep.report.representative import about_grading, about_wider
-from patchsweep.report.sweep.saved import Material, Sample, Saved, grouped
+from patchsweep.report.sweep.saved import Material, Sample, Saved, frontier, grouped
 from patchsweep.report.terminal import aligned, short_range, wrapped
-from patchsweep.standards import CHEAP, MOST_FAIR_SHARE, share_of, uncertainty
+from patchsweep.standards import ACCURATE, CHEAP, MOST_FAIR_SHARE, share_of, uncertainty
 from patchsweep.sweep.ledger import Counts, Ledger, failures
 from patchsweep.sweep.study import Unit
 
@@ -181,6 +181,45 @@ def of_solutions(saved: Saved) -> str:
         caveat += f"\nLeft out as unstable: {counted(unusable, 'scheme')}."
     table = _table(title, header, rows, "<<>><>>>>", "in_place.csv")
     return paragraphs(table, caveat) if saved.solutions else ""
+
+
+def of_models(saved: Saved) -> str:
+    """Name the patches of each model that are worth their cost."""
+    if not saved.models:
+        return ""
+    rows: list[Sequence[object]] = [
+        (
+            printable(s.sample),
+            *(s.geometry.coupling, s.geometry.n, "-" if s.geometry.b is None else s.geometry.b),
+            *(s.geometry.width, s.patches, s.cutoff, percent(s.share), percent(s.error or 0)),
+        )
+        for solutions in saved.models
+        for s in frontier(solutions)
+    ]
+    title = "The patches that each cut the error by a third or more, as their cost rises:"
+    header = [("model", "coupling", "n", "b", "width", "patches", "cutoff", "share", "error")]
+    every = [solution for solutions in saved.models for solution in solutions]
+    notes = [about_model_error(every[0].time)]
+    if unusable := sum(not solution.is_usable for solution in every):
+        notes.append(f"Left out as unstable, or with no solution: {counted(unusable, 'case')}.")
+    for solutions in saved.models:
+        if not any(s.is_usable and (s.error or 0) <= ACCURATE for s in solutions):
+            notes.append(
+                f"No case of {printable(solutions[0].sample)} is right to {percent(ACCURATE)}. "
+                "Try more patches, and sizes at which the period divides n - b."
+            )
+    notes.append(
+        "Editing a model's file makes its cached cases stale. Edits to what it imports or reads "
+        "are not seen, so after those give --no-cache, or delete the cache."
+    )
+    return paragraphs(_table(title, header, rows, "<<>>>>>>>", "models.csv"), wrapped(notes))
+
+
+def about_model_error(time: float | None) -> str:
+    when = "at the steady state" if time is None else f"in a run up to t = {time:g}"
+    return (
+        f"The error is the largest difference from the whole lattice {when}, over its largest |u|."
+    )
 
 
 def _best(

@@ -92,7 +92,7 @@ def _code_page(table: Path) -> str:
     """Choose the code page in which a table holds the most of the names in its run.json."""
     try:
         sweep = json.loads(table.with_name("run.json").read_bytes())["sweep"]
-        names = [*sweep["materials"], *sweep.get("samples", ())]
+        names = [*sweep["materials"], *sweep.get("samples", ()), *sweep.get("models", ())]
     except (OSError, ValueError, LookupError, TypeError):
         names = []
     content = table.read_bytes()
@@ -142,10 +142,16 @@ def one_of(words: Collection[str]) -> Callable[[str], str]:
 
 
 def read_patches(table: Table, **columns: Callable[[str], Any]) -> Iterator[list[Any]]:
-    """Yield each row of a table as its Geometry and Ensemble, and then the named columns."""
+    """Yield each row of a table as its Geometry and Ensemble, and then the named columns.
+
+    The patches of a model have no ensemble, and so are single.
+    """
     naming = {"coupling": one_of(COUPLINGS), "width": whole, "b": optional(whole)}
-    chosen = {**naming, "ensemble": one_of(list(Ensemble)), **columns}
-    for coupling, width, b, ensemble, *cells in table_rows(table, lambda _: chosen):
+    ensembles = {} if "model" in columns else {"ensemble": one_of(list(Ensemble))}
+    for coupling, width, b, *cells in table_rows(
+        table, lambda _: {**naming, **ensembles, **columns}
+    ):
+        ensemble = cells.pop(0) if ensembles else Ensemble.SINGLE
         try:
             yield [*named_patch(coupling, width, b, ensemble), *cells]
         except InputError:

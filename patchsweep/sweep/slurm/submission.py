@@ -1,4 +1,7 @@
-"""A sweep as two Slurm jobs: an array of shards, then one that collects the tables."""
+"""A sweep as Slurm jobs: an array of shards, then one job that collects the tables.
+
+If the shards share some groundwork, a job before them lays it, so that they do not each repeat it.
+"""
 
 import shlex
 import shutil
@@ -17,6 +20,9 @@ from patchsweep.sweep.runner import survey
 from patchsweep.sweep.slurm import sbatch as slurm
 from patchsweep.sweep.slurm.sbatch import JobOptions
 from patchsweep.sweep.study import Study, deal
+
+#: What a preview shows for the id of each job that another waits for.
+_STAND_INS = {"groundwork": "GROUNDWORK_JOB_ID", "solve": "ARRAY_JOB_ID"}
 
 
 class Submission:
@@ -40,13 +46,20 @@ class Submission:
         self.shards = _within_site_limit(shards)
         dealt = deal(studies, self.shards)
         self.tasks = sorted({s for s, i, unit in dealt if any(ledgers[i].unsolved([unit]))})
+        unfinished = (ledger.study for ledger in ledgers if ledger.done < len(ledger.study))
+        shared = survey([x.groundwork for x in unfinished if x.groundwork], cache)
+        self._names = [
+            *["groundwork"] * (len(self.tasks) > 1 and not all(x.done for x in shared)),
+            *["solve"] * bool(self.tasks),
+            "collect",
+        ]
 
     def preview(self) -> str:
         unset = [word for name in slurm.unwanted_variables() for word in ("-u", name)]
         start = ["env", *unset, "sbatch"] if unset else ["sbatch"]
         texts = []
-        for name in self._names:
-            after = slurm.Job("ARRAY_JOB_ID", "") if name == "collect" and self.tasks else None
+        for name, before in zip(self._names, [None, *self._names], strict=False):
+            after = slurm.Job(_STAND_INS[before], "") if before else None
             command = shlex.join([*start, *self._arguments(name, after), f"{name}.sbatch"])
             texts.append(self._script(name) + "# Submitted as: " + command.replace("\n", "\n# "))
         return "\n\n".join(texts)
@@ -68,15 +81,11 @@ class Submission:
         jobs: dict[str, slurm.Job] = {}
         try:
             for name in self._names:
-                jobs[name] = self._queue(name, jobs.get("solve"))
+                jobs[name] = self._queue(name, next(reversed(jobs.values()), None))
         except KeyboardInterrupt as stop:
             stop.add_note("Jobs that were queued go on; `squeue --me` lists them.")
             raise
         return jobs
-
-    @property
-    def _names(self) -> list[str]:
-        return ["solve", "collect"] if self.tasks else ["collect"]
 
     def _write(self) -> None:
         try:
@@ -90,10 +99,10 @@ class Submission:
                 f"--out: cannot write to {self.folder}: {reason(error)}; choose another folder"
             ) from None
 
-    def _queue(self, name: str, array: slurm.Job | None) -> slurm.Job:
+    def _queue(self, name: str, after: slurm.Job | None) -> slurm.Job:
         if self._waits_for(name):
             note(f"Waiting for the jobs to end. Their logs are in {self.folder}.")
-        reply = self._sbatch(name, array)
+        reply = self._sbatch(name, after)
         if reply.job and not reply.status:
             return reply.job
         if reply.job and self._waits_for(name):
@@ -101,10 +110,15 @@ class Submission:
                 f"the collect job {reply.job} ended with status {reply.status}; see the logs in "
                 f"{self.folder}, and submit again to solve what is missing"
             )
-        if array:
-            fate = "refused" if reply.is_refusal else "did not confirm"
+        fate = "refused" if reply.is_refusal else "did not confirm"
+        if after and name == "solve":
             raise RunError(
-                f"array job {array} is queued, but sbatch {fate} the collect job ({reply.said}); "
+                f"job {after} is queued, but sbatch {fate} the array that follows it "
+                f"({reply.said}); submit again when that job has ended"
+            )
+        if after:
+            raise RunError(
+                f"array job {after} is queued, but sbatch {fate} the collect job ({reply.said}); "
                 "run `patchsweep collect` when the array has ended"
             )
         if not reply.is_refusal:
@@ -138,7 +152,7 @@ class Submission:
         arguments = [
             *self._settings(name),
             f"--chdir={self.folder}",
-            slurm.log_argument(self.folder, "solve-%a.log" if name == "solve" else "collect.log"),
+            slurm.log_argument(self.folder, "solve-%a.log" if name == "solve" else f"{name}.log"),
             "--open-mode=append",  # A requeued task would erase its earlier log.
             *self._options.extra,
         ]
@@ -151,6 +165,8 @@ class Submission:
     def _script(self, name: str) -> str:
         if name == "solve":
             command, last_line = "run", f'--shard "$SLURM_ARRAY_TASK_ID"/{self.shards}'
+        elif name == "groundwork":
+            command, last_line = "run", "--groundwork"
         else:
             destination = ["--out", str(self._out), *self._options.collect_flags]
             command, last_line = "collect", shlex.join(destination)

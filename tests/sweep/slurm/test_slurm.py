@@ -12,6 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 from patchsweep.cli import main
+from tests.models.files import SWEEP, write_model
 from tests.sweep.samples import IN_PLACE, write_samples
 from tests.sweeps import ROOT, papers_tables, status, tables, wait_until, with_fault, write_script
 
@@ -119,6 +120,28 @@ def test_samples_are_run_as_they_were_when_submitted(patchsweep, tmp_path):
     subprocess.run(["scontrol", "release", ",".join(job_ids(printed))], check=True)
     wait_until(queue_is_empty)
     assert tables(tmp_path / "out") == tables(tmp_path / "local")
+
+
+@pytest.mark.usefixtures("slurm")
+def test_a_model_is_run_as_submitted_and_its_lattice_once(patchsweep, tmp_path):
+    sweep = ("--model", path := write_model(tmp_path), *SWEEP, "--model-time=0.01", "--out")
+    patchsweep("run", *sweep, "local", "--no-cache")
+    (tmp_path / "lattice.log").write_text("")
+    printed = patchsweep("submit", *sweep, "out", "--shards=2", "--sbatch-arg=-HQ").stdout
+    path.unlink()
+    subprocess.run(["scontrol", "release", ",".join(job_ids(printed))], check=True)
+    wait_until(queue_is_empty)
+    assert tables(tmp_path / "out") == tables(tmp_path / "local")
+    assert len(set((tmp_path / "lattice.log").read_text().split())) == 1
+
+
+def test_a_models_array_waits_for_its_lattice(patchsweep, stand_in, tmp_path):
+    submit = "submit", "--model", write_model(tmp_path), *SWEEP, "--shards=2"
+    preview = patchsweep(*submit, "--time=30", "--dry-run")
+    assert "afterany:GROUNDWORK_JOB_ID" in preview.stdout
+    assert "give --model-time" in preview.stderr
+    stand_in("sbatch", 'case "$*" in *afterany*) echo "too many" >&2; exit 1;; esac; echo 41')
+    assert "job 41 is queued, but sbatch refused the array" in patchsweep(*submit, status=1).stderr
 
 
 @pytest.mark.usefixtures("slurm")

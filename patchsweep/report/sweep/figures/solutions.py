@@ -1,4 +1,4 @@
-"""The error of the solution of patches in place, against their share of the lattice."""
+"""The error of the solution of coupled patches, against their share of the lattice."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -12,11 +12,13 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from patchsweep.errors import counted
 from patchsweep.report.style import coupling_colour, grid_for
 from patchsweep.report.sweep.figures.labels import head, name_label, scheme_label
-from patchsweep.report.sweep.saved import Saved, Setup, Solution, grouped
+from patchsweep.report.sweep.saved import Saved, Setup, Solution, frontier, grouped
+from patchsweep.report.sweep.summary import about_model_error
 from patchsweep.standards import ACCURATE, CHEAP
 
 #: Errors are drawn no lower than this, since the rest is rounding.
 _LEAST_ERROR = 1e-10
+_MOST_NAMED = 12
 
 
 def draw_in_place(figure: Figure, saved: Saved, samples: list[list[Solution]]) -> None:
@@ -38,6 +40,33 @@ def draw_in_place(figure: Figure, saved: Saved, samples: list[list[Solution]]) -
         "A line follows the least error at that cost or less.",
     )
     head(figure, saved, "The error of the solution, with patches in place", notes)
+
+
+def draw_model(figure: Figure, saved: Saved, solutions: list[Solution]) -> None:
+    figure.set_size_inches(7.2, 4.6)
+    axes = figure.add_subplot()
+    draw_solutions(axes, solutions)
+    axes.set_ylabel("largest error of u (%)")
+    best = frontier(solutions)
+    for each in best[:: -(len(best) // _MOST_NAMED + 1)]:
+        place = 100 * each.share, 100 * max(each.error or 0, _LEAST_ERROR)
+        name = f"{each.patches} × ({each.geometry})".replace(" coupling", "")
+        name += f", cutoff {each.cutoff}" * any(s.cutoff != each.cutoff for s in solutions)
+        axes.annotate(name, place, (4, 3), textcoords="offset points", fontsize=7)
+    figure.legend(loc="outside lower center", ncols=2)
+    notes = [
+        about_model_error(solutions[0].time),
+        "Each dot is a case, and a line follows the least error at that cost or less.",
+        "The best are named, by their count of patches and their size.",
+    ]
+    if unusable := sum(not solution.is_usable for solution in solutions):
+        notes.append(f"Left out as unstable, or with no solution: {counted(unusable, 'case')}.")
+    head(
+        figure,
+        saved,
+        f"The error against the cost, for {name_label(solutions[0].sample, 1)}",
+        notes,
+    )
 
 
 def draw_solutions(axes: Axes, solutions: Sequence[Solution], is_labelled: bool = True) -> None:

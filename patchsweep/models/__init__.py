@@ -1,0 +1,1 @@
+"""A user's own microscale model, on patches or on the whole lattice."""
