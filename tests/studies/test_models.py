@@ -89,9 +89,10 @@ def test_no_cache_rewrites_the_table_after_an_unseen_edit(patchsweep, tmp_path):
 
 
 def test_a_case_that_blows_up_is_a_row_with_no_error(patchsweep, tmp_path):
-    path = write_model(tmp_path, "[1, 5, 0.5]", "[1, 0.2, 3, 0.5, 2]")
-    path.write_text(path.read_text().replace("% 3", "% 5").replace("period=3", "period=5"))
-    printed = patchsweep("run", "--model", path, *SWEEP, "-n1,5", "--time=2").stdout
+    (path := tmp_path / "graded.py").write_text(
+        "from tests.models import toolbox\nmodel = toolbox.graded(500)"
+    )
+    printed = patchsweep("run", "--model", path, *SWEEP, "-n1,5", "--time=2", "-j1").stdout
     table = rows(tmp_path / "results/sweep/models.csv")
     blown = [row for row in table if not row["error"]]
     assert 0 < len(blown) < len(table) == 4

@@ -8,8 +8,9 @@ from patchsweep.errors import InputError, log
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import is_number, is_word
 from patchsweep.inputs.values.found import Found, to_doubles
+from patchsweep.inputs.values.gaps import SGEMS_NULLS
 from patchsweep.inputs.values.named import PROPERTY, choose, from_records, lines_of, split_record
-from patchsweep.inputs.values.places import is_place
+from patchsweep.inputs.values.places import places_among
 
 _HEAD = re.compile(r"(?P<title>.*)\n[ \t]*(?P<count>[1-9]\d{0,3})(?P<rest>[ \t,].*)?\n")
 #: The header of GeoStats.jl and others: a title, "grid", and lines for its cells, origin and sizes.
@@ -44,9 +45,10 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
     rows = ((number, cells) for number, line in lines if (cells := split_record(line, width)))
     if width == 1:  # Fortran's free format may put several on a line.
         rows = ((number, [cell]) for number, cells in rows for cell in cells)
-    places = [i for i, name in enumerate(names) if is_place(name)]
+    places = places_among(names)
     found = from_records(rows, names, chosen, places, origin, request, len(first) < width)
-    found = replace(found, noun="variable")
+    null = next((mark for mark in SGEMS_NULLS if mark in found.values), None)
+    found = replace(found, noun="variable", null=null)
     shape = None if request.shape else _shape(head, extended, found.values.size, origin, request)
     if not shape:
         return found

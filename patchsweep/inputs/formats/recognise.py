@@ -12,15 +12,17 @@ from zipfile import ZipFile
 
 from patchsweep.errors import InputError
 from patchsweep.inputs import text
-from patchsweep.inputs.formats import gslib, json, las, pasted
+from patchsweep.inputs.formats import gslib, json, las, medical, pasted
 from patchsweep.inputs.formats.esri import read_esri
 from patchsweep.inputs.formats.grdecl.read import read_free_format, read_grdecl
 from patchsweep.inputs.formats.hdf5 import is_hdf5, read_hdf5
 from patchsweep.inputs.formats.image.levels import DAMAGED
 from patchsweep.inputs.formats.image.read import TIFF, is_image, read_folder, read_image
 from patchsweep.inputs.formats.matlab import is_matlab, read_matlab, read_octave
-from patchsweep.inputs.formats.modflow import read_modflow
+from patchsweep.inputs.formats.modflow.read import read_modflow
+from patchsweep.inputs.formats.netcdf import is_classic_netcdf, read_netcdf
 from patchsweep.inputs.formats.npy import read_npy, read_npz
+from patchsweep.inputs.formats.parflow import read_parflow
 from patchsweep.inputs.formats.raw import raw_hint, read_raw
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.layout import read_table
@@ -37,15 +39,19 @@ _TEXT_READERS = (
     pasted.read_pasted,
     read_esri,
     read_modflow,
+    read_parflow,
     gslib.read_gslib,
     read_grdecl,
     read_free_format,
 )
 
 _NPY, _DAMAGED_NPY = b"\x93NUMPY", ".npy file; save it again with numpy.save"
+_DAMAGED_SCAN = "{} scan; check that it and any file of values that it names are there, and whole"
 _EXPORT = "export the values as CSV or .npy"
 _UNPACK = "unpack it, and give the file inside"
 _AS_XLSX = "save it as an ordinary xlsx workbook, or as CSV"
+_BY_GDAL = "convert it to GeoTIFF, as with `gdal_translate FILE grid.tif`"
+_BY_FIJI = "open it in Fiji, and save it as TIFF"
 _SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": ("an old xls or a protected workbook", _AS_XLSX),
     rb"MATLAB 7\.3": ("a MATLAB v7.3 file that is cut short", "save it again"),
@@ -54,7 +60,19 @@ _SIGNATURES = {
         "segment it into phases, and save it as PNG or TIFF",
     ),
     rb"Octave-1-[LB]": ("in Octave's binary format", "save it with -v7 or -text"),
-    rb"CDF[\x01\x02\x05]": ("a netCDF file", _EXPORT),
+    rb"(?:\xef\xbb\xbf)?DSAA\s|DSBB|DSRB": ("a Surfer grid", _BY_GDAL),
+    rb"(?i)(?:\xef\xbb\xbf)?(?:\s|![^\n]*+)*+@[^\n,]*,\s*GRID\s*,": ("a ZMAP grid", _BY_GDAL),
+    rb"\s*-996\s+\d+(?:\s+\d\S*){2}\s*\n|\0\0\0 \xff\xff\xfc\x1c": ("an Irap surface", _EXPORT),
+    rb"EHFA_HEADER_TAG": ("an ERDAS Imagine raster", _BY_GDAL),
+    rb"ENVI\r?\n": ("the header of an ENVI raster", f"{_BY_GDAL}, from the file beside it"),
+    rb"GRIB.{3}[\x01\x02]": ("a GRIB file", _BY_GDAL),
+    rb"\x0e\x03\x13\x01": ("an HDF4 file", _BY_GDAL),
+    rb"\0\0\0\x0cjP  \r\n": ("a JPEG 2000 image", _BY_GDAL),
+    rb"\xb2\x11\x17\x5d": ("a binary SGeMS grid", "save it as GSLIB"),
+    rb"# (?:AmiraMesh|Avizo) ": ("an Amira or Avizo scan", _BY_FIJI),
+    rb".{208}MAP [\x11\x44]": ("an MRC scan", _BY_FIJI),
+    rb"SIMPLE  = +T": ("a FITS image", _BY_FIJI),
+    rb"(?:\x5c\x01\0\0|\0\0\x01\x5c).{34}r": ("an Analyze scan", _BY_FIJI),
     rb"\x80[\x02-\x05]": ("a Python pickle, which could run code", _EXPORT),
     rb"RD[ABX][23]\n|[XB]\n\0\0\0[\x02\x03]": ("an R data file", "save it with write.csv"),
     rb"PAR1[\x00-\x1f]": ("a Parquet file", _EXPORT),
@@ -69,7 +87,7 @@ _SIGNATURES = {
     rb"\s*&[A-Za-z]\w*\s+\w+ *=": ("a Fortran namelist", "write the values alone, as a list"),
     rb"# vtk DataFile": ("a VTK file", _EXPORT),
     rb".{128}DICM": ("a DICOM image", "export it as PNG or TIFF"),
-    rb"GIF8[79]a|BM.{4}\0{4}|RIFF.{4}WEBP": ("a GIF, BMP or WebP image", "save it as PNG"),
+    rb"GIF8[79]a|RIFF.{4}WEBP": ("a GIF or WebP image", "save it as PNG"),
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": ("a 7z, RAR or Zstandard archive", _UNPACK),
     rb".{257}ustar[\0 ]": ("a tar archive", _UNPACK),
     rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|table)": ("XML or HTML", _EXPORT),
@@ -132,6 +150,14 @@ def _binary_reader(data: bytes) -> tuple[BinaryReader, str] | None:
         return read_npy, _DAMAGED_NPY
     if is_hdf5(data):
         return read_hdf5, "HDF5 file; save it again"
+    if is_classic_netcdf(data):
+        return read_netcdf, "netCDF file; save it again"
+    if medical.is_nrrd(data):
+        return medical.read_nrrd, _DAMAGED_SCAN.format("NRRD")
+    if medical.is_nifti(data):
+        return medical.read_nifti, _DAMAGED_SCAN.format("NIfTI")
+    if medical.is_metaimage(data):
+        return medical.read_metaimage, _DAMAGED_SCAN.format("MetaImage")
     if is_matlab(data):
         return read_matlab, "MATLAB file; save it again with -v7"
     if is_image(data):
@@ -168,7 +194,9 @@ def _read_archive(data: bytes, origin: str, request: Request) -> Found:
 
 
 def refuse_if_known(data: bytes, origin: str) -> None:
-    head = data[:1024]
+    head = data[:8192]
+    if origin.lower().endswith(".pfb"):  # It has no signature.
+        raise InputError(f"{origin} is a binary ParFlow grid; save it with `pfsave -sa`")
     for signature, (kind, mend) in _SIGNATURES.items():
         if re.match(signature, head, re.S):
             raise InputError(f"{origin} is {kind}; {mend}")

@@ -163,7 +163,8 @@ def _plain_lines(kinds: tuple[bool, ...], mark: str, separator: str) -> re.Patte
 def _split_as_headings(rows: list[Row], lines: list[Line], data: Row) -> None:
     """Split a header, whose names may hold spaces or be separated otherwise than the values."""
     for row, (number, line) in zip(rows, lines, strict=False):
-        if number < data.line and len(row.cells) != len(data.cells):
+        has_commas = len(row.cells) > 1 and all(x.endswith((",", ";")) for x in row.cells[:-1])
+        if number < data.line and (has_commas or len(row.cells) != len(data.cells)):
             line = re.sub(r"(?i)^\s*(?:columns?|fields|variables)\s*[:=]", "", line).strip()
             splits = (split(line) for split in _HEADINGS)
             fitting = (cells for cells in splits if len(cells) == len(data.cells))

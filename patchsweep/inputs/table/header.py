@@ -132,6 +132,10 @@ def find_table(sheet: Sheet, choice: Choice) -> Table:
     else:
         _check_above(sheet, header)
     units = list(takewhile(shape.holds_units, below))
+    if header and not units and set(below[0].filled) == {"-"}:
+        units = below[:1]
+        if len(below[0].filled) == 1:
+            log.warning(f"{sheet.at(below[0].line)}: reading - as the unit, not as a missing value")
     for row in filter(shape.holds_scale, units):
         log.warning(
             f"{sheet.at(row.line)}: reading {quoted(' '.join(row.filled))} as units and a scale, "
@@ -179,6 +183,8 @@ def _table_without_name(sheet: Sheet, rows: list[Row], shape: _Shape, choice: Ch
     The header, if any, has other names, or is a comment as numpy writes it.
     """
     titles = list(takewhile(lambda row: not shape.is_data(row), rows))
+    while titles and _is_damaged_data(titles[-1], rows[len(titles) :][:2], sheet, shape):
+        titles.pop()
     start = rows[len(titles)].line
     comments = [row for row in sheet.comments if row.line < start and choice.columns_in(row)]
     headers = list(filter(shape.can_be_header, titles[-3:] + comments))
@@ -195,6 +201,19 @@ def _table_without_name(sheet: Sheet, rows: list[Row], shape: _Shape, choice: Ch
         if (has_numeral(text) and not is_by_pandas) or (header is None and shape.words):
             warn_of_title(sheet, titles[-1].line, text)
     return Table(header, rows[len(titles) :])
+
+
+def _is_damaged_data(row: Row, below: list[Row], sheet: Sheet, shape: _Shape) -> bool:
+    """Whether a row just above the data is its first, with a word in place of some number."""
+    if len(shape.numeric) < 2 or len(row.cells) < 2 or row.cells[:2] == ["", "0"]:
+        return False
+    cells, first = [row.cell(i) for i in shape.numeric], shape.numeric[0]
+    if not any(map(is_number, cells)):
+        return False
+    if sheet.delimiter == " ":  # A title may start with a number, but not with the one before.
+        return _steps_evenly([each.cell(first) for each in (row, *below)])
+    has_decimal = any(is_word(cell) and re.search(r"\d[.,]\d", cell) for cell in cells)
+    return len(row.cells) == shape.width and all(cells) and (is_number(cells[0]) or has_decimal)
 
 
 def _holds_units_of(row: Row, above: Row, choice: Choice) -> bool:

@@ -8,6 +8,7 @@ from statistics import mode
 
 import numpy as np
 
+from patchsweep.by_axis import AXES
 from patchsweep.errors import InputError, counted, log, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import has_numeral, is_number, is_word, resembles_number
@@ -18,8 +19,9 @@ from patchsweep.inputs.table.summary import (
     is_summary,
     summary_flaw,
 )
+from patchsweep.inputs.values.cells import is_whole_grid
 from patchsweep.inputs.values.found import Array, Flaw, Found, to_doubles
-from patchsweep.inputs.values.places import is_place, is_well
+from patchsweep.inputs.values.places import is_place, is_well, places_among
 from patchsweep.inputs.values.scale import is_logarithm
 
 _LOG_OF_PROPERTY = re.compile(r"(?:log|ln|lg)\d*\W+(?:of\W+)?(?:[kd]\b|kappa|perm|diff|cond)", re.I)
@@ -121,10 +123,7 @@ def _names_of(sheet: Sheet, table: Table) -> list[str]:
 
 
 def places_beside(sheet: Sheet, table: Table, column: int) -> dict[str, Array]:
-    names = dict(enumerate(_names_of(sheet, table)))
-    chosen = {i: name for i, name in names.items() if is_place(name) and i != column}
-    if not names and column > 0 and _mostly_rises([row.cells[0] for row in table.body[:1000]]):
-        chosen = {0: "column 1"}
+    names = _names_of(sheet, table)
 
     def read(index: int, name: str) -> Array:
         singles: list[str] = []
@@ -136,7 +135,13 @@ def places_beside(sheet: Sheet, table: Table, column: int) -> dict[str, Array]:
                 singles = []
         return np.concatenate(parts)
 
-    return {name: read(index, name) for index, name in chosen.items()}
+    if names:
+        return {names[i]: read(i, names[i]) for i in places_among(names) if i != column}
+    firsts = [row.cells[0] for row in table.body[:1000]]
+    if column in (2, 3) and not _mostly_rises(firsts):
+        leading = {f"{axis} (column {i + 1})": read(i, "") for i, axis in enumerate(AXES[:column])}
+        return leading if is_whole_grid(list(leading.values())) else {}
+    return {"column 1": read(0, "")} if column > 0 and _mostly_rises(firsts) else {}
 
 
 def _positions(cells: list[str]) -> Array:

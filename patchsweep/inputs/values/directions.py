@@ -9,6 +9,7 @@ import numpy as np
 from patchsweep.by_axis import AXES, KINDS
 from patchsweep.errors import InputError, joined, log, warnings_held
 from patchsweep.inputs.request import Request
+from patchsweep.inputs.values.cells import placed
 from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.region import select_region, shape_text, without_spare_axes
 from patchsweep.inputs.values.result import prepared
@@ -20,8 +21,11 @@ def read_directions(
 ) -> list[Found]:
     """Return the values that serve every direction, or else those for each axis, x first."""
 
+    def read_placed(each: Request) -> Found:
+        return read(each) if request.rows else placed(read(each), each)
+
     def whole_name() -> list[Found]:
-        found = read(request)
+        found = read_placed(request)
         return _for_each_axis(_chosen_by_file(found, request), request, is_file)
 
     names = [name.strip() for name in (request.column or "").split(",")]
@@ -31,7 +35,9 @@ def read_directions(
     try:
         with warnings_held():
             each = replace(request, is_one_direction=True)
-            columns = {name: read(replace(each, column=name)) for name in dict.fromkeys(names)}
+            columns = {
+                name: read_placed(replace(each, column=name)) for name in dict.fromkeys(names)
+            }
     except InputError:
         with suppress(InputError), warnings_held():
             return whole_name()

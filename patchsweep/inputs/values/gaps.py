@@ -27,8 +27,10 @@ _DOUBTFUL = (
     999.999,
     9999.999,
 )
-#: Only with a minus sign; the last two are the ends of 16-bit rasters.
-_NEGATIVE = (99, 32767, 32768)
+#: That of SGeMS, in full and as it writes it to six digits.
+SGEMS_NULLS = (-9966699, -9966700)
+#: Only with a minus sign. Two are the ends of 16-bit rasters.
+_NEGATIVE = (99, 32767, 32768, *map(abs, SGEMS_NULLS))
 #: Among these are the fill values of netCDF and Surfer, and the largest single and double.
 _HUGE = (1e21, *(10.0**power for power in range(30, 39)), 1e99, 9.96921e36, 1.70141e38)
 _HUGE += (3.402823e38, 1.797693e308)
@@ -92,6 +94,12 @@ def _check_is_gap(found: Found, index: int) -> None:
 def _nulls(found: Found, request: Request, is_file: bool) -> Array:
     values = found.values
     nulls = np.zeros(values.shape, bool) if found.null is None else values == found.null
+    if request.fill is None and (mend := _given_a_value(found.null, request)) and nulls.any():
+        log.warning(
+            f"{found.origin}: {found.null:g} marks a missing value there, but is read "
+            f"as a value in {counted(int(nulls.sum()), 'cell')}, since {mend} gives it one"
+        )
+        nulls[...] = False
     if request.phases or found.levels:
         return nulls
     # Few values are this large, and the rest need not be looked at.
@@ -118,6 +126,14 @@ def _nulls(found: Found, request: Request, is_file: bool) -> Array:
             )
     nulls.flat[large[is_null]] = True
     return nulls
+
+
+def _given_a_value(null: float | None, request: Request) -> str:
+    """Name the option by which the user gives the mark of missing cells a diffusivity, if any."""
+    if any(phase.levels == (null, null) for phase in request.phases or ()):
+        return request.option("phases")
+    is_floored = null == 0 and request.floor is not None and not request.log_base
+    return request.option("floor") if is_floored else ""
 
 
 def _about_gaps(found: Found, gaps: Array, request: Request) -> str:

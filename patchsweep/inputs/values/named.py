@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from patchsweep.inputs.numbers import as_text
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import is_number
 from patchsweep.inputs.values.found import Array, Chunk, Found, from_text, to_doubles
-from patchsweep.inputs.values.places import is_place, runs_like_a_position
+from patchsweep.inputs.values.places import is_place, places_among, runs_like_a_position
 
 #: Names that are not taken unasked from among others, but need no warning when they stand alone.
 PROPERTY = re.compile(r"perm|kappa|diffus|conduct|κ|^(?:k[xyzh]?|d)\b", re.I)
@@ -77,9 +77,16 @@ class Unread(NamedTuple):
 
 
 def from_variables(
-    arrays: Mapping[str, Array | Unread], origin: str, noun: str, request: Request
+    arrays: Mapping[str, Array | Unread],
+    origin: str,
+    noun: str,
+    request: Request,
+    aside: Collection[str] = (),
 ) -> Found:
-    """Choose one of several arrays. NAME:2 is a column of one, as is 2 if only one is likely."""
+    """Choose one of several arrays. NAME:2 is a column of one, as is 2 if only one is likely.
+
+    Those named `aside` describe the axes of others, and are taken only if asked for.
+    """
 
     def loaded(name: str) -> Array:
         array = arrays[name]
@@ -88,6 +95,7 @@ def from_variables(
     names = list(arrays)
     likely = [i for i, name in enumerate(names) if _holds_numbers(arrays[name])]
     likely = [i for i in likely if arrays[names[i]].size > 1] or likely
+    likely = [i for i in likely if names[i] not in aside] or likely
     name, column = request.column, None
     if name is not None and not _named(names, request):
         if match := re.fullmatch(r"(.+):([0-9]+)", name):
@@ -99,8 +107,8 @@ def from_variables(
     found = from_array(loaded(name), origin, replace(request, column=column))
     places = {
         other: loaded(other).ravel()
-        for other, array in arrays.items()
-        if other != name and is_place(other) and (array.size,) == found.values.shape
+        for other in (names[i] for i in places_among(names))
+        if other != name and (arrays[other].size,) == found.values.shape
     }
     title = name if column is None else f"{name}:{column}"
     return replace(found, name=title, noun=noun, places={**found.places, **places})

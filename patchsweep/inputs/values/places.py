@@ -1,6 +1,7 @@
 """The model takes values to be evenly spaced. Columns of positions may show that they are not."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,19 +9,19 @@ import numpy as np
 from patchsweep.errors import log, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import bare_name
+from patchsweep.inputs.values.axes import UNIT, coordinate_axis, index_axis
 from patchsweep.inputs.values.found import Array, Found, to_doubles
 
 #: Steps may differ by this much of the usual one, as they do when positions are rounded.
 _UNEVEN = 0.1
 
-_UNIT = r"(?:[ _./]{0,2}(?:[cmuµk]?m|ft|feet|in)\.?)?"  # R makes Depth..m. of Depth (m).
 _POSITION = re.compile(
     r"(?:(?:\w+[ _.])?(?:depth|position|distance)(?:[ _]\w+)*|dept|md|tvd(?:ss)?|pos|dist|offset"
     r"|height|elev(?:ation)?|arc length|tiefe|teufe|profondeur|profundidad|easting|northing"
     r"|top|base|bottom"
-    rf"|[xyz](?:[ _-]?(?:loc|location|coord|coordinate|pos))?|coord(?:inate)?){_UNIT}"
+    rf"|[xyz](?:[ _-]?(?:loc|location|coord|coordinate|pos))?|coord(?:inate)?){UNIT}"
 )
-_THICKNESS = re.compile(rf"(?:layer[ _])?(?:thickness|thick|dz|dx){_UNIT}")
+_THICKNESS = re.compile(rf"(?:layer[ _])?(?:thickness|thick|dz|dx){UNIT}")
 _WELL = re.compile(r"(?:well|borehole|hole)(?:[ _]?(?:name|id|no))?|uwi")
 
 
@@ -31,6 +32,19 @@ def is_place(name: str) -> bool:
     """
     names = {bare_name(name), bare_name(name.rpartition(".")[2])}  # It may be a structure's field.
     return any(kind.fullmatch(x) for x in names for kind in (_POSITION, _THICKNESS, _WELL))
+
+
+def places_among(names: Sequence[str]) -> list[int]:
+    """List the columns that say where values lie. Alone, a name such as k or lat says nothing.
+
+    >>> places_among(["i", "j", "k", "kappa"]), places_among(["depth", "k"])
+    ([0, 1, 2], [0])
+    """
+    found = {i for i, name in enumerate(names) if is_place(name)}
+    for axis_of in coordinate_axis, index_axis:
+        axes = {i: axis for i, name in enumerate(names) if (axis := axis_of(name)) is not None}
+        found |= set(axes) if len(set(axes.values())) > 1 else set()
+    return sorted(found)
 
 
 def is_well(name: str) -> bool:
@@ -54,7 +68,7 @@ def warn_of_places(found: Found, request: Request) -> None:
             if len(wells := set(map(str, column.ravel().tolist())) - {""}) > 1:
                 _warn(found, request, 0, f"{quoted(name)} shows {len(wells)} wells stacked")
                 return
-        elif (numbers := _as_numbers(column)) is None or np.nanmin(numbers) == np.nanmax(numbers):
+        elif (numbers := as_numbers(column)) is None or np.nanmin(numbers) == np.nanmax(numbers):
             continue
         elif not _THICKNESS.fullmatch(bare_name(name)):
             positions[name] = numbers
@@ -67,7 +81,7 @@ def warn_of_places(found: Found, request: Request) -> None:
         _warn_of_grid(found, positions, request)
 
 
-def _as_numbers(column: Array) -> Array | None:
+def as_numbers(column: Array) -> Array | None:
     if column.dtype.kind not in "iuf":
         column = to_doubles(list(map(str, column.ravel().tolist()))).reshape(column.shape)
     numbers = np.where(np.abs(column) < np.float64(1e100), column, np.nan).astype(float)
@@ -83,13 +97,7 @@ def _warn_of_line(found: Found, positions: dict[str, Array], request: Request) -
     faults = [_fault(name, column) for name, column in positions.items()]
     if None in faults or faults[0] is None:  # A well's true depth is uneven where it bends.
         return
-    if request.is_medium and (shape := _grid_shape(list(positions.values()))):
-        log.warning(
-            f"{found.origin}: the positions are those of a grid, not in order along a line; "
-            f"to read a field, give {request.option('shape', shape)}"
-        )
-    else:
-        _warn(found, request, *faults[0])
+    _warn(found, request, *faults[0])
 
 
 def _fault(name: str, column: Array) -> tuple[int, str] | None:
@@ -106,12 +114,6 @@ def _fault(name: str, column: Array) -> tuple[int, str] | None:
             f"typically by {usual:.4g}"
         )
     return None
-
-
-def _grid_shape(positions: list[Array]) -> str | None:
-    counts = [len(np.unique(column)) for column in positions]
-    is_grid = len(counts) > 1 and np.prod(counts) == len(positions[0])
-    return ",".join(map(str, counts)) if is_grid else None
 
 
 def _warn_of_grid(found: Found, positions: dict[str, Array], request: Request) -> None:

@@ -10,6 +10,7 @@ from patchsweep.by_axis import AXES, for_each_axis
 from patchsweep.errors import InputError, counted
 from patchsweep.inputs.boxes import Stretch
 from patchsweep.inputs.request import Request
+from patchsweep.inputs.values.cells import placed
 from patchsweep.inputs.values.found import Found
 
 Item = TypeVar("Item")
@@ -31,6 +32,7 @@ def select_region(found: Found, request: Request) -> Found:
     if is_list:
         found = _rows(found, request)
     if request.shape is not None:
+        found = placed(found, request) if request.rows else found
         found = _shaped(found, request.shape, request)
     if is_rearranged and request.crop:
         found = _thinned(_cropped(found, request), request)

@@ -223,3 +223,36 @@ def test_a_plane_takes_its_own_two_of_three_cell_sizes(tmp_path, reading, cell_s
     (tmp_path / "perm.inc").write_text("PERMX\n1 2 3 4 5 6 7 8 /\n")
     medium = read_sample(tmp_path / "perm.inc", reading | {"cell_size": "3,5,7"})
     assert tuple(medium.cell_size) == cell_size
+
+
+TOP = "BOX\n1 2 1 2 1 1 /\nPERMX\n1 2 3 4 /\n"
+ONES = "PERMX\n12*1 /\n"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        ONES + "BOX\n1 1 1 1 1 2 /\nBOX\n6* /\nEQUALS\nPERMX 5 /\n/\n",
+        ONES + "BOX\n1 1 1 1 1 2 /\nBOX\n4* 3 3 /\nEQUALS\nPERMX 5 /\n/\n",
+        ONES + "MULTIPLY\nPERMR 5 1 1 /\n/\n",
+        "PERMTHT\n6*2 6*3 /\nCOPY\nPERMY PERMR /\n/\n",
+        "PERMX\n1 2 3 4 5 6 6* /\n",
+        TOP + "BOX\n1 2 1 2 2 2 /\nPERMX\n5 6 7 8 /\n",
+        TOP + "PERMX\n5 6 7 8 /\n",
+        "PERMX 2019 model\n6*3 6*4 /\nECHO 12 of them\n",
+        "PERMX 2019\n6*3 6*4 /\nEQUALS 2\nPERMX 9 1 1 /\n/\n",
+        "PATHS\n'MY-INC' 'inc' /\n/\nINCLUDE\n'$MY-INC/k.inc' /\n",
+    ],
+    ids=range(10),
+)
+def test_as_opm_reads_it(body, tmp_path):
+    parser, state = (pytest.importorskip(f"opm.io.{name}") for name in ("parser", "ecl_state"))
+    (tmp_path / "inc").mkdir()
+    (tmp_path / "inc/k.inc").write_text("PERMX\n6*3 6*4 /\n")
+    sizes = "".join(f"{name}\n12*1 /\n" for name in ("DX", "DY", "DZ", "PORO"))
+    (path := tmp_path / "A.DATA").write_text(
+        f"RUNSPEC\nDIMENS\n2 2 3 /\nGRID\n{sizes}TOPS\n4*1 /\n{body}"
+    )
+    theirs = state.EclipseState(parser.Parser().parse(str(path))).field_props()
+    millidarcies = np.array(theirs.get_double_array("PERMX")) / 9.869233e-16
+    assert read_sample(path, {"column": "PERMX"}).values.ravel() == pytest.approx(millidarcies)

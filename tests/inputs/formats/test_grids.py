@@ -123,7 +123,7 @@ def test_las_3_takes_the_log_and_not_the_cores(read):
         (bytes(25), {"shape": "4,6", "dtype": "uint8"}, "has 25 bytes, but 4 by 6 values"),
         (bytes(24), {"dtype": "uint8"}, "give --shape"),
         ("ncols 2\nnrows 2\n1 2 3\n", {}, "3 values, but its header gives a grid of 2 by 2"),
-        (LAYERS + "CONSTANT 5\n", {}, "'CONSTANT 5' are not written out"),
+        (LAYERS + "EXTERNAL 5\n", {}, "'EXTERNAL 5' are not written out"),
         (
             '[{"id": "a", "k": 1}, {"id": "b", "k": 3}, {"id": "Mean", "k": 2}]',
             {},

@@ -22,7 +22,7 @@ def table(**columns):
         (table(well=list("AAAABBBB"), depth=range(8)), "2 wells stacked"),
         (table(depth=[*range(7), "P50"]), "line 9: this value has no position"),
         (table(thickness_m=[1, 2] * 4), "not evenly spaced"),
-        (table(x=[0, 1, 2, 3] * 2, y=[0] * 4 + [1] * 4), "give --shape 4,2"),
+        (table(x=[0, 1, 2, 3] * 2, y=[0] * 3 + [1] * 5), "out of order"),
         (table(x=UNEVEN).replace(",", ";").replace(".", ","), "not evenly spaced"),
         (pd.DataFrame({"x": UNEVEN, "kappa": KAPPA}).T.to_csv(header=False), "not evenly spaced"),
         (las("\n".join(map("{} {}".format, UNEVEN, KAPPA))), "'DEPT' is not evenly spaced"),

@@ -26,6 +26,10 @@ _ARITHMETIC = {
 }
 #: What an array holds before anything sets it. Any other starts as missing.
 _STARTING_AT_ONE = "ACTNUM", "NTG", "MULT", "PORV"
+#: The names for a radial grid, which OPM takes for these on any grid.
+ALIASES = {"PERMR": "PERMX", "PERMTHT": "PERMY"}
+#: A list of these gives its top layer to the cells below that have no value yet.
+_COPIED_DOWN = "PERMX", "PERMY", "PERMZ", "PORO"
 _SECTIONS = {"GRID", "EDIT", "PROPS", "REGIONS", "SOLUTION", "SUMMARY", "SCHEDULE"}
 _LOCAL_GRIDS = {"CARFIN", "RADFIN", "RADFIN4", "REFINE"}
 
@@ -105,11 +109,11 @@ class Grid:
             elif name in EDITS | OTHER_EDITS:
                 self.steps += _edits(name, records, box)
             elif records and name == "BOX":
-                box = Box(records[0].items(), records[0])
+                box = Box(ends, records[0]) if any(ends := records[0].items()) else box
             elif records and name in ("SPECGRID", "DIMENS"):
                 self.shape = self._shape_in(records[0])
             elif records:
-                self.steps.append(Step(name, "", records[0], box))
+                self.steps.append(Step(ALIASES.get(name, name), "", records[0], box))
 
     def _has_what_is_wanted(self) -> bool:
         is_wanted = self._request.choice.matches
@@ -153,6 +157,9 @@ class Grid:
             else:
                 listed = _fitted(lists[index].values, cells.shape, step)
                 np.copyto(cells, listed, where=~np.isnan(listed))  # A default changes nothing.
+                if step.target in _COPIED_DOWN and not box[0].start:
+                    columns = arrays[step.target][:, box[1], box[2]]
+                    np.copyto(columns, listed[0], where=np.isnan(columns))
         values = cells_of(name).ravel()
         if len(steps) == 1 and lists and not steps[0].box:  # It keeps its digits and its lines.
             return replace(lists[0], values=values)
@@ -164,7 +171,14 @@ class Grid:
     def _listed(self, step: Step) -> Found:
         if self.shape is None:
             step.record.check_commas()
-        found = step.record.numbers(self._request)
+        record, found = step.record, step.record.numbers(self._request)
+        # Numbers on the keyword's own line are a remark, if those below it fill the box.
+        below = record.text.find("\n", record.start, record.end)
+        if self.shape and record.text[record.start : max(below, 0)].strip():
+            count = np.broadcast_to(0, self.shape)[_slices(step.box, self.shape)].size
+            if found.values.size != count:
+                rest = record._replace(start=below).numbers(self._request)
+                found = rest if rest.values.size == count else found
         check_are_gaps(found)
         return found
 
@@ -194,7 +208,7 @@ def _edits(verb: str, records: list[Record], box: Box | None) -> Iterable[Step]:
                 "more / ends them all"
             )
         box = Box(ends, record) if any(ends) else box
-        yield Step(target, verb, record, box, operand)
+        yield Step(ALIASES.get(target, target), verb, record, box, ALIASES.get(operand, operand))
 
 
 def _slices(box: Box | None, shape: tuple[int, ...]) -> tuple[slice, ...]:

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from patchsweep.errors import InputError, counted, log
-from patchsweep.inputs.formats.grdecl.grid import Grid
+from patchsweep.inputs.formats.grdecl.grid import ALIASES, Grid
 from patchsweep.inputs.formats.grdecl.scan import WORD, Scanner
 from patchsweep.inputs.formats.grdecl.sizes import cell_extents
 from patchsweep.inputs.formats.grdecl.unapplied import warn_of_unapplied
@@ -39,6 +39,8 @@ _PERMEABILITIES = ("PERMX", "PERMY", "PERMZ"), ("PERMI", "PERMJ", "PERMK")
 def read_grdecl(text: str, origin: str, request: Request) -> Found | None:
     if not _is_grdecl(text):
         return None
+    if alias := ALIASES.get((request.column or "").upper()):
+        request = replace(request, column=alias)
     grid = Grid(Scanner(text, origin), origin, request)
     chosen = _choose(grid, request)
     used = [chosen]

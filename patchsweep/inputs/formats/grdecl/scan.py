@@ -26,6 +26,8 @@ _FILE_NAME = re.compile(
     rf"""{BLANK}(?:'([^'\n]*)'|"([^"\n]*)"|(\S+?))(?:\s++|--.*+)*+/(?!\S*[\w.])(.*)"""
 )
 _NUMBER = re.compile(r"\s*[-+]?\.?\d[\d.*eEdD+-]*+(?<![eEdD])(?![A-Za-z])")
+#: A word before any slash. One letter may be a flag, or part of a number.
+_WORDED = re.compile(r"[^/]*[^\W\d_]{2}")
 _SKIPPED = re.compile(r"(?ims)^[ \t]*SKIP(?:100)?\b.*?(?:^[ \t]*ENDSKIP\b[^\n]*|\Z)")
 _DEEPEST = 30
 #: An included file counts as at least this many bytes, so that a swarm of them is refused too.
@@ -62,7 +64,9 @@ class Scanner:
             name = head[1].upper()
             # Words after a keyword are a remark, but values may start on its line.
             remark = head[2].partition("--")[0].strip()
-            is_data = _NUMBER.match(remark) or remark[:1] in ("'", "/")
+            is_numbers = _NUMBER.match(remark) and name not in _LISTS
+            is_worded = _WORDED.match(remark) and not remark.endswith("/")
+            is_data = (is_numbers and not is_worded) or remark[:1] in ("'", "/")
             is_data = is_data or (name in _LISTS and remark.endswith("/"))
             rest = Record(text, origin, head.end(1 if is_data else 0), len(text))
             if name == "ENDINC":
@@ -87,7 +91,7 @@ class Scanner:
         if not named:
             raise InputError(f"{below.where}: INCLUDE needs a file's name, and then a slash")
         written = "".join(filter(None, named.groups()[:3])).strip().replace("\\", "/")
-        name = re.sub(r"\$(\w+)", lambda alias: self._folders.get(alias[1], alias[0]), written)
+        name = re.sub(r"\$([\w-]+)", lambda alias: self._folder(alias[1]), written)
         # Eclipse looks beside the deck, and other programs beside the file that includes.
         paths = [chain[0].parent / name, chain[-1].parent / name]
         if (path := next(filter(files.is_file, paths), None)) is None:
@@ -101,6 +105,11 @@ class Scanner:
                 f"{_DEEPEST} deep; remove it"
             )
         return path, named.end()
+
+    def _folder(self, word: str) -> str:
+        """Replace an alias of PATHS. It may hold a hyphen, or be followed by one."""
+        alias = word if word in self._folders else word.partition("-")[0]
+        return self._folders.get(alias, f"${alias}") + word[len(alias) :]
 
     def _loaded(self, path: Path) -> str:
         data = files.load(path)

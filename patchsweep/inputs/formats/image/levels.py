@@ -79,12 +79,12 @@ def labelled(labels: Array, palette: Array, origin: str) -> Readings:
     )
 
 
-def without_clear(readings: Readings, is_clear: Array) -> Readings:
-    """Mark the transparent pixels, which are missing values."""
+def without_clear(readings: Readings, is_clear: Array, why: str = "transparent") -> Readings:
+    """Mark the transparent or masked pixels, which are missing values."""
     if not is_clear.any():
         return readings
     return readings.mapped(
-        lambda x: replace(x, values=np.where(is_clear, np.nan, x.values), gap="transparent")
+        lambda x: replace(x, values=np.where(is_clear, np.nan, x.values), gap=why)
     )
 
 

@@ -1,4 +1,4 @@
-"""PNG images. Pillow reads them, but for 16-bit colour, of which it would drop the low bytes."""
+"""PNG and BMP. Pillow reads them, but for 16-bit colour, of which it would drop the low bytes."""
 
 import io
 from typing import Any
@@ -24,13 +24,27 @@ def read_png(
     request.check_count(shape[0] * shape[1], origin, shape=shape)
     image: Any = Image.open(io.BytesIO(data), formats=["PNG"])
     check_size(image.n_frames * image.width * image.height, f"{origin}, unpacked,")
-    across, down = image.info.get("dpi") or image.info.get("aspect") or (0, 0)
-    spacing = (across / down, 1.0) if across and down else None
+    spacing = _aspect(image)
     if data[_DEPTH] == 16 and data[_COLOUR_TYPE]:
         from imagecodecs import png_decode
 
         return [_from_channels(png_decode(data), origin)], spacing
     return [_frame(frame, data[_DEPTH], origin) for frame in ImageSequence.Iterator(image)], spacing
+
+
+def read_bmp(
+    data: bytes, origin: str, request: Request
+) -> tuple[list[Readings], tuple[float, ...] | None]:
+    from PIL import Image
+
+    image: Any = Image.open(io.BytesIO(data), formats=["BMP"])
+    request.check_count(image.width * image.height, origin, shape=image.size)
+    return [_frame(image, 8, origin)], _aspect(image)
+
+
+def _aspect(image: Any) -> tuple[float, float] | None:
+    across, down = image.info.get("dpi") or image.info.get("aspect") or (0, 0)
+    return (across / down, 1.0) if across and down else None
 
 
 def _frame(image: Any, depth: int, origin: str) -> Readings:

@@ -2,19 +2,18 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from hashlib import sha256
-from itertools import pairwise
-from math import isclose
 from pathlib import Path
-from statistics import median_low
 
-from patchsweep.errors import InputError, by, counted, log, reason, warnings_held
+from patchsweep.errors import InputError, by, counted, warnings_held
 from patchsweep.inputs import text
+from patchsweep.inputs.formats.image.folder import images_in, planes_among
 from patchsweep.inputs.formats.image.levels import DAMAGED, Readings, stacked, with_spacing
 from patchsweep.inputs.formats.image.planes import Planes
-from patchsweep.inputs.formats.image.png import read_png
-from patchsweep.inputs.formats.image.tiff import read_tiff
+from patchsweep.inputs.formats.image.png import read_bmp, read_png
+from patchsweep.inputs.formats.image.tiff import is_spread_over_files, read_tiff
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Found
 from patchsweep.limits import MAX_VALUES
@@ -22,13 +21,11 @@ from patchsweep.progress import note
 
 _PNG = b"\x89PNG"
 TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_ENDINGS = ".png", ".tif", ".tiff"
-#: A hyphen is a minus sign only where it cannot be parting a number from a word.
-_NUMBER = re.compile(r"(?:(?<![^\W_])-)?\d+(?:\.\d+)?")
+_BMP = re.compile(rb"(?s)BM.{4}\0{4}")
 
 
 def is_image(data: bytes) -> bool:
-    return data.startswith((_PNG, *TIFF))
+    return data.startswith((_PNG, *TIFF)) or _BMP.match(data) is not None
 
 
 def read_image(data: bytes | Path, origin: str, request: Request) -> Found:
@@ -38,7 +35,11 @@ def read_image(data: bytes | Path, origin: str, request: Request) -> Found:
 @warnings_held()
 def read_folder(folder: Path, request: Request) -> Found:
     """Read a folder's images as planes, in the order of the numbers in their names."""
-    paths = _in_order(folder)
+    paths = images_in(folder)
+    if _is_one_image(paths):
+        with text.blamed_on(str(paths[0]), DAMAGED):
+            return read_image(paths[0], str(folder), request)
+    paths = planes_among(paths, partial(_size, str(folder), request))
     pixels = _image(paths[0], str(folder), request).usual.values
     if not (request.slice or request.rows or request.crop):
         ny, nx = pixels.shape[-2:]
@@ -52,6 +53,22 @@ def read_folder(folder: Path, request: Request) -> Found:
     text.check_size(len(paths) * pixels.nbytes, f"{folder}, unpacked,")
     planes = _images(paths, pixels.shape, str(folder), request, range(len(paths)))
     return stacked(list(planes), str(folder)).chosen(request)
+
+
+def _is_one_image(paths: list[Path]) -> bool:
+    """Whether the files are one OME image that can be held. Its metadata then orders them."""
+    if not text.head_of(paths[0]).startswith(TIFF):
+        return False
+    with text.blamed_on(str(paths[0]), DAMAGED):
+        is_spread = is_spread_over_files(paths[0])
+    return is_spread and sum(path.stat().st_size for path in paths) <= text.MAX_BYTES
+
+
+def _size(origin: str, request: Request, path: Path) -> tuple[int, ...] | None:
+    """Find the shape of an image, or None if it cannot be a plane, as a photograph cannot."""
+    with suppress(InputError), warnings_held(are_wanted=False):
+        return _image(path, origin, request).usual.values.shape
+    return None
 
 
 def _images(
@@ -72,36 +89,11 @@ def _image(path: Path, origin: str, request: Request) -> Readings:
         return _readings(text.read_bytes(path), origin, request)
 
 
-def _in_order(folder: Path) -> list[Path]:
-    """List a folder's images, and warn unless the numbers in their names rise by equal steps."""
-    try:
-        paths = [x for x in folder.iterdir() if x.suffix.lower() in _ENDINGS and x.name[0] != "."]
-    except OSError as error:
-        raise InputError(f"cannot read {folder}: {reason(error)}; check the path") from None
-    if not paths:
-        raise InputError(f"cannot read {folder}: it is a folder with no PNG or TIFF; give a file")
-    numbers = {path: list(map(float, _NUMBER.findall(path.stem))) or [0.0] for path in paths}
-    paths.sort(key=lambda path: (numbers[path], path.name))
-    steps = [
-        next((b - a for a, b in zip(*map(numbers.__getitem__, pair), strict=False) if a != b), 0)
-        for pair in pairwise(paths)
-    ]
-    usual_step = median_low(steps) if steps else 0
-    for (before, after), step in zip(pairwise(paths), steps, strict=True):
-        if not (step and isclose(step, usual_step, rel_tol=0.1)):
-            log.warning(
-                f"{folder}: {after.name} is read as the plane after {before.name}, though the "
-                "numbers in the names do not rise evenly; check for a missing or a stray image"
-            )
-            break
-    return paths
-
-
 def _readings(data: bytes | Path, origin: str, request: Request) -> Readings:
-    if isinstance(data, bytes) and data.startswith(_PNG):
+    if isinstance(data, bytes) and not data.startswith(TIFF):
         if request.column is not None:
             raise request.unusable("column", f"{origin} is an image")
-        parts, spacing = read_png(data, origin, request)
+        parts, spacing = (read_bmp if _BMP.match(data) else read_png)(data, origin, request)
     else:
         parts, spacing = read_tiff(data, origin, request)
     return stacked(parts, origin).mapped(lambda found: with_spacing(found, spacing))

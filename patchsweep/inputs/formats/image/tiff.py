@@ -1,4 +1,4 @@
-"""TIFF images and stacks, as tifffile finds them, with the values that are stored."""
+"""TIFF images and stacks, as tifffile finds them."""
 
 import io
 import math
@@ -13,22 +13,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from patchsweep.errors import InputError, counted, log, silenced
-from patchsweep.inputs.formats.image import levels
+from patchsweep.inputs.formats.image import levels, tags
 from patchsweep.inputs.formats.image.levels import Readings
 from patchsweep.inputs.formats.image.planes import Planes
-from patchsweep.inputs.formats.units import unit_ratio
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.text import blamed_on, check_size, stamp
 from patchsweep.inputs.values.found import Array
+from patchsweep.inputs.values.named import choose
 from patchsweep.limits import MAX_VALUES
 
-_NO_DATA, _PIXEL_SCALE, _ORIENTATION, _GDAL = 42113, 33550, 274, 42112
-_TRANSFORMATION = 34264
 _MOST_CHANNELS = 4
-_PALETTE, _RGB, _YCBCR, _JPEG, _OPACITIES = 3, 2, 6, (6, 7), (1, 2)
+_PALETTE, _RGB, _YCBCR, _OPACITIES = 3, 2, 6, (1, 2)
 #: tifffile goes on past a missing page or strip, and only logs it.
 _DAMAGE = re.compile(
-    r"invalid (?:page )?offset|circular|failed to reshape|corrupted|missing|segments"
+    r"(?i)invalid (?:page )?offset|circular|failed to reshape|corrupted|missing|segments"
 )
 
 
@@ -49,13 +47,15 @@ def read_tiff(
     from tifffile import TiffPageSeries
 
     with _opened(data, origin) as file:
-        largest = max(file.series, key=lambda series: math.prod(series.keyframe.shape))
-        page = largest.keyframe
-        alike = [series for series in file.series if series.keyframe.shape == page.shape]
-        if others := [x for x in file.series if x not in alike and not x.keyframe.is_reduced]:
-            log.warning(
-                f"{origin}: reading its largest image, and not {counted(len(others), 'other')}"
-            )
+        alike, request = _chosen(file, origin, request)
+        largest, page = alike[0], alike[0].keyframe
+        masks = [
+            x
+            for x in file.series
+            if x.keyframe.is_mask and x.keyframe.shape == (page.imagelength, page.imagewidth)
+        ]
+        images = re.findall(r"(?s)<(?:\w+:)?Image\b.*?Image>", _ome_text(file)) or [""]
+        ome = images[min(file.series.index(largest), len(images) - 1)]
         if len(alike) > 1 and largest.kind == "generic":  # They are grouped by how each is stored.
             pages = sorted((x for series in alike for x in series), key=lambda x: x.treeindex)
             alike = [TiffPageSeries([x.aspage()]) for x in pages]
@@ -68,6 +68,7 @@ def read_tiff(
         is_large = pixels > MAX_VALUES and request.column is None
         if (
             is_large
+            and not (masks or largest.is_multifile)
             and isinstance(data, Path)
             and len(places := _places_of_planes(alike, origin)) > 1
         ):
@@ -79,12 +80,55 @@ def read_tiff(
                 _stack(x.keyframe, x.asarray(), x.axes, origin, request, x.kind == "shaped")
                 for x in alike
             ]
-        _warn_of_unapplied(file, page, origin)
-        spacing = _spacing(file, page)
-        if _NO_DATA in page.tags:
-            null = float(page.tags[_NO_DATA].value.replace(",", "."))
-            stacks = [x._replace(usual=replace(x.usual, null=null)) for x in stacks]
-        return stacks, spacing
+        tags.warn_of_unapplied(file, page, origin, request)
+        if request.phases or not tags.packing_of(page):
+            stacks = [x._replace(usual=replace(x.usual, null=tags.null_of(page))) for x in stacks]
+        if masks and not page.is_mask:
+            hidden = [
+                x == 0 for mask in masks for x in mask.asarray().reshape(-1, *mask.shape[-2:])
+            ]
+            each = hidden if len(hidden) == len(stacks) else hidden[:1] * len(stacks)
+            stacks = [
+                levels.without_clear(x, y, "masked") for x, y in zip(stacks, each, strict=True)
+            ]
+        return stacks, tags.spacing_of(file, page, ome)
+
+
+def _chosen(file: Any, origin: str, request: Request) -> tuple[list[Any], Request]:
+    """Find the series that make the medium, and take any choice among them out of the request."""
+    images = [x for x in file.series if not x.keyframe.is_mask] or file.series
+    page = max((x.keyframe for x in images), key=lambda page: math.prod(page.shape))
+    alike = [x for x in images if x.keyframe.shape == page.shape]
+    # OME's images are separate samples. Those of one plane each are stacked if a shape says so.
+    is_stack = (
+        request.shape
+        and request.column is None
+        and len(request.shape) == 3
+        and all(x.ndim == 2 for x in alike)
+    )
+    if alike[0].kind == "ome" and len(alike) > 1 and not is_stack:
+        name, channel = request.column, None
+        if parts := re.fullmatch(r"(.+):(\d+)", name or ""):
+            name, channel = parts.groups()
+        names = [x.name or str(number) for number, x in enumerate(images, 1)]
+        index = choose(names, range(len(names)), origin, "image", replace(request, column=name))
+        return [images[index]], replace(request, column=channel)
+    if others := [x for x in images if x not in alike and not x.keyframe.is_reduced]:
+        log.warning(f"{origin}: reading its largest image, and not {counted(len(others), 'other')}")
+    return alike, request
+
+
+def is_spread_over_files(source: Path | io.BytesIO) -> bool:
+    """Whether this is an OME-TIFF that has some of its planes in other files."""
+    from tifffile import TiffFile
+
+    with silenced("tifffile"), TiffFile(source) as file:
+        return len(set(re.findall(r'<(?:\w+:)?UUID FileName="([^"]+)"', _ome_text(file)))) > 1
+
+
+def _ome_text(file: Any) -> str:
+    text: str = file.pages.first.description
+    return text if text.rstrip().endswith("OME>") else ""
 
 
 @contextmanager
@@ -92,11 +136,20 @@ def _opened(data: bytes | Path, origin: str) -> Iterator[Any]:
     """Open a file, and refuse it if it proves damaged."""
     from tifffile import TiffFile
 
-    source = io.BytesIO(data) if isinstance(data, bytes) else data.open("rb")
-    with source, silenced("tifffile") as complaints, TiffFile(source, name="image") as file:
+    # Bytes have no folder in which to find other files, so only their own planes are read.
+    is_alone = (
+        isinstance(data, bytes)
+        and b"UUID FileName" in data
+        and is_spread_over_files(io.BytesIO(data))
+    )
+    source = io.BytesIO(data) if isinstance(data, bytes) else data
+    flags: dict[str, Any] = {"is_ome": False} if is_alone else {}
+    with silenced("tifffile") as complaints, TiffFile(source, **flags) as file:
         yield file
+        is_ome = file.is_ome
     if any(map(_DAMAGE.search, complaints)):
-        raise InputError(f"{origin} is a damaged TIFF, or is cut short; save it again")
+        lack = ", or lacks some of the files that it names" * is_ome
+        raise InputError(f"{origin} is a damaged TIFF, or is cut short{lack}; save it again")
 
 
 def _places_of_planes(stacks: list[Any], origin: str) -> list[_Place]:
@@ -147,6 +200,10 @@ def _stack(
     page: Any, pixels: Array, axes: str, origin: str, request: Request, is_shaped: bool = False
 ) -> Readings:
     is_coloured = _is_coloured(page)
+    if not (request.phases or is_coloured) and (packing := tags.packing_of(page)):
+        by_band = [-1 if axis == "S" else 1 for axis in axes]
+        scale, offset = (factor.reshape(by_band) for factor in packing)
+        pixels = np.where(pixels == tags.null_of(page), np.nan, pixels * scale + offset)
     if not is_coloured and "S" in axes and "C" not in axes and request.column is not None:
         axes = axes.replace("S", "C")
     pixels, axes = _one_channel(pixels, axes, origin, request)
@@ -204,38 +261,3 @@ def _one_channel(pixels: Array, axes: str, origin: str, request: Request) -> tup
             + (f", or give {shape} if they are the planes of a volume" if may_be_planes else "")
         )
     return pixels.take(numbers.index(request.column), axes.index("C")), axes.replace("C", "")
-
-
-def _spacing(file: Any, page: Any) -> tuple[float, ...] | None:
-    dx, dy = (1 / dots if dots > 0 else math.nan for dots in page.resolution)
-    imagej = file.imagej_metadata or {}
-    dz = imagej.get("spacing", 1 if imagej.get("unit") else math.nan)
-    unit = imagej.get("unit")
-    dy *= unit_ratio(imagej.get("yunit", unit), unit)
-    dz *= unit_ratio(imagej.get("zunit", unit), unit)
-    if _PIXEL_SCALE in page.tags:
-        dx, dy = page.tags[_PIXEL_SCALE].value[:2]
-    elif matrix := page.tags.valueof(_TRANSFORMATION):
-        dx, dy = math.hypot(matrix[0], matrix[4]), math.hypot(matrix[1], matrix[5])
-    if stated := dict(re.findall(r'PhysicalSize(\w+)="([^"]+)"', file.ome_metadata or "")):
-        x, y, z = (stated.get(f"{axis}Unit", "µm") for axis in "XYZ")
-        dx, dy, dz = (float(stated.get(axis, math.nan)) for axis in "XYZ")
-        dy, dz = dy * unit_ratio(y, x), dz * unit_ratio(z, x)
-    return tuple(abs(float(size)) for size in (dz, dy, dx))
-
-
-def _warn_of_unapplied(file: Any, page: Any, origin: str) -> None:
-    is_scaled = re.search(
-        r'role="(?:scale">(?!1\.?0*<)|offset">(?!0\.?0*<))', page.tags.valueof(_GDAL, "")
-    )
-    for is_present, fact in (
-        (page.photometric == 0, "is shown with zero as white, but the stored values are read"),
-        (page.compression in _JPEG, "is compressed as JPEG, which blurs its levels"),
-        (page.tags.valueof(_ORIENTATION, 1) != 1, "asks to be turned or flipped, but is not"),
-        (
-            is_scaled or "cf" in (file.imagej_metadata or {}),
-            "has a scale or an offset for its values, which is not applied",
-        ),
-    ):
-        if is_present:
-            log.warning(f"{origin} {fact}")

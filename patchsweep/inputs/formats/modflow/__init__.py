@@ -1,0 +1,1 @@
+"""MODFLOW's arrays, alone or in a package of conductivities."""
