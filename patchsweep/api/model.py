@@ -175,6 +175,7 @@ class System:
         method: str = "BDF",
         *,
         tolerance: float = 1e-6,
+        max_step: float | None = None,
         order: int = 4,
         start: Run | ArrayLike | None = None,
     ) -> Run:
@@ -185,6 +186,7 @@ class System:
             method: "projective"; or one of SciPy's, of which "BDF" and "Radau" suit a stiff system.
             tolerance: About what error the steps may add, as a share of each field's largest size.
                 Projective steps also have the error of Euler's method in their bursts.
+            max_step: The longest step. Give it if a source acts so briefly that it could be missed.
             order: The order of projective steps, 2 or 4.
             start: Another state to run from, at the first of `times`; or a run, for its last state.
 
@@ -201,6 +203,8 @@ class System:
             raise InputError(
                 f"tolerance: {tolerance:g} is out of range; give from 1e-12 to below 1"
             )
+        if (longest := inf if max_step is None else finite_number(max_step, "max_step")) <= 0:
+            raise InputError(f"max_step: {longest:g} is not a positive time")
         if len(due) * equations.size > MAX_STORED:
             raise InputError(
                 f"times: {len(due):,} times of {equations.size:,} unknowns are past the limit of "
@@ -212,9 +216,9 @@ class System:
         if len(steps) == 1:
             rows = y[None]
         elif method == "projective":
-            rows = bursts.integrate(equations, y, steps, tableau, tolerance)
+            rows = bursts.integrate(equations, y, steps, tableau, tolerance, longest)
         else:
-            rows = stiff.integrate(equations, y, steps, method, tolerance)
+            rows = stiff.integrate(equations, y, steps, method, tolerance, longest)
         kept = Trajectory.of(equations.placing, np.array(due), rows[-len(due) :])
         return Run(kept, equations.evaluations - before)
 

@@ -52,12 +52,12 @@ def stamp(path: Path) -> str:
     return f"{path.resolve()} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
-def head_of(path: Path) -> bytes:
+def head_of(path: Path, size: int = 16) -> bytes:
     """Read the first bytes of an ordinary file. A pipe has none, as it can be read only once."""
     with suppress(OSError, ValueError):
         if path.is_file():
             with path.open("rb") as file:
-                return file.read(16)
+                return file.read(size)
     return b""
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from patchsweep.errors import InputError, log, options
 from patchsweep.lattice.arrays import Array, Floats, norm
 from patchsweep.models.equations import Diverged, Equations
+from patchsweep.models.forcing import longest_step
 from patchsweep.models.linear import Linearised
 from patchsweep.models.projective import Projector, Tableau
 from patchsweep.models.stiff import OVERFLOW, blown_up
@@ -21,7 +22,7 @@ from patchsweep.progress import progress
 MAX_SLOW_MODES = 1200
 #: The share of the longest stable step that is taken.
 _SAFETY = 0.8
-_FEWEST_STEPS = 10
+_FEWEST_STEPS, _MOST_EVALUATIONS = 10, 3 * 10**7
 #: The spectrum is found again once the Jacobian's size has changed by this factor.
 _DRIFT = 1.25
 #: With no fast modes, a burst only measures the slope, over this share of a leap.
@@ -74,6 +75,17 @@ class Gap(NamedTuple):
         return dt, 1 + ceil(np.log(0.1 / max(length * r, 1)) / np.log(damping))
 
 
+def _check_cost(evaluations: float) -> None:
+    cost = (
+        f"projective steps need about {evaluations:.0g} evaluations of the rate here, as the gap "
+        "is narrow for so long a run, or a closed wall puts a mode within it"
+    )
+    if evaluations > _MOST_EVALUATIONS:
+        raise InputError(f"method: {cost}; choose {options(method='BDF')}")
+    if evaluations > _MOST_EVALUATIONS / 30:
+        log.warning(f"{cost}; {options(method='BDF')} would be far quicker")
+
+
 def _no_gap(why: str) -> InputError:
     return InputError(
         f"method: the spectrum has no gap that projective steps could use, since {why}; choose "
@@ -82,14 +94,21 @@ def _no_gap(why: str) -> InputError:
 
 
 def integrate(
-    equations: Equations, y: Floats, times: Sequence[float], tableau: Tableau, tolerance: float
+    equations: Equations,
+    y: Floats,
+    times: Sequence[float],
+    tableau: Tableau,
+    tolerance: float,
+    max_step: float,
 ) -> Floats:
     """Run from `y` at the first time, and give a row for each.
 
     A leap is as long as is stable, unless its lower-order estimate of the error asks for less.
     """
     t, span, rows = times[0], times[-1] - times[0], [y]
-    gap, wanted, largest = Gap.of(equations, t, y), inf, float(abs(y).max())
+    gap, wanted = Gap.of(equations, t, y), inf
+    largest = np.maximum(equations.sizes(y), 1e-6 * equations.usual_sizes)
+    max_step = min(max_step, span / _FEWEST_STEPS, longest_step(equations, y, t, span))
     projector = gap.projector(equations, tableau, stable := _SAFETY * tableau.stable / gap.slow)
     if not len(gap.fast):
         log.warning(
@@ -100,6 +119,7 @@ def integrate(
         raise _no_gap(
             f"the slow rates reach {gap.slow:.3g}, and the fast begin at {abs(gap.fast[0]):.3g}"
         )
+    _check_cost(span / stable * len(tableau.weights) * projector.burst)
 
     def stuck(ahead: float) -> Diverged:
         return blown_up(t, abs(y).max(), equations.fault_in(equations.rate(ahead, y), ahead))
@@ -113,22 +133,22 @@ def integrate(
             while t < due:
                 if not gap.norm / _DRIFT <= norm(equations.jacobian(t, y)) <= gap.norm * _DRIFT:
                     gap = Gap.of(equations, t, y)
-                longest = min(_SAFETY * tableau.stable / gap.slow, span / _FEWEST_STEPS, wanted)
+                longest = min(_SAFETY * tableau.stable / gap.slow, max_step, wanted)
                 if longest < _SHORTEST * span:
                     raise stuck(min(t + 2 * longest, due))
                 projector = gap.projector(equations, tableau, longest)
                 leaps = ceil((due - t) / max(longest, projector.shortest_leap) - 1e-9)
                 end = due if leaps <= 1 else t + (due - t) / leaps
                 after, doubt = projector.leap(t, y, end)
-                size = float(abs(after).max())
-                excess = doubt / (tolerance ** (2 / 3) * max(size, largest) or 1)
-                if not (excess <= 1 and size < OVERFLOW):
+                sizes = np.maximum(equations.sizes(after), largest)
+                excess = (equations.sizes(doubt) / sizes).max() / tolerance ** (2 / 3)
+                if not (excess <= 1 and sizes.max() < OVERFLOW):
                     if end - t <= projector.shortest_leap:
                         raise stuck(end)
                     wanted = (end - t) / 2
                     continue
                 wanted = max(wanted, 2 * (end - t)) if excess < 0.1 else max(wanted, end - t)
-                t, y, largest = end, after, max(size, largest)
+                t, y, largest = end, after, sizes
                 advance(1)
             rows.append(y)
     return np.array(rows)

@@ -80,9 +80,10 @@ def _about_period(row: Row, found: int | None) -> str:
     wrong = "the answer may be about 100 % wrong"
     if found is None:
         return (
-            f"the model's coefficients vary quickly along {name}, and no period was found in them, "
-            f"so with buffers or edges {wrong}. If there is a long period, give it as `period`. "
-            "For diffusion in a medium with no period, use `patchsweep solve` or `Problem.solve`"
+            f"the model's coefficients jump, or vary faster than the patches can follow, along "
+            f"{name}, and no period was found in them, so {wrong}. If there is a long period, give "
+            "it as `period`. For diffusion in a medium with no period, "
+            "use `patchsweep solve` or `Problem.solve`"
         )
     suiting = dict(geometry.suiting(found).keywords)
     if found != K:

@@ -34,11 +34,24 @@ class Equations:
             x.flags.writeable = False
         self.start: Floats = np.ravel([field(placing.coordinates()) for field in model.initial])
         self.start.flags.writeable = False
-        sizes = self.sizes(self.filled(0, self.start))
-        #: The size of each field at the start, on the walls too; or else 1.
-        self.usual_sizes: Floats = np.where(sizes > 0, sizes, 1)
         #: How often the user's function has been called.
         self.evaluations = 0
+
+    @cached_property
+    def usual_sizes(self) -> Floats:
+        """The size of each field at the start, on the walls too.
+
+        For one that is 0, it is what its rate would build up against diffusion, but at most 1.
+        """
+        sizes = self.sizes(u := self.filled(0, self.start))
+        if sizes.all():
+            return sizes
+        rates, edged = self.rates(0, u.copy()), u + 1e-6
+        edged[self.model.inner] = u[self.model.inner]
+        with np.errstate(all="ignore"):
+            bonds = self.sizes(self.rates(0, edged) - rates) / 1e-6
+            built = self.sizes(rates) * self.model.intervals**2 / bonds
+        return np.where(sizes > 0, sizes, np.where((built > 0) & (built < 1), built, 1))
 
     def sizes(self, u: Floats) -> Floats:
         """Return the largest size of each field, with or without its edges."""

@@ -46,11 +46,16 @@ class Filling:
             points[axis] = row.points % row.axis.points  # A ring's edges are points of the ring.
 
     def __call__(self, t: float, y: Floats) -> Floats:
+        # Weights sum to 1 only to rounding, so a field's level is set aside, to be kept exactly.
+        by_field = y.reshape(self._shapes[0][0], -1)
+        levels = np.clip(0, by_field.min(axis=1), by_field.max(axis=1))
+        levels = levels.reshape(-1, *[1] * (len(self._shapes[0]) - 1))
+        y = by_field.reshape(*levels.shape[:-1], -1) - levels
         for matrix, shape, walls in zip(self.matrices, self._shapes, self._walls, strict=True):
             y = (matrix @ y.ravel()).reshape(shape)
             for index, value in walls:
-                y[index] = value(t)
-        return y
+                y[index] = value(t) - levels[index[0]].item()
+        return np.asarray(y + levels)
 
 
 def _constant(value: Floats, t: float) -> Floats:

@@ -24,11 +24,18 @@ class Linearised:
     def __init__(self, equations: Equations, local: Sparse) -> None:
         """Couple the patches of a local Jacobian, which `Equations` gives."""
         self.local, self.matrix, self.size = local, equations.coupled(local), equations.size
-        self._equations, self.norm = equations, norm(self.matrix)
+        self._equations, self.norm, self.local_norm = equations, norm(self.matrix), norm(local)
         #: Rates below this are lost in rounding.
-        self.rounding = 16 * EPSILON * norm(local)
+        self.rounding = 16 * EPSILON * self.local_norm
         #: A rate well below that of diffusion across the domain, but above rounding.
-        self.negligible = max(1e-3 * norm(local) / equations.model.intervals**2, self.rounding) or 1
+        self.negligible = (
+            max(1e-3 * self.local_norm / equations.model.intervals**2, self.rounding) or 1
+        )
+
+    def is_rounding(self, rates: Array, sizes: Array) -> bool:
+        """Whether rounding alone could give these rates, where the fields have these sizes."""
+        terms = abs(self.local) @ np.repeat(sizes, self.local.shape[1] // len(sizes))
+        return bool((abs(rates) <= 64 * EPSILON * terms).all())
 
     def resolvent(self, shift: float, tolerance: float | None) -> Apply:
         """Return a function that solves with shift - J, to a tolerance as in `factorised`."""
@@ -50,7 +57,8 @@ class Linearised:
     def fastest(self) -> Array:
         """Find the largest eigenvalue, to a few per cent."""
         with _converging():
-            return self._every[-1:] if self.size <= _DENSE else self._arpack(self.matrix, 1, 1e-2)
+            found = self._every[-1:] if self.size <= _DENSE else self._arpack(self.matrix, 1, 1e-2)
+        return found if len(found) else np.array([-self.norm])  # No eigenvalue is larger.
 
     @cached_property
     def growth(self) -> float:
@@ -100,7 +108,7 @@ class Linearised:
     def _arpack(self, operator: Sparse, count: int, tolerance: float) -> Array:
         """Find up to `count` of the largest eigenvalues. Those in a tight cluster may be left."""
         start = np.random.default_rng(0).normal(size=self.size)
-        settings = {"v0": start, "ncv": 2 * count + 14, "tol": tolerance, "maxiter": 10}
+        settings = {"v0": start, "ncv": 2 * count + 14, "tol": tolerance, "maxiter": 2 * count}
         try:
             return np.asarray(eigs(operator, count, return_eigenvectors=False, **settings))
         except ArpackNoConvergence as partly:

@@ -59,10 +59,10 @@ class Projector:
         end = min(end, t + self.burst_time)
         return end, self.simulated(t, y, end)
 
-    def leap(self, t: float, y: Array, end: float) -> tuple[Array, float]:
-        """Return the state at `end`, and the size of the estimate of this step's error."""
+    def leap(self, t: float, y: Array, end: float) -> tuple[Array, Array]:
+        """Return the state at `end`, and an estimate of this step's error."""
         if end - t <= self.shortest_leap:
-            return self.simulated(t, y, end), 0
+            return self.simulated(t, y, end), 0 * y
         z, slope = self._burst(t, y)
         gap, slopes = end - t - self.burst_time, [slope]
         for node in self.tableau.nodes:
@@ -70,7 +70,7 @@ class Projector:
                 self._burst(t + node * gap, z + (node * gap - self.burst_time) * slopes[-1])[1]
             )
         mean, doubt = np.tensordot([self.tableau.weights, self.tableau.doubts], slopes, 1)
-        return z + gap * mean, gap * float(abs(doubt).max())
+        return z + gap * mean, gap * doubt
 
     def _burst(self, t: float, y: Array) -> tuple[Array, Array]:
         for k in range(self.burst):

@@ -1,17 +1,16 @@
 """Runs in time with one of SciPy's solvers, of which the stiff ones get the sparse Jacobian."""
 
-import operator
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.integrate import BDF, Radau, solve_ivp
+from scipy.integrate import solve_ivp
 
 from patchsweep.errors import InputError, options
 from patchsweep.lattice.arrays import EPSILON, Floats, norm
 from patchsweep.models.equations import Diverged, Equations
-from patchsweep.models.factors import factorised
+from patchsweep.models.forcing import longest_step
+from patchsweep.models.implicit import Smoothed, by_patch
 from patchsweep.progress import progress
 
 IMPLICIT, EXPLICIT = ("BDF", "Radau", "LSODA"), ("RK45", "RK23", "DOP853")
@@ -19,8 +18,6 @@ IMPLICIT, EXPLICIT = ("BDF", "Radau", "LSODA"), ("RK45", "RK23", "DOP853")
 OVERFLOW = 1e150
 #: Errors add up, so each step is allowed a share of the tolerance. Radau overrates its own.
 _SHARE_OF_A_STEP, _RADAUS_SHARE = 0.03, 1
-#: So that a source which is switched on for a while is not stepped over.
-_FEWEST_STEPS = 50
 _MOST_EXPLICIT_STEPS = 10**7
 #: LSODA takes only a dense Jacobian.
 _MOST_DENSE = 4000
@@ -32,6 +29,7 @@ def integrate(
     times: Sequence[float],
     method: str,
     tolerance: float,
+    max_step: float = np.inf,
     ceiling: float = np.inf,
 ) -> Floats:
     """Run from `start` at the first time, and give a row for each. Past `ceiling` it has blown up.
@@ -41,11 +39,18 @@ def integrate(
     """
     _check_cost(equations, start, times, method)
     found = equations.sizes(equations.filled(times[0], start))
-    sizes = np.where(found > 0, found, 1)
+    sizes = np.where(found > 0, found, equations.usual_sizes)
+    max_step = min(max_step, longest_step(equations, start, times[0], times[-1] - times[0]))
+    # Rounding in the rates must not be taken for an error that a shorter step would mend.
+    share = _RADAUS_SHARE if method == "Radau" else _SHARE_OF_A_STEP
+    allowed = max(share * tolerance, 0.1 * EPSILON * equations.model.intervals**2)
     while True:
-        rows = _run(equations, start, times, method, tolerance, sizes, min(ceiling, OVERFLOW))
+        errors = allowed * equations.for_each_unknown(sizes) / 10
+        settings = {"rtol": allowed, "atol": errors, "max_step": max_step}
+        rows = _run(equations, start, times, method, settings, min(ceiling, OVERFLOW))
         reached = np.max([found, *map(equations.sizes, rows)], axis=0)
-        reached = np.maximum(reached, 1e-6 * reached.max())  # What is less may be only rounding.
+        # What is far less than the other fields, and than was expected, may be only rounding.
+        reached = np.maximum(reached, 1e-6 * np.minimum(reached.max(), equations.usual_sizes))
         if not reached.any() or (reached > sizes / 4).all():
             return rows
         sizes = np.minimum(sizes, reached)
@@ -72,14 +77,13 @@ def _run(
     start: Floats,
     times: Sequence[float],
     method: str,
-    tolerance: float,
-    sizes: Floats,
+    settings: dict[str, Any],
     ceiling: float,
 ) -> Floats:
     reached, largest, fault = times[0], 0.0, None
     span = times[-1] - times[0]
 
-    def rate(t: float, y: Floats) -> Floats:
+    def noting_faults(t: float, y: Floats) -> Floats:
         nonlocal fault
         rates = equations.rate(t, y)
         if abs(y).max() < ceiling:  # The solver may recover, by a shorter step.
@@ -96,16 +100,11 @@ def _run(
         advance(1)
         return 1
 
-    share = _RADAUS_SHARE if method == "Radau" else _SHARE_OF_A_STEP
-    # Rounding in the rates must not be taken for an error that a shorter step would mend.
-    allowed = max(share * tolerance, 1e-2 * EPSILON * equations.model.intervals**2)
-    settings: dict[str, Any] = {
-        "rtol": allowed,
-        "atol": allowed * equations.for_each_unknown(sizes) / 10,
-        "max_step": span / _FEWEST_STEPS,
-    }
+    rate: Callable[[float, Floats], Floats] = noting_faults
     if method in IMPLICIT:
-        settings["jac"] = _dense(equations.jacobian) if method == "LSODA" else equations.jacobian
+        smooth = Smoothed(rate, equations.jacobian, 100 * settings["atol"])
+        jacobian = _dense(smooth.jacobian) if method == "LSODA" else smooth.jacobian
+        rate, settings = smooth.rate, settings | {"jac": jacobian}
     with (
         progress("Integrating", share=lambda: (reached - times[0]) / span) as advance,
         np.errstate(all="ignore"),
@@ -114,7 +113,7 @@ def _run(
             rate,
             (times[0], times[-1]),
             start,
-            _solver(method, equations),
+            by_patch(method, equations.placing),
             times,
             events=below_ceiling,
             **settings,
@@ -122,21 +121,6 @@ def _run(
     if not run.success:
         raise blown_up(reached, largest, fault)
     return np.vstack([start, run.y.T[1:]])
-
-
-def _solver(method: str, equations: Equations) -> Any:
-    """Return SciPy's solver. Those that factorise a sparse matrix are given our way to do it."""
-    solver: Any = {"BDF": BDF, "Radau": Radau}.get(method)
-    if solver is None:
-        return method
-
-    class ByPatch(solver):  # type: ignore[misc]
-        def __init__(self, *arguments: Any, **settings: Any) -> None:
-            super().__init__(*arguments, **settings)
-            self.lu = partial(factorised, placing=equations.placing, tolerance=1e-4)
-            self.solve_lu = operator.call
-
-    return ByPatch
 
 
 def _dense(jacobian: Callable[[float, Floats], Any]) -> Callable[[float, Floats], Any]:

@@ -68,7 +68,7 @@ class Task:
         from patchsweep.models.stiff import integrate  # SciPy's integrators are slow to load.
 
         return integrate(
-            equations, equations.start, self.times.tolist(), _METHOD, _TOLERANCE, ceiling
+            equations, equations.start, self.times.tolist(), _METHOD, _TOLERANCE, ceiling=ceiling
         )
 
 
@@ -84,7 +84,10 @@ def fingerprint_of(model: Microscale) -> str:
     u = equations.filled(0, equations.start)
     ripple = 1 + np.sin(np.arange(u.size)).reshape(u.shape) / 2
     ripple = 0.1 * (equations.usual_sizes * ripple.T).T
-    found = u, equations.rates(0, u + ripple)
+    rippled = equations.rates(0, u + ripple)
+    # A ripple's diffusion hides sources and reactions, which a level u shows, down to rounding.
+    level = equations.rates(0, (0.5 * equations.usual_sizes * np.ones(u.T.shape)).T)
+    found = u, rippled, np.where(abs(level) > 1e-12 * abs(rippled).max(), level, 0)
     sums = (abs(np.nan_to_num(x.ravel())) @ np.linspace(1, 2, x.size) for x in found)
     return f"{[tuple(axis) for axis in model.axes]} {' '.join(f'{x:.5e}' for x in sums)}"
 

@@ -227,3 +227,50 @@ def test_a_million_intervals_lose_nothing_but_rounding():
     assert system.eigenvalues(1)[0] == pytest.approx(1 - np.pi**2, rel=1e-4)
     counts = [toolbox.graded(N).on_patches(33).integrate(0.3).evaluations for N in (10**3, 10**6)]
     assert counts[1] < 1.5 * counts[0]
+
+
+@pytest.mark.parametrize("method", ["BDF", "Radau"])
+@pytest.mark.parametrize(("N", "walls"), [(10**4, None), (10**5, {"xmin": 1, "xmax": 3})])
+def test_a_run_that_has_settled_does_not_stall_on_rounding(method, N, walls):
+    run = heat(N, initial="1 + sin(2*pi*x)", walls=walls).on_patches(10).integrate(1e4, method)
+    assert run.u == pytest.approx(1 + 2 * bool(walls) * run.x[None], abs=1e-5)
+    assert run.evaluations < 3000
+
+
+@pytest.mark.parametrize("method", ["BDF", "projective"])
+def test_pulses_are_not_stepped_over_in_a_small_field_beside_a_large_one(method):
+    def rate(t, u, x):
+        return 1e-3 * np.diff(u, 2) * 2000**2 + np.reshape(
+            [0, 1e-9 * max(0, -np.cos(2 * np.pi * t))], (2, 1, 1)
+        )
+
+    run = Model(rate, 2000, initial=[1e5, 1e-9], fields=2).on_patches(3, n=2).integrate(10, method)
+    assert run.U[0, 1] == pytest.approx(1e-9 * (1 + 10 / np.pi), rel=1e-3, abs=0)
+
+
+def test_a_brief_source_is_seen_with_a_longest_step():
+    model = Model(lambda t, u, x: np.diff(u, 2) + (0.5 < t < 0.502), 10, size=10)
+    assert model.on_lattice().integrate(1, max_step=0.001).u == pytest.approx(0.002, rel=1e-4)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-12])
+def test_a_start_from_zero_in_any_units(unit):
+    system = heat(1000, lambda u: unit * (1 - 100 * (u / unit) ** 3), walls={"all": 0}).on_patches(
+        17
+    )
+    assert system.eigenvalues(1)[0] == pytest.approx(-(np.pi**2), rel=1e-4)
+    assert system.steady_state().u / unit == pytest.approx(
+        system.integrate(5).u[0] / unit, abs=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(lambda t, u, x: np.diff(u**2, 2) * 1e6, 1000, walls={"xmin": 1, "xmax": 2}),
+        heat(1000, lambda u: -20 * u / (0.1 + u), initial=1, walls={"all": 1}),
+    ],
+)
+def test_newton_finds_the_root_that_a_run_reaches(model):
+    system = model.on_patches(17)
+    assert system.steady_state().u == pytest.approx(system.integrate(5).u[0], abs=1e-6)

@@ -197,7 +197,12 @@ def test_a_huge_lattice_is_refused_at_once():
 
 
 @pytest.mark.parametrize(
-    "model", [heat(100, lambda u: 1), heat(100, lambda u: 4 * np.exp(u), walls={"all": 0})]
+    "model",
+    [
+        heat(100, lambda u: 1),
+        heat(10**4, lambda u: 1e-3, initial=300),
+        heat(100, lambda u: 4 * np.exp(u), walls={"all": 0}),
+    ],
 )
 def test_newton_says_when_it_has_not_converged(model):
     with pytest.raises(RunError, match="Newton's method did not converge"):
@@ -243,3 +248,21 @@ def test_bad_input_to_projective():
         projective(lambda t, y: y, [1], [0, 1], 0.01, 0)
     with pytest.raises(RunError, match="overflowed"):
         projective(lambda t, y: 0.9 * y, [1], np.arange(100) * 1e3, 0.01, 2)
+
+
+@pytest.mark.parametrize(
+    ("bond", "words"),
+    [
+        (lambda k: np.where(k > 80_000, 10, 1), "jump"),
+        (lambda k: 1.1 + np.sin(2 * np.pi * k / 11_000), "vary faster than the patches"),
+        (lambda k: np.where(k % 55, 1, 0.01), "repeat every 55 points"),
+    ],
+)
+def test_what_lies_between_the_patches_is_noticed(bond, words, caplog):
+    Model(toolbox.diffusion(bond, 10**5), 10**5).on_patches(9)
+    assert words in caplog.text
+
+
+def test_projective_steps_that_would_take_too_long():
+    with pytest.raises(InputError, match="evaluations"):
+        heat(10**5, walls={"all": "closed"}).on_patches(9, n=3).integrate(100, "projective")

@@ -3,6 +3,7 @@
 netCDF-4 is HDF5, and many other HDF5 files use the same attributes.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -20,7 +21,9 @@ from patchsweep.lattice.lengths import CellLengths
 #: What netCDF leaves in a cell that was never written. Its guide exempts bytes, which use all 256.
 _DEFAULT_FILLS = {"i2": -32767, "u2": 2**16 - 1, "i4": 1 - 2**31, "u4": 2**32 - 1}
 _DEFAULT_FILLS |= {"i8": 2 - 2**63, "u8": 2**64 - 2, "f4": 15 * 2**119, "f8": 15 * 2**119}
-_DIRECTIONS = {"degrees_east": "x", "degrees_north": "y"}
+_DEGREES = re.compile(r"(?i)degrees?_?(?:(e|east)|(n|north))")
+#: Ocean models name their staggered axes so, as in xh and yt_ocean.
+_STAGGERED = re.compile(r"([xyz])(?:[a-z]|[a-z]?_\w+)")
 
 
 class Dimension(NamedTuple):
@@ -35,8 +38,11 @@ class Dimension(NamedTuple):
     @property
     def axis(self) -> int | None:
         """Which of x, y and z it is, from 0, by what it declares or else by its name."""
-        direction = _DIRECTIONS.get(self.word("units"), "")
-        names = self.word("axis"), self.word("standard_name"), direction, self.name
+        names = [self.word("axis"), self.word("standard_name"), self.name]
+        if degrees := _DEGREES.fullmatch(self.word("units")):
+            names.insert(0, "x" if degrees[1] else "y")
+        if staggered := _STAGGERED.fullmatch(self.name.lower()):
+            names.append(staggered[1])
         by_index = None if len(self.name) == 1 else index_axis(self.name)  # Some call a row i.
         return next((x for x in map(coordinate_axis, names) if x is not None), by_index)
 
@@ -73,9 +79,9 @@ def unpacked(stored: Array, attributes: Mapping[str, Any], is_netcdf: bool) -> A
     is_gap = np.zeros(stored.shape, bool)
     for marks in declared("_FillValue", "missing_value"):
         is_gap |= np.isin(packed, marks.astype(packed.dtype) if packed.dtype.kind == "f" else marks)
-    has_default = is_netcdf and not is_unsigned and "_FillValue" not in attributes
+    has_default = is_netcdf and "_FillValue" not in attributes
     if has_default and (fill := _DEFAULT_FILLS.get(stored.dtype.str[1:])):
-        is_gap |= packed == stored.dtype.type(fill)
+        is_gap |= stored == stored.dtype.type(fill)
     for name, end, is_outside in ("valid_min", 0, np.less), ("valid_max", -1, np.greater):
         for limits in declared("valid_range", name)[:1]:
             # A limit is on what is stored, unless it has the type of what is unpacked.

@@ -4,9 +4,12 @@ import math
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from patchsweep.errors import InputError, log
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import is_number, is_word
+from patchsweep.inputs.values.cells import placed
 from patchsweep.inputs.values.found import Found, to_doubles
 from patchsweep.inputs.values.gaps import SGEMS_NULLS
 from patchsweep.inputs.values.named import PROPERTY, choose, from_records, lines_of, split_record
@@ -52,6 +55,9 @@ def read_gslib(text: str, origin: str, request: Request) -> Found | None:
     shape = None if request.shape else _shape(head, extended, found.values.size, origin, request)
     if not shape:
         return found
+    if found.places:  # They may show another order than the usual one.
+        in_order = placed(found, replace(request, shape=tuple(shape[::-1])))
+        found = in_order.part(np.ravel, spacing=None)
     sizes = to_doubles(_cell_sizes(head, is_extended=extended is not None)).tolist()
     spacing = tuple(reversed([*sizes, math.nan][: len(shape)])) if len(sizes) in (2, 3) else None
     return found.part(lambda cells: cells.reshape(shape), spacing=spacing)

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -39,15 +40,24 @@ def read_hdf5(data: bytes, origin: str, request: Request) -> Found:
         }
         if is_matlab:
             return from_matlab_variables(arrays, origin, request)
-        axes = {name: x for name, x in items.items() if getattr(x, "is_scale", False)}
+        axes = {name: x for name, x in items.items() if _is_scale(x)}
         aside = {*axes, *(Dimension("", None, x.attrs).word("bounds") for x in axes.values())}
         found = from_variables(arrays, origin, "dataset", request, aside)
         dataset = items.get(found.name)
         if dataset is None or found.values.shape != dataset.shape:
             return found
+        if is_netcdf and any(lacking := _unwritten(dataset, items.values())):
+            values = np.pad(
+                found.values.astype(float), [(0, x) for x in lacking], constant_values=np.nan
+            )
+            found = replace(found, values=values, places={})
         sizes = tuple(np.ravel(dataset.attrs.get("element_size_um", ())).tolist())  # As in ImageJ.
         found = replace(found, spacing=sizes if len(sizes) == dataset.ndim else None)
         return by_dimensions(found, list(map(_dimension_of, dataset.dims)), request)
+
+
+def _is_scale(item: Any) -> bool:
+    return np.array_equal(item.attrs.get("CLASS", b""), b"DIMENSION_SCALE")
 
 
 def _holds_numbers(item: Any) -> bool:
@@ -76,3 +86,14 @@ def _dimension_of(dimension: Any) -> Dimension:
     if scale is None or not _holds_numbers(scale) or scale.size >= 10**6:
         return Dimension(name)
     return Dimension(name, unpacked(np.asarray(scale[()]), scale.attrs, False), scale.attrs)
+
+
+def _unwritten(dataset: Any, items: Iterable[Any]) -> list[int]:
+    """Count what a variable lacks along each axis. An unlimited one has its longest length."""
+    longest: dict[str, int] = {}
+    for item in (item for item in items if None in (getattr(item, "maxshape", None) or ())):
+        for dimension, side in zip(item.dims, item.shape, strict=True):
+            name = dimension[0].name if len(dimension) else item.name
+            longest[name] = max(longest.get(name, 0), side)
+    sides = zip(dataset.dims, dataset.shape, strict=True)
+    return [max(longest.get(x[0].name, 0) - side, 0) if len(x) else 0 for x, side in sides]

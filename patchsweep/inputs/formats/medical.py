@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from patchsweep.inputs.formats.extras import library
 from patchsweep.inputs.formats.image.levels import plain
 from patchsweep.inputs.formats.units import unit_ratio
 from patchsweep.inputs.request import Request
-from patchsweep.inputs.text import check_size
+from patchsweep.inputs.text import check_size, head_of
 from patchsweep.inputs.values.found import Array, Found
 
 #: What NRRD calls an axis of space. Any other lists the parts of a colour, a vector or the like.
@@ -62,6 +63,8 @@ def read_nrrd(data: bytes, origin: str, request: Request) -> Found:
 
 def read_metaimage(data: bytes, origin: str, request: Request) -> Found:
     itk = library("SimpleITK", origin, "a MetaImage scan")
+    if not is_metaimage(head_of(Path(origin), 4096)):
+        raise InputError(f"{origin} is a MetaImage scan that is packed or piped; give it as a file")
     reader = itk.ImageFileReader()
     reader.SetImageIO("MetaImageIO")
     reader.SetFileName(origin)

@@ -4,9 +4,10 @@ import re
 from math import nan
 
 _METRES = {"å": 1e-10, "nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3}
-_METRES |= {"ft": 0.3048, "feet": 0.3048}
+_METRES |= {"ft": 0.3048, "feet": 0.3048, "inch": 0.0254}
 _SPELLINGS = {
     r"microns?": "um",
+    r"\\u00c5|\\u212b|[aå]ngstr[oö]ms?": "å",
     r"micro|µ|μ|\\u00b5": "u",
     r"met(?:er|re)s?": "m",
     r"(n|m|c|k)(?:ano|illi|enti|ilo)": r"\1",

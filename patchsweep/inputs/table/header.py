@@ -20,9 +20,12 @@ from patchsweep.inputs.table.cells import (
 )
 from patchsweep.inputs.table.sheet import Choice, Row, Sheet
 from patchsweep.inputs.values.found import to_doubles
+from patchsweep.inputs.values.named import PROPERTY
 
 _ROWS_EXAMINED = 1000
 _REMARKS = re.compile("remark|note|comment|descr|flag|status|bemerk|remarque", re.I)
+
+_HEDGED = re.compile(r"(?i)(?:about|approx\.?|ca?\.|circa|around|under|over) *\d")
 
 _MARGIN_ROWS_EXAMINED = 100
 _CORNER = re.compile(r"|y|[xy] ?[\\/] ?[xy]", re.I)
@@ -205,15 +208,20 @@ def _table_without_name(sheet: Sheet, rows: list[Row], shape: _Shape, choice: Ch
 
 def _is_damaged_data(row: Row, below: list[Row], sheet: Sheet, shape: _Shape) -> bool:
     """Whether a row just above the data is its first, with a word in place of some number."""
-    if len(shape.numeric) < 2 or len(row.cells) < 2 or row.cells[:2] == ["", "0"]:
+    if len(row.cells) < 2 or row.cells[:2] == ["", "0"] or not below:
         return False
-    cells, first = [row.cell(i) for i in shape.numeric], shape.numeric[0]
-    if not any(map(is_number, cells)):
+    if any(map(PROPERTY.search, row.cells)):
         return False
+    # Its first cell must be of the kind that those below it are: a number, a date or a label.
+    own, following = row.cells[0], below[0].cells[0]
+    is_alike = is_number(own) and is_number(following)
+    is_alike |= bool(re.search(r"\d", own)) and re.sub(r"\d+", "", own) == re.sub(
+        r"\d+", "", following
+    )
+    is_hedged = any(map(_HEDGED.match, [*row.cells, " ".join(row.cells[1:])]))
     if sheet.delimiter == " ":  # A title may start with a number, but not with the one before.
-        return _steps_evenly([each.cell(first) for each in (row, *below)])
-    has_decimal = any(is_word(cell) and re.search(r"\d[.,]\d", cell) for cell in cells)
-    return len(row.cells) == shape.width and all(cells) and (is_number(cells[0]) or has_decimal)
+        return is_hedged or _steps_evenly([each.cells[0] for each in (row, *below)])
+    return len(row.cells) == shape.width and all(row.cells) and (is_alike or is_hedged)
 
 
 def _holds_units_of(row: Row, above: Row, choice: Choice) -> bool:

@@ -8,7 +8,6 @@ from statistics import mode
 
 import numpy as np
 
-from patchsweep.by_axis import AXES
 from patchsweep.errors import InputError, counted, log, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.table.cells import has_numeral, is_number, is_word, resembles_number
@@ -19,7 +18,7 @@ from patchsweep.inputs.table.summary import (
     is_summary,
     summary_flaw,
 )
-from patchsweep.inputs.values.cells import is_whole_grid
+from patchsweep.inputs.values.cells import unnamed_axes
 from patchsweep.inputs.values.found import Array, Flaw, Found, to_doubles
 from patchsweep.inputs.values.places import is_place, is_well, places_among
 from patchsweep.inputs.values.scale import is_logarithm
@@ -135,13 +134,19 @@ def places_beside(sheet: Sheet, table: Table, column: int) -> dict[str, Array]:
                 singles = []
         return np.concatenate(parts)
 
-    if names:
-        return {names[i]: read(i, names[i]) for i in places_among(names) if i != column}
-    firsts = [row.cells[0] for row in table.body[:1000]]
-    if column in (2, 3) and not _mostly_rises(firsts):
-        leading = {f"{axis} (column {i + 1})": read(i, "") for i, axis in enumerate(AXES[:column])}
-        return leading if is_whole_grid(list(leading.values())) else {}
-    return {"column 1": read(0, "")} if column > 0 and _mostly_rises(firsts) else {}
+    named = {names[i]: read(i, names[i]) for i in places_among(names) if i != column}
+    head, first = table.body[:1000], int(names[:1] == [""])  # pandas leaves its index unnamed.
+    others = [i for i in range(first, len(head[0].cells)) if i != column][:3]
+    # In a grid's second column a few values repeat, which spares reading any others.
+    may_be_grid = len(others) > 1 and 2 * len({row.cell(others[1]) for row in head}) <= len(head)
+    if may_be_grid and not named and others[1] < column:
+        titles = (quoted(names[i]) if i < len(names) else f"column {i + 1}" for i in others)
+        if axes := unnamed_axes(
+            {x: read(i, "") for x, i in zip(titles, others, strict=True)}, sheet.name
+        ):
+            return axes
+    is_placed = not names and column > 0 and _mostly_rises([row.cells[0] for row in head])
+    return {"column 1": read(0, "")} if is_placed else named
 
 
 def _positions(cells: list[str]) -> Array:

@@ -11,8 +11,11 @@ from patchsweep.lattice.lengths import ROUNDED_POSITIONS, CellLengths, simplest
 
 #: A unit of length after a name. R makes Depth..m. of Depth (m).
 UNIT = r"(?:[ _./]{0,2}(?:[cmuµk]?m|ft|feet|in)\.?)?"
-_BEFORE = r"(?:(?:grid|cell|centre|center|utm|projection|coord|pos|dim|n)[ _.]?)?"
-_AFTER = r"(?:[ _-]?(?:loc|location|coord|coordinate|pos|cent(?:re|er|roid)|dim|axis|utm|rho|c))?"
+_BEFORE = r"(?:(?:grid|cell|centre|center|utm|projection|coord|pos|point|voxel|dim|n)[ _.]?)?"
+_AFTER = (
+    r"(?:[ _-]?(?:loc(?:ation)?|coord(?:inate)?|c|pos|cent(?:re|er|roid)"
+    r"|dim|axis|utm|rho|cell|nm))?"
+)
 _COORDINATES = [
     re.compile(rf"{_BEFORE}(?:{names}){_AFTER}{UNIT}")
     for names in (
@@ -21,9 +24,14 @@ _COORDINATES = [
         "z|depth|tvd(?:ss)?|height|elev|elevation|altitude|lev|level|bottom_top",
     )
 ]
+_INDEX = r"[ _-]?i(?:nde|d)x(?: .*)?"  # Petrel puts a unit and a scale after each name.
 _INDICES = [
-    re.compile(rf"(?:cell[ _]?)?(?:i{axis}|{words})(?:[ _]?i(?:nde|d)x)?|{axis}[ _]?i(?:nde|d)?x")
-    for axis, words in (("x", "i|col|column"), ("y", "j|row"), ("z", "k|lay|layer|plane|slice"))
+    re.compile(rf"(?:cell[ _]?)?(?:i{axis}|{words})(?:{_INDEX})?|{axis}(?:{_INDEX}|i)")
+    for axis, words in (
+        ("x", "i|i?col|column"),
+        ("y", "j|i?row"),
+        ("z", "k|i?lay|layer|plane|slice"),
+    )
 ]
 
 

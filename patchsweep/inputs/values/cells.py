@@ -1,14 +1,15 @@
 """A table with a row for each cell of a grid, whose coordinates or indices place its values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
 from patchsweep.by_axis import AXES
-from patchsweep.errors import joined, quoted
+from patchsweep.errors import joined, log, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.axes import coordinate_axis, index_axis, lengths_about
 from patchsweep.inputs.values.found import Array, Found
@@ -48,30 +49,43 @@ def placed(found: Found, request: Request) -> Found:
     is_list = found.values.ndim == 1 and request.is_medium and request.layout != "list"
     if not is_list or any(len(set(column.tolist())) > 1 for column in wells):
         return found
-    for is_index in False, True:
-        axes = _axes(found.places, is_index)
+    coordinates, indices = (_axes(found.places, is_index) for is_index in (False, True))
+    # If x and y tell the rows apart, a column of heights is only data on a map.
+    on_a_map = {axis: x for axis, x in coordinates.items() if axis < 2}
+    flat = _Axis("", np.zeros((), int), 1, np.nan)
+    for named in on_a_map, coordinates, indices, indices | coordinates, coordinates | indices:
+        axes = [named.get(axis, flat) for axis in range(max(named, default=0) + 1)]
         if (rows := _rows_by_cell(axes, found.values.size, request)) is not None:
             return _on_grid(found, axes, rows, request)
     return found
 
 
-def is_whole_grid(columns: Sequence[Array]) -> bool:
-    """Whether some columns list each cell of a field or a volume just once."""
-    sides = [len(np.unique(column)) for column in columns]
-    is_full = prod(sides) == len(columns[0]) and sum(side > 1 for side in sides) > 1
-    return is_full and len(np.unique(columns, axis=1).T) == len(columns[0])
+def unnamed_axes(columns: Mapping[str, Array], origin: str) -> dict[str, Array]:
+    """Take the first two or three columns for x, y and z, if they list each cell of a grid once."""
+    for count in 2, 3:
+        first = dict(islice(columns.items(), count))
+        sides = [len(np.unique(column)) for column in first.values()]
+        cells = np.column_stack([*first.values()]) if first else np.empty(0)
+        if sum(side > 1 for side in sides) > 1 and prod(sides) == len(cells) == len(
+            np.unique(cells, axis=0)
+        ):
+            axes = joined(AXES[: len(first)])
+            log.warning(
+                f"{origin}: {joined(first)} list the cells of a grid, so are taken for {axes}"
+            )
+            return dict(zip(AXES, first.values(), strict=False))
+    return {}
 
 
-def _axes(places: Mapping[str, Array], is_index: bool) -> list[_Axis]:
-    """Find x, y and z, as far as the last that is named. One that is not named has one cell."""
+def _axes(places: Mapping[str, Array], is_index: bool) -> dict[int, _Axis]:
+    """Find the first column that is named for each axis."""
     axes: dict[int, _Axis] = {}
     for name, column in places.items():
         axis = (index_axis if is_index else coordinate_axis)(name)
         numbers = None if axis is None or axis in axes else as_numbers(column)
         if axis is not None and numbers is not None and not np.isnan(numbers).any():
             axes[axis] = _Axis.of(name, numbers, is_index)
-    flat = _Axis("", np.zeros((), int), 1, np.nan)
-    return [axes.get(axis, flat) for axis in range(max(axes, default=0) + 1)]
+    return axes
 
 
 def _rows_by_cell(axes: list[_Axis], count: int, request: Request) -> Array | None:

@@ -41,10 +41,9 @@ def places_among(names: Sequence[str]) -> list[int]:
     ([0, 1, 2], [0])
     """
     found = {i for i, name in enumerate(names) if is_place(name)}
-    for axis_of in coordinate_axis, index_axis:
-        axes = {i: axis for i, name in enumerate(names) if (axis := axis_of(name)) is not None}
-        found |= set(axes) if len(set(axes.values())) > 1 else set()
-    return sorted(found)
+    by_column = ({coordinate_axis(name), index_axis(name)} - {None} for name in names)
+    axes = {i: own.pop() for i, own in enumerate(by_column) if own}
+    return sorted(found | set(axes) if len(set(axes.values())) > 1 else found)
 
 
 def is_well(name: str) -> bool:

@@ -47,6 +47,8 @@ def test_a_package_gives_each_direction(
     assert np.array_equal(along_z, [HK[2], HK[1] / 4, 0 * HK[2] + 0.125])
     assert not caplog.text
     assert np.array_equal(read_medium(path).arrays[2], along_z)  # Each line is a row.
+    if is_labelled:
+        assert np.array_equal(read_medium(path, column="vka1").values, HK[2])
 
 
 def test_layers_of_modflow_6_may_be_constant(save):
@@ -71,6 +73,8 @@ def test_constant_layers_alone_need_a_shape(read_cells):
         ("INTERNAL 1 (2E7.2) 0\n 125E+11.5E-01\n   125.    125", [12.5, 0.15, 125, 1.25]),
         ("INTERNAL 1 (1P4G5.0) 0\n   2015.00 3E+0 40.0", [2, 1.5, 3, 4]),
         ("         7     1.E-1(4I2)                        3\n10203040", [1, 2, 3, 4]),
+        ("INTERNAL,2,(1X,2(1X,F3.1))\n   15 123\n  2.5  40", [3, 24.6, 5, 8]),
+        ("INTERNAL 1 (FREE) # sand\n1 2\nCONSTANT 3 # clay", [1, 2, 3, 3]),
         ("INTERNAL 1 (4F10.2) 0\n1.5 2.5 3.5 4.5", [1.5, 2.5, 3.5, 4.5]),
     ],
 )

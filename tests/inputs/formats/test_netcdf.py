@@ -95,3 +95,14 @@ def test_a_file_that_is_cut_short(kind, tmp_path):
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(InputError, match="not a readable"):
         read_medium(path)
+
+
+@pytest.mark.parametrize("kind", KINDS[::2])
+def test_a_record_that_was_never_written(kind, tmp_path):
+    path = write(tmp_path / "a", BLOCK[0], ["time", "x"], kind, slice(2), {"time": (range(3), {})})
+    assert np.array_equal(read_medium(path, fill=0).values, [*BLOCK[0, :2], [0] * 4])
+
+
+def test_an_unwritten_row_of_unsigned_values(tmp_path):
+    path = write(tmp_path / "a", np.int16([[1, -1], [3, 4]]), "yx", rows=0, _Unsigned="true")
+    assert read_medium(path, fill=0).values.tolist() == [[1, 65535], [0, 0]]

@@ -21,6 +21,7 @@ def shuffled(**columns):
     [
         {"K": Z + 1, "J": Y + 1, "I": X + 1},
         {"layer": Z, "row": Y, "col": X},
+        {"x": X, "y": Y, "ilay": Z},
         {"Easting (m)": 5e5 + X, "Northing (m)": 6e6 + Y, "depth": Z + 1e-9 * X},
         {"ix": X, "iy": Y, "iz": Z, "x": X + Y / 3, "y": Y - X / 3},  # A grid that is turned.
     ],
@@ -28,7 +29,12 @@ def shuffled(**columns):
 def test_cells_in_any_order_and_any_format(columns, shape, save, caplog):
     table = shuffled(**columns)
     gslib = "\n".join(
-        ["a site", str(table.shape[1]), *table, table.to_csv(sep=" ", index=False, header=False)]
+        [
+            "a site 4x3x2",
+            str(table.shape[1]),
+            *table,
+            table.to_csv(sep=" ", index=False, header=False),
+        ]
     )
     for content in table.to_csv(index=False), table.to_json(orient="records"), npz(**table), gslib:
         assert np.array_equal(read_medium(save(content), shape=shape).values, BLOCK)
@@ -36,9 +42,18 @@ def test_cells_in_any_order_and_any_format(columns, shape, save, caplog):
     assert not caplog.text
 
 
-def test_columns_with_no_names(save):
-    text = shuffled(x=X, y=Y, z=Z).to_csv(sep=" ", index=False, header=False)
-    assert np.array_equal(read_medium(save(text), column=4).values, BLOCK)
+@pytest.mark.parametrize("header", [True, False])
+def test_columns_with_strange_names_or_none(header, save, caplog):
+    table = shuffled(x1=X, x2=Y, x3=Z, porosity=X / 9)
+    for rows in table, table.sort_index():
+        text = rows.to_csv(sep=" ", index=False, header=header)
+        assert np.array_equal(read_medium(save(text), column=5).values, BLOCK)
+    assert "so are taken for x, y and z" in caplog.text
+
+
+def test_heights_on_a_map_are_no_axis(save):
+    table = shuffled(x=X, y=Y, elevation=np.sin(X + 9 * Y)).query("kappa <= 12")
+    assert np.array_equal(read_medium(save(table.to_csv(index=False)), fill=1).values, BLOCK[0])
 
 
 def test_coordinates_give_the_sizes_and_each_direction_is_placed(save):
@@ -104,6 +119,7 @@ def test_a_word_in_the_first_row_is_refused_and_not_lost(first, read_cells):
     ("text", "column"),
     [
         ("depth,2019\n1,5\n2,6\n3,7", 2),
+        ("depth,k at 0.5 MPa,2020\n1,5,1\n2,6,4\n3,7,2", 2),
         ("2019 survey\n1 5\n2 6\n3 7", 2),
         ("kappa\n-\n5\n6\n7", None),
         ("core,kappa\n-,-\na,5\nb,6\nc,7", None),

@@ -26,8 +26,8 @@ _FILE_NAME = re.compile(
     rf"""{BLANK}(?:'([^'\n]*)'|"([^"\n]*)"|(\S+?))(?:\s++|--.*+)*+/(?!\S*[\w.])(.*)"""
 )
 _NUMBER = re.compile(r"\s*[-+]?\.?\d[\d.*eEdD+-]*+(?<![eEdD])(?![A-Za-z])")
-#: A word before any slash. One letter may be a flag, or part of a number.
-_WORDED = re.compile(r"[^/]*[^\W\d_]{2}")
+#: A word or a date before any slash. One letter may be a flag, or part of a number.
+_WORDED = re.compile(r"[^/]*(?:[^\W\d_]{2}|\sx\s|\d/\d+/\d)")
 _SKIPPED = re.compile(r"(?ims)^[ \t]*SKIP(?:100)?\b.*?(?:^[ \t]*ENDSKIP\b[^\n]*|\Z)")
 _DEEPEST = 30
 #: An included file counts as at least this many bytes, so that a swarm of them is refused too.

@@ -15,6 +15,7 @@ _ENDINGS = ".png", ".tif", ".tiff", ".bmp"
 _NUMBER = re.compile(r"(?:(?<![^\W_])-)?\d+(?:\.\d+)?")
 #: SkyScan's scanners call their preview _spr.
 _PREVIEW = re.compile(r"(?i)_spr\b|preview|thumb|overview")
+_MOST_PREVIEWS = 3
 
 
 def images_in(folder: Path) -> list[Path]:
@@ -29,7 +30,7 @@ def images_in(folder: Path) -> list[Path]:
             "the slices as one of those"
         )
     others = [path for path in paths if path.suffix.lower() != ".bmp"]
-    if len(others) > 1 or 2 * len(others) >= len(paths):
+    if len(others) > _MOST_PREVIEWS or 2 * len(others) >= len(paths):
         paths = others
     return sorted(paths, key=lambda path: (_numbers(path), path.name))
 

@@ -106,7 +106,9 @@ def _chosen(file: Any, origin: str, request: Request) -> tuple[list[Any], Reques
         and len(request.shape) == 3
         and all(x.ndim == 2 for x in alike)
     )
-    if alike[0].kind == "ome" and len(alike) > 1 and not is_stack:
+    is_channel = (request.column or "").isdigit() and "C" in alike[0].axes
+    is_asked = request.column is not None and len(images) > 1 and not is_channel
+    if alike[0].kind == "ome" and (is_asked or len(alike) > 1) and not is_stack:
         name, channel = request.column, None
         if parts := re.fullmatch(r"(.+):(\d+)", name or ""):
             name, channel = parts.groups()
@@ -149,7 +151,8 @@ def _opened(data: bytes | Path, origin: str) -> Iterator[Any]:
         is_ome = file.is_ome
     if any(map(_DAMAGE.search, complaints)):
         lack = ", or lacks some of the files that it names" * is_ome
-        raise InputError(f"{origin} is a damaged TIFF, or is cut short{lack}; save it again")
+        mend = "restore them, under their own names" if is_ome else "save it again"
+        raise InputError(f"{origin} is a damaged TIFF, or is cut short{lack}; {mend}")
 
 
 def _places_of_planes(stacks: list[Any], origin: str) -> list[_Place]:
@@ -200,10 +203,13 @@ def _stack(
     page: Any, pixels: Array, axes: str, origin: str, request: Request, is_shaped: bool = False
 ) -> Readings:
     is_coloured = _is_coloured(page)
-    if not (request.phases or is_coloured) and (packing := tags.packing_of(page)):
+    if not (request.phases or _is_rgb(page)) and (packing := tags.packing_of(page)):
         by_band = [-1 if axis == "S" else 1 for axis in axes]
         scale, offset = (factor.reshape(by_band) for factor in packing)
         pixels = np.where(pixels == tags.null_of(page), np.nan, pixels * scale + offset)
+        if is_coloured:  # It is grey, with an opacity.
+            grey, opacity = np.moveaxis(pixels, axes.index("S"), 0)
+            return levels.without_clear(levels.plain(grey, origin), opacity == 0)
     if not is_coloured and "S" in axes and "C" not in axes and request.column is not None:
         axes = axes.replace("S", "C")
     pixels, axes = _one_channel(pixels, axes, origin, request)

@@ -16,26 +16,33 @@ from patchsweep.inputs.values.named import lines_of
 from patchsweep.progress import note
 
 _REAL = r"[-+]?\.?\d[\d.]*(?:[ED][-+]?\d+)?"
+_NO_FORMAT = r"(?<=^.{20}) {28}[- ]\d *$"
 #: The older control line has columns for a unit, a factor, a format and a flag. With unit 0 the
 #: factor is a constant, and then needs no format.
 NUMBERED = (
-    rf"(?P<unit>-?\d+)[ \t]*(?P<old>(?<=[ \t]){_REAL}[ \t]*\((?:FREE|BINARY|\d*[PFEGDI(]\S*)\))"
+    r"(?P<unit>-?\d+(?=[ \t])|(?<=^ {8})[ \d]\d|(?<=^ {9})\d)[ \t]*"
+    rf"(?P<old>{_REAL}(?:[ \t]*\( *(?:FREE|BINARY|\d*[PFEGDIX(][^\n#]*) *\)|{_NO_FORMAT}))"
 )
 _OLD_CONSTANT = (
     r"(?<=^ {9})0(?P<constant> *"
-    rf"(?:{_REAL}(?= *#| {{15,}}-?\d+ *(?:#|$))|\d*\.\d+(?:E[-+]?\d+)?(?= *$)))"
+    rf"(?:{_REAL}(?= *#| +[A-Z]| {{15,}}-?\d+(?: *$| +[#A-Z]))|\d*\.\d*(?:E[-+]?\d+)?(?= *$)))"
 )
-_WORDED = r"(?P<word>INTERNAL|CONSTANT|EXTERNAL|OPEN/CLOSE)(?![^ \t\n])(?P<rest>[^#!\n]*)"
+_WORDED = r"(?P<word>INTERNAL|CONSTANT|EXTERNAL|OPEN/CLOSE)(?![^ ,\t\n])(?P<rest>[^#!\n]*)"
 CONTROL = re.compile(rf"(?im)^[ \t]*(?:{_WORDED}|{NUMBERED}|{_OLD_CONSTANT}).*")
-_FACTOR = re.compile(r"(?i)\s*([-+]?\.?\d[^\s(]*)|.*\bFACTOR\s+(\S+)")
+_FACTOR = re.compile(r"(?i)[\s,]*([-+]?\.?\d[^\s,(]*)|.*\bFACTOR\s+(\S+)")
 #: A line that ends a list of values: a comment, a name, or the end of a block.
 _AFTER_VALUES = re.compile(r"(?im)^[ \t]*(?:[#!]|[a-z]\w*(?: +layered)?[ \t]*$|end\b)")
-_FORMAT = re.compile(r"(?i)\((?:(\d)P,?)?(\d*)(?:[FGDI]|E[SN]?)(\d+)(?:\.(\d+))?(?:E\d)?\)")
+#: One kind of field, perhaps after spaces at the start of the line, or before each field.
+_FORMAT = re.compile(
+    r"(?i)\((?:(\d+)X,)?(?:(\d)P,?)?(\d*)(?:\((?:(\d+)X,)?)?"
+    r"(?:[FGDI]|E[SN]?)(\d+)(?:\.(\d+))?(?:E\d)?\)"
+)
 
 
 class _Format(NamedTuple):
     """Fortran's format for numbers of `width` characters."""
 
+    margin: int
     per_line: int
     width: int
     #: A number with no point has this many decimals.
@@ -46,11 +53,12 @@ class _Format(NamedTuple):
     def fits(self, line: str) -> bool:
         """Whether a line is laid out in these columns. Many files name a format, and ignore it."""
         fields = self.fields(line)
-        is_aligned = len(line.rstrip()) % self.width == 0 and len(fields) <= self.per_line
+        is_aligned = len(line[self.margin :].rstrip()) % self.width == 0
+        is_aligned &= len(fields) <= self.per_line and not line[: self.margin].strip()
         return is_aligned and not any(" " in field or "," in field for field in fields)
 
     def fields(self, line: str) -> list[str]:
-        starts = range(0, len(line.rstrip()), self.width)
+        starts = range(self.margin, len(line.rstrip()), self.width)
         return [line[start : start + self.width].strip() for start in starts]
 
     def number(self, field: str) -> str:
@@ -109,9 +117,9 @@ def _values_below(control: re.Match[str], origin: str) -> Record:
 def _numbers(record: Record, control: str, request: Request) -> Found:
     """Read values in the columns of the control line's format, or else as a free list."""
     text, origin, start, end = record
-    if stated := _FORMAT.search(control):
-        scale, count, width, decimals = (int(x or 0) for x in stated.groups())
-        form = _Format(count or 1, width or 1, decimals, scale)
+    if stated := _FORMAT.search(control.replace(" ", "")):
+        margin, scale, count, gap, width, decimals = (int(x or 0) for x in stated.groups())
+        form = _Format(margin, count or 1, gap + width or 1, decimals, scale)
 
         def chunks() -> Iterator[Chunk]:
             for number, line in lines_of(text, start, end):

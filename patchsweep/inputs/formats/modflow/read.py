@@ -16,8 +16,8 @@ from patchsweep.inputs.values.found import Found
 from patchsweep.inputs.values.named import choose
 
 _FIRST = re.compile(
-    rf"(?m)^[ \t]*(?:INTERNAL(?!\S)|(?i:internal +(?:factor|\d)|begin +griddata|{NUMBERED})"
-    r"|(?:CONSTANT|OPEN/CLOSE|EXTERNAL) .*#)"
+    rf"(?m)^[ \t]*(?:INTERNAL(?![^\s,])|(?i:internal +(?:factor|\d)|begin +griddata|{NUMBERED})"
+    r"|OPEN/CLOSE |(?:CONSTANT|EXTERNAL) +[-+.\d]+(?:[eE][-+]?\d+)?(?: .*#|[ \t]*$)| {9}0 .*#hk)"
 )
 #: MODFLOW 6 names an array on the line above, and FloPy in a comment on the control line.
 _NAME = re.compile(
@@ -25,6 +25,13 @@ _NAME = re.compile(
 )
 #: FloPy numbers these by layer, as in vka2.
 _NUMBERED_NAME = re.compile(r"(hk|hani|vka?|vani|ss|sy|vkcb|wetdry)_?(?:layer_?)?\d*")
+#: Any other comment is only a remark on a layer.
+_KNOWN = re.compile(
+    r"hk|hani|vka|ss|sy|vkcb|wet\w*|k|k22|k33|kh|kv|angle\d|hy|tran\w*|trpy|anisotropy|vcont"
+    r"|vertical|sf\d|primary|secondary|strt|ibound|top|bot\w*|model_top|del[rc]|rech\w*"
+    r"|prsity|icelltype"
+)
+_FIRST_LAYER = re.compile(r"(?i)#.*\blayer[ _]1\b")
 _CONDUCTIVITIES = "k", "k22", "k33"
 _ANISOTROPIES = "hani", "vka", "angle1", "angle2", "angle3", "anisotropy", "trpy", "vcont"
 
@@ -35,10 +42,11 @@ def read_modflow(text: str, origin: str, request: Request) -> Found | None:
     for ratio in re.findall(r"(?i)\bK\d\dOVERK\b", text[:10_000]):
         raise InputError(f"{origin}: {ratio} is not applied; write the conductivities themselves")
     package = Package.of(text[: controls[0].start()], origin)
-    arrays = _by_name(controls, package, origin)
+    asked = request.column and request.column.lower()
+    arrays = _by_name(controls, package, asked, origin)
     names = list(arrays)
     likely = [i for i, name in enumerate(names) if name in ("k", "hk")] or range(len(names))
-    asked = request.column if request.column is None else _plain(request.column)
+    asked = _plain(asked) if asked and asked not in arrays else asked
     chosen = names[choose(names, likely, origin, "array", replace(request, column=asked))]
     is_all = request.is_medium and not request.is_one_direction
     family = {"k": _CONDUCTIVITIES, "hk": ("hk", "hani", "vka") if package else ()}
@@ -66,12 +74,18 @@ def _plain(name: str) -> str:
 
 
 def _by_name(
-    controls: list[re.Match[str]], package: Package | None, origin: str
+    controls: list[re.Match[str]], package: Package | None, asked: str | None, origin: str
 ) -> dict[str, list[re.Match[str]]]:
-    names = [""]
+    """Gather the layers of each array. A label that is asked for is also an array by itself."""
+    names, labelled = [""], []
     for control in controls:
         named = _NAME.search(control.string, max(control.start() - 200, 0), control.end())
-        names.append(_plain(named[1] or named[2]) if named else names[-1])
+        label = (named[1] or named[2]).lower() if named else ""
+        is_name = named and (
+            named[1] or _KNOWN.fullmatch(_plain(label)) or _FIRST_LAYER.search(control[0])
+        )
+        names.append(_plain(label) if is_name else names[-1])
+        labelled += [control] if label == asked else []
     del names[0]
     if package and not names.count("hk") == names.count("vka") == len(package.chani):
         names = package.names(len(controls)) or []
@@ -83,7 +97,7 @@ def _by_name(
     arrays = defaultdict(list)
     for name, control in zip(names, controls, strict=True):
         arrays[name].append(control)
-    return arrays
+    return {asked: labelled, **arrays} if asked and labelled else arrays
 
 
 def _size(layers: dict[str, list[Found]], origin: str, request: Request) -> int:
