@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchsweep.errors import InputError, log, options
+from patchsweep.errors import InputError, log
 from patchsweep.lattice.arrays import Array, Floats, norm
 from patchsweep.models.equations import Diverged, Equations
 from patchsweep.models.forcing import longest_step
@@ -47,7 +47,7 @@ class Gap(NamedTuple):
         if patches * fields > MAX_SLOW_MODES:
             raise InputError(
                 f"method: projective steps need the {patches * fields:,} slow modes, past the "
-                f"limit of {MAX_SLOW_MODES:,}; choose {options(method='BDF')}"
+                f"limit of {MAX_SLOW_MODES:,}; choose method='BDF'"
             )
         if patches == 1:
             raise _no_gap("a lattice or a single patch has modes of every rate")
@@ -81,15 +81,15 @@ def _check_cost(evaluations: float) -> None:
         "is narrow for so long a run, or a closed wall puts a mode within it"
     )
     if evaluations > _MOST_EVALUATIONS:
-        raise InputError(f"method: {cost}; choose {options(method='BDF')}")
+        raise InputError(f"method: {cost}; choose method='BDF'")
     if evaluations > _MOST_EVALUATIONS / 30:
-        log.warning(f"{cost}; {options(method='BDF')} would be far quicker")
+        log.warning(f"{cost}; method='BDF' would be far quicker")
 
 
 def _no_gap(why: str) -> InputError:
     return InputError(
         f"method: the spectrum has no gap that projective steps could use, since {why}; choose "
-        f"{options(method='BDF')}, or smaller patches that are further apart"
+        f"method='BDF', or smaller patches that are further apart"
     )
 
 

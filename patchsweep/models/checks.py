@@ -68,7 +68,7 @@ def cautions(equations: Equations, are_sizes_chosen: bool = True) -> Iterator[st
             yield (
                 f"the ring of {axis.intervals:,} intervals along {axis.name} is not a whole number "
                 f"of periods of {axis.period}, so the lattice has a flaw where it closes, which "
-                f"patches miss; choose {options(intervals=axis.intervals + lacking)}"
+                f"patches miss; choose intervals={axis.intervals + lacking}"
             )
         found = axis.period if row.is_whole else apparent_period(equations, index)
         if found != axis.period or (are_sizes_chosen and not row.suits_period):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from patchsweep.errors import InputError, options
+from patchsweep.errors import InputError
 from patchsweep.lattice.arrays import EPSILON, Floats, norm
 from patchsweep.models.equations import Diverged, Equations
 from patchsweep.models.forcing import longest_step
@@ -60,15 +60,15 @@ def _check_cost(equations: Equations, y: Floats, times: Sequence[float], method:
     if method == "LSODA" and equations.size > _MOST_DENSE:
         raise InputError(
             f"method: LSODA needs a dense Jacobian, and {equations.size:,} unknowns are past its "
-            f"limit of {_MOST_DENSE:,}; choose {options(method='BDF')}"
+            f"limit of {_MOST_DENSE:,}; choose method='BDF'"
         )
     if method in EXPLICIT:
         steps = norm(equations.jacobian(times[0], y)) * (times[-1] - times[0]) / 4
         if steps > _MOST_EXPLICIT_STEPS:
             raise InputError(
                 f"method: the system is stiff, so {method} would take about {steps:.1g} steps, "
-                f"past the limit of {_MOST_EXPLICIT_STEPS:,}; choose {options(method='BDF')} or "
-                f"{options(method='projective')}"
+                f"past the limit of {_MOST_EXPLICIT_STEPS:,}; choose method='BDF' or "
+                f"method='projective'"
             )
 
 

@@ -35,9 +35,10 @@ def test_each_keyword_is_explicit_and_described(job):
 
 @pytest.mark.parametrize(("command", "job"), COMMAND_OF.items())
 def test_each_option_is_a_keyword(command, job):
-    printing = {"output_format", "full", "no_cache", "shard", "out", "no_plots", "decimal_comma"}
-    names = {parameter.name for parameter in COMMANDS[command].params}
-    assert names - printing <= inspect.signature(job).parameters.keys()
+    printing = {"output_format", "full", "no_cache", "out", "no_plots", "decimal_comma"}
+    for_slurm = {"shard", "groundwork"}
+    names = {parameter.name.removeprefix("model_") for parameter in COMMANDS[command].params}
+    assert names - printing - for_slurm <= inspect.signature(job).parameters.keys()
 
 
 def test_messages_name_only_options_that_exist():

@@ -101,7 +101,9 @@ def test_a_sweep_keeps_each_medium_under_a_name_of_its_own():
 
 def test_a_submitted_sweep_keeps_the_crop_and_every_layer(tmp_path):
     medium = read_medium(FIELD, crop="3..8,1..4", cell_size=(0.1, [1, 1 / 3, 2, 7]))
-    write_sweep(load_sweep(None, {"width": 3}, media_of_options([], [medium], {})), tmp_path / "s")
+    write_sweep(
+        load_sweep(None, {"width": 3}, media_of_options([], [medium], [], {})), tmp_path / "s"
+    )
     [study] = load_sweep(tmp_path / "s", {}).studies
     assert study.sample.medium.lengths == medium.lengths
     assert study.sample.medium.values.tolist() == np.load(FIELD)[:4, 2:8].tolist()

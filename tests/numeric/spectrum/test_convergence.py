@@ -24,7 +24,7 @@ ARPACK = failing(ArpackNoConvergence("No convergence", [], []))
     ("solver", "failure", "medium"),
     [
         ("patchsweep.lattice.bloch.eigsh", ARPACK, {"kappa": NOISE[:144].reshape(12, 12)}),
-        ("patchsweep.numeric.spectrum.eigen.eigsh", ARPACK, {"sample": NOISE}),
+        ("patchsweep.lattice.arnoldi.eigsh", ARPACK, {"sample": NOISE}),
         ("numpy.linalg.eigvals", failing(np.linalg.LinAlgError("failed")), {"kappa": [1, 2]}),
     ],
 )
