@@ -1,9 +1,9 @@
 """Times models of the authors' toolbox on patches: as whole processes, and as they grow."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 
@@ -44,14 +44,11 @@ def _edges(model: Model, patches: int) -> System:
     return model.on_patches(patches, coupling="edge")
 
 
-def _least_seconds(work: Callable[[], object]) -> float:
-    def once() -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
+def _in_turns(*works: Callable[[], object]) -> list[float]:
+    """The least time of each work, when they take turns in this process."""
     with one_thread():
-        return min(once() for _ in range(REPEATS))
+        rounds = [[timeit(work, number=1) for work in works] for _ in range(REPEATS)]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]
 
 
 def rows() -> Iterator[Row]:
@@ -61,20 +58,17 @@ def rows() -> Iterator[Row]:
         work = f"steady `plane`, 13² patches on {N:,}² intervals, as a process"
         yield beside(work, ours.seconds, "`import pandas`", pandas.seconds)
 
-    def steady(N: int, patches: int) -> float:
-        return _least_seconds(lambda: _edges(plane(N), patches).steady_state())
+    def steady(patches: int) -> Callable[[], object]:
+        return lambda: _edges(plane(29_995), patches).steady_state()
 
-    def burgers(N: int, patches: int) -> float:
-        return _least_seconds(lambda: _edges(rough_burgers(N), patches).integrate(0.5))
+    def burgers(N: int, patches: int) -> Callable[[], object]:
+        return lambda: _edges(rough_burgers(N), patches).integrate(0.5)
 
-    yield beside("the same with 41² patches", steady(29_995, 41), "13²", steady(29_995, 13))
-    usual = burgers(32_000, 160)
-    yield beside(
-        "`rough_burgers`, 1,600 patches on 32,000 points", burgers(32_000, 1600), "160", usual
-    )
-    yield beside(
-        "the same with 160 patches on a million points", burgers(10**6, 160), "32,000", usual
-    )
+    few, many = _in_turns(steady(13), steady(41))
+    yield beside("the same with 41² patches, within a process", many, "13²", few)
+    usual, many, fine = _in_turns(burgers(32_000, 160), burgers(32_000, 1600), burgers(10**6, 160))
+    yield beside("`rough_burgers`, 1,600 patches on 32,000 points", many, "160", usual)
+    yield beside("the same with 160 patches on a million points", fine, "32,000", usual)
 
 
 def print_projective() -> None:
