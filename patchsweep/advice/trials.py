@@ -15,12 +15,20 @@ from patchsweep.lattice.arrays import one_thread
 from patchsweep.lattice.medium import Medium
 from patchsweep.numeric.job import Job, Schedule
 from patchsweep.numeric.limits import check_medium, is_allowed
+from patchsweep.numeric.ratio_times import RESOLVED
 from patchsweep.numeric.trial import SolvedDomain, Start
 from patchsweep.progress import progress
 from patchsweep.standards import ACCURATE, CHEAP, TRIAL_FRAMES
 
 #: With no tolerance, an error this small is not worth a dearer scheme.
 _AMPLE = 0.01
+#: The runs that judge a scheme. The first is the one that the user is given to repeat.
+_STARTS = (
+    Start("sine"),
+    Start("gaussian"),
+    *(Start("any wave", shift) for shift in (1 / 3, 2 / 3, 0)),
+    Start("gaussian", 1 / 2),
+)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -38,7 +46,9 @@ def try_in_place(
 
     Raises InputError if the medium is past the limits of a run in place.
     """
-    domain = SolvedDomain(domain_of(sample), is_rough=True)
+    domain = SolvedDomain(
+        domain_of(sample), negligible=max(min(tolerance or _AMPLE, _AMPLE) / 2, RESOLVED)
+    )
     if not (schemes := list(schemes_on(domain.medium, ranked))):
         return []
     check_medium(schemes[0][1])
@@ -49,7 +59,7 @@ def try_in_place(
             advance(1)
             return domain.errors(trial.scheme, start).solution
 
-        measures = [partial(error_from, start) for start in _starts(domain)]
+        measures = [partial(error_from, start) for start in _STARTS]
         trials = [
             SampleTrial(job, measures, candidate=candidate, domain=domain)
             for candidate, scheme in schemes
@@ -59,19 +69,6 @@ def try_in_place(
         chosen = _choose(trials, tolerance)
     others = sorted((t for t in trials if t.errors and t is not chosen), key=lambda t: t.worst)
     return [trial for trial in (chosen, *others) if trial and trial.worst < inf]
-
-
-def _starts(domain: SolvedDomain) -> list[Start]:
-    """List the runs that judge a scheme. The first is the one that the user is given to repeat."""
-    # A bell holds short waves, which are gone long before the slowest.
-    time, brief = domain.time, min(domain.time / 4, domain.quickest_time)
-    return [
-        Start("sine", time),
-        Start("gaussian", brief),
-        *(Start("any wave", early) for early in reversed(domain.early_times)),
-        *(Start("any wave", time, shift) for shift in (1 / 3, 2 / 3, 0)),
-        Start("gaussian", brief, 1 / 2),
-    ]
 
 
 def _choose(trials: list[SampleTrial], tolerance: float | None) -> SampleTrial | None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from patchsweep.errors import InputError, by, option
 from patchsweep.lattice.arrays import Array
+from patchsweep.numeric.ratio_times import NO_TIMES, RatioTimes
 from patchsweep.patches.layout import PerAxis
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
@@ -217,3 +218,12 @@ class Job(NamedTuple):
     initial: Initial = Initial("sine")
     #: Whether the full lattice is solved beside the patches.
     has_lattice: bool = True
+
+    @property
+    def between(self) -> RatioTimes:
+        """The times besides the frames at which the patches are compared with the lattice."""
+        if self.schedule is None or not self.has_lattice:
+            return NO_TIMES
+        scheme, times, lag = self.scheme, self.schedule.times, self.schedule.lag
+        strongest = np.max(scheme.used_medium.bonds)
+        return RatioTimes.of_run(times, strongest, scheme.wave, bool(scheme.velocity), lag)

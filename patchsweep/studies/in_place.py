@@ -82,7 +82,7 @@ class InPlaceSolver(Solver):
 
         domain = self.domain(Layout.of(unit.members[0]).patches)
         with one_thread():
-            domain.waves(domain.time)
+            _ = domain.waves
 
         def solve(member: int) -> Record:
             with one_thread():
@@ -143,7 +143,7 @@ class InPlaceSolver(Solver):
         # As `simulate` does, follow no scheme that would grow by more than a factor e.
         if spectrum.growth.max() * domain.time <= 1:
             try:
-                errors = domain.errors(scheme, Start("sine", domain.time))
+                errors = domain.errors(scheme, Start("sine"))
             except RunError:
                 if spectrum.is_stable:
                     raise

@@ -12,7 +12,7 @@ REVISIONS = {
     "line": 1,
     "field": 1,
     "volume": 1,
-    "in-place": 1,
+    "in-place": 2,
     "blocks": 1,
     "models": 1,
     # This one is no solver. A folder whose tables have this revision need not be written again.

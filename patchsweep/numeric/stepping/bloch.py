@@ -9,6 +9,7 @@ import numpy as np
 from patchsweep.lattice.arrays import Array
 from patchsweep.lattice.bloch import bands
 from patchsweep.numeric.job import FourierSeries, at_patches, window_average
+from patchsweep.numeric.ratio_times import RatioTimes
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
 
@@ -25,11 +26,16 @@ class BlochRun(NamedTuple):
     scheme: Scheme
     initial: FourierSeries
     times: Array
+    between: RatioTimes
 
     @property
     def U(self) -> Array:
         """The average over each core and over the scheme's configurations, as [time, patch]."""
-        scheme, initial, times = self
+        scheme, initial, times = (
+            self.scheme,
+            self.initial,
+            np.append(self.times, self.between.times),
+        )
         U = _history(scheme, initial, times)
         if not scheme.ensemble.is_mirrored or scheme.ensemble.is_translated:
             return U  # Over all translations, mirror images have the same mean.

@@ -10,6 +10,7 @@ from scipy.linalg import expm
 
 from patchsweep.lattice.arrays import Array
 from patchsweep.numeric.job import at_patches
+from patchsweep.numeric.ratio_times import NO_TIMES, RatioTimes
 from patchsweep.numeric.spectrum.by_mode import ModeMatrix
 from patchsweep.numeric.spectrum.eigen import least_and_projector
 from patchsweep.numeric.stepping.run import (
@@ -62,12 +63,12 @@ class ModeRun(Run):
     def start(self) -> Array:
         return at_patches(self._starts, self.scheme.patch_count)
 
-    def continuous(self) -> PatchSolution:
-        return self._patches(self._evolve)
+    def continuous(self, between: RatioTimes = NO_TIMES) -> PatchSolution:
+        return self._patches(partial(self._evolve, between=between), between)
 
-    def lagged(self, lag: float) -> PatchSolution:
+    def lagged(self, lag: float, between: RatioTimes = NO_TIMES) -> PatchSolution:
         lagged = self._lagged(lag)
-        return self._patches(lambda m, start: lagged.evolve(self.held(m).steady, start))
+        return self._patches(lambda m, y: lagged.evolve(self.held(m).steady, y, between), between)
 
     def lagged_growth(self, lag: float) -> float:
         lagged = self._lagged(lag)
@@ -86,18 +87,22 @@ class ModeRun(Run):
         with progress("Assembling a step"):
             return LaggedSteps(self.held(0), self.times, lag, self.scheme.wave)
 
-    def _evolve(self, m: int, start: Array) -> ModeSolution:
+    def _evolve(self, m: int, start: Array, between: RatioTimes) -> ModeSolution:
         modes, others = self.split(m), self.spectrum.fast[m]
         # In a higher band the least eigenvalue is not the wave's, which must then be followed.
         if abs(others).min(initial=np.inf) < 2 * abs(self.spectrum.groups[m]).max():
             others = np.append(others, self.spectrum.groups[m])
         decay = -others.real.max(initial=-np.inf)
-        advance = partial(evolve, times=self.times, wave=self.scheme.wave, decay=decay)
+        advance = partial(
+            evolve, times=self.times, between=between, wave=self.scheme.wave, decay=decay
+        )
         U, states, coupled = zip(*map(advance, modes, np.split(start, len(modes))), strict=True)
         return ModeSolution(np.sum(U, axis=0), np.concatenate(states), np.sum(coupled, axis=0))
 
-    def _patches(self, solve_mode: Callable[[int, Array], ModeSolution]) -> PatchSolution:
-        scheme, starts = self.scheme, self._starts
+    def _patches(
+        self, solve_mode: Callable[[int, Array], ModeSolution], between: RatioTimes
+    ) -> PatchSolution:
+        scheme, starts, rows = self.scheme, self._starts, len(self.times) + between.size
 
         def follow(m: int) -> Array:
             with np.errstate(over="ignore", invalid="ignore"):  # The caller checks the size.
@@ -105,13 +110,11 @@ class ModeRun(Run):
                 return np.append(U, self.first_row(m, state, coupled[0]))
 
         excited = np.flatnonzero(starts.any(axis=0)).tolist()
-        modes = np.zeros((len(self.times) + scheme.geometry.width, starts.shape[1]), complex)
+        modes = np.zeros((rows + scheme.geometry.width, starts.shape[1]), complex)
         followed = stepwise("Running the patches", "modes", follow, excited)
         modes[:, excited] = np.reshape(followed, (-1, len(modes))).T
         with np.errstate(over="ignore", invalid="ignore"):
-            return PatchSolution(
-                *np.split(at_patches(modes, scheme.patch_count), [len(self.times)])
-            )
+            return PatchSolution(*np.split(at_patches(modes, scheme.patch_count), [rows]))
 
 
 class OperatorModeRun(ModeRun):
@@ -170,7 +173,9 @@ class LineModeRun(ModeRun):
         return self.solver.first_row(m, state, U)
 
 
-def evolve(mode: SplitMode, start: Array, times: Array, wave: bool, decay: float) -> ModeSolution:
+def evolve(
+    mode: SplitMode, start: Array, times: Array, between: RatioTimes, wave: bool, decay: float
+) -> ModeSolution:
     """Run one mode, with the patches coupled to the present solution.
 
     The slow part is advanced by its eigenvalue, which an exponential of M would lose in rounding
@@ -178,18 +183,21 @@ def evolve(mode: SplitMode, start: Array, times: Array, wave: bool, decay: float
     other eigenvalue.
     """
     least, projector = mode.least, mode.projector
-    slow = projector @ start
-    factors = np.cosh(np.sqrt(least) * times) if wave else np.exp(least * times)
-    U, state = factors * (mode.core @ slow), factors[-1] * slow
+    slow, frames, every = projector @ start, len(times), np.append(times, between.times)
+    factors = np.cosh(np.sqrt(least) * every) if wave else np.exp(least * every)
+    U, state = factors * (mode.core @ slow), factors[frames - 1] * slow
     U[0] = mode.core @ start
 
-    interval = times[1]
-    if wave or decay * interval < _DEAD:
-        # Moving the slow eigenvalue among the fast ones stops rounding from reviving it.
-        advance = expm(interval * first_order(mode.matrix - mode.high * projector, wave))
-        fast = at_rest(start - slow, wave)
-        for frame in range(1, len(U)):
+    # Moving the slow eigenvalue among the fast ones stops rounding from reviving it.
+    Z, fast = first_order(mode.matrix - mode.high * projector, wave), at_rest(start - slow, wave)
+    is_alive = wave | (decay * every < _DEAD)
+    if alive := int(is_alive[frames:].sum()):
+        early = between._replace(size=alive).stepped(expm(between.unit * Z), fast)
+        U[frames : frames + alive] += [mode.core @ y[: len(start)] for y in early]
+    if is_alive[1]:
+        advance = expm(times[1] * Z)
+        for frame in range(1, frames):
             fast = advance @ fast
             U[frame] += mode.core @ fast[: len(start)]
         state += fast[: len(start)]
-    return ModeSolution(U[:, None], state, U[-1:])
+    return ModeSolution(U[:, None], state, U[frames - 1 : frames])

@@ -10,6 +10,7 @@ from scipy.linalg import block_diag, expm
 
 from patchsweep.lattice.arrays import Array, norm
 from patchsweep.numeric.job import Initial
+from patchsweep.numeric.ratio_times import NO_TIMES, RatioTimes
 from patchsweep.numeric.spectrum.result import Eigenvalues
 from patchsweep.patches.operator import Held
 
@@ -17,7 +18,7 @@ from patchsweep.patches.operator import Held
 class PatchSolution(NamedTuple):
     """The result of running the patches."""
 
-    #: U [time, patch].
+    #: U [time, patch], in each frame and then at any times between them.
     U: Array
     #: The last solution u [point, patch], along the first row of the first configuration.
     last_u: Array
@@ -36,12 +37,15 @@ class Run(ABC):
         """The initial state u [interior point, patch]."""
 
     @abstractmethod
-    def continuous(self) -> PatchSolution:
+    def continuous(self, between: RatioTimes = NO_TIMES) -> PatchSolution:
         """Run the patches, coupled at every instant to the present U."""
 
     @abstractmethod
-    def lagged(self, lag: float) -> PatchSolution:
-        """Run the patches in steps of this length, each coupled to the U of the step before."""
+    def lagged(self, lag: float, between: RatioTimes = NO_TIMES) -> PatchSolution:
+        """Run the patches in steps of this length, each coupled to the U of the step before.
+
+        The unit of the times between the frames must be one step.
+        """
 
     @abstractmethod
     def lagged_growth(self, lag: float) -> float:
@@ -53,7 +57,7 @@ class LatticeSolution(Protocol):
 
     @property
     def U(self) -> Array:
-        """The mean over each patch's core, as [time, patch]."""
+        """The mean over each patch's core, as [time, patch], at the times of the patches' U."""
 
     def last_u(self, patches: Sequence[int]) -> Array:
         """Return the last solution u [point, patch] across these patches of a line."""
@@ -62,7 +66,7 @@ class LatticeSolution(Protocol):
 class ModeSolution(NamedTuple):
     """The solution of one macroscale mode, or of all the patches on a sample."""
 
-    #: [frame, amplitude]
+    #: [time, amplitude]
     U: Array
     #: The unknowns at the last frame, and the amplitudes that the patches are then coupled to.
     state: Array
@@ -107,7 +111,7 @@ class LaggedSteps:
         radius = abs(np.linalg.eigvals(self._step(at_rest(steady, self._wave)))).max()
         return float(np.log(max(radius, 1)) / self._dt)
 
-    def evolve(self, steady: Array, start: Array) -> ModeSolution:
+    def evolve(self, steady: Array, start: Array, between: RatioTimes) -> ModeSolution:
         steady = at_rest(steady, self._wave)
         step, strides = self._step(steady), np.diff(self._steps, prepend=0)
         # Frames are equally spaced, so their strides differ by a step or two.
@@ -122,6 +126,7 @@ class LaggedSteps:
             held = self._core @ y
             U.append(self._core @ (steady @ held) + core_after @ (y - steady @ held))
         state = steady @ held + self._relax_last @ (y - steady @ held)
+        U += (self._core @ y for y in between.stepped(step, at_rest(start, self._wave)))
         return ModeSolution(np.array(U), state[: len(start)], held)
 
     def _step(self, steady: Array) -> Array:

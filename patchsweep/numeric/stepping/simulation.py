@@ -1,6 +1,7 @@
 """The patch scheme in time beside the full lattice, with the checks that it can be trusted."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import floor, log10
 
 import numpy as np
@@ -9,6 +10,7 @@ from patchsweep.errors import RunError, log, option, options, percent
 from patchsweep.lattice.arrays import EPSILON, Array
 from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.numeric.limits import MAX_STEPS, check_job
+from patchsweep.numeric.ratio_times import RESOLVED, is_measured
 from patchsweep.numeric.spectrum.eigen import converging
 from patchsweep.numeric.spectrum.result import Eigenvalues
 from patchsweep.numeric.spectrum.solve import stability_of
@@ -39,6 +41,7 @@ class Simulation:
     spectrum: Eigenvalues
     lattice_run: LatticeSolution | None
     #: U [time, patch] of the patch scheme and of the full lattice, which is NaN if it was not run.
+    #: The frames come first, and then the times between them. Those before any change are NaN.
     patch: Array
     lattice: Array
     #: The patch scheme's last solution u [point, patch], in the first configuration.
@@ -60,19 +63,33 @@ class Simulation:
     def amplitude(self) -> float:
         return self.job.initial.amplitude
 
+    @cached_property
+    def times(self) -> Array:
+        return np.append(self.schedule.times, self.job.between.times)
+
     @property
+    def frames(self) -> slice:
+        """The rows that are frames."""
+        return slice(self.schedule.frames + 1)
+
+    @cached_property
     def error(self) -> Array:
-        """The largest |U_patch - U_lattice| at each time."""
-        return np.asarray(abs(self.patch - self.lattice).max(axis=1))
+        return errors_in_time(self.job, self.patch, self.lattice)
+
+    @property
+    def worst(self) -> int:
+        """The row of the largest error, or without a lattice the last frame."""
+        is_known = self.job.has_lattice and np.nanmax(self.error) > 0
+        return int(np.nanargmax(self.error)) if is_known else self.schedule.frames
 
     @property
     def relative_error(self) -> float:
-        return float(self.error.max()) / self.amplitude
+        return float(self.error[self.worst]) / self.amplitude
 
     @property
     def mass_change(self) -> float:
         """The change in the mean of the patches' U. The full lattice's mean never changes."""
-        return float(self.patch[-1].mean() - self.patch[0].mean())
+        return float(self.patch[self.schedule.frames].mean() - self.patch[0].mean())
 
     @property
     def is_accurate(self) -> bool | None:
@@ -101,15 +118,16 @@ def solve_simulation(
     _warn_if_stiff(run)
     growth, slight_growth = float(run.spectrum.growth.max()), _check_growth(run, schedule.time)
     if schedule.lag is None:
-        patches = run.continuous()
+        patches = run.continuous(job.between)
     else:
         growth = max(growth, _check_lagged_growth(run, schedule.lag))
-        patches = run.lagged(schedule.lag)
+        patches = run.lagged(schedule.lag, job.between)
     lattice_run = run_lattice(job) if has_lattice else None
     lattice = lattice_run.U if lattice_run else np.full_like(patches.U, np.nan)
-    _check_size(run, patches.U, lattice)
+    frames = slice(schedule.frames + 1)
+    _check_size(run, patches.U[frames], lattice[frames])
     if schedule.lag is not None:
-        _warn_if_lag_is_long(run, schedule.lag, patches.U)
+        _warn_if_lag_is_long(run, schedule.lag, patches.U[frames])
     return Simulation(
         job, run.spectrum, lattice_run, patches.U, lattice, patches.last_u, growth, slight_growth
     )
@@ -124,8 +142,15 @@ def run_patches(job: Job, spectrum: Eigenvalues) -> Run:
 def run_lattice(job: Job) -> LatticeSolution:
     scheme, times = job.scheme, schedule_of(job).times
     if scheme.medium.repeats:
-        return BlochRun(scheme, job.initial.series(scheme), times)
-    return LatticeRun(scheme, job.initial, times)
+        return BlochRun(scheme, job.initial.series(scheme), times, job.between)
+    return LatticeRun(scheme, job.initial, times, job.between)
+
+
+def errors_in_time(job: Job, patch: Array, lattice: Array) -> Array:
+    """The largest |U_patch - U_lattice| at each time, or NaN where it is too small to resolve."""
+    errors, is_exact = abs(patch - lattice).max(axis=1), job.scheme.medium.repeats
+    resolution = 0 if is_exact or job.scheme.wave else RESOLVED * job.initial.amplitude
+    return np.where(is_measured(errors, schedule_of(job).frames + 1, resolution), errors, np.nan)
 
 
 def schedule_of(job: Job) -> Schedule:

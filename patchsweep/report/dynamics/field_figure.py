@@ -24,14 +24,13 @@ from patchsweep.report.sweep.figures.field import draw_planes
 
 def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
     has_lattice = run.job.has_lattice
-    frame = int(run.error.argmax()) if has_lattice and run.error.any() else run.schedule.frames
     patch, lattice = (
-        U[frame].reshape(-1, *run.scheme.patches[1::-1]) for U in (run.patch, run.lattice)
+        U[run.worst].reshape(-1, *run.scheme.patches[1::-1]) for U in (run.patch, run.lattice)
     )
     layer = int(abs(patch - lattice).max(axis=(1, 2)).argmax()) if has_lattice else len(patch) // 2
     patch, lattice = patch[layer], lattice[layer]
     limits = float(np.nanmin([patch, lattice])), float(np.nanmax([patch, lattice]))
-    when = f"$t$ = {run.schedule.times[frame]:.5g}"
+    when = f"$t$ = {run.times[run.worst]:.5g}"
     with styled_figure(width=10.5, height=6.2 if has_lattice else 3.6) as figure:
         axes = figure.subplot_mosaic("abc\ndee" if has_lattice else "abe")
         _draw_medium(axes["a"], run.scheme, layer)

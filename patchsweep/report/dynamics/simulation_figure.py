@@ -52,11 +52,14 @@ def draw_error(axes: Axes, run: Simulation, letter: str) -> None:
         label = r"$\max_j\,|U_\mathrm{patch} - U_\mathrm{lattice}|$"
     else:
         title, curve, label = "Range of $U$", np.ptp(run.patch, axis=1), r"$\max U - \min U$"
-    axes.plot(run.schedule.times, curve, c="black")
+    rows = [row for row in run.times.argsort() if np.isfinite(curve[row])]
+    axes.plot(run.times[rows], curve[rows], c="black")
     axes.set(xlabel="$t$", ylabel=label)
     axes.set_ylim(bottom=0)
     axes.ticklabel_format(scilimits=(-3, 5), useMathText=True)
     axes.locator_params(axis="x", nbins=4)
+    if 0 < run.times[run.worst] < run.schedule.time / 50:  # The peak would hide in the axis.
+        axes.set(xscale="log", xlim=(run.times[run.worst] / 1000, run.schedule.time))
     axes.set_title(f"({letter}) {title}")
 
 
