@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from dataclasses import fields
 from math import inf
 
+from patchsweep.advice.barrier import about_barrier
 from patchsweep.advice.proposals import more_accurate, steadier, with_coupling
 from patchsweep.advice.search import Changes, Trial, changed_jobs, first_within, most_accurate
 from patchsweep.couplings import COUPLINGS
-from patchsweep.errors import RunError, as_typed, log, option, options, percent
+from patchsweep.errors import RunError, as_typed, is_command_line, log, option, options, percent
 from patchsweep.numeric.job import Job
 from patchsweep.numeric.stepping.comparison import Comparison
 from patchsweep.numeric.stepping.simulation import BlowUpError, Simulation
@@ -42,7 +43,9 @@ def advise_on(run: Simulation, typed: Collection[str]) -> str | None:
         advice = _accuracy_advice(run, typed)
     else:
         advice = f"Leave out {option('no_lattice')}, and schemes that may do better are tried too."
-    log.warning(f"the patches' solution {run.fault}. {advice}")
+    advice = " ".join([*about_barrier(run.scheme.used_medium), advice])
+    # The command prints the advice in its summary, but in Python it could go unseen.
+    log.warning(f"the patches' solution {run.fault}{'' if is_command_line() else f'. {advice}'}")
     return advice
 
 

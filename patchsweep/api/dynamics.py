@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from patchsweep.advice.remedies import advise_on, remedy_for_blow_up, stability_advice
 from patchsweep.api.keywords import checked_keywords, with_reading_keywords
-from patchsweep.api.scheme_request import RunRequest, SchemeRequest
+from patchsweep.api.scheme_request import RunRequest, SchemeRequest, listed_ranks
 from patchsweep.inputs.reading import Reading, Values, Velocity
 from patchsweep.numeric.job import Job
 from patchsweep.numeric.spectrum.solve import spectrum_of
@@ -37,6 +37,9 @@ def solve_spectrum(
     wave: bool = False,
     velocity: Velocity = None,
     no_lattice: bool = False,
+    ranks: int | str | None = None,
+    time: float | None = None,
+    frames: int | None = None,
     **reading: Unpack[Reading],
 ) -> DataFrame:
     """Find each slow eigenvalue beside the full lattice's, as `patchsweep spectrum` does.
@@ -60,10 +63,15 @@ def solve_spectrum(
         wave: Solve the lattice wave equation in place of diffusion.
         velocity: A velocity towards larger x, for a period on a line: a number, or text.
         no_lattice: Solve the patches alone, and leave the lattice's column empty.
+        ranks: How many of the slowest eigenvalues to list on a sample, or "all" for one to each
+            patch. By default it is all on a short line, 25 on a long one, and 13 past a line.
+        time: Not used. It is taken so that the trial of `recommend_patch` can be passed whole.
+        frames: Not used, and taken for the same reason.
 
     Returns:
-        The table of spectrum.csv. Its `attrs` hold the scheme, and the verdict on stability:
-        `stable`, `growth`, `examined` and `advice`.
+        The table of spectrum.csv. Its `attrs` hold the scheme; the verdict on stability in
+        `stable`, `growth`, `examined` and `advice`; and the `slowest_error`, which is the relative
+        error of the slowest eigenvalue.
 
     >>> table = solve_spectrum(kappa=[1, 7, 0.3], n=5, b=2, patches=8, spacing=30)
     >>> table["patch_re"].round(6).tolist()[:2], table.attrs["stable"]
@@ -86,7 +94,7 @@ def solve_spectrum(
         velocity=velocity,
         no_lattice=no_lattice,
     )
-    report = spectrum_report(request)
+    report = spectrum_report(request, ranks)
     return _data_frame(report.columns, report.facts)
 
 
@@ -176,9 +184,10 @@ def run_simulation(
     return _data_frame(report.columns, report.facts)
 
 
-def spectrum_report(request: SchemeRequest) -> SpectrumReport:
+def spectrum_report(request: SchemeRequest, ranks: int | str | None = None) -> SpectrumReport:
     """Solve for the spectrum, and if it has a growing mode, look for a stable scheme."""
-    spectrum = spectrum_of(scheme := request.scheme(), request.has_lattice)
+    scheme = request.scheme()
+    spectrum = spectrum_of(scheme, request.has_lattice, listed_ranks(ranks, scheme))
     return SpectrumReport(spectrum, None if spectrum.is_stable else stability_advice(Job(scheme)))
 
 

@@ -12,7 +12,7 @@ from flint import fmpq
 from patchsweep.api.keywords import optional_real, patch_sizes, real, whole
 from patchsweep.by_axis import by_axis, for_each_axis, from_table, whole_number
 from patchsweep.couplings import USUAL_COUPLING, USUAL_PAST_A_LINE, choose_ensemble, choose_geometry
-from patchsweep.errors import InputError, option, quoted
+from patchsweep.errors import InputError, option, options, quoted
 from patchsweep.inputs.medium import read_period, read_sample, read_state
 from patchsweep.inputs.numbers import check_float_range
 from patchsweep.inputs.reading import Reading, Values, Velocity
@@ -55,6 +55,8 @@ class SchemeRequest:
         velocity = parse_velocity(self.velocity)
         medium = self._medium(velocity, is_run_in_time)
         usual = USUAL_COUPLING if medium.repeats or medium.is_line else USUAL_PAST_A_LINE
+        if self.coupling is None and usual == USUAL_COUPLING and not medium.repeats:
+            _check_buffers_are_meant(*sizes)
         geometry = choose_geometry(usual if self.coupling is None else self.coupling, *sizes)
         ensemble = choose_ensemble(type(geometry), self.ensemble, has_period=medium.repeats)
         patches = for_each_axis(patches, medium.dimensions, option("patches"))
@@ -136,6 +138,31 @@ class RunRequest:
         values = as_array(given, option("initial"))
         checked = [real(value, "initial") for value in values.ravel().tolist()]
         return Initial("the list", np.reshape(checked, values.shape if dimensions > 1 else -1))
+
+
+def listed_ranks(given: int | str | None, scheme: Scheme) -> int | None:
+    """Check how many eigenvalues are asked for. A period lists all its modes in any case."""
+    if given is None:
+        return None
+    if isinstance(given, str) and given.strip().lower() == "all":
+        return scheme.patch_count
+    if scheme.medium.repeats:
+        raise InputError(f"{option('ranks')} is for a sample; a period lists every mode")
+    count = int(given) if isinstance(given, str) and given.strip().isdecimal() else given
+    if isinstance(count, str) or (count := whole(count, "ranks")) < 2:
+        raise InputError(
+            f"{option('ranks')}: give a whole number from 2, or all, not {quoted(given)}"
+        )
+    return count
+
+
+def _check_buffers_are_meant(n: int | None, b: int | None, width: int | None) -> None:
+    """On a sample, meet a size that has no b with the coupling that follows a trend."""
+    if b is None and (n is not None or width is not None):
+        raise InputError(
+            f"choose how the patches are coupled: on a sample {options(coupling='conservative')} "
+            f"is the one that follows a trend. For the paper's buffers, give {option('b')}"
+        )
 
 
 def _flag(given: object, keyword: str) -> bool:

@@ -64,10 +64,17 @@ _SIMULATE_OUT = "results/simulate"
 
 @click.command()
 @scheme_options
+@click.option(
+    "--ranks",
+    metavar="N|all",
+    help="How many of the slowest eigenvalues to list on a sample.  "
+    "[default: all on a short line, 25 on a long one, 13 in 2-D or 3-D]",
+)
 @format_option("text", "json")
 @out_option(_SPECTRUM_OUT)
 @table_options
 def spectrum(
+    ranks: str | None,
     output_format: str,
     out: Path | None,
     no_plots: bool,
@@ -92,7 +99,7 @@ def spectrum(
     from patchsweep.report.dynamics.output import SPECTRUM, ResultFiles
 
     output = ResultFiles(SPECTRUM, out or Path(_SPECTRUM_OUT), no_plots, decimal_comma)
-    report = spectrum_report(SchemeRequest(**keywords))
+    report = spectrum_report(SchemeRequest(**keywords), ranks)
     written = output.write(typed_command(), report.write_table, report.draw)
     is_json = output_format == "json"
     click.echo(report.json if is_json else report.summary)

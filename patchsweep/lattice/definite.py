@@ -28,7 +28,7 @@ def fluctuations(laplacian: Sparse, shift: float, shape: tuple[int, ...]) -> Sol
     diagonal = laplacian.diagonal().reshape(-1, prod(shape))
     is_earthed = np.arange(prod(shape)) == diagonal.argmax(axis=1, keepdims=True)
     leaks = shift + (diagonal * is_earthed).ravel()
-    if _is_large_volume(shape):
+    if is_large_volume(shape):
         solve = _by_multigrid(laplacian, leaks, shape)
     else:
         solve = factorised(laplacian + diags_array(leaks))
@@ -45,7 +45,7 @@ def fluctuations(laplacian: Sparse, shift: float, shape: tuple[int, ...]) -> Sol
 
 def bytes_per_point(shape: tuple[int, ...]) -> int:
     """Estimate the memory that `fluctuations` takes for each point of blocks of this shape."""
-    if len(shape) == 3 and not _is_large_volume(shape):
+    if len(shape) == 3 and not is_large_volume(shape):
         return 500 + 50 * min(shape) ** 2
     return 500 + (len(shape) > 1) * 120 * min(shape).bit_length()
 
@@ -77,16 +77,29 @@ def refined(solve: Solve, apply: Solve, size: int) -> Solve:
     return solve_accurately
 
 
-def _is_large_volume(shape: tuple[int, ...]) -> bool:
+def is_large_volume(shape: tuple[int, ...]) -> bool:
     return len(shape) == 3 and prod(shape) > _MOST_FACTORISED
 
 
-def _by_multigrid(laplacian: Sparse, leaks: Floats, shape: tuple[int, ...]) -> Solve:
+def roughly(laplacian: Sparse, shift: float, shape: tuple[int, ...]) -> Solve:
+    """Return a function that takes two steps of multigrid towards solving (laplacian + shift)."""
+    multigrid, order, numbers = _multigrid(laplacian, np.full(prod(shape), shift), shape)
+    return lambda f: multigrid.solve(f[order], 2)[0][numbers]
+
+
+def _multigrid(
+    laplacian: Sparse, leaks: Floats, shape: tuple[int, ...]
+) -> tuple[Multigrid, Array, Array]:
+    """Return the multigrid, the points in its order, and its number for each point."""
     bonds = -triu(laplacian, 1, "coo")
     places = np.indices((len(leaks) // prod(shape[:2]), *shape[1::-1])).reshape(3, -1)
     level, numbers = levels_of(Graph(bonds.row, bonds.col, bonds.data, places), 0 * leaks)
     order = numbers.argsort()
-    multigrid = Multigrid(level, leaks[order])
+    return Multigrid(level, leaks[order]), order, numbers
+
+
+def _by_multigrid(laplacian: Sparse, leaks: Floats, shape: tuple[int, ...]) -> Solve:
+    multigrid, order, numbers = _multigrid(laplacian, leaks, shape)
 
     def solve(f: Array) -> Array:
         verdicts = [True]  # A level that is factorised takes no steps.
@@ -105,6 +118,7 @@ def _by_multigrid(laplacian: Sparse, leaks: Floats, shape: tuple[int, ...]) -> S
 
 def _out_of_reach() -> RunError:
     return RunError(
-        "the equations did not converge in floating point; lower the contrast with "
-        + option("floor")
+        "the equations did not converge in floating point, as the bonds differ too much; raise "
+        f"the least diffusivity with {option('floor')}, or if the cells are flat choose a squarer "
+        + option("cell_size")
     )

@@ -7,20 +7,23 @@ from the currents of those same drops until another round gains nothing.
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from math import fsum, log, nan
 from threading import Event
 
 import numpy as np
 
-from patchsweep.lattice.arrays import Array, Floats, allowed_threads, one_thread
+from patchsweep.lattice.arrays import Array, Floats, allowed_threads, contrast, one_thread
 from patchsweep.lattice.clusters import Clusters, Wall
 from patchsweep.lattice.medium import Medium
-from patchsweep.lattice.multigrid import Multigrid, levels_of
+from patchsweep.lattice.multigrid import Multigrid, descend, levels_of
 from patchsweep.progress import Advance
 
 #: A solve ends when a step gains less than this share of the energy, by the dimensions.
 _TOLERANCES = {2: 1e-13, 3: 1e-8}
 _MAX_ROUNDS, _MAX_STEPS = 6, 200
+#: Up to this contrast between bonds the multigrid, at this many steps, can still precondition.
+_MOST_PRECONDITIONED, _ROUGH_STEPS = 1e19, 10
 #: Below this share of the energy that it started from, a round has only rounding to work on.
 _RESOLVED = 1e-18
 #: Threads pay from this many nodes on. Past the second, the memory of each would be too much.
@@ -86,14 +89,16 @@ class _Problem:
             finally:
                 self._is_cancelled.set()
 
-    def drops(self, axis: int, corrector: Floats) -> Iterator[tuple[Array, Array, Floats, Floats]]:
+    def drops(
+        self, axis: int, corrector: Floats, gradient: int = 1
+    ) -> Iterator[tuple[Array, Array, Floats, Floats]]:
         """Yield the graph's pieces, each with the drops of the potential from head to tail."""
         x, side = self._graph.places[axis], self._shape[axis]
         for tails, heads, bonds in self._graph.pieces():
             rises = x[heads] - x[tails]
             if not self._walls[axis]:
                 rises[rises == side - 1], rises[rises == 1 - side] = -1, 1
-            yield tails, heads, bonds, corrector[heads] - corrector[tails] + rises
+            yield tails, heads, bonds, corrector[heads] - corrector[tails] + gradient * rises
 
     def _solve(self, axis: int) -> tuple[Floats, float]:
         """Return the corrector for a gradient along an axis, and its energy or else NaN."""
@@ -113,18 +118,44 @@ class _Problem:
                 del step, currents
                 if gained <= 10 * self._tolerance * energy:
                     return corrector, energy - gained
-        return corrector, nan
+            return corrector, self._least_by_drops(axis, corrector, multigrid)
 
-    def _imbalance(self, axis: int, corrector: Floats) -> tuple[float, Floats]:
+    def _least_by_drops(self, axis: int, corrector: Floats, multigrid: Multigrid) -> float:
+        """Go on by conjugate gradients on the drops themselves, and return the energy or NaN.
+
+        The multigrid sums the bonds at each node. Between flat cells of high contrast that rounds
+        the weakest away, and it can then only precondition.
+        """
+        if not contrast([self._graph.bonds]) < _MOST_PRECONDITIONED:
+            return nan
+
+        def outflow(u: Floats) -> Floats:
+            return -self._imbalance(axis, u, gradient=0)[1]
+
+        def roughly(currents: Floats) -> Floats:
+            return multigrid.solve(currents.copy(), _ROUGH_STEPS)[0]
+
+        for _ in range(_MAX_ROUNDS):
+            (energy, currents), gained = self._imbalance(axis, corrector), 0.0
+            for gain in islice(descend(corrector, currents, outflow, roughly), _MAX_STEPS // 4):
+                gained += gain
+                # The preconditioner may understate what is left by as much as it rounds.
+                if not gain > 1e-4 * self._tolerance * energy or self._is_cancelled.is_set():
+                    break
+            if gained <= 10 * self._tolerance * energy:
+                return energy - gained
+        return nan
+
+    def _imbalance(self, axis: int, corrector: Floats, gradient: int = 1) -> tuple[float, Floats]:
         """Return the energy of a potential, and the net current that flows into each node."""
         energies, currents = [], np.zeros_like(corrector)
-        for tails, heads, bonds, drops in self.drops(axis, corrector):
+        for tails, heads, bonds, drops in self.drops(axis, corrector, gradient):
             flows = bonds * drops
             energies.append((flows * drops).sum())
             np.add.at(currents, tails, flows)
             np.subtract.at(currents, heads, flows)
         for (nodes, bonds), half_a_cell in zip(self._walls[axis], (-0.5, 0.5), strict=False):
-            drops = half_a_cell - corrector[nodes]
+            drops = gradient * half_a_cell - corrector[nodes]
             energies.append((bonds * drops**2).sum())
             currents[nodes] += bonds * drops
         return fsum(energies), currents

@@ -16,11 +16,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from patchsweep.errors import RunError, by, option
+from patchsweep.errors import RunError
 from patchsweep.lattice import dissection
 from patchsweep.lattice.arrays import Floats, contrast
 from patchsweep.lattice.factorised import Banded, tensor_by_factor
 from patchsweep.lattice.medium import Medium
+from patchsweep.lattice.stiffness import cause_and_mend
 from patchsweep.limits import MAX_VALUES
 from patchsweep.progress import Advance, progress
 
@@ -112,9 +113,4 @@ def in_own_units(field: Medium) -> tuple[Medium, float]:
 
 def out_of_reach(what: str, medium: Medium) -> str:
     """Say that a medium is past what floating point can solve."""
-    least = min(kappa.min(where=kappa > 0, initial=np.inf) for kappa in medium.arrays)
-    return (
-        f"{what} did not converge in floating point, with diffusivities from {least:.3g} to "
-        f"{medium.extremes[1]:.3g} on cells of {by(medium.cell_size)}; raise the least with "
-        + option("floor")
-    )
+    return f"{what} did not converge in floating point: {cause_and_mend(medium)}"

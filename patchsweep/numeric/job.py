@@ -218,6 +218,12 @@ class Job(NamedTuple):
     initial: Initial = Initial("sine")
     #: Whether the full lattice is solved beside the patches.
     has_lattice: bool = True
+    #: How many slow eigenvalues a spectrum on a sample lists, if not the usual number.
+    ranks: int | None = None
+
+    @property
+    def listed_ranks(self) -> int:
+        return min(self.ranks or self.scheme.usual_ranks, self.scheme.patch_count)
 
     @property
     def between(self) -> RatioTimes:

@@ -48,6 +48,9 @@ def knobs_of(job: Job) -> Iterator[Knob[Job]]:
             else f"choose {options(**patch.keywords)}"
         )
 
+    if job.ranks:
+        fewer = range(2, job.listed_ranks)
+        yield Knob(fewer, lambda start, x: start._replace(ranks=x), choosing("ranks", " or fewer"))
     if job.has_lattice:
         yield Knob(
             [True], lambda start, _: start._replace(has_lattice=False), choosing("no_lattice")

@@ -15,6 +15,7 @@ from patchsweep.lattice.arrays import contrast
 from patchsweep.lattice.definite import bytes_per_point
 from patchsweep.lattice.medium import Medium, check_equal_cells, check_no_solids
 from patchsweep.lattice.operator import slowest_rate
+from patchsweep.lattice.stiffness import cause_and_mend, flatness
 from patchsweep.mends import mends, refusal
 from patchsweep.numeric.job import Initial, Job, Schedule
 from patchsweep.numeric.knobs import knobs_of
@@ -82,19 +83,17 @@ def check_medium(scheme: Scheme) -> None:
     if not 1 / _LARGEST_BOND < np.min(bonds) <= np.max(bonds) < _LARGEST_BOND:
         raise InputError(f"{source}: these rates are out of range; give the values in other units")
     if contrast(bonds) > (most := MAX_LINE_CONTRAST if scheme.line_modes else MAX_CONTRAST):
-        sizes = medium.cell_size
-        share = 1.1 * (max(sizes) / min(sizes)) ** 2 / most
-        floor = float(f"{share * medium.extremes[1]:.2g}")
-        mend = options(floor=floor) if share < 1 else f"a squarer {option('cell_size')}"
+        share = 1.1 * flatness(medium) / most
+        floor = options(floor=float(f"{share * medium.extremes[1]:.2g}"))
         exact = " (`patchsweep closure` has none)" if medium.exact else ""
         raise InputError(
-            f"{source}: a contrast of {contrast(bonds):.2g} is past the limit of {most:.0e} for "
-            f"floating point{exact}; choose {mend}"
+            f"{source}: a contrast of {contrast(bonds):.2g} between bonds is past the limit of "
+            f"{most:.0e} for floating point{exact}: {cause_and_mend(medium, floor * (share < 1))}"
         )
 
 
 def _problems(job: Job) -> Iterator[str]:
-    scheme, schedule, initial, _ = job
+    scheme, schedule, initial, *_ = job
     yield from _past("patches", max(scheme.patches), MAX_PATCHES)
     yield from _past("spacing", max(scheme.spacing), MAX_SPACING)
     if not scheme.geometry.is_solved_by_patch and (size := _unknowns(scheme)) > MAX_UNKNOWNS:
@@ -183,13 +182,13 @@ def _line_mode_problems(scheme: Scheme, schedule: Schedule, initial: Initial) ->
 
 def _whole_domain_problems(job: Job) -> Iterator[str]:
     """Yield the problems of solving all the patches at once, and the lattice beside them."""
-    scheme, schedule, initial, has_lattice = job
+    scheme, schedule, initial, has_lattice, _ = job
     P, geometry = scheme.patch_count, scheme.geometry
     size, length = P * _unknowns(scheme) * len(scheme.groups), scheme.length * has_lattice
     if has_lattice and (schedule or not scheme.medium.is_line):
         yield from lattice_problems(scheme.lengths)
     if geometry.is_solved_by_patch:
-        ranks, (entries, work) = 0 if schedule else scheme.listed_ranks, _condensed_cost(scheme)
+        ranks, (entries, work) = 0 if schedule else job.listed_ranks, _condensed_cost(scheme)
     else:
         # Each edge reaches a few sums over the core, or its far points, of each patch in reach.
         stencil = max(scheme.patches) if scheme.cutoff is None else geometry.stencil(scheme.cutoff)

@@ -16,7 +16,10 @@ from patchsweep.patches.interpolation import Axis
 from patchsweep.patches.shape import PatchShape
 
 #: On a square field these are the uniform solution and the three longest kinds of wave.
-_MOST_RANKS = 13
+_RANKS_PAST_A_LINE = 13
+#: Each eigenvalue of a line takes a vector as long as its lattice. Past this many points in all,
+#: only the slowest few are listed.
+_MOST_LISTED_POINTS, _RANKS_OF_A_LONG_LINE = 2_000_000, 25
 
 #: A whole number for each axis.
 PerAxis: TypeAlias = tuple[int, ...]
@@ -101,9 +104,12 @@ class SchemeLayout:
         return list(filter(is_listed, (mode[::-1] for mode in product(*signed[::-1]))))
 
     @property
-    def listed_ranks(self) -> int:
-        """How many of the slowest eigenvalues a spectrum in place lists."""
-        return self.patch_count if self.medium.is_line else min(self.patch_count, _MOST_RANKS)
+    def usual_ranks(self) -> int:
+        """How many of the slowest eigenvalues a spectrum in place lists, unless it is told."""
+        if not self.medium.is_line:
+            return min(self.patch_count, _RANKS_PAST_A_LINE)
+        is_quick = self.patch_count * self.length <= _MOST_LISTED_POINTS
+        return self.patch_count if is_quick else min(self.patch_count, _RANKS_OF_A_LONG_LINE)
 
     @cached_property
     def groups(self) -> list[Group]:

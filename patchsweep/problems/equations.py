@@ -10,6 +10,7 @@ import numpy as np
 from patchsweep.errors import InputError, RunError, option
 from patchsweep.lattice.arrays import Array, Floats
 from patchsweep.lattice.multigrid import Solve, descend
+from patchsweep.lattice.tensor import out_of_reach
 from patchsweep.problems.box import Face
 from patchsweep.problems.statement import NoSteadyStateError, Statement
 
@@ -131,10 +132,7 @@ class Equations(ABC):
             is_balanced = abs(flows.sum() + loads.sum()) <= _BALANCED * gross
             if has_settled and is_balanced and abs(step).max() <= _SETTLED * size:
                 return u, rest
-        raise RunError(
-            "the steady state did not converge in floating point; lower the contrast, as with "
-            + option("floor")
-        )
+        raise RunError(out_of_reach("the steady state", self.statement.medium))
 
     def range_of(self, u: Floats, t: float) -> float:
         """Return the greatest value less the least, walls included. Rounding is its floor."""

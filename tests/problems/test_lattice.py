@@ -129,7 +129,7 @@ def test_the_flow_through_layers_keeps_its_digits_at_strong_contrast(contrast, r
 
 def test_a_contrast_past_the_digits_of_a_double_gives_an_error_and_no_wrong_answer():
     problem = Problem(np.tile([1e30, 1, 1e30, 2, 1, 1e30], (5, 3)), value={"xmin": 1, "xmax": 0})
-    with pytest.raises(RunError, match="did not converge in floating point; lower the contrast"):
+    with pytest.raises(RunError, match="did not converge in floating point: the diffusivities"):
         problem.solve()
     with pytest.raises(InputError, match=r"from 1 to 1e\+30 are past the limit of contrast"):
         problem.solve(times=1)

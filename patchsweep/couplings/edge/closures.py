@@ -8,10 +8,12 @@ from patchsweep.errors import InputError, option
 from patchsweep.lattice.arrays import Floats, Integers
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.tensor import effective_tensor
-from patchsweep.limits import MAX_VALUES
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.routes import PatchTensors, PlacedSolver
 from patchsweep.patches.shape import PatchShape, ShapeAndEnsemble
+
+#: The widest patch on a field and on a volume, whose tensor can take 3 GB.
+MAX_WIDTHS = {2: 2_700, 3: 258}
 
 
 def placed_solver(patches: Sequence[ShapeAndEnsemble]) -> PlacedSolver:
@@ -36,10 +38,10 @@ def relative_errors(rho: Floats, width: int) -> Floats:
 def on_field(field: Medium, geometry: PatchShape, ensemble: Ensemble) -> PatchTensors:
     """Find the tensor of the interior made periodic, or for translations that of the field."""
     if not geometry.is_lattice(ensemble):
-        if geometry.reach**field.dimensions > MAX_VALUES:
+        if geometry.width > (widest := MAX_WIDTHS[field.dimensions]):
             raise InputError(
                 f"{option('width')}: on a {field.kind} a patch of width {geometry.width:,} is past "
-                f"the limit of {MAX_VALUES:,} cells; choose a narrower one"
+                f"the limit of {widest:,}; choose a narrower one"
             )
         field = field.rearranged(geometry.footprint(ensemble)[:-2])
     return PatchTensors(np.zeros(field.dimensions), effective_tensor(field))

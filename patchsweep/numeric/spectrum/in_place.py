@@ -6,18 +6,20 @@ from math import prod
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from patchsweep.lattice.arnoldi import arnoldi, by_magnitude, dominant
+from patchsweep.lattice.arnoldi import Apply, arnoldi, by_magnitude, dominant
 from patchsweep.lattice.arrays import Array, Floats, Sparse
+from patchsweep.lattice.definite import is_large_volume
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice, Operator, slowest_rate
 from patchsweep.numeric.spectrum.eigen import (
     chopped_eigenvalues,
     converging,
 )
+from patchsweep.numeric.spectrum.large_volume import slowest_of_volume
 from patchsweep.numeric.spectrum.result import Eigenvalues, exponents
 from patchsweep.patches.operator import PatchOperator
 from patchsweep.patches.scheme import Scheme
-from patchsweep.progress import progress, stepwise
+from patchsweep.progress import Advance, progress, stepwise
 
 #: Every eigenvalue is computed for up to this many coupled unknowns: always, and if need be.
 QUICK, MOST = 1_000, 4_000
@@ -36,11 +38,11 @@ def of_patches(scheme: Scheme, count: int) -> Eigenvalues:
     """Find at least `count` slow eigenvalues. A verdict that rests on no theorem needs them all."""
     operator, P, geometry = scheme.geometry.operator(scheme), scheme.patch_count, scheme.geometry
     count = count if geometry.is_always_stable else P
-    with progress("Finding the slow eigenvalues"):
+    with progress("Finding the slow eigenvalues", unit="solves") as advance:
         if scheme.gamma:
             strength = min(max(scheme.gamma, 1e-3), 1)
             shift = slowest_rate(scheme.used_medium, scheme.lengths) * strength
-            least = _least(operator, shift, count, geometry.is_symmetric)
+            least = _least(operator, shift, count, geometry.is_symmetric, advance)
             least = least if count == P else least[:count]
         else:  # Each patch by itself is steady in a uniform solution.
             least = _every(operator.matrix)[: P + 1]
@@ -73,10 +75,15 @@ def of_patches(scheme: Scheme, count: int) -> Eigenvalues:
 def of_lattice(medium: Medium, count: int) -> Array:
     """Find the `count` slowest eigenvalues of a full lattice, of which the first is zero."""
     rate = slowest_rate(medium, medium.shape)  # ARPACK's tolerance is not relative if it is tiny.
-    with progress("Solving the lattice"):
+    with progress("Solving the lattice", unit="solves") as advance:
         if not medium.is_line:
-            return _least(Lattice(medium), rate, count, is_symmetric=True)[:count].real
-        inverse = partial(_ring_inverse, medium.bonds[0] / rate)
+            lattice = Lattice(medium)
+            is_large = is_large_volume(medium.shape)
+            found = slowest_of_volume(lattice, count - 1, rate, advance) if is_large else None
+            if found is None:
+                return _least(lattice, rate, count, True, advance)[:count].real
+            return np.append(0, found)
+        inverse = _counted(partial(_ring_inverse, medium.bonds[0] / rate), advance)
         inverses = dominant(inverse, medium.size, count - 1, is_symmetric=True)
     return np.append(0, rate / inverses[: count - 1].real)
 
@@ -89,13 +96,23 @@ def _ring_inverse(bonds: Floats, f: Array) -> Array:
     return np.asarray(u - u.mean())
 
 
-def _least(operator: Operator, shift: float, count: int, is_symmetric: bool) -> Array:
+def _least(
+    operator: Operator, shift: float, count: int, is_symmetric: bool, advance: Advance
+) -> Array:
     """Find the `count` slowest eigenvalues, and then the next. The shift is a slow rate."""
-    resolvent = operator.resolvent(shift)
+    resolvent = _counted(operator.resolvent(shift), advance)
     inverses = dominant(lambda f: shift * resolvent(f), operator.size, count, is_symmetric)
     values = by_magnitude(_chopped(shift + shift / inverses, shift))
     values[0] = 0  # A uniform solution is steady.
     return values
+
+
+def _counted(solve: Apply, advance: Advance) -> Apply:
+    def counting(f: Array) -> Array:
+        advance(1)
+        return solve(f)
+
+    return counting
 
 
 def _chopped(values: Array, scale: float) -> Array:

@@ -82,6 +82,13 @@ class Spectrum(Eigenvalues):
         """The error of each slow eigenvalue. It is NaN at mode 0, where the lattice's is zero."""
         return np.append(np.nan, abs(self.slow - self.lattice)[1:] / abs(self.lattice[1:]))
 
+    @property
+    def slowest_error(self) -> float | None:
+        """The relative error of the mode that decays last, if the lattice was solved."""
+        if not self.has_lattice:
+            return None
+        return float(self.relative_error[1 + abs(self.lattice[1:]).argmin()])
+
 
 def exponents(values: Array, scheme: SchemeLayout) -> Array:
     """Return the s of exp(s t): lambda for diffusion, and for waves its root with Re s >= 0."""

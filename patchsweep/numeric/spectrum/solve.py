@@ -1,18 +1,20 @@
 """The spectrum of a scheme: by macroscale modes on a period, and as a whole on a sample."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from patchsweep.numeric.job import Job
 from patchsweep.numeric.limits import check_job
 from patchsweep.numeric.spectrum import by_mode, in_place
-from patchsweep.numeric.spectrum.result import Eigenvalues, Spectrum
+from patchsweep.numeric.spectrum.result import Eigenvalues, Spectrum, exponents
 from patchsweep.patches.scheme import Scheme
 
 
-def spectrum_of(scheme: Scheme, has_lattice: bool = True) -> Spectrum:
+def spectrum_of(scheme: Scheme, has_lattice: bool = True, ranks: int | None = None) -> Spectrum:
     """Check the limits, and then solve the patches and, if it is wanted, the full lattice."""
-    check_job(Job(scheme, has_lattice=has_lattice))
-    patches = patch_eigenvalues(scheme)
+    check_job(job := Job(scheme, has_lattice=has_lattice, ranks=ranks))
+    patches = patch_eigenvalues(scheme, job.listed_ranks)
     if not has_lattice:
         lattice = np.full(len(patches.slow), np.nan)
     elif scheme.medium.repeats:
@@ -22,10 +24,14 @@ def spectrum_of(scheme: Scheme, has_lattice: bool = True) -> Spectrum:
     return Spectrum(**vars(patches), lattice=lattice)
 
 
-def patch_eigenvalues(scheme: Scheme) -> Eigenvalues:
+def patch_eigenvalues(scheme: Scheme, ranks: int | None = None) -> Eigenvalues:
+    """Find every mode of a period. On a sample, keep so many ranks and any that grows."""
     if scheme.medium.repeats:
         return by_mode.of_patches(scheme)
-    return in_place.of_patches(scheme, scheme.listed_ranks)
+    ranks = ranks or scheme.usual_ranks
+    found = in_place.of_patches(scheme, ranks)
+    is_growing = exponents(found.slow[ranks:], scheme).real > 0
+    return found if is_growing.any() else replace(found, groups=found.groups[:ranks])
 
 
 def stability_of(scheme: Scheme) -> Eigenvalues:

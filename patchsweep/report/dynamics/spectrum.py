@@ -1,19 +1,22 @@
 """The table, the JSON and the summary of a spectrum."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from patchsweep.errors import counted
+from patchsweep.advice.barrier import about_barrier
+from patchsweep.errors import counted, options, percent
 from patchsweep.lattice.arrays import Array
 from patchsweep.numeric.spectrum.result import Spectrum, exponents
 from patchsweep.report.dynamics.output import cost, described, geometry_columns, scheme_facts
 from patchsweep.report.folder import Stage
 from patchsweep.report.spreadsheet import write_table
-from patchsweep.report.terminal import aligned
+from patchsweep.report.terminal import aligned, wrapped
+from patchsweep.standards import ACCURATE
 
 _MODES_SHOWN = 10
 
@@ -59,6 +62,7 @@ class SpectrumReport:
             "growth": float(self.spectrum.growth.max()) + 0,
             "examined": self.spectrum.examined,
             "advice": self.advice,
+            "slowest_error": self.spectrum.slowest_error,
             **(cells if medium.stated_lengths else {}),
         }
 
@@ -71,7 +75,13 @@ class SpectrumReport:
     @property
     def summary(self) -> str:
         spectrum, scheme = self.spectrum, self.spectrum.scheme
-        lines = [described(scheme), "", _verdict(spectrum), f"Examined: {spectrum.examined}."]
+        lines = [
+            described(scheme),
+            "",
+            _verdict(spectrum),
+            *_accuracy(spectrum),
+            f"Examined: {spectrum.examined}.",
+        ]
         if self.advice:
             lines.append(self.advice)
         elif not (scheme.medium.repeats or scheme.geometry.conserves_mass):
@@ -141,12 +151,25 @@ def _name(spectrum: Spectrum, mode: int) -> str:
 
 def _gap(spectrum: Spectrum) -> str:
     if not spectrum.scheme.medium.repeats and len(spectrum.slow) < spectrum.scheme.patch_count:
-        return f"Only the {len(spectrum.slow)} slowest eigenvalues were sought, so no gap is known."
+        return (
+            f"Only the {len(spectrum.slow)} slowest eigenvalues are listed, so no gap is known; "
+            f"{options(ranks='all')} lists all {spectrum.scheme.patch_count:,} slow ones."
+        )
     if not spectrum.fast.size:
         return "Gap: the patch has one unknown, and so no fast eigenvalues."
     slow, fast = float(abs(spectrum.groups).max()), float(spectrum.least_fast.min())
     ratio = f" ({fast / slow:.3g} times that)" if slow else ""
     return f"Gap: slow eigenvalues reach {slow:.3g} in size; fast ones start at {fast:.3g}{ratio}."
+
+
+def _accuracy(spectrum: Spectrum) -> Iterator[str]:
+    if (error := spectrum.slowest_error) is None:
+        return
+    if error <= ACCURATE:
+        yield f"The slowest eigenvalue is off by {percent(error)}."
+        return
+    yield f"Not accurate: the slowest eigenvalue is off by {percent(error)}."
+    yield from (wrapped([text]) for text in about_barrier(spectrum.scheme.used_medium))
 
 
 def _verdict(spectrum: Spectrum) -> str:
