@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from patchsweep.api.model import Model, System
     from patchsweep.api.problem import Problem, Solution
     from patchsweep.api.projective import projective
+    from patchsweep.api.results import load_results, plot_results
     from patchsweep.api.run import Run
-    from patchsweep.api.sweep import CaseResult, load_results, plot_results, run_sweep, solve_case
+    from patchsweep.api.sweep import CaseResult, run_sweep, solve_case
     from patchsweep.api.upscale import Upscaled, upscale
 
 #: The exported names, by the module of `api/` that has them.
@@ -28,7 +29,8 @@ _JOBS = {
     "model": ["Model", "Run", "System"],
     "problem": ["Problem", "Solution"],
     "projective": ["projective"],
-    "sweep": ["CaseResult", "load_results", "plot_results", "run_sweep", "solve_case"],
+    "results": ["load_results", "plot_results"],
+    "sweep": ["CaseResult", "run_sweep", "solve_case"],
     "upscale": ["Upscaled", "upscale"],
 }
 __all__ = [

@@ -9,6 +9,7 @@ import shlex
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from math import inf
 from threading import get_ident
 
 log = logging.getLogger("patchsweep")
@@ -63,13 +64,17 @@ def as_typed(counts: tuple[int, ...]) -> int | tuple[int, ...]:
     return counts[0] if len(set(counts)) == 1 else counts
 
 
-def percent(fraction: float) -> str:
-    """Write a fraction as a percentage, to two digits.
+def percent(fraction: float, past: float = inf) -> str:
+    """Write a fraction as a percentage, to two digits, or more to show it `past` a limit.
 
     >>> [percent(fraction) for fraction in (0.0723, 0.001, 4.567)]
     ['7.2 %', '0.1 %', '460 %']
+    >>> percent(0.05004, past=0.05)
+    '5.004 %'
     """
-    return f"{float(f'{100 * fraction:.2g}'):g} %"
+    shown = (float(f"{100 * fraction:.{digits}g}") for digits in range(2, 7))
+    clear = (x for x in shown if x / 100 > past or not fraction > past)
+    return f"{next(clear, 100 * fraction):g} %"
 
 
 def reason(error: OSError) -> str:

@@ -1,7 +1,7 @@
-"""Progress of long work: a bar in a terminal, and a few plain lines in a log.
+"""Progress of long work: a bar in a terminal or a notebook, and a few plain lines in a log.
 
-Nothing is shown for work that ends within a moment, or outside the command line. A thread keeps
-time, so that a single long step is not silent either.
+Nothing is shown for work that ends within a moment, or in a Python script. A thread keeps time, so
+that a single long step is not silent either.
 """
 
 import sys
@@ -51,10 +51,11 @@ def progress(
 
     Where the steps differ in cost, `share` tells how much of the work is done.
     """
-    if not (_is_wanted and _showing.acquire(blocking=False)):
+    is_interactive = hasattr(sys, "ps1")  # Python's own prompt sets this, and so does a notebook.
+    if not ((_is_wanted or is_interactive) and _showing.acquire(blocking=False)):
         yield lambda count: None
         return
-    meter = (_Bar if sys.stderr.isatty() else _Lines)(verb, total, unit, share)
+    meter = (_Bar if sys.stderr.isatty() or is_interactive else _Lines)(verb, total, unit, share)
     ended = threading.Event()
 
     def keep_time() -> None:

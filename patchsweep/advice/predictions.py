@@ -43,8 +43,8 @@ _REAL = (
     "kappa does."
 )
 _UNLIMITED = (
-    "The advice goes by scatter, and the list by the mean error. The list's order holds only for "
-    "an unlimited ensemble, which averages the scatter away. Its points are for one configuration."
+    "The mean error is least at the widest buffers, but it alone is left only if very many "
+    "configurations are averaged."
 )
 
 
@@ -185,26 +185,24 @@ def _remarks(period: Floats, count: int) -> list[str]:
 
 
 class RandomAdvice(Advice):
-    """Advice for a random medium. It ranks by bias, which is all an unlimited ensemble leaves."""
+    """Advice for a random medium. Its `error` is the bias, but it advises and lists by scatter."""
 
     real_patch_measure = "scatter"
 
+    def as_real(self, candidate: Candidate) -> Candidate:
+        """A real patch has its own stretch alone, and its error is mostly scatter."""
+        geometry, ensemble = candidate.geometry, candidate.geometry.sample_ensemble
+        points = geometry.points(ensemble, 1)
+        return Candidate(geometry, ensemble, points, candidate.extra_keys["scatter"])
+
     @cached_property
     def real_patches(self) -> list[Candidate]:
-        """A real patch has its own stretch alone, and its error is mostly scatter."""
+        return best_first(map(self.as_real, self.candidates))
 
-        def as_real_patch(candidate: Candidate) -> Candidate:
-            geometry, ensemble = candidate.geometry, candidate.geometry.sample_ensemble
-            points = geometry.points(ensemble, 1)
-            return Candidate(geometry, ensemble, points, candidate.extra_keys["scatter"])
-
-        return best_first(map(as_real_patch, self.candidates))
-
-    @property
-    def candidate_of_choice(self) -> Candidate | None:
-        return self.choice and next(
-            c for c in self.candidates if c.geometry == self.choice.geometry
-        )
+    @cached_property
+    def candidates_within_limits(self) -> list[Candidate]:
+        row_of = {candidate.geometry: candidate for candidate in self.candidates}
+        return [row_of[real.geometry] for real in self.search.within_limits(self.real_patches)]
 
 
 def advise_random(length: float | None, search: Search) -> RandomAdvice:

@@ -155,9 +155,13 @@ class Advice:
         """The rows that the user is shown, which meet both the budget and the tolerance."""
         return self.search.within_limits(self.candidates)
 
-    @property
+    def as_real(self, candidate: Candidate) -> Candidate:
+        """Give a candidate the ensemble, cost and error of a real simulation."""
+        return candidate
+
+    @cached_property
     def real_patches(self) -> list[Candidate]:
-        """The candidates with the ensemble, cost and error of a real simulation, best first."""
+        """The candidates as they would be run, best first."""
         return self.candidates
 
     @property
@@ -169,11 +173,6 @@ class Advice:
     def choice(self) -> Candidate | None:
         """The patch to use."""
         return next(iter(self.search.within_limits(self.real_patches)), None)
-
-    @property
-    def candidate_of_choice(self) -> Candidate | None:
-        """The row of the ranking that has the geometry of the choice."""
-        return self.choice
 
     @cached_property
     def candidate_by_rule(self) -> Candidate | None:

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil
-from typing import TYPE_CHECKING
+from math import ceil, inf
+from typing import TYPE_CHECKING, NamedTuple
 
 from patchsweep.advice.ranking import Advice, Candidate, Search, widths_of
 from patchsweep.advice.signals import (
@@ -25,8 +25,8 @@ from patchsweep.advice.survey import Survey
 from patchsweep.errors import InputError, RunError, by, counted, joined, log, option, options
 from patchsweep.lattice.arrays import Floats
 from patchsweep.numeric.placements import Placements
-from patchsweep.patches.geometry import Geometry
-from patchsweep.standards import ACCURATE
+from patchsweep.patches.geometry import MAX_N, Geometry
+from patchsweep.standards import ACCURATE, CHEAP
 
 if TYPE_CHECKING:  # This loads scipy, which other advice does without.
     from patchsweep.advice.trials import SampleTrial
@@ -39,6 +39,15 @@ _UNREPRESENTATIVE = 0.3
 _FEW_PLACEMENTS = 8
 
 
+class BetterTool(NamedTuple):
+    """A way to solve on the sample that does better than any patch, ready to paste."""
+
+    command: str
+    #: The blocks along each axis and their measured error; or None for the whole lattice.
+    blocks: tuple[int, ...] | None = None
+    error: float = 0
+
+
 @dataclass(frozen=True, kw_only=True)
 class SampleAdvice(Advice):
     sample: Placements
@@ -49,6 +58,26 @@ class SampleAdvice(Advice):
     trials: list[SampleTrial]
     #: If there are none, the reason as a clause.
     untried: str
+    better_tool: BetterTool | None = None
+
+    @property
+    def is_ranking_misleading(self) -> bool:
+        """Whether the advice went by solutions, on a medium that a good patch does not resemble."""
+        return self.has_trend and self.trial is not None
+
+    @property
+    def serves(self) -> bool:
+        """Whether some patch meets the goal, and is cheap if its cost is known."""
+        if self.trial is None:
+            return self.choice is not None
+        return self.trial.worst <= self.goal and self.trial.scheme.share <= CHEAP
+
+    @property
+    def may_gain_by_width(self) -> bool:
+        """Whether a larger max_n is allowed, and would bring wider patches to the search."""
+        wider, widths = self.search.max_n + 1, [t.scheme.geometry.width for t in self.trials]
+        is_allowed = _fitted_n(replace(self.search, max_n=min(wider, MAX_N)), self.sample) == wider
+        return is_allowed and max(widths, default=inf) >= 2 * self.search.max_n
 
     @property
     def goal(self) -> float:
@@ -80,8 +109,20 @@ class SampleAdvice(Advice):
         return self.choice or next(filter(self.search.affords, self.candidates), cheapest)
 
 
-def fitted_search(search: Search, sample: Placements) -> Search:
-    """Drop the half-widths whose patches are all past the budget, as they are slow to measure."""
+def fitted_search(search: Search, sample: Placements, asked: int) -> Search:
+    """Lower max_n to what fits the sample and the budget. `asked` is the user's own."""
+    if sample.widest < 3:
+        raise InputError(f"{option('sample')}: {sample.why_not(3)}; give a larger sample")
+    if 2 * asked + 1 > sample.widest:
+        log.warning(
+            f"{option('max_n')} is lowered to {(sample.widest - 1) // 2:,}, since "
+            + sample.why_not(2 * asked + 1)
+        )
+    return replace(search, max_n=_fitted_n(search, sample))
+
+
+def _fitted_n(search: Search, sample: Placements) -> int:
+    """Patches that are all past the budget are dropped too, as they are slow to measure."""
 
     def least_points(n: int) -> int:
         return min(
@@ -91,14 +132,10 @@ def fitted_search(search: Search, sample: Placements) -> Search:
             for b in list(kind.buffers(width))[:1]
         )
 
-    max_n = search.max_n
+    max_n = min(search.max_n, (sample.widest - 1) // 2)
     while max_n > 1 and search.max_points and least_points(max_n) > search.max_points:
         max_n -= 1
-    if (width := 2 * max_n + 1) > sample.widest:
-        fits = (sample.widest - 1) // 2
-        mend = f"choose {options(max_n=fits)} or less" if fits > 0 else "give a larger sample"
-        raise InputError(f"{option('sample')}: {sample.why_not(width)}; {mend}")
-    return replace(search, max_n=max_n)
+    return max_n
 
 
 def advise_sample(sample: Placements, surveyed: Survey, search: Search) -> SampleAdvice:
@@ -110,7 +147,10 @@ def advise_sample(sample: Placements, surveyed: Survey, search: Search) -> Sampl
         return max(ceil(width_to_gain(values, 2 * search.max_n + 1, factor) / 2), search.max_n + 1)
 
     leading = search.within_limits(candidates) or search.within_budget(candidates)
-    if not (is_trending := has_trend(values, leading[0].geometry.width)):
+    graded = graded_axes(medium) if medium.dimensions == 3 else ""
+    # In a small volume, pores that are large beside a patch would pass for beds.
+    is_trending = bool(graded or medium.dimensions < 3)
+    if not (is_trending := is_trending and has_trend(values, leading[0].geometry.width)):
         _warn_if_short(values, leading[0])
     trials, untried = _trials(sample, candidates, search)
     size, remarks = by(medium.shape), [*_repeats(sample), *surveyed.remarks]
@@ -126,7 +166,7 @@ def advise_sample(sample: Placements, surveyed: Survey, search: Search) -> Sampl
         remarks,
         sample=sample,
         has_trend=is_trending,
-        graded=graded_axes(medium) if medium.dimensions == 3 else "",
+        graded=graded,
         trials=trials,
         untried=untried,
     )

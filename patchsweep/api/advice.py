@@ -21,6 +21,7 @@ from patchsweep.advice.ranking import Advice, Candidate, Search
 from patchsweep.advice.sample import SampleAdvice, advise_sample, fitted_search
 from patchsweep.advice.signals import least_period
 from patchsweep.advice.survey import Plan, survey
+from patchsweep.api.better_tool import better_tool
 from patchsweep.api.keywords import (
     checked_keywords,
     optional_real,
@@ -36,11 +37,11 @@ from patchsweep.inputs.reading import Reading, Values, reading_in
 from patchsweep.inputs.text import is_file
 from patchsweep.numeric.percolation import check_percolation
 from patchsweep.numeric.placements import Placements, placements_on
-from patchsweep.patches.geometry import MAX_K, Geometry
+from patchsweep.patches.geometry import MAX_K, MAX_N, Geometry
 from patchsweep.progress import note
 from patchsweep.report.advice.plot import Plot
 from patchsweep.report.advice.sample_notes import check_command
-from patchsweep.report.advice.text import advice_keys, advice_notes, advice_records
+from patchsweep.report.advice.text import advice_keys, advice_notes, advice_records, advised_record
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -104,7 +105,7 @@ def recommend_patch(
     Describe the material with exactly one of K, kappa, sample and random.
 
     Args:
-        max_n: The largest half-width that you can afford.
+        max_n: The largest half-width that you can afford. It is lowered to fit a sample.
         K: The period, or those that it may be, as in 5, [3, 5] or "4..7".
         kappa: One period of diffusivities: a list, an array, a path or a Medium.
         sample: A line, a field or a volume that need not repeat, in the same forms.
@@ -127,15 +128,16 @@ def recommend_patch(
 
     Returns:
         A row for each patch, best first, whose columns are the keys of the command's JSON.
-        `attrs["notes"]` holds the verdict and the notes. For a sample, `attrs["trial"]` holds the
-        keywords with which `run_simulation` repeats the advised trial, or None if there is none.
+        `attrs["notes"]` holds the verdict and the notes, and `attrs["advised"]` the advised row or
+        None; the table shows both above itself. For a sample, `attrs["trial"]` holds the keywords
+        with which `run_simulation` repeats the advised trial, or None if there is none.
 
     >>> recommend_patch(12, K=5, top=2)[["n", "b", "ensemble", "error", "points"]]
        n  b ensemble  error  points
     0  5  0   single    0.0      11
     1  6  1   single    0.0      13
     """
-    from pandas import DataFrame
+    from patchsweep.report.advice.table import AdviceTable
 
     top = optional_whole(top, "top")
     if top is not None and top < 1:
@@ -160,11 +162,11 @@ def recommend_patch(
         dask=dask,
     )
     advice = advise(request)
-    table = DataFrame(advice_records(advice, top), columns=advice_keys(advice))
+    table = AdviceTable(advice_records(advice, top), columns=advice_keys(advice))
     if isinstance(advice, SampleAdvice):
         is_advised = advice.trial and advice.choice
         table.attrs["trial"] = check_command(advice).keywords if is_advised else None
-    table.attrs["notes"] = advice_notes(advice)
+    table.attrs |= {"notes": advice_notes(advice), "advised": advised_record(advice)}
     return table
 
 
@@ -174,8 +176,9 @@ def advise(request: AdviceRequest) -> Advice:
     K, kappa, sample = request.K, request.kappa, request.sample
     named = [] if request.coupling is None else words_of(request.coupling)
     usual = USUAL_COUPLING if sample is None else USUAL_FOR_SAMPLES
+    max_n = whole(request.max_n, "max_n")
     search = Search(
-        whole(request.max_n, "max_n"),
+        max_n if sample is None else min(max_n, MAX_N),
         tuple(choose_couplings(named or usual, option("coupling"))),
         optional_whole(request.max_points, "max_points"),
         optional_real(request.tolerance, "tolerance"),
@@ -267,7 +270,7 @@ def _advise_sample(
     if not are_couplings_named:
         usable = tuple(kind for kind in search.couplings if _can_lie_on(kind, sample))
         search = replace(search, couplings=usable)
-    search = fitted_search(search, sample)
+    search = fitted_search(search, sample, int(request.max_n))
     check_percolation(sample.medium, sample.is_periodic, about="the sample")
     most = Settings({}, {"placements": placements}).placements(sample.usual_placements)
     whole_D2: Sequence[float] | None = None
@@ -301,7 +304,8 @@ def _advise_sample(
             )
         return candidates
 
-    return advise_sample(sample, survey(sample, search, most, measure, request.thorough), search)
+    advice = advise_sample(sample, survey(sample, search, most, measure, request.thorough), search)
+    return replace(advice, better_tool=better_tool(advice, values, reading_in(request.reading)))
 
 
 def _can_lie_on(kind: type[Geometry], sample: Placements) -> bool:

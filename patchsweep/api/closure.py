@@ -41,6 +41,7 @@ from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.exact_geometry import with_series
 from patchsweep.patches.geometry import Geometry
 from patchsweep.progress import progress
+from patchsweep.report.closure.means import Means
 from patchsweep.report.closure.result import Closure
 
 if TYPE_CHECKING:
@@ -160,7 +161,8 @@ def derive_closure(
         h=h,
     )
     with progress("Deriving the closure"):
-        return Closure(request, solve(request))
+        formulas = solve(request)
+    return Closure(request, formulas, Means.of(medium.exact) if medium and not geometry else None)
 
 
 def _period(kappa: Values, reading: Reading) -> Medium:
@@ -188,7 +190,8 @@ def _unequal_line_closure(line: Medium) -> Closure:
     with progress("Deriving the closure"):
         formulas = solve(request)
     kept = "lattice", "harmonic_mean"
-    return Closure(request, {path: formulas[path] for path in formulas if path[0] in kept})
+    formulas = {path: formulas[path] for path in formulas if path[0] in kept}
+    return Closure(request, formulas, Means.of(line.exact, lengths))
 
 
 def _field_closure(

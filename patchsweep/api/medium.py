@@ -67,5 +67,5 @@ def medium_in_box(
     ]
     note(f"To fill the box of {option('size')}, each cell is made {lengths_text(lengths)}.")
     resized = Medium(list(medium.cells), lengths, repeats=False, name=medium.name)
-    resized.dropped = medium.dropped
+    resized.dropped, resized.is_reservoir = medium.dropped, medium.is_reservoir
     return resized

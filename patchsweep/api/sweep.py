@@ -16,22 +16,21 @@ from flint import fmpq
 from patchsweep.api.keywords import (
     checked_keywords,
     optional_whole,
-    table_whole,
     warn_of_unused,
     whole,
     with_reading_keywords,
 )
-from patchsweep.errors import InputError, RunError, log, option, quoted
+from patchsweep.api.results import load_results
+from patchsweep.errors import InputError, RunError, option, quoted
 from patchsweep.inputs.medium import is_like_a_path
 from patchsweep.inputs.reading import Reading, Values, Velocity, reading_in
 from patchsweep.lattice.medium import Medium
-from patchsweep.report.sweep.pages import planned
 from patchsweep.report.sweep.summary import failure_lines
 from patchsweep.studies.definition import Sweep
 from patchsweep.studies.file import READERS, load_sweep, media_of_options, names_a_file
 from patchsweep.studies.grid import patch_of
 from patchsweep.studies.periods import Periods
-from patchsweep.studies.results import Results, read_results
+from patchsweep.studies.results import Results
 from patchsweep.studies.settings import NamedMedium
 from patchsweep.studies.study import Output
 from patchsweep.sweep.cache import Cache
@@ -39,7 +38,6 @@ from patchsweep.sweep.ledger import Ledger, failures
 from patchsweep.sweep.runner import Resources, Tally, solve_sweep
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
 
     from patchsweep.api.model import Model
@@ -224,50 +222,6 @@ def run_sweep(
         output = Output(Path(folder), out is not None and not no_plots, bool(decimal_comma))
         check_failures(run_into(output, sweep, resources)[1])
         return load_results(folder)
-
-
-@checked_keywords
-def load_results(folder: str | PathLike[str]) -> dict[str, DataFrame]:
-    """Read the tables of a sweep that this or any earlier release wrote.
-
-    Args:
-        folder: The folder of results, which was the sweep's `out`.
-
-    Returns:
-        The same DataFrames by name that `run_sweep` gives.
-    """
-    from patchsweep.studies.frames import data_frames
-
-    saved = read_results(Path(folder))
-    if not saved.complete:
-        log.warning(f"the sweep in {folder} is incomplete; its run.json counts the missing cases")
-    return data_frames(saved)
-
-
-@checked_keywords
-def plot_results(
-    results: str | PathLike[str] | Mapping[str, DataFrame], *, map_n: int | None = None
-) -> dict[str, Figure]:
-    """Draw the figures of a sweep, as `patchsweep plot` does, but write no file.
-
-    Args:
-        results: A folder of results, or the tables from `run_sweep` or `load_results`.
-        map_n: The half-width that the figure "error_map" shows. By default it is the largest.
-
-    Returns:
-        matplotlib figures by name. They belong to no window: save them, or show them in a notebook.
-
-    >>> list(plot_results(run_sweep(K="2..4", n=4, cache=False)))
-    ['fitting_periods', 'all_periods', 'error_map']
-    """
-    from patchsweep.studies.frames import saved_frames
-
-    if isinstance(results, str | PathLike):
-        saved = read_results(Path(results))
-    else:
-        saved = saved_frames(results)
-    saved = replace(saved, map_n=table_whole(map_n, "map_n"))
-    return {stem: page.draw() for stem, page in planned(saved).items()}
 
 
 def run_into(

@@ -110,7 +110,7 @@ def recommend(
     is_json = output_format == "json"
     if is_json:
         click.echo(advice_json(advice, top))
-    click.echo(advice_notes(advice) if is_json else advice_text(advice, top or _ROWS), err=is_json)
+    click.echo(advice_notes(advice) if is_json else advice_text(advice, top), err=is_json)
     if isinstance(advice, SampleAdvice):
         purpose, command, medium_option, patch = check_command(advice)
         medium = {medium_option: request.sample, **request.reading}

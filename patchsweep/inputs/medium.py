@@ -96,6 +96,7 @@ def _read(values: object, request: Request) -> Medium:
     medium.dropped = dropped_lengths(first, request)
     if isinstance(values, Medium) and not medium.dropped:
         medium.dropped = values.dropped
+    medium.is_reservoir = first.is_reservoir or getattr(values, "is_reservoir", False)
     return medium
 
 

@@ -84,6 +84,14 @@ class Reading(TypedDict, total=False):
             'The cells to take along each axis, counted from 1, as in "1..200,51..250".',
         ),
     ]
+    depth: Annotated[
+        str | Sequence[float | None] | None,
+        Help("A..B", 'The depths to take from a log, in its own unit, as in "1520.5..1610".'),
+    ]
+    gaps: Annotated[
+        str | None,
+        Help("refuse|skip", 'Whether to "refuse" the missing values of a line, or "skip" them.'),
+    ]
 
 
 #: The type and the help of each reading option.

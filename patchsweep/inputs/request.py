@@ -77,6 +77,9 @@ class Request:
     dtype: str | None = None
     fill: float | None = None
     crop: tuple[Stretch, ...] | None = None
+    #: The least depth and the greatest.
+    depth: tuple[float, float] | None = None
+    gaps: str | None = None
 
     @property
     def is_medium(self) -> bool:
@@ -281,6 +284,25 @@ def _fill(given: Any, where: str) -> float:
     return to_float(fill)
 
 
+def _depth(given: Any, where: str) -> tuple[float, float]:
+    """
+    >>> _depth("1610..1520.5", ""), _depth((None, -5), "")
+    ((1520.5, 1610.0), (-inf, -5.0))
+    """
+    ends = list(given) if isinstance(given, list | tuple) else str(given).split("..")
+    ends = ["" if end is None else str(end).strip() for end in ends]
+    if len(ends) != 2 or not any(ends) or "..." in str(given):
+        raise InputError(
+            f"{where}: cannot read {quoted(given)}; give two depths, as in 1520.5..1610, or leave "
+            "one out to go to that end"
+        )
+    first, last = (
+        to_float(parse_number(end, where)) if end else sign * math.inf
+        for end, sign in zip(ends, (-1, 1), strict=True)
+    )
+    return min(first, last), max(first, last)
+
+
 def _log_base(given: Any, where: str) -> float:
     bases = {"10": 10.0, "e": math.e, "2": 2.0}
     return bases[one_of("e" if str(given) == str(math.e) else given, where, bases)]
@@ -315,4 +337,6 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "dtype": _dtype,
     "fill": _fill,
     "crop": read_crop,
+    "depth": _depth,
+    "gaps": lambda given, where: one_of(given, where, ("refuse", "skip")),
 }

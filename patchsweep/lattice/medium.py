@@ -102,6 +102,8 @@ class Medium:
         self.written = written
         #: The axes of its file's grid that it lacks, as a section lacks y, with their thickness.
         self.dropped: dict[int, float] = {}
+        #: Whether it came from a deck or the like, whose zeros are inactive cells and not grains.
+        self.is_reservoir = False
 
     @classmethod
     def from_function(

@@ -44,6 +44,11 @@ def stage_readme(
     stage(_NAME).write_bytes(_sealed(text.encode(errors="backslashreplace")))
 
 
+def as_remark(reply: str) -> str:
+    """Quote what a command printed, which holds its verdict."""
+    return "Its reply was:\n\n" + "\n".join(f"    {line}".rstrip() for line in reply.splitlines())
+
+
 def _sealed(text: bytes) -> bytes:
     return text + b"<!-- sha256 of the text above: %s -->\n" % sha256(text).hexdigest().encode()
 

@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from io import BytesIO
 from typing import Any
 
 import matplotlib
@@ -35,15 +37,32 @@ _STYLE: dict[Any, Any] = {
     "ps.fonttype": 42,  # The PDF backend reads this too, and otherwise embeds its font twice.
     "figure.dpi": 200,
 }
+_SCREEN_DPI = 120
 #: matplotlib's settings belong to the whole process.
 _one_figure_at_a_time = threading.Lock()
+
+
+class ShownFigure(Figure):
+    """A figure that a notebook shows, even if pyplot has not told it how to."""
+
+    def _repr_png_(self) -> bytes:
+        with _style():
+            self.savefig(image := BytesIO(), format="png", dpi=_SCREEN_DPI)
+        return image.getvalue()
+
+
+class Figures(dict[str, Figure]):
+    """Figures by name, all of which a notebook shows."""
+
+    def _ipython_display_(self) -> None:
+        import_module("IPython.display").display(*self.values())
 
 
 @contextmanager
 def styled_figure(width: float = 6.0, height: float = 4.0) -> Iterator[Figure]:
     """Give a blank figure, of a size in inches, and lay it out once it has been drawn."""
     with _style():
-        figure = Figure(figsize=(width, height), layout="constrained")
+        figure = ShownFigure(figsize=(width, height), layout="constrained")
         FigureCanvasAgg(figure)
         yield figure
         _choose_fonts(figure)

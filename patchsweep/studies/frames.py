@@ -1,4 +1,4 @@
-"""A sweep's tables as DataFrames, from a folder of any release, and back again for drawing."""
+"""Tables as DataFrames, from a folder of any release, and a sweep's back again for drawing."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -8,7 +8,9 @@ from typing import Any, cast
 import pandas as pd
 
 from patchsweep.errors import InputError
+from patchsweep.inputs.text import is_file
 from patchsweep.patches.exact_geometry import scatter
+from patchsweep.report.dynamics.output import SIMULATION, SPECTRUM
 from patchsweep.report.spreadsheet import guarded, unguarded
 from patchsweep.report.sweep.pages import TABLES
 from patchsweep.report.sweep.saved import Saved
@@ -22,7 +24,8 @@ from patchsweep.studies.samples import SAMPLE_COLUMNS
 from patchsweep.sweep.study import Record
 
 _INTEGERS = {"K", "n", "b", "width", "lag", "count", "best", "complete", "points", "placements"}
-_INTEGERS |= {"patches", "spacing", "cutoff", "stable"}
+_INTEGERS |= {"patches", "spacing", "cutoff", "stable", "probe"}
+_INTEGERS |= {"patch", "patch_y", "patch_z", "mode", "mode_y", "mode_z"}
 _WORDS = {"ensemble", "coupling", "geometry", "periods", "component"}
 _HEADERS = (
     ERROR_COLUMNS,
@@ -36,6 +39,17 @@ _HEADERS = (
 )
 #: Our columns, by their names in lower case. Any others in a table are its user's.
 _OURS = {name.lower(): name for header in _HEADERS for name in header.split(",")}
+#: The tables of one result, which is no sweep, and their columns.
+_SINGLE = SIMULATION.stem, SPECTRUM.stem, "solution", "inflows", "probes"
+_SINGLE_HEADERS = (
+    SIMULATION.header,
+    SPECTRUM.header,
+    "coupling,width,gap,growth,frequency_patch,frequency_lattice,lattice_im",
+    "y,z,patch_y,patch_z,mode_y,mode_z,wavenumber_y,wavenumber_z",
+    "u,flux_x,flux_y,flux_z,probe,mean,sources,balance,xmin,xmax,ymin,ymax,zmin,zmax",
+    "error_estimate,inflow_error_estimate,error,inflow_error",
+)
+_SINGLE_COLUMNS = {name.lower(): name for name in ",".join(_SINGLE_HEADERS).split(",")}
 _NAMES = {"material", "sample", "model"}
 
 
@@ -50,12 +64,27 @@ def data_frames(saved: Saved) -> dict[str, pd.DataFrame]:
     return frames
 
 
+def single_results(folder: Path) -> dict[str, pd.DataFrame]:
+    """Read any tables that `simulate`, `spectrum` and `solve` wrote in a folder."""
+    paths = {stem: folder / f"{stem}.csv" for stem in _SINGLE}
+    return {
+        stem: _data_frame(path, _SINGLE_COLUMNS) for stem, path in paths.items() if is_file(path)
+    }
+
+
+def is_of_a_sweep(name: object) -> bool:
+    return f"{name}.csv" in TABLES
+
+
 def saved_frames(frames: Mapping[str, pd.DataFrame]) -> Saved:
     """Present DataFrames as a sweep's tables, so that they are drawn in the same way."""
     names = frames if isinstance(frames, Mapping) else ()
-    known = {f"{name}.csv": frames[name] for name in names if f"{name}.csv" in TABLES}
+    known = {f"{name}.csv": frames[name] for name in names if is_of_a_sweep(name)}
     if not known or not all(isinstance(frame, pd.DataFrame) for frame in known.values()):
-        raise InputError("results: give a folder, or the DataFrames by name that run_sweep returns")
+        raise InputError(
+            "results: give a folder, the DataFrames by name that run_sweep returns, or the table "
+            "of run_simulation or solve_spectrum"
+        )
     tables = {name: HeldTable(name, partial(_cells, frame)) for name, frame in known.items()}
     is_complete = all(frame.attrs.get("complete", True) for frame in known.values())
     sketches = known["samples.csv"].attrs.get("samples.jsonl", "") if "samples.csv" in known else ""
@@ -70,13 +99,13 @@ def _cells(frame: pd.DataFrame) -> Iterator[list[str]]:
         yield [write(cell) for write, cell in zip(writers, row, strict=True)]
 
 
-def _data_frame(table: Table) -> pd.DataFrame:
+def _data_frame(table: Table, known: Mapping[str, str] = _OURS) -> pd.DataFrame:
     """Read a table, with the columns that were added since its release."""
     readers: dict[str, Callable[[str], Any]] = {}
 
     def every_column(header: list[str]) -> Mapping[str, Callable[[str], Any]]:
         for name in filter(None, header):
-            ours = _OURS.get(name.lower())
+            ours = known.get(name.lower())
             is_text = ours is None or ours in _WORDS
             readers[ours or name] = unguarded if ours in _NAMES else str if is_text else _double
         return readers

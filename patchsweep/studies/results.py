@@ -182,6 +182,10 @@ def _in_words(key: str, value: Any) -> str:
     return f"{key} = {printable(', '.join(value) if isinstance(value, dict) else str(value), 60)}"
 
 
+def holds_a_sweep(folder: Path) -> bool:
+    return any(is_file(folder / name) for name in _ALL_TABLES if name.endswith(".csv"))
+
+
 def read_results(folder: Path) -> Saved:
     """Find the tables in a folder of results. They may have been copied without their run.json."""
     try:

@@ -11,13 +11,14 @@ import pkgutil
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import Any
+from threading import Thread
+from typing import Any, TypeVar
 from uuid import uuid4
 
 from patchsweep import __version__
@@ -30,6 +31,14 @@ _CONNECT_SECONDS = 10
 _RESTART_SECONDS = 30
 _ROLL_CALL_SECONDS = 0.5
 _MOST_FAILED_SENDS = 20
+#: A worker is silent if the scheduler has had no heartbeat from it for this long.
+_SILENT_SECONDS = 20
+
+Answer = TypeVar("Answer")
+
+
+class _SilentError(OSError):
+    """A worker fell silent before it replied."""
 
 
 @dataclass
@@ -37,6 +46,7 @@ class _Worker:
     address: str
     threads: int
     #: Dask's word for it. One that is short of memory is "paused", and starts no task.
+    #: Our own word "silent" is for one that has stopped, or whose case keeps it from answering.
     status: str = "running"
     #: Why it has been left out for good, if it has.
     fault: str | None = None
@@ -63,6 +73,8 @@ class DaskPool(Pool):
         #: Whether a fit worker has gone. It may be about to restart, and so is waited for.
         self._has_lost_fit = False
         self._called = 0.0
+        #: By address, the scheduler's time of the last heartbeat, and ours when that was new.
+        self._heard: dict[str, tuple[float, float]] = {}
 
     def __str__(self) -> str:
         return "on the Dask cluster"
@@ -99,8 +111,11 @@ class DaskPool(Pool):
             with _explained():
                 for worker in self._roll.values():
                     while worker.can_work and len(worker.running) < worker.threads and has_call():
-                        if not self._submit(waiting.popleft(), worker, finished):
+                        if not self._submit(waiting[0], worker, finished):
                             break
+                        waiting.popleft()
+                if not has_call():
+                    self._relieve(finished)
                 with suppress(Empty):
                     outcomes += self._outcome(*finished.get(timeout=_ROLL_CALL_SECONDS))
                 is_due = time.monotonic() - self._called > _ROLL_CALL_SECONDS
@@ -108,20 +123,42 @@ class DaskPool(Pool):
                     outcomes += [(lost, Lost) for lost in self._call_roll()]
             yield from outcomes
 
+    def _relieve(self, finished: SimpleQueue[Any]) -> None:
+        """Give idle workers a copy of each call that a paused or silent one holds.
+
+        The first answer counts. To take the call away could pass a long case round for ever.
+        """
+        held = (
+            call
+            for worker in self._roll.values()
+            if worker.status != "running"
+            for call in list(worker.running.values())
+            if len(self._copies(call)) == 1
+        )
+        for worker in self._roll.values():
+            for call in islice(
+                held, worker.can_work * max(worker.threads - len(worker.running), 0)
+            ):
+                self._submit(call, worker, finished)
+
+    def _copies(self, call: Call) -> list[tuple[_Worker, Any]]:
+        running = ((w, *item) for w in self._roll.values() for item in w.running.items())
+        return [(worker, future) for worker, future, other in running if other is call]
+
     def _submit(self, call: Call, worker: _Worker, finished: SimpleQueue[Any]) -> bool:
         """Send a call, unless the worker cannot take it. The scheduler sees only bytes."""
         place = {"workers": [worker.address]}
         try:
             sent = worker.functions.get(call.function)
             if sent is None or sent.status != "finished":  # A restart may keep the address.
-                [worker.functions[call.function]] = self._client.scatter(
-                    [partial(_call, call.function)], hash=False, timeout=1, **place
+                send = partial(self._client.scatter, [partial(_call, call.function)], **place)
+                [worker.functions[call.function]] = self._unless_silent(
+                    [worker.address], partial(send, hash=False, timeout=1)
                 )
             function, task = worker.functions[call.function], pickle.dumps(call.task)
             key = f"patchsweep-{uuid4().hex}"
             future = self._client.submit(operator.call, function, task, key=key, **place)
         except (Exception, CancelledError) as error:  # It has just gone or paused, or is unfit.
-            self._returned.appendleft(call)
             worker.failed_sends += 1
             if worker.failed_sends > _MOST_FAILED_SENDS:
                 self._leave_out(worker, _words(error))
@@ -136,34 +173,72 @@ class DaskPool(Pool):
         if (call := worker.running.pop(future, None)) is None:
             return []  # A roll call has already dealt with it.
         try:
-            answer = future.result()
+            answer = self._unless_silent([worker.address], future.result)
             fault = call.objection and call.objection(answer)
         except (KilledWorker, CancelledError):  # Dask cancels a task whose function is lost.
-            return [(call, Lost)]
+            return [] if self._copies(call) else [(call, Lost)]
+        except _SilentError:
+            answer, fault = Lost, None
         except Exception as error:  # A case's own error is part of its answer, so this is not one.
             fault = _words(error)
-        if not fault:
+        if fault:
+            self._leave_out(worker, fault)
+        elif answer is not Lost:
+            for other, copy in self._copies(call):
+                self._take_back(other, [copy])
             return [(call, answer)]
-        self._leave_out(worker, fault)
-        self._returned.append(call)
+        if not self._copies(call):
+            self._returned.append(call)
         return []
+
+    def _unless_silent(self, addresses: list[str], request: Callable[[], Answer]) -> Answer:
+        """Make a request of some workers. Dask would wait minutes for one that has stopped."""
+        reply: Future[Answer] = Future()
+
+        def make_request() -> None:
+            try:
+                reply.set_result(request())
+            except BaseException as error:
+                reply.set_exception(error)
+
+        Thread(target=make_request, daemon=True).start()
+        while not wait([reply], _ROLL_CALL_SECONDS).done:
+            listed = self._listed()
+            if silent := [x for x in addresses if listed.get(x, {}).get("status") == "silent"]:
+                if silent[0] in self._roll:
+                    self._roll[silent[0]].status = "silent"
+                raise _SilentError
+        return reply.result()
+
+    def _listed(self) -> dict[str, dict[str, Any]]:
+        """Ask the scheduler about its workers, and mark those that are silent."""
+        if self._client.status != "running":
+            raise OSError("the scheduler has gone")
+        listed: dict[str, dict[str, Any]] = self._client.scheduler_info(n_workers=-1)["workers"]
+        now = time.monotonic()
+        for address, facts in listed.items():
+            if self._heard.get(address, [None])[0] != facts["last_seen"]:
+                self._heard[address] = facts["last_seen"], now
+            if now - self._heard[address][1] > _SILENT_SECONDS:
+                facts["status"] = "silent"
+                self._say_once(
+                    "silent",
+                    f"the Dask worker {address} has not answered for {_SILENT_SECONDS} s; it may "
+                    "have stopped, or be busy with one long case, and idle workers will take on "
+                    "its work",
+                )
+        return listed
 
     def _call_roll(self) -> list[Call]:
         """Note which workers have come, paused and gone, and return the calls that were lost."""
-        if self._client.status != "running":
-            raise OSError("the scheduler has gone")
-        listed = self._client.scheduler_info(n_workers=-1)["workers"]
+        listed = self._listed()
         lost: list[Call] = []
         for address in self._roll.keys() - listed.keys():
             gone = self._roll.pop(address)
             self._has_lost_fit |= gone.fault is None
-            lost += self._take_back(gone, list(gone.running))
-        if new := list(listed.keys() - self._roll.keys()):
-            # Only the standard library is sure to be there to ask with.
-            replies = self._client.run(
-                pkgutil.resolve_name, f"{__name__}:__version__", workers=new, on_error="return"
-            )
-            for address, reply in replies.items():
+            lost += (x for x in self._take_back(gone, list(gone.running)) if not self._copies(x))
+        if new := [x for x in listed.keys() - self._roll.keys() if listed[x]["status"] != "silent"]:
+            for address, reply in self._versions(new).items():
                 if not isinstance(reply, OSError):  # Or else it has gone already.
                     worker = self._roll[address] = _Worker(address, listed[address]["nthreads"])
                     if reply != __version__:
@@ -171,8 +246,9 @@ class DaskPool(Pool):
                         self._leave_out(worker, _words(reply) if is_error else f"it has {reply}")
         for address, worker in self._roll.items():
             worker.status = listed[address]["status"]
-            if worker.status != "running" and worker.running:
-                self._returned += self._take_back(worker, self._not_started(worker))
+            if worker.status not in ("running", "silent") and worker.running:
+                waiting = self._take_back(worker, self._not_started(worker))
+                self._returned += (call for call in waiting if not self._copies(call))
             if worker.status == "paused":
                 self._say_once(
                     "paused",
@@ -182,10 +258,21 @@ class DaskPool(Pool):
         self._called = time.monotonic()
         return lost
 
+    def _versions(self, addresses: list[str]) -> dict[str, Any]:
+        # Only the standard library is sure to be there to ask with.
+        ask = partial(self._client.run, pkgutil.resolve_name, f"{__name__}:__version__")
+        replies: dict[str, Any] = {}
+        with suppress(_SilentError):
+            replies = self._unless_silent(
+                addresses, partial(ask, workers=addresses, on_error="return")
+            )
+        return replies
+
     def _not_started(self, worker: _Worker) -> list[Any]:
         """List the futures that wait on a paused worker. It still finishes what it has begun."""
         try:
-            begun = self._client.call_stack(keys=[future.key for future in worker.running])
+            ask = partial(self._client.call_stack, keys=[future.key for future in worker.running])
+            begun = self._unless_silent([worker.address], ask)
         except (OSError, KeyError):  # Ask again at the next roll call.
             return []
         keys = begun.get(worker.address, ())
@@ -218,7 +305,8 @@ class DaskPool(Pool):
                 "install it on them, restart them, and run again"
             )
         if idle_seconds > _RESTART_SECONDS:
-            state = "only paused workers" if faults else "no worker left"
+            states = " or ".join(sorted({worker.status for worker in self._roll.values()}))
+            state = f"only {states} workers" if faults else "no worker left"
             raise RunError(
                 f"the Dask cluster has had {state} for {_RESTART_SECONDS} s; they may have run "
                 "out of memory or time, so see their logs, start more, and run again to resume"

@@ -128,9 +128,16 @@ def local_pool(workers: int) -> Pool:
     if workers > 1:
         from multiprocessing import parent_process
 
-        if parent_process() is None:
+        if parent_process() is None and _has_workers():
             return WorkerPool(workers)
     return Pool()
+
+
+def _has_workers() -> bool:
+    """Whether joblib has workers. JOBLIB_MULTIPROCESSING=0, or no semaphores, leaves it none."""
+    from joblib.parallel import BACKENDS
+
+    return "loky" in BACKENDS
 
 
 def available_workers() -> int:

@@ -1,5 +1,7 @@
 import logging
+import os
 import pkgutil
+import signal
 import socket
 import threading
 import time
@@ -9,7 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import tifffile
-from distributed import LocalCluster, get_worker
+from distributed import Client, LocalCluster, get_worker
 from distributed.core import Status
 
 from patchsweep import Medium, Problem, RunError, read_medium, run_sweep, upscale
@@ -32,6 +34,12 @@ def local_cluster(workers=2, **options):
 def cluster():
     """Its workers are threads of this process, which start at once and can be patched."""
     with local_cluster(processes=False, memory_limit=0) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def processes():
+    with local_cluster(memory_limit=0) as cluster:
         yield cluster
 
 
@@ -171,6 +179,38 @@ def test_paused_workers_are_passed_over(cluster, monkeypatch, caplog):
     monkeypatch.setattr(dask, "_RESTART_SECONDS", 0.1)
     with pytest.raises(RunError, match="only paused workers"):
         papers_cases(cluster)
+
+
+@pytest.mark.parametrize("moment", ["at the start", "before a call", "in a call", "after a call"])
+def test_the_work_of_a_stopped_worker_goes_to_another(processes, monkeypatch, caplog, moment):
+    monkeypatch.setattr(dask, "_SILENT_SECONDS", 1.5)
+    with Client(processes, set_as_default=False) as client:
+        address, pid = min(client.run(os.getpid).items())
+
+    def square(number):
+        if moment == "in a call" and os.getpid() == pid:
+            os.kill(pid, signal.SIGSTOP)
+        time.sleep(0.05)
+        return number**2
+
+    def stop_at(now):
+        if moment == now:
+            os.kill(pid, signal.SIGSTOP)
+
+    def outcome(pool, worker, future, read=dask.DaskPool._outcome):
+        stop_at("after a call" if worker.address == address else "")
+        return read(pool, worker, future)
+
+    monkeypatch.setattr(dask.DaskPool, "_outcome", outcome)
+    try:
+        stop_at("at the start")
+        with dask.dask_pool(processes.scheduler_address) as pool:
+            stop_at("before a call")
+            answers = [answer for _, answer in pool.run(Call(square, i) for i in range(6))]
+    finally:
+        os.kill(pid, signal.SIGCONT)
+    assert sorted(answers) == [0, 1, 4, 9, 16, 25]
+    assert f"the Dask worker {address} has not answered" in caplog.text
 
 
 def test_work_that_waits_on_a_paused_worker_moves_to_another(cluster, monkeypatch):

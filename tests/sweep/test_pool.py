@@ -50,3 +50,10 @@ def test_a_sweep_runs_anywhere_and_reports_no_false_death(tmp_path, ending):
     assert (done.returncode, done.stdout) == (0, "[100, 100, 100]\n"), done.stderr
     assert "died" not in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.processes
+def test_a_sweep_runs_here_when_joblib_is_told_to_start_no_process(patchsweep, monkeypatch):
+    monkeypatch.setenv("JOBLIB_MULTIPROCESSING", "0")
+    reply = patchsweep("run", "-j", 2, "--no-plots")
+    assert "in one process" in reply.stderr and "847 solved" in reply.stdout

@@ -41,7 +41,7 @@ def _summary(directions: list[Found], request: Request) -> str:
         source.append("plane {}={}".format(*request.slice))
     if request.crop:
         source.append(f"cropped to {','.join(map(str, request.crop))}")
-    elif (request.rows or found.skipped[0]) and request.shape is None:
+    elif (request.rows or found.skipped[0]) and request.shape is None and request.gaps != "skip":
         source.append(f"rows {found.skipped[0] + 1}..{found.skipped[0] + len(values)}")
     sizes = lengths_text(
         found.spacing[::-1] if request.is_medium and found.spacing else [1] * values.ndim

@@ -54,6 +54,8 @@ class Found:
     #: What a NaN stands for, if it is not simply missing.
     gap: str = ""
     is_well_log: bool = False
+    #: Whether these are the cells of a reservoir or an aquifer, and so are not pores.
+    is_reservoir: bool = False
     #: "grey level", "label" or "colour", if the values are such and need to be given diffusivities.
     levels: str | None = None
     #: The lengths of a cell along the axes of `values`, if the file gives them.

@@ -1,6 +1,7 @@
 """Missing values, however they are marked, and cells that hold no number."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -37,7 +38,7 @@ _HUGE += (3.402823e38, 1.797693e308)
 
 
 def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
-    """Trim the nulls from the ends of a well log, fill any gaps if asked, and refuse the rest."""
+    """Trim the nulls from the ends of a well log. Refuse other gaps, unless told what to do."""
     gaps = gaps_in(found, request, is_file)
     if found.is_well_log and found.values.ndim == 1 and not gaps.all():
         start, stop = int(np.argmin(gaps)), len(gaps) - int(np.argmin(gaps[::-1]))
@@ -51,9 +52,27 @@ def without_gaps(found: Found, request: Request, is_file: bool) -> Found:
         raise request.unusable("fill", "the values form a line")
     if gaps.all():
         raise InputError(_about_gaps(found, gaps, request))
+    if request.gaps == "skip":
+        return _skipped(found, gaps, request)
     if request.fill is not None:
         note(f"{found.origin}: gave {counted(int(gaps.sum()), 'missing cell')} {request.fill:g}")
     return with_gaps_filled(found, gaps, request)
+
+
+def _skipped(found: Found, gaps: Array, request: Request) -> Found:
+    if gaps.ndim > 1:
+        raise request.unusable("gaps", f"this is a grid, whose gaps {request.option('fill')} fills")
+    if not gaps.any():
+        return found
+    log.warning(
+        f"{found.origin}: skipped {counted(int(gaps.sum()), 'missing value')} of {gaps.size:,}. "
+        "The rest are closed up, so their means are right only if the gaps are like them"
+    )
+    [lengths] = found.spacing or [1.0]
+    if isinstance(lengths, tuple):
+        lengths = tuple(compress(lengths, ~gaps))
+    # The positions would now be uneven, which has just been said.
+    return replace(found, places={}).part(lambda cells: cells[~gaps], spacing=(lengths,))
 
 
 def gaps_in(found: Found, request: Request, is_file: bool) -> Array:
@@ -149,17 +168,19 @@ def _about_gaps(found: Found, gaps: Array, request: Request) -> str:
     if count == gaps.size:
         return f"{fault}, and so is every other; choose values that were measured"
     fault += f", one of {count:,} that are" if count > 1 else ""
+    skip = f". To average the others, skip the gaps with {request.option('gaps', 'skip')}"
+    skip *= request.is_medium
     if stretch := longest_stretch(found, gaps, request):
-        return f"{fault}; fill it in, or take the longest complete stretch, {stretch}"
-    return f"{fault}; fill it in, since leaving it out would shift the rest"
+        return f"{fault}; fill it in, or take the longest complete stretch, {stretch}{skip}"
+    return f"{fault}; fill it in, since leaving it out would shift the rest{skip}"
 
 
 def longest_stretch(found: Found, is_bad: Array, request: Request) -> str:
     """Say how to take the most values or rows in which none is bad, if there are two or more."""
     is_bad = np.logical_or.reduce(is_bad.reshape(len(is_bad), -1), axis=1)
     edges = np.flatnonzero(np.diff(is_bad, prepend=True, append=True)).reshape(-1, 2)
-    # With a shape, the rows of a list are counted before it is laid out.
-    if not (request.is_medium and len(edges)) or request.shape:
+    # With a shape, the rows of a list are counted before it is laid out. So are any gaps.
+    if not (request.is_medium and len(edges)) or request.shape or request.gaps == "skip":
         return ""
     if request.crop and (found.values.ndim > 1 or found.dropped):  # It has other axes to name.
         return ""

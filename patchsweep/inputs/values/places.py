@@ -46,6 +46,10 @@ def places_among(names: Sequence[str]) -> list[int]:
     return sorted(found | set(axes) if len(set(axes.values())) > 1 else found)
 
 
+def is_position(name: str) -> bool:
+    return is_place(name) and not (is_well(name) or _THICKNESS.fullmatch(bare_name(name)))
+
+
 def is_well(name: str) -> bool:
     return _WELL.fullmatch(bare_name(name)) is not None
 

@@ -11,6 +11,7 @@ from patchsweep.errors import InputError, counted
 from patchsweep.inputs.boxes import Stretch
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.cells import placed
+from patchsweep.inputs.values.depth import between_depths
 from patchsweep.inputs.values.found import Found
 
 Item = TypeVar("Item")
@@ -39,6 +40,7 @@ def select_region(found: Found, request: Request) -> Found:
     found = _plane(found, request)
     if not is_list:
         found = _rows(found, request)
+    found = between_depths(found, request)
     _check_size(found, request)
     if request.layout == "field" and found.values.ndim == 1:
         raise InputError(

@@ -102,7 +102,7 @@ class Simulation:
     def fault(self) -> str:
         """What is known to be wrong with the solution, as a phrase."""
         if self.job.has_lattice:
-            return f"is off by {percent(self.relative_error)} of its amplitude"
+            return f"is off by {percent(self.relative_error, ACCURATE)} of its amplitude"
         return (
             f"moves its mean by {percent(abs(self.mass_change) / self.amplitude)} of its amplitude"
         )

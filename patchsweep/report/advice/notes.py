@@ -25,8 +25,11 @@ def described(candidate: Candidate, measure: str = "error") -> str:
 
 def reasons(advice: Advice, shown: list[Candidate]) -> list[str]:
     """Say in one line why each candidate stands where it does."""
-    best_for = {(c.geometry.coupling, c.geometry.width): c for c in reversed(advice.candidates)}
-    return [_reason(advice, c, best_for[c.geometry.coupling, c.geometry.width]) for c in shown]
+    best_for = {(c.geometry.coupling, c.geometry.width): c for c in reversed(advice.real_patches)}
+    return [
+        _reason(advice, advice.as_real(c), best_for[c.geometry.coupling, c.geometry.width])
+        for c in shown
+    ]
 
 
 def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
@@ -44,11 +47,12 @@ def _reason(advice: Advice, candidate: Candidate, best: Candidate) -> str:
     if not geometry.has_buffers:
         rest = f", {geometry.reach % lcm(*periods):,} past whole periods" if periods else ""
         return f"treats its inner width, {geometry.reach:,}, as the period{rest}"
-    if candidate is best:
-        return f"the least error of any buffer at n = {geometry.n}"
+    measure = advice.real_patch_measure
+    if candidate == best:
+        return f"the least {measure} of any buffer at n = {geometry.n}"
     if candidate.error == best.error:
-        return f"the same error as b = {best.geometry.b}"
-    return f"b = {best.geometry.b} has less error at this n"
+        return f"the same {measure} as b = {best.geometry.b}"
+    return f"b = {best.geometry.b} has less {measure} at this n"
 
 
 def verdict(advice: Advice) -> str:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from patchsweep.advice.sample import SampleAdvice
+from patchsweep.advice.barrier import about_barrier
+from patchsweep.advice.sample import BetterTool, SampleAdvice
 from patchsweep.errors import as_typed, by, counted, option, percent
 from patchsweep.report.advice.notes import named
 from patchsweep.report.representative import about_grading, about_wider
+from patchsweep.report.terminal import wrapped
 from patchsweep.standards import CHEAP, TRIAL_FRAMES, share_of, uncertainty
 
 if TYPE_CHECKING:
@@ -27,36 +29,62 @@ class Check(NamedTuple):
 
 
 def verdict(advice: SampleAdvice) -> str:
-    """Name the scheme to use, or say plainly that none serves."""
-    sentences = _by_trial(advice, advice.trial) if advice.trial else _by_placements(advice)
-    return f"For {advice.material}, {' '.join(sentences)}"
+    """Name the tool or the scheme to use, and the figure that decided it. The lines are filled."""
+    sentences = " ".join(
+        _by_trial(advice, advice.trial) if advice.trial else _by_placements(advice)
+    )
+    if not advice.serves:
+        sentences = " ".join([sentences, *about_barrier(advice.sample.medium)])
+    if not (tool := advice.better_tool):
+        return wrapped([f"For {advice.material}, {sentences}"])
+    lead = f"For {advice.material}, {_about_tool(advice, tool)}"
+    rest = (
+        f"If you need patches, {sentences}"
+        if advice.choice
+        else sentences[0].upper() + sentences[1:]
+    )
+    return f"{wrapped([lead])}\n  {tool.command}\n\n{wrapped([rest])}"
+
+
+def _about_tool(advice: SampleAdvice, tool: BetterTool) -> str:
+    trial, why = advice.trial, "no patch serves"
+    if trial and tool.blocks:
+        return (
+            f"solve a linear problem on blocks: {by(tool.blocks)} of them have an rms error of "
+            f"{percent(tool.error)} in the steady problem below, and the best patches are off by "
+            f"up to {percent(trial.worst)} in their trials. Blocks read every cell once."
+        )
+    if trial and trial.worst > advice.goal:
+        worst = percent(trial.worst, advice.goal)
+        why = f"the best patches are off by {worst}, past {percent(advice.goal)}"
+    elif trial:
+        why = f"patches that are accurate enough cost {percent(trial.scheme.share)} of it"
+    return f"solve the whole lattice, since {why}. It fits in memory, and is exact. For example:"
 
 
 def _by_trial(advice: SampleAdvice, trial: SampleTrial) -> Iterator[str]:
-    scheme, goal = trial.scheme, percent(advice.goal)
+    scheme, goal, worst = trial.scheme, percent(advice.goal), percent(trial.worst, advice.goal)
     layout = (
         f"{named(trial.candidate) if scheme.ensemble.is_mirrored else scheme.geometry}, in "
         f"{by(scheme.patches)} patches {by(scheme.spacing)} points apart with cutoff "
         f"{scheme.cutoff}"
     )
     if trial.worst <= advice.goal:
-        yield f"use {layout}."
+        yield f"use {layout}. Its solution is off by up to {worst} of the initial amplitude,"
     elif advice.choice:
-        yield f"no patch that was tried is right to {goal}. For rough work, the best is {layout}."
+        yield f"the best is off by {worst}, so none is right to {goal}."
+        yield f"For rough work use {layout},"
     else:
         yield (
-            f"no patch serves: none with n <= {advice.search.max_n:,} that was tried is right to "
-            f"{goal}. The nearest is {layout}."
+            f"no patch serves: the best with n <= {advice.search.max_n:,} is off by {worst}, so "
+            f"none is right to {goal}. That is {layout},"
         )
-    yield (
-        f"Its solution is off by {percent(trial.errors[0])} of the initial amplitude, and it costs "
-        f"{percent(scheme.share)} of the lattice."
-    )
+    yield f"and it costs {percent(scheme.share)} of the lattice."
     if advice.choice and scheme.share > CHEAP:
         yield "That is more than a quarter, but no cheaper trial did as well."
     yield (
-        f"The worst of {len(trial.errors)} runs, with other smooth starts, times and positions of "
-        f"the patches, is off by {percent(trial.worst)}; other runs can do worse."
+        f"The error is the worst of {len(trial.errors)} runs, with smooth starts and several "
+        "positions of the patches; other runs can do worse."
     )
     if scheme.lengths != advice.sample.medium.shape:
         yield f"The trial covers the first {by(scheme.lengths)} values."
@@ -77,18 +105,15 @@ def _by_placements(advice: SampleAdvice) -> Iterator[str]:
     )
 
 
-def notes(advice: SampleAdvice) -> Iterator[str]:
+def notes(advice: SampleAdvice, is_listed: bool) -> Iterator[str]:
     if not advice.choice:
-        has_room = 2 * advice.search.max_n + 3 <= advice.sample.widest
-        wider = f"A larger {option('max_n')} may do better" if has_room else "No larger n fits"
-        yield f"{wider}. `patchsweep closure` gives the whole sample's effective diffusivity."
+        may_gain = advice.may_gain_by_width and not any(about_barrier(advice.sample.medium))
+        wider = f"A larger {option('max_n')} may do better. " * may_gain
+        yield f"{wider}`patchsweep closure` gives the whole sample's effective diffusivity."
     if advice.graded:
         yield about_grading(advice.graded)
     if advice.has_trend:
-        yield (
-            "The medium has a trend or thick beds, which a good patch follows. So the rms error of "
-            "a patch against the whole sample means little here: judge by the solution."
-        )
+        yield f"The medium has a trend or thick beds, {_about_trend(advice, is_listed)}"
     if advice.sample.medium.dimensions == 3 and not (advice.has_trend or advice.graded):
         yield (
             "A patch whose rms error is small enough for your purpose is a representative volume. "
@@ -99,9 +124,25 @@ def notes(advice: SampleAdvice) -> Iterator[str]:
             yield from filter(None, [about_wider(errors, advice.goal, advice.sample.medium.shape)])
     if not advice.sample.is_periodic:
         yield "The rms errors are of patches between walls, against the whole between walls."
+    if advice.is_ranking_misleading and not is_listed:
+        return
     if not advice.candidates_within_limits:
         yield f"No ranking is listed: {_why_empty(advice)}"
     yield from advice.remarks
+
+
+def _about_trend(advice: SampleAdvice, is_listed: bool) -> str:
+    if not advice.trial:
+        return "so no one patch stands for all of it. `patchsweep upscale` follows it, by blocks."
+    if is_listed:
+        return (
+            "which a good patch follows. So the rms error of a patch against the whole sample "
+            "means little here: judge by the solution."
+        )
+    return (
+        "which a good patch follows. So patches are not listed by their own error, unless you give "
+        f"{option('top')}."
+    )
 
 
 def _why_empty(advice: SampleAdvice) -> str:
@@ -131,7 +172,7 @@ def check_command(advice: SampleAdvice) -> Check:
         patch = scheme.geometry.keywords
         patch |= {"ensemble": scheme.ensemble} if scheme.ensemble.is_mirrored else {}
         run = {key: facts[key] for key in ("patches", "spacing", "cutoff", "time")}
-        purpose = "To repeat that trial beside the full lattice:"
+        purpose = f"To repeat the first of those runs, which is off by {percent(trial.errors[0])}:"
         return Check(purpose, "simulate", "sample", patch | run | {"frames": TRIAL_FRAMES})
     if not advice.sample.is_periodic:
         return Check("To measure the whole sample:", "closure", "kappa", {"boundary": "fixed"})

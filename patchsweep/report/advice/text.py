@@ -11,34 +11,38 @@ from patchsweep.report.advice import notes, sample_notes
 from patchsweep.report.advice.notes import reasons
 from patchsweep.report.terminal import aligned, wrapped
 
+#: The patches that the text lists, unless it is told.
+ROWS = 10
 _QUANTITIES = {
     "d_0": "Delta d_0 is the relative error in how much variation slows diffusion",
     "D2": "D2 is the large-scale diffusivity",
 }
 
 
-def advice_text(advice: Advice, top: int) -> str:
-    verdict, *remarks = _in_words(advice)
-    table = _table(advice, top) if advice.candidates_within_limits else []
-    return "\n\n".join(filter(None, [wrapped([verdict]), *table, wrapped(remarks)]))
+def advice_text(advice: Advice, top: int | None) -> str:
+    """Write the verdict, the list and the notes. A list that would mislead must be asked for."""
+    is_listed = top or not (isinstance(advice, SampleAdvice) and advice.is_ranking_misleading)
+    table = _table(advice, top or ROWS) if is_listed and advice.candidates_within_limits else []
+    verdict, remarks = _in_words(advice, is_listed=bool(table))
+    return "\n\n".join(filter(None, [verdict, *table, remarks]))
 
 
 def advice_notes(advice: Advice) -> str:
-    """Write the verdict and the notes, without the table."""
-    return wrapped(_in_words(advice))
+    """Write the verdict and the notes, for a list that is given apart from them."""
+    return "\n".join(filter(None, _in_words(advice, is_listed=True)))
 
 
-def _in_words(advice: Advice) -> list[str]:
+def _in_words(advice: Advice, is_listed: bool) -> tuple[str, str]:
     if isinstance(advice, SampleAdvice):
-        return [sample_notes.verdict(advice), *sample_notes.notes(advice)]
-    return [notes.verdict(advice), *notes.notes(advice)]
+        return sample_notes.verdict(advice), wrapped(sample_notes.notes(advice, is_listed))
+    return wrapped([notes.verdict(advice)]), wrapped(notes.notes(advice))
 
 
 def _table(advice: Advice, top: int) -> list[str]:
     shown, total = advice.candidates_within_limits[:top], len(advice.candidates_within_limits)
     count = len(shown)
     is_sample = isinstance(advice, SampleAdvice)
-    advised = advice.candidate_of_choice
+    advised = advice.choice if is_sample else None
     if advised and advised not in shown:
         shown = [*shown, advised]
     is_usual = [kind.coupling for kind in advice.search.couplings] == [USUAL_COUPLING]
@@ -48,9 +52,9 @@ def _table(advice: Advice, top: int) -> list[str]:
     rows = [
         [
             *("-" if (cell := c.geometry.columns[key]) is None else cell for key in shape),
-            c.ensemble,
+            advice.as_real(c).ensemble,
             *map(number, (c.error, *map(c.extra_keys.__getitem__, parts))),
-            f"{c.points:,}",
+            f"{advice.as_real(c).points:,}",
             f"advised; {reason}" if c is advised and c is not shown[0] else reason,
         ]
         for c, reason in zip(shown, reasons(advice, shown), strict=True)
@@ -59,6 +63,8 @@ def _table(advice: Advice, top: int) -> list[str]:
     sides = "".join("<" if key in ("coupling", "ensemble", "why") else ">" for key in header)
     quantity = next(words for symbol, words in _QUANTITIES.items() if symbol in advice.measure)
     legend = f"The list gives each patch's {advice.measure}, where {quantity}. Points are its cost."
+    if advice.real_patch_measure != "error" and advice.search.tolerance is None:
+        legend += f" The order goes by {advice.real_patch_measure}."
     order = "best" if advice.search.tolerance is None else "cheapest"
     if count < total:
         legend += f" These are the {order} {count:,} of {total:,}; {option('top')} shows more."
@@ -70,6 +76,13 @@ def _table(advice: Advice, top: int) -> list[str]:
 def advice_records(advice: Advice, top: int | None) -> list[dict[str, Any]]:
     shown = advice.candidates_within_limits[:top]
     return [_record(advice, *pair) for pair in zip(shown, reasons(advice, shown), strict=True)]
+
+
+def advised_record(advice: Advice) -> dict[str, Any] | None:
+    """Give the row of the advised patch, which on a sample may be far down the list, or off it."""
+    if isinstance(advice, SampleAdvice):
+        return advice.choice and _record(advice, advice.choice, reasons(advice, [advice.choice])[0])
+    return next(iter(advice_records(advice, 1)), None)
 
 
 def advice_keys(advice: Advice) -> list[str]:

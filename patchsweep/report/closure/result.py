@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from patchsweep.errors import InputError
 from patchsweep.exact.symbolic.derive import Path, Request
 from patchsweep.exact.symbolic.formula import Formula
+from patchsweep.report.closure.means import Means
 from patchsweep.report.closure.sections import (
     Kinds,
     Section,
@@ -17,6 +18,7 @@ from patchsweep.report.closure.sections import (
     by_kind,
     closure_text,
     describe,
+    is_measured,
     sections,
     typed_velocity,
 )
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 _LONGEST_IN_REPR = 500
 MAX_CHARACTERS = 200_000_000
+_LAYERS = "The arithmetic mean holds for flow along layers, and the harmonic for flow across them."
 
 
 class Terms(Mapping[Any, "Expr"]):
@@ -68,8 +71,10 @@ class Closure:
         characteristic               q               c_q, for the lattice alone
     """
 
-    def __init__(self, request: Request, formulas: Mapping[Path, Formula]) -> None:
-        self._request, self._formulas = request, formulas
+    def __init__(
+        self, request: Request, formulas: Mapping[Path, Formula], means: Means | None = None
+    ) -> None:
+        self._request, self._formulas, self._means = request, formulas, means
         self._kinds = by_kind(formulas)
         self.lattice = self._terms("lattice")
         self.patch = self._terms("patch")
@@ -82,8 +87,13 @@ class Closure:
 
     @property
     def harmonic_mean(self) -> Expr | None:
-        """The harmonic mean of kappa. It and the next two are given only for the lattice alone."""
+        """The harmonic mean of kappa. It and the next three are for the lattice alone."""
         return self._terms("harmonic_mean").get(())
+
+    @property
+    def arithmetic_mean(self) -> float | str | None:
+        """The arithmetic mean, as in the JSON. It is given only for values."""
+        return self._means.by_key["arithmetic_mean"] if self._means else None
 
     @property
     def geometric_mean(self) -> Expr | None:
@@ -98,13 +108,15 @@ class Closure:
         return self._text(full, "--full or --format json")
 
     def to_json(self) -> str:
-        return closure_json(self._request, self._kinds)
+        return closure_json(self._request, self._kinds, self._means)
 
     def to_latex(self, full: bool = False, *, document: bool = False) -> str:
         """Write the closure in LaTeX, as equations to paste or as a whole document."""
         from patchsweep.report.closure.latex import latex_document, latex_fragment
 
-        return (latex_document if document else latex_fragment)(*self._arranged, full)
+        return (latex_document if document else latex_fragment)(
+            *self._arranged(full, self._means), full
+        )
 
     def __repr__(self) -> str:
         return self._text(full=False, whole="to_text(full=True)")
@@ -112,18 +124,23 @@ class Closure:
     def _repr_latex_(self) -> str:
         from patchsweep.report.closure.latex import latex_display
 
-        return latex_display(*self._arranged)
+        return latex_display(*self._arranged(False, self._means))
 
-    def __reduce__(self) -> tuple[type[Closure], tuple[Request, Mapping[Path, Formula]]]:
+    def __reduce__(self) -> tuple[type[Closure], tuple[Any, ...]]:
         """Pickle the formulas alone, without the expressions that were built from them."""
-        return Closure, (self._request, self._formulas)
+        return Closure, (self._request, self._formulas, self._means)
 
     def _text(self, full: bool, whole: str) -> str:
-        return f"{answer(self._kinds)}\n\n{closure_text(*self._arranged, full, whole)}".lstrip()
+        lead = [answer(self._kinds), *([str(self._means)] if self._means else [])]
+        lead += [_LAYERS] * bool(self._means and is_measured(self._kinds))
+        text = closure_text(*self._arranged(full), full, whole, is_measured(self._kinds))
+        return "\n".join([*lead, "", text]).lstrip()
 
-    @property
-    def _arranged(self) -> tuple[str, list[Section]]:
-        return describe(self._request), sections(self._request, self._kinds)
+    def _arranged(self, full: bool, means: Means | None = None) -> tuple[str, list[Section]]:
+        """Return the heading and the sections. Any `means` stand in for those that are left out."""
+        is_brief = is_measured(self._kinds) and not full
+        heading = describe(self._request) + (f". {means}" if is_brief and means else "")
+        return heading, sections(self._request, self._kinds, is_brief)
 
     @cached_property
     def _expressions(self) -> Expressions:
@@ -136,7 +153,7 @@ class Closure:
         return Terms(formulas, lambda formula: self._expressions.of(formula))
 
 
-def closure_json(request: Request, kinds: Kinds) -> str:
+def closure_json(request: Request, kinds: Kinds, means: Means | None = None) -> str:
     """Write a closure as JSON, where each path becomes nested keys, as in ["macro"]["1"]["2"]."""
     formulas = {(kind, *key): formula for kind in kinds for key, formula in kinds[kind].items()}
     size = sum(formula.size for formula in formulas.values())
@@ -158,4 +175,7 @@ def closure_json(request: Request, kinds: Kinds) -> str:
         for branch in branches:
             node = node.setdefault(str(branch), {})
         node[str(leaf)] = formula.expanded
+    for key, value in means.by_key.items() if means else ():
+        if key not in document or is_measured(kinds):  # A short exact mean stays so.
+            document[key] = value
     return json.dumps(document | (geometry.columns if geometry else {}), indent=2)

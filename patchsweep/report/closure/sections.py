@@ -20,7 +20,7 @@ from patchsweep.series.power import to_float
 Kinds: TypeAlias = dict[str, dict[Path, Formula]]
 LONGEST_FORMULA = 900
 _SECTION_BUDGET = 3_000
-_WIDTH = 100
+_WIDTH = _LONGEST_FRACTION = 100
 
 
 class Label(NamedTuple):
@@ -48,6 +48,12 @@ def describe(request: Request) -> str:
 def typed_velocity(request: Request) -> fmpq:
     """Return the velocity in the user's units."""
     return request.velocity / shortest_decimal(request.h)
+
+
+def is_measured(kinds: Kinds) -> bool:
+    """Whether the values are so many, or have so many digits, that fractions tell nothing."""
+    D2 = kinds["lattice"].get((2,))
+    return D2 is not None and D2.number is not None and len(D2.text) > _LONGEST_FRACTION
 
 
 def answer(kinds: Kinds) -> str:
@@ -82,8 +88,9 @@ def by_kind(formulas: Mapping[Path, Formula]) -> Kinds:
     return kinds
 
 
-def sections(request: Request, kinds: Kinds) -> list[Section]:
-    found = [*_closures(request, kinds), *_lattice_alone(request, kinds)]
+def sections(request: Request, kinds: Kinds, is_brief: bool = False) -> list[Section]:
+    """Arrange the formulas. If brief, leave out the characteristic equation and the exact means."""
+    found = [*_closures(request, kinds), *(() if is_brief else _lattice_alone(request, kinds))]
     found += [*_macroscale(request, kinds), *_fields(request, kinds)]
     return found + list(_definitions(request, found))
 
@@ -229,7 +236,9 @@ def symbol(name: str) -> str:
     return ("\\" if len(stem) > 1 else "") + stem + (f"_{{{index.strip('{}')}}}" if index else "")
 
 
-def closure_text(heading: str, sections: list[Section], full: bool, whole: str) -> str:
+def closure_text(
+    heading: str, sections: list[Section], full: bool, whole: str, in_decimals: bool = False
+) -> str:
     """Write the sections as text. `whole` says how the reader can get what is left out."""
     blocks, is_cut = [heading], False
     for section in sections:
@@ -237,7 +246,9 @@ def closure_text(heading: str, sections: list[Section], full: bool, whole: str) 
         shown = list(shown_entries(section, full))
         for label, formula in shown:
             text = formula.readable
-            if len(text) > LONGEST_FORMULA and not full:
+            if in_decimals and formula.number is not None and not full:
+                text, is_cut = decimal(formula.number), True
+            elif len(text) > LONGEST_FORMULA and not full:
                 text, is_cut = stand_in(formula), True
             elif formula.number is not None and formula.number.q != 1:
                 text += f"  ~ {decimal(formula.number)}"

@@ -30,17 +30,24 @@ def as_text(closure: FieldTensors) -> str:
     return "\n".join([*_heading(closure), "", table, "", *_remarks(closure)])
 
 
-def _remarks(closure: FieldTensors) -> Iterator[str]:
-    factors = (
-        f"{_numbers(closure, [factor])[0]} along {axis}"
-        if factor
-        else f"none along {axis}, which is blocked"
-        for axis, factor in zip(AXES, closure.tortuosity, strict=False)
-    )
+def _about_pores(closure: FieldTensors) -> Iterator[str]:
+    """Describe a scan's pores. A reservoir's cells are not pores, and are only active or not."""
     if closure.porosity < 1:
+        share = "Share of the cells that are active" if closure.is_reservoir else "Porosity"
         paths = " Every direction percolates." if all(closure.percolates) else ""
-        yield f"Porosity: {_numbers(closure, [closure.porosity])[0]}.{paths}"
-    yield f"Tortuosity factors (the cells' mean / D2): {'; '.join(factors)}."
+        yield f"{share}: {_numbers(closure, [closure.porosity])[0]}.{paths}"
+    if not closure.is_reservoir:
+        factors = (
+            f"{_numbers(closure, [factor])[0]} along {axis}"
+            if factor
+            else f"none along {axis}, which is blocked"
+            for axis, factor in zip(AXES, closure.tortuosity, strict=False)
+        )
+        yield f"Tortuosity factors (the cells' mean / D2): {'; '.join(factors)}."
+
+
+def _remarks(closure: FieldTensors) -> Iterator[str]:
+    yield from _about_pores(closure)
     if (values := closure.principal_values) is not None:
         largest, *others = shown = _numbers(closure, _chopped(values, values[0]))
         axes = joined(shown)
@@ -52,8 +59,9 @@ def _remarks(closure: FieldTensors) -> Iterator[str]:
     harmonic, arithmetic = _numbers(closure, [closure.harmonic_mean, closure.arithmetic_mean])
     yield f"Bounds on D2: the cells' harmonic mean, {harmonic}, and arithmetic mean, {arithmetic}."
     if 0 < closure.porosity < 1 and closure.boundary == "periodic":
+        paths, whole = ("Paths", "reservoir") if closure.is_reservoir else ("Pores", "scan")
         yield (
-            "Pores that do not line up across the periodic seam are cut there. For a scan, "
+            f"{paths} that do not line up across the periodic seam are cut there. For a {whole}, "
             f"give {options(boundary='fixed')}."
         )
     if closure.patch:
@@ -132,9 +140,9 @@ def _equations(closure: FieldTensors) -> str:
         "principal values": closure.principal_values,
         "harmonic mean": [closure.harmonic_mean],
         "arithmetic mean": [closure.arithmetic_mean],
-        "porosity": [closure.porosity],
-        "tortuosity factors": closure.tortuosity,
     }
+    if not closure.is_reservoir:
+        listed |= {"porosity": [closure.porosity], "tortuosity factors": closure.tortuosity}
     for name, values in listed.items():
         if values is not None:
             rows.append(rf"\text{{{name}}} &= " + r",\ ".join(_numbers(closure, values)))

@@ -43,6 +43,7 @@ class FieldTensors:
     ) -> None:
         self.shape, self.cell_size = field.shape, field.cell_size
         self.lengths, volumes = field.lengths, field.volumes
+        self.is_reservoir = field.is_reservoir
         self.boundary = "periodic" if is_periodic else "fixed"
         self.geometry, self.ensemble = geometry, ensemble
         is_known = is_periodic | np.eye(field.dimensions, dtype=bool)

@@ -84,7 +84,7 @@ def reply(grid: CoarseGrid, is_deck: bool) -> str:
         "two_point_error": "its error",
         "tortuosity": "tortuosity factor",
     }
-    if facts["porosity"] == 1:
+    if facts["porosity"] == 1 or grid.medium.is_reservoir:
         del columns["tortuosity"]
     rows = [("D2 between walls", *AXES[: len(facts["shape"])])] + [
         (label, *(_cell(value, "error" in key) for value in facts[key]))

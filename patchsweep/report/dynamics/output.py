@@ -8,6 +8,7 @@ from patchsweep.errors import by, counted
 from patchsweep.patches.ensemble import Ensemble
 from patchsweep.patches.scheme import Scheme
 from patchsweep.report.folder import Stage, figure_marks, table_mark
+from patchsweep.report.readme import as_remark
 from patchsweep.report.result_files import ResultFolder
 
 _ENSEMBLES = {
@@ -39,7 +40,11 @@ class ResultFiles:
         self._folder = ResultFolder(path, files.stem, marks, self._names)
 
     def write(
-        self, command: str, table: Callable[[Path, bool], None], figure: Callable[[Stage], None]
+        self,
+        command: str,
+        reply: str,
+        table: Callable[[Path, bool], None],
+        figure: Callable[[Stage], None],
     ) -> str:
         """Write the table and any figure, and return a line that says what was written."""
 
@@ -48,7 +53,7 @@ class ResultFiles:
             if not self._no_plots:
                 figure(stage)
 
-        self._folder.write(command, fill)
+        self._folder.write(command, fill, as_remark(reply), about="")
         return f"Wrote {', '.join(reversed(self._names))} in {self._path}"
 
 

@@ -13,6 +13,7 @@ from patchsweep.problems.outcome import Outcome
 from patchsweep.progress import note, progress
 from patchsweep.report.folder import Marks, Stage, figure_marks, table_mark
 from patchsweep.report.grid_file import FORMAT, MARK, Grid, write_csv, write_npz, write_vtk
+from patchsweep.report.readme import as_remark
 from patchsweep.report.result_files import ResultFolder
 from patchsweep.report.spreadsheet import SPREADSHEET_ROWS, write_table
 
@@ -72,7 +73,7 @@ class SolutionFiles:
 
                 save_figure(solution_figure(outcome.answer), stage, _STEM)
 
-        remark = "Its reply was:\n\n" + "\n".join(f"    {x}".rstrip() for x in reply.splitlines())
+        remark = as_remark(reply)
         with progress("Writing"):
             names = self._folder.write(command, fill, remark, about="What is solved")
         return f"Wrote {joined(x for x in names if not Path(x).match(_SERIES))} in {self._path}"

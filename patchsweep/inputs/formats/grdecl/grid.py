@@ -80,7 +80,9 @@ class Grid:
         """Work out an array, as a list with x varying fastest."""
         if name not in self._arrays:
             steps = [step for step in self.steps_behind(name) if step.verb not in OTHER_EDITS]
-            self._arrays[name] = replace(self._worked_out(name, steps), name=name, noun="keyword")
+            self._arrays[name] = replace(
+                self._worked_out(name, steps), name=name, noun="keyword", is_reservoir=True
+            )
         return self._arrays[name]
 
     def values_if_known(self, name: str) -> Array:

@@ -119,9 +119,11 @@ def _size(layers: dict[str, list[Found]], origin: str, request: Request) -> int:
 def _joined(layers: list[Found], size: int, name: str) -> Found:
     """Join the layers of an array of this many cells, and spread each constant over its own."""
     if len(layers) == 1 and layers[0].values.ndim:  # It keeps its digits and its lines.
-        return replace(layers[0], name=name, noun="array")
+        return replace(layers[0], name=name, noun="array", is_reservoir=True)
     parts = (x.values if x.values.ndim else np.full(size // len(layers), x.values) for x in layers)
-    return Found(layers[0].origin, np.concatenate(list(parts)), name=name, noun="array")
+    return Found(
+        layers[0].origin, np.concatenate(list(parts)), name=name, noun="array", is_reservoir=True
+    )
 
 
 @np.errstate(all="ignore")
