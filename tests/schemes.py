@@ -34,5 +34,6 @@ def requested(**keywords):
     """The request that `solve_spectrum` makes of these keywords."""
     bound = inspect.signature(solve_spectrum).bind(**keywords)
     bound.apply_defaults()
-    own = {key: value for key, value in bound.arguments.items() if key not in READING_OPTIONS}
+    others = {*READING_OPTIONS, "ranks", "time", "frames"}
+    own = {key: value for key, value in bound.arguments.items() if key not in others}
     return SchemeRequest(reading=reading_in(keywords), **own)

@@ -137,11 +137,13 @@ class _Problem:
 
         for _ in range(_MAX_ROUNDS):
             (energy, currents), gained = self._imbalance(axis, corrector), 0.0
-            for gain in islice(descend(corrector, currents, outflow, roughly), _MAX_STEPS // 4):
+            for gain in islice(descend(corrector, currents, outflow, roughly), _MAX_STEPS):
                 gained += gain
                 # The preconditioner may understate what is left by as much as it rounds.
                 if not gain > 1e-4 * self._tolerance * energy or self._is_cancelled.is_set():
                     break
+            else:
+                return nan
             if gained <= 10 * self._tolerance * energy:
                 return energy - gained
         return nan

@@ -27,7 +27,7 @@ def cause_and_mend(medium: Medium, floor: str = "") -> str:
         least = min(float(x.min(where=x > 0, initial=np.inf)) for x in medium.arrays)
         values = f"the diffusivities range from {least:.3g} to {medium.extremes[1]:.3g}"
         contrast = medium.extremes[1] / least
-    raising = f"raise the least with {floor or option('floor')}"
+    raising = f"choose {floor}" if floor else f"raise the least with {option('floor')}"
     if factor < _FLAT:
         return f"{values}; {raising}"
     shape = f"cells of {by(medium.cell_size)} are so flat that their bonds differ by {factor:.0e}"

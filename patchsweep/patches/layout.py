@@ -17,9 +17,9 @@ from patchsweep.patches.shape import PatchShape
 
 #: On a square field these are the uniform solution and the three longest kinds of wave.
 _RANKS_PAST_A_LINE = 13
-#: Each eigenvalue of a line takes a vector as long as its lattice. Past this many points in all,
-#: only the slowest few are listed.
-_MOST_LISTED_POINTS, _RANKS_OF_A_LONG_LINE = 2_000_000, 25
+#: Each eigenvalue of a line takes a vector as long as its lattice. Past this many patches, and
+#: this many points in all those vectors, only the slowest are listed.
+_FEW_PATCHES, _MOST_LISTED_POINTS, _RANKS_OF_A_LONG_LINE = 64, 2_000_000, 25
 
 #: A whole number for each axis.
 PerAxis: TypeAlias = tuple[int, ...]
@@ -108,7 +108,7 @@ class SchemeLayout:
         """How many of the slowest eigenvalues a spectrum in place lists, unless it is told."""
         if not self.medium.is_line:
             return min(self.patch_count, _RANKS_PAST_A_LINE)
-        is_quick = self.patch_count * self.length <= _MOST_LISTED_POINTS
+        is_quick = self.patch_count <= max(_FEW_PATCHES, _MOST_LISTED_POINTS // self.length)
         return self.patch_count if is_quick else min(self.patch_count, _RANKS_OF_A_LONG_LINE)
 
     @cached_property

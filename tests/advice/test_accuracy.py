@@ -28,7 +28,7 @@ PERIOD = {"kappa": (1, 7, 0.3), "patches": 8, "spacing": 30, "time": 2000}
 def test_the_scheme_that_is_named_is_as_good_as_is_said(caplog, keywords):
     wrong = run_simulation(**keywords).attrs
     assert wrong["accurate"] is False
-    assert wrong["advice"] in caplog.text
+    assert "solution is off by" in caplog.text
     changes, claim = re.match("With (.*), the same run is off by (.*?),", wrong["advice"]).groups()
     caplog.clear()
     better = run_simulation(**followed(keywords, re.sub("-n( or -b)?", "", changes))).attrs

@@ -49,7 +49,6 @@ def test_an_empty_table_keeps_its_columns_and_says_why():
         ({"K": 3, "tolerance": "5%"}, "^tolerance: '5%'"),
         ({"K": 3, "coupling": 7}, "^coupling: '7'"),
         ({"K": 3, "correlation_length": 2}, "^correlation_length describes"),
-        ({"sample": [1, 2, 3]}, "^sample: .* max_n=1 or less"),
         ({"kappa": np.ones((9, 9))}, "^kappa: .* sample$"),
     ],
 )

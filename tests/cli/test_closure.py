@@ -51,7 +51,7 @@ def test_values_past_pythons_limit_on_digits(patchsweep):
     huge = "7" * 5000
     printed = patchsweep("closure", "--kappa", f"1,{huge}", "--format", "json").stdout
     assert fmpq(json.loads(printed)["lattice"]["2"]) == 2 / (1 + 1 / fmpq(huge))
-    assert "about 2 (exactly" in patchsweep("closure", "--kappa", f"1,{huge}").stdout
+    assert "arithmetic 3.888888889e+4999" in patchsweep("closure", "--kappa", f"1,{huge}").stdout
 
 
 def test_lattice_alone(patchsweep):
@@ -173,7 +173,11 @@ def test_a_full_disk_under_the_output_gets_one_line(patchsweep):
 def test_numbers_begin_with_the_answer(patchsweep, patch, verdict):
     """The harmonic mean of 1 and 4 is 8/5, and the patch with n = 3 has 5/3."""
     lines = patchsweep("closure", "--kappa", "1,4", *patch.split()).stdout.splitlines()
-    assert lines[:2] == ["Along this line the large-scale diffusivity is D2 = 1.6.", verdict]
+    means = "Means of the values: arithmetic 2.5, geometric 2, harmonic 1.6."
+    assert lines[:2] == [
+        "Along this line the large-scale diffusivity is D2 = 1.6.",
+        verdict or means,
+    ]
 
 
 def test_the_answer_names_a_drift(patchsweep):

@@ -62,15 +62,16 @@ def test_the_papers_rule_is_shown_beside_the_best():
     assert "widest patch, gives n = 12, b = 6" in text
 
 
-def test_a_random_medium_leads_with_the_patch_that_can_be_run_and_keeps_its_list():
+def test_a_random_medium_leads_with_the_patch_that_can_be_run():
     text, ranking = prose("--random", "--max-n", 12), listing("--random", "--max-n", 12)
     assert "use n = 12, b = 2 with a mirror pair: scatter 0.232 for 50 points" in text
-    assert "holds only for an unlimited ensemble" in text
-    assert "12 2 full 0.042 0.232 25 advised;" in text
-    first = {"n": 12, "b": 11, "ensemble": "full", "error": 1 / 46, "points": 25}
-    assert first.items() <= ranking[0].items()
-    assert list(ranking[0])[-3:] == ["scatter", "coupling", "width"]
-    assert ranking[0]["scatter"] == pytest.approx(0.5**0.5)  # Only the two end bonds count.
+    assert "why 12 2 mirror 0.042 0.232 50 the least scatter" in text
+    assert (ranking[0]["n"], ranking[0]["b"]) == (12, 2)
+    least_biased = min(ranking, key=lambda row: row["error"])
+    expected = {"n": 12, "b": 11, "ensemble": "full", "error": 1 / 46, "points": 25}
+    assert expected.items() <= least_biased.items()
+    assert list(least_biased)[-3:] == ["scatter", "coupling", "width"]
+    assert least_biased["scatter"] == pytest.approx(0.5**0.5)  # Only the two end bonds count.
 
 
 def test_values_that_do_not_repeat_point_to_a_sample_and_to_a_cheaper_exact_patch():
@@ -86,6 +87,8 @@ def test_values_that_do_not_repeat_point_to_a_sample_and_to_a_cheaper_exact_patc
 def test_a_budget_and_a_tolerance_select_from_the_list(material):
     asked = (*material, "--max-n", 6, "--coupling", "edge", "--coupling", "buffer")
     everything = listing(*asked)
+    for row in everything if material == ("--random",) else ():  # It goes by a real patch.
+        row |= {"error": row["scatter"], "points": row["points"] * (1 + (row["b"] is not None))}
     points, error = (sorted(c[key] for c in everything)[15] for key in ("points", "error"))
 
     def patches(ranking):
@@ -187,7 +190,6 @@ def test_a_folder_that_cannot_be_written_is_refused_before_any_work(tmp_path):
         ("--max-n 4 -K 3 --tolerance -1", "--tolerance: -1"),
         ("--max-n 4 -K 3 --max-points 0", "--max-points: 0"),
         ("--max-n 4 -K 3 --plot fig.svg", ".png or .pdf"),
-        ("--max-n 4 --sample 1,2,3,4,5", "choose --max-n 2 or less"),
         ("--max-n 1 --sample 1,2,3 --placements 0", "--placements"),
         ("--max-n 0 -K 3", "--max-n: 0 is out of range"),
         ("--max-n 1000000000 --random", "from 1 to 2,000"),

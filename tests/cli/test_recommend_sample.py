@@ -75,8 +75,15 @@ def test_the_advice_repeats_its_trial_and_is_right_from_other_fields(name):
     size = ("--max-n", 8) if medium.ndim == 1 else ("--max-n", 2, "--placements", 9)
     ranking, notes, command = recommend("it's $HOME.npy", *size)
     [advised] = [entry for entry in ranking if entry["advised"]]
-    assert largest_error(*command) == pytest.approx(advised["solution_error"], abs=1e-5)
-    assert f"Its solution is off by {percent(advised['solution_error'])}" in notes
+    trial = {key: advised[key] for key in ("coupling", "width", "patches", "spacing", "cutoff")}
+    repeated = run_simulation(
+        sample=medium, **trial, b=advised["b"], time=advised["time"], frames=10
+    )
+    assert repeated.attrs["error"] == pytest.approx(advised["solution_error"], abs=1e-4)
+    assert (
+        f"off by {percent(advised['solution_error'])} of its" in run(*command, "--no-plots").stdout
+    )
+    assert f"which is off by {percent(advised['solution_error'])}" in notes
     assert (advised["share"] > 0.25) == ("more than a quarter" in notes) == (name == "beds")
     assert ("has a trend" in notes) == (name != "noise")
 

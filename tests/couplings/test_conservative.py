@@ -128,7 +128,7 @@ def test_on_a_smooth_trend_the_error_falls_at_second_order_or_better(shape):
     def error(P):
         if len(shape) < 3:
             scheme = scheme_on(trend(*shape), 3, P)
-            return solve_simulation(scheme, schedule, Initial("sine")).error.max()
+            return solve_simulation(scheme, schedule, Initial("sine")).relative_error
         layers = trend(shape[0])[:, None, None] * np.ones(shape)
         field, volume = (
             solve_simulation(

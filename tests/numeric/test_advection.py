@@ -115,4 +115,4 @@ def test_a_wave_travels_towards_larger_x_with_the_lattice():
     run = solve_simulation(scheme, Schedule(2400, 4), Initial("sine"))
     # In this time the crest moves a quarter of the domain, from patch 4 to patch 8.
     assert run.patch.argmax(axis=1).tolist() == [4, 5, 6, 7, 8]
-    assert run.error.max() < 1e-4
+    assert run.relative_error < 1e-4

@@ -168,11 +168,11 @@ def _about_gaps(found: Found, gaps: Array, request: Request) -> str:
     if count == gaps.size:
         return f"{fault}, and so is every other; choose values that were measured"
     fault += f", one of {count:,} that are" if count > 1 else ""
-    skip = f". To average the others, skip the gaps with {request.option('gaps', 'skip')}"
-    skip *= request.is_medium
+    fault += "; fill it in"
+    fault += f", or average the others with {request.option('gaps', 'skip')}" * request.is_medium
     if stretch := longest_stretch(found, gaps, request):
-        return f"{fault}; fill it in, or take the longest complete stretch, {stretch}{skip}"
-    return f"{fault}; fill it in, since leaving it out would shift the rest{skip}"
+        return f"{fault}, or take the longest complete stretch, {stretch}"
+    return f"{fault}; leaving it out would shift the rest"
 
 
 def longest_stretch(found: Found, is_bad: Array, request: Request) -> str:

@@ -21,7 +21,7 @@ class Comparison:
     """Compares schemes with the lattice, which is run again only for patches in other places."""
 
     def __init__(self, run: Simulation) -> None:
-        self._amplitude, self._lattices = run.amplitude, {_view(run.job): run.lattice}
+        self._amplitude, self._lattices = run.amplitude, {_view(run.job): run.lattice_throughout}
         self._is_large = not run.scheme.medium.repeats and run.scheme.length > _LARGE_SAMPLE
 
     def error(self, job: Job, spectrum: Eigenvalues) -> float:

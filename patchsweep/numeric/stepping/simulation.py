@@ -42,8 +42,8 @@ class Simulation:
     lattice_run: LatticeSolution | None
     #: U [time, patch] of the patch scheme and of the full lattice, which is NaN if it was not run.
     #: The frames come first, and then the times between them. Those before any change are NaN.
-    patch: Array
-    lattice: Array
+    patch_throughout: Array
+    lattice_throughout: Array
     #: The patch scheme's last solution u [point, patch], in the first configuration.
     last_u: Array
     #: The largest growth rate of the scheme or of its lag, or 0 if that is lost in rounding.
@@ -68,13 +68,17 @@ class Simulation:
         return np.append(self.schedule.times, self.job.between.times)
 
     @property
-    def frames(self) -> slice:
-        """The rows that are frames."""
-        return slice(self.schedule.frames + 1)
+    def patch(self) -> Array:
+        """The patches' U [frame, patch]."""
+        return self.patch_throughout[: self.schedule.frames + 1]
+
+    @property
+    def lattice(self) -> Array:
+        return self.lattice_throughout[: self.schedule.frames + 1]
 
     @cached_property
     def error(self) -> Array:
-        return errors_in_time(self.job, self.patch, self.lattice)
+        return errors_in_time(self.job, self.patch_throughout, self.lattice_throughout)
 
     @property
     def worst(self) -> int:
@@ -89,7 +93,7 @@ class Simulation:
     @property
     def mass_change(self) -> float:
         """The change in the mean of the patches' U. The full lattice's mean never changes."""
-        return float(self.patch[self.schedule.frames].mean() - self.patch[0].mean())
+        return float(self.patch[-1].mean() - self.patch[0].mean())
 
     @property
     def is_accurate(self) -> bool | None:

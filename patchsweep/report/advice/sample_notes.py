@@ -38,11 +38,7 @@ def verdict(advice: SampleAdvice) -> str:
     if not (tool := advice.better_tool):
         return wrapped([f"For {advice.material}, {sentences}"])
     lead = f"For {advice.material}, {_about_tool(advice, tool)}"
-    rest = (
-        f"If you need patches, {sentences}"
-        if advice.choice
-        else sentences[0].upper() + sentences[1:]
-    )
+    rest = f"{'If you need patches' if advice.choice else 'Of those tried'}, {sentences}"
     return f"{wrapped([lead])}\n  {tool.command}\n\n{wrapped([rest])}"
 
 

@@ -25,7 +25,8 @@ from patchsweep.report.sweep.figures.field import draw_planes
 def draw_simulation(stage: Stage, run: Simulation, heading: str) -> None:
     has_lattice = run.job.has_lattice
     patch, lattice = (
-        U[run.worst].reshape(-1, *run.scheme.patches[1::-1]) for U in (run.patch, run.lattice)
+        U[run.worst].reshape(-1, *run.scheme.patches[1::-1])
+        for U in (run.patch_throughout, run.lattice_throughout)
     )
     layer = int(abs(patch - lattice).max(axis=(1, 2)).argmax()) if has_lattice else len(patch) // 2
     patch, lattice = patch[layer], lattice[layer]

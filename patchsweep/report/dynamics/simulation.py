@@ -34,11 +34,11 @@ class SimulationReport:
     def columns(self) -> dict[str, Any]:
         run = self.run
         along_x, further = (
-            {name: np.tile(column, run.schedule.frames + 1) for name, column in places.items()}
+            {name: np.tile(column, len(run.patch)) for name, column in places.items()}
             for places in _places(run.scheme)
         )
         time = {"time": np.repeat(run.schedule.times, run.scheme.patch_count)}
-        U = {"U_patch": run.patch[run.frames].ravel(), "U_lattice": run.lattice[run.frames].ravel()}
+        U = {"U_patch": run.patch.ravel(), "U_lattice": run.lattice.ravel()}
         return time | along_x | U | geometry_columns(run.scheme) | further
 
     @property
@@ -74,7 +74,7 @@ class SimulationReport:
         run = self.run
         constants, times = geometry_columns(run.scheme), run.schedule.times
         along_x, further = _places(run.scheme)
-        places, frames = _as_text(along_x), (run.patch[run.frames], run.lattice[run.frames])
+        places = _as_text(along_x)
         endings = _as_text({key: [x] * len(places) for key, x in constants.items()} | further)
         with path.open("wb") as file, progress("Writing", len(times), "frames") as advance:
 
@@ -82,12 +82,12 @@ class SimulationReport:
                 file.write(with_decimal_commas(text.encode()) if decimal_comma else text.encode())
 
             write(",".join([SIMULATION.header, *constants, *further]) + "\n")
-            for time, *U in zip(map(number_text, times), *frames, strict=True):
+            for time, *U in zip(map(number_text, times), run.patch, run.lattice, strict=True):
                 numbers = (map(number_text, values.tolist()) for values in U)
                 cells = zip(places, *numbers, endings, strict=True)
                 write("".join([f"{time},{place},{u},{v},{end}\n" for place, u, v, end in cells]))
                 advance(1)
-        warn_if_too_long(f"{SIMULATION.stem}.csv", frames[0].size)
+        warn_if_too_long(f"{SIMULATION.stem}.csv", run.patch.size)
 
     def draw(self, stage: Stage) -> None:
         from patchsweep.report.dynamics import field_figure, simulation_figure
@@ -114,7 +114,7 @@ def _as_text(columns: Mapping[str, Iterable[Any]]) -> list[str]:
 
 
 def _errors(run: Simulation) -> list[str]:
-    error, size = run.error, abs(run.lattice).max(axis=1)
+    error, size = run.error, abs(run.lattice_throughout).max(axis=1)
     worst, end = run.worst, run.schedule.frames
     where = "" if worst <= end else " That is between the frames of the table."
     return [

@@ -51,7 +51,11 @@ def draw_error(axes: Axes, run: Simulation, letter: str) -> None:
         title, curve = "Error", run.error
         label = r"$\max_j\,|U_\mathrm{patch} - U_\mathrm{lattice}|$"
     else:
-        title, curve, label = "Range of $U$", np.ptp(run.patch, axis=1), r"$\max U - \min U$"
+        title, curve, label = (
+            "Range of $U$",
+            np.ptp(run.patch_throughout, axis=1),
+            r"$\max U - \min U$",
+        )
     rows = [row for row in run.times.argsort() if np.isfinite(curve[row])]
     axes.plot(run.times[rows], curve[rows], c="black")
     axes.set(xlabel="$t$", ylabel=label)

@@ -10,14 +10,14 @@ from patchsweep.lattice.operator import Lattice, slowest_rate
 from patchsweep.numeric.spectrum import in_place, large_volume
 
 RANDOM = np.random.default_rng(0)
-LINE = {"sample": RANDOM.lognormal(0, 0.3, 1200), "patches": 40, "spacing": 30}
+LINE = {"sample": RANDOM.lognormal(0, 0.3, 1200), "patches": 80, "spacing": 15}
 
 
 @pytest.mark.parametrize("patch", [{"coupling": "conservative", "width": 9}, {"n": 4, "b": 1}])
 def test_a_long_line_lists_the_slowest_of_all_its_eigenvalues(monkeypatch, patch):
     every = solve_spectrum(**LINE, **patch)
     monkeypatch.setattr("patchsweep.patches.layout._MOST_LISTED_POINTS", 1000)
-    for ranks, count in (None, 25), (3, 3), ("7", 7), ("all", 40), (99, 40):
+    for ranks, count in (None, 25), (3, 3), ("7", 7), ("all", 80), (99, 80):
         table = solve_spectrum(**LINE, **patch, ranks=ranks)
         for column in "patch_re", "lattice":
             assert table[column].tolist() == pytest.approx(every[column][:count], rel=1e-9)

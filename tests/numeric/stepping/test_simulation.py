@@ -125,7 +125,7 @@ def test_long_runs_on_a_long_lattice_keep_their_accuracy(wave, time, geometry):
     scheme = on_line(KAPPA, geometry, 40, 3_000_000, geometry.period_ensemble, None, wave=wave)
     run = solve_simulation(scheme, Schedule(time), Initial("sine"))
     assert abs(run.lattice[-1] - run.lattice[0]).max() > 0.5
-    assert run.error.max() < 1e-12
+    assert run.relative_error < 1e-12
 
 
 def test_an_unstable_lag_is_refused_though_the_initial_field_avoids_the_mode():

@@ -1,14 +1,14 @@
 """The error is measured through the run, and not only at its frames."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from patchsweep import run_simulation, run_sweep
-from patchsweep.api.scheme_request import SchemeRequest
 from patchsweep.numeric.job import Initial, Schedule
 from patchsweep.numeric.stepping.simulation import solve_simulation
+from tests.schemes import requested
 
 RANDOM = np.random.default_rng(0)
 BARRIER = RANDOM.lognormal(0, 0.1, 2400)
@@ -31,23 +31,18 @@ RUNS = {
 }
 
 
-def scheme_of(keywords):
-    unset = dict.fromkeys(field.name for field in fields(SchemeRequest))
-    usual = {"reading": {}, "cutoff": 2, "gamma": 1, "wave": False, "no_lattice": False}
-    return SchemeRequest(**unset | usual | keywords).scheme()
-
-
 @pytest.mark.parametrize("shape", ["sine", "step"])
 @pytest.mark.parametrize("name", RUNS)
 def test_a_time_between_frames_has_the_solution_of_a_run_that_ends_there(name, shape):
     keywords, time, lag = RUNS[name]
-    scheme, schedule = scheme_of(keywords), Schedule(time, 2, lag)
+    scheme, schedule = requested(**keywords).scheme(), Schedule(time, 2, lag)
     run = solve_simulation(scheme, schedule, Initial(shape))
     ratios = run.times[7:] / run.times[6:-1]
     assert ratios.max() <= 1.25 + 1e-9 and run.times[-1] >= time / 1.25
     for row in range(3, len(run.times), 17):
         shorter = solve_simulation(scheme, replace(schedule, time=run.times[row]), Initial(shape))
-        for found, expected in (run.patch, shorter.patch), (run.lattice, shorter.lattice):
+        both = (run.patch_throughout, shorter.patch), (run.lattice_throughout, shorter.lattice)
+        for found, expected in both:
             if np.isnan(found[row]).all():
                 assert found[0] == pytest.approx(expected[2], abs=1e-5)
             else:

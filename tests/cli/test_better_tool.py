@@ -69,8 +69,8 @@ def test_patches_that_serve_are_advised_first_with_their_worst_error(on):
 
 def test_too_large_a_max_n_is_lowered_and_no_larger_one_is_suggested(on):
     reply = on("recommend", RANDOM.lognormal(0, 3, 14), "--max-n", 5000, "--format", "json")
-    assert "--max-n is lowered to 6" in reply.stderr
-    assert max(row["width"] for row in json.loads(reply.stdout)) == 13
+    assert "--max-n is lowered to 7" in reply.stderr
+    assert max(row["width"] for row in json.loads(reply.stdout)) == 15
     assert "larger --max-n" not in reply.stderr
 
 
