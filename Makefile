@@ -18,8 +18,12 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks
 
-docs: .venv/installed
+docs: .venv/installed-dev
 	$(BIN)/python docs/diagram.py
+	$(BIN)/python docs/pictures.py
+	$(BIN)/python docs/reference.py
+	cd examples && for script in *.py; do ../$(BIN)/python $$script || exit; done
+	cd examples && ../$(BIN)/jupyter-execute model_sweep.ipynb
 	cp patchsweep/report/columns.md docs/columns.md
 
 .venv/installed: pyproject.toml | $(BIN)/pip

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/speed.md: all of them, or the one that is named.
+"""Prints the tables behind docs/speed.md: all of them, or the one that is named.
 
 A child's peak memory starts from its parent's. So each table has a process of its own, and loads
 only what it needs.
@@ -45,7 +45,7 @@ def print_sweeps() -> None:
 
 def print_samples() -> None:
     samples = import_module("benchmarks.samples")
-    print_rows(samples.long_line, samples.advice, samples.in_place)
+    print_rows(samples.long_line, samples.advice, samples.in_place, samples.spectra)
 
 
 def print_models() -> None:

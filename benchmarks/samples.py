@@ -58,3 +58,18 @@ def in_place() -> Iterator[Row]:
             [cost] = side_by_side(patchsweep(f"{command} --no-lattice"), repeats=3)
             work = f"`simulate --no-lattice`, {P}² patches of width 18 on 1024² cells"
             yield beside(work, cost.seconds, "16² with the lattice", lattice.seconds)
+
+
+def spectra() -> Iterator[Row]:
+    with fresh_folder() as folder:
+        line, volume = folder / "line.npy", folder / "volume.npy"
+        for path, shape in (line, "100000"), (volume, "60,60,60"):
+            once(patchsweep(f"generate lognormal --shape {shape} --sigma 1 --out {path}"), folder)
+        run = "spectrum --coupling conservative --no-plots --sample"
+        few, many = side_by_side(
+            *(patchsweep(f"{run} {line} --width 20 --spacing 200 --patches {P}") for P in (50, 500))
+        )
+        yield beside("`spectrum`, 500 patches on a line", many.seconds, "50", few.seconds)
+        asked = patchsweep(f"{run} {volume} --width 5 --spacing 15 --patches 4")
+        unit, cost = side_by_side(IMPORT_PANDAS, asked, repeats=1)
+        yield beside("`spectrum`, 60³ cells", cost.seconds, "`import pandas`", unit.seconds)

@@ -57,7 +57,7 @@ __all__ = [
     "solve_spectrum",
     "upscale",
 ]
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 
 def __getattr__(name: str) -> object:

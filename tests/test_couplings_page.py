@@ -48,18 +48,11 @@ def test_the_table_of_solutions():
         assert errors == list(map(percent, kept[name][["buffer", "edge", "conservative"]]))
 
 
-def test_the_table_of_errors(swept):
-    expected = []
-    for name in ("uncorrelated", "nearly periodic"):
-        own = swept[swept["sample"] == name].sort_values("rms_error")
-        edges = own[own.coupling == "edge"].set_index("width").rms_error
-        for W in (9, 13, 17):
-            best = own[(own.coupling == "buffer") & (own.width == W)].iloc[0]
-            within = edges[edges.index <= best.points]
-            buffers = f"{percent(best.rms_error)} (b = {best.b:.0f})"
-            best_edge = f"{percent(within.min())} (width {within.idxmin()})"
-            expected.append([name, str(W), buffers, *map(percent, edges[[W, 2 * W]]), best_edge])
-    assert table("sample") == expected
+def test_on_noise_edges_are_better_at_every_cost(swept):
+    own = swept[swept["sample"] == "uncorrelated"]
+    edges = own[own.coupling == "edge"]
+    for buffered in own[own.coupling == "buffer"].itertuples():
+        assert edges[edges.points <= buffered.points].rms_error.min() < buffered.rms_error
 
 
 @pytest.mark.parametrize(("options", "error", "waves"), [row[1:] for row in table("patch")])

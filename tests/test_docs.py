@@ -3,15 +3,17 @@
 import doctest
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
 
 import pytest
 
+import patchsweep as package
 from tests.sweeps import ROOT, write_script
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STAND_INS = {"sbatch": "echo 1", "scontrol": "echo MaxArraySize = 1001"}
 
 
@@ -70,3 +72,13 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    page = runpy.run_path(str(ROOT / "docs/reference.py"))["page"]()
+    assert (ROOT / "docs/reference.md").read_text("utf-8") == page, "run `make docs`"
+    assert all(f"`{name}" in page for name in package.__all__)
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) <= 18_000

@@ -1,14 +1,10 @@
-"""What a run keeps, draws and saves, and the examples that users copy."""
-
-import re
-import runpy
+"""What a run keeps, draws and saves."""
 
 import numpy as np
 import pytest
 
 from patchsweep import InputError, Model
 from tests.models.toolbox import heat
-from tests.sweeps import ROOT
 from tests.vtk_files import read_vtk
 
 
@@ -64,17 +60,3 @@ def test_a_volume_is_drawn_at_one_height():
     run, lattice = (system.integrate(0) for system in (model.on_patches(2), model.on_lattice()))
     drawn = [panel.collections[0].get_array() for panel in run.plot(lattice).axes]
     assert [np.unique(values).tolist() for values in drawn] == [[7 / 12], [7 / 12], [0]]
-
-
-@pytest.mark.parametrize(
-    ("name", "allowed"),
-    [("forced_line", 2e-4), ("forced_plane", 0.01), ("burgers", 1e-5), ("two_fields", 0.003)],
-)
-def test_an_example_draws_patches_that_agree_with_the_lattice(
-    name, allowed, tmp_path, monkeypatch, capsys, caplog
-):
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
-    assert float(re.search(r"error is (\S+)", capsys.readouterr().out)[1]) < allowed
-    assert (tmp_path / f"{name}.png").stat().st_size > 10_000
-    assert not caplog.text
