@@ -1,12 +1,12 @@
 """Finds a thin barrier across a sample, which no patch can stand for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from patchsweep.by_axis import AXES
-from patchsweep.errors import percent
+from patchsweep.errors import percent, quoted
 from patchsweep.lattice.medium import Medium
 from patchsweep.limits import MAX_VALUES
 
@@ -48,21 +48,28 @@ def barriers(sample: Medium) -> list[Barrier]:
     return sorted(found, reverse=True)
 
 
-def about_barrier(medium: Medium) -> Iterator[str]:
-    """Say where a sample's barriers are, if it has any."""
-    if medium.repeats or medium.size > MAX_VALUES or not (found := barriers(medium)[:_MOST_NAMED]):
+def about_barrier(medium: Medium, lengths: Sequence[int] = ()) -> Iterator[str]:
+    """Say where a sample's barriers are, if it has any within these lengths from its start."""
+    if medium.repeats or medium.size > MAX_VALUES:
         return
-    places = "; ".join(_described(barrier, medium) for barrier in found)
-    yield (
-        f"A likely cause is a barrier, which a patch either misses or takes for the whole of its "
-        f"block: {places}."
-    )
+    used = medium.part([0] * medium.dimensions, lengths or medium.shape)
+    if places := [_described(barrier, medium) for barrier in barriers(used)[:_MOST_NAMED]]:
+        yield (
+            "A likely cause is a barrier, which a patch either misses or takes for the whole of "
+            f"its block: {'; '.join(places)}."
+        )
 
 
 def _described(barrier: Barrier, medium: Medium) -> str:
+    """Place a barrier as its file counts, and by depth if that is known."""
     share, axis, first, last = barrier
-    cells = f"{first:,}" if first == last else f"{first:,} to {last:,}"
-    if medium.is_line:
-        where = f"value {cells} holds" if first == last else f"values {cells} hold"
-        return f"{where} {percent(share)} of the resistance"
-    return f"the cells at {AXES[axis]} = {cells} hold {percent(share)} of the resistance along it"
+    ends, before = sorted({first, last}), medium.corner[axis] if medium.corner else 0
+    cells = " to ".join(f"{before + end:,}" for end in ends)
+    if not medium.is_line:
+        return f"the cells at {AXES[axis]} = {cells} hold {percent(share)} of the resistance"
+    where = f"{'values' if ends[1:] else 'value'} {cells}"
+    where += "" if medium.corner else " of those kept"
+    if medium.depths:
+        name, depths = medium.depths
+        where += f", at {quoted(name)} {' to '.join(f'{depths[end - 1]:.10g}' for end in ends)},"
+    return f"{where} {'hold' if ends[1:] else 'holds'} {percent(share)} of the resistance"

@@ -43,7 +43,7 @@ def advise_on(run: Simulation, typed: Collection[str]) -> str | None:
         advice = _accuracy_advice(run, typed)
     else:
         advice = f"Leave out {option('no_lattice')}, and schemes that may do better are tried too."
-    advice = " ".join([*about_barrier(run.scheme.used_medium), advice])
+    advice = " ".join([*about_barrier(run.scheme.medium, run.scheme.lengths), advice])
     # The command prints the advice in its summary, but in Python it could go unseen.
     log.warning(f"the patches' solution {run.fault}{'' if is_command_line() else f'. {advice}'}")
     return advice

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil, inf
+from math import ceil
 from typing import TYPE_CHECKING, NamedTuple
 
 from patchsweep.advice.ranking import Advice, Candidate, Search, widths_of
@@ -74,10 +74,10 @@ class SampleAdvice(Advice):
 
     @property
     def may_gain_by_width(self) -> bool:
-        """Whether a larger max_n is allowed, and would bring wider patches to the search."""
-        wider, widths = self.search.max_n + 1, [t.scheme.geometry.width for t in self.trials]
+        """Whether a larger max_n is allowed, and the best patch is among the widest so far."""
+        wider, best = self.search.max_n + 1, self.trial.candidate if self.trial else self.nearest
         is_allowed = _fitted_n(replace(self.search, max_n=min(wider, MAX_N)), self.sample) == wider
-        return is_allowed and max(widths, default=inf) >= 2 * self.search.max_n
+        return is_allowed and best.geometry.width >= 1.5 * self.search.max_n
 
     @property
     def goal(self) -> float:
@@ -113,12 +113,11 @@ def fitted_search(search: Search, sample: Placements, asked: int) -> Search:
     """Lower max_n to what fits the sample and the budget. `asked` is the user's own."""
     if sample.widest < 3:
         raise InputError(f"{option('sample')}: {sample.why_not(3)}; give a larger sample")
+    max_n = _fitted_n(search, sample)
     if 2 * asked + 1 > sample.widest:
-        log.warning(
-            f"{option('max_n')} is lowered to {(sample.widest - 1) // 2:,}, since "
-            + sample.why_not(2 * asked + 1)
-        )
-    return replace(search, max_n=_fitted_n(search, sample))
+        why = sample.why_not(2 * asked + 1)
+        log.warning(f"{option('max_n')} is lowered to {max_n:,}, since {why}")
+    return replace(search, max_n=max_n)
 
 
 def _fitted_n(search: Search, sample: Placements) -> int:

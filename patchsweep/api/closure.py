@@ -162,7 +162,7 @@ def derive_closure(
     )
     with progress("Deriving the closure"):
         formulas = solve(request)
-    return Closure(request, formulas, Means.of(medium.exact) if medium and not geometry else None)
+    return Closure(request, formulas, Means.of(medium.exact) if medium else None)
 
 
 def _period(kappa: Values, reading: Reading) -> Medium:

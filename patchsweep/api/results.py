@@ -27,8 +27,7 @@ def load_results(folder: str | PathLike[str]) -> dict[str, DataFrame]:
 
     Returns:
         DataFrames by the names of their files, such as "errors", "simulation" or "spectrum". They
-        are those that `run_sweep`, `run_simulation` and `solve_spectrum` give, but a verdict is
-        in the folder's README.md and not in `attrs`.
+        are those that `run_sweep`, `run_simulation` and `solve_spectrum` give.
     """
     from patchsweep.studies.frames import data_frames, single_results
 

@@ -100,7 +100,7 @@ def spectrum(
 
     output = ResultFiles(SPECTRUM, out or Path(_SPECTRUM_OUT), no_plots, decimal_comma)
     report = spectrum_report(SchemeRequest(**keywords), ranks)
-    written = output.write(typed_command(), report.summary, report.write_table, report.draw)
+    written = output.write(typed_command(), report)
     is_json = output_format == "json"
     click.echo(report.json if is_json else report.summary)
     click.echo(written, err=is_json)
@@ -157,5 +157,5 @@ def simulate(
     output = ResultFiles(SIMULATION, out or Path(_SIMULATE_OUT), no_plots, decimal_comma)
     timing = RunRequest(time, initial, initial_column, frames, lagged)
     report = simulation_report(SchemeRequest(**keywords), timing)
-    written = output.write(typed_command(), report.summary, report.write_table, report.draw)
+    written = output.write(typed_command(), report)
     click.echo(f"{report.summary}\n{written}")

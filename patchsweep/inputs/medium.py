@@ -71,6 +71,7 @@ def read_for_any_use(given: Values, reading: Reading, source: str) -> Medium:
 
 
 def _read(values: object, request: Request) -> Medium:
+    from patchsweep.inputs.values.depth import depths_in
     from patchsweep.inputs.values.result import as_doubles, as_fractions, as_written
     from patchsweep.inputs.values.scan import Scan
     from patchsweep.inputs.values.sizes import dropped_lengths
@@ -97,6 +98,8 @@ def _read(values: object, request: Request) -> Medium:
     if isinstance(values, Medium) and not medium.dropped:
         medium.dropped = values.dropped
     medium.is_reservoir = first.is_reservoir or getattr(values, "is_reservoir", False)
+    medium.corner = None if request.gaps == "skip" else first.skipped[::-1]
+    medium.depths = depths_in(first) if is_line else None
     return medium
 
 

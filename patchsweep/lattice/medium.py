@@ -104,6 +104,10 @@ class Medium:
         self.dropped: dict[int, float] = {}
         #: Whether it came from a deck or the like, whose zeros are inactive cells and not grains.
         self.is_reservoir = False
+        #: Along each axis, the cells of its file before its first; or None if some were skipped.
+        self.corner: tuple[int, ...] | None = (0,) * self.dimensions
+        #: The name of a log's column of depths, and the depth of each value.
+        self.depths: tuple[str, Floats] | None = None
 
     @classmethod
     def from_function(

@@ -10,13 +10,15 @@ import numpy as np
 
 from patchsweep.errors import InputError, by, option
 from patchsweep.lattice.arrays import Array
-from patchsweep.numeric.ratio_times import NO_TIMES, RatioTimes
+from patchsweep.numeric.ratio_times import NO_TIMES, RatioTimes, quickest_change
 from patchsweep.patches.layout import PerAxis
 from patchsweep.patches.scheme import Scheme
 from patchsweep.progress import progress
 
 #: A solution whose range is below this share of its size is nearly uniform.
 _UNIFORM = 1e-4
+#: An oscillating run is measured at least this often, unless that would make too many values.
+_PHASES, _MOST_MEASURED = 256, 2_500_000
 
 
 class FourierSeries(NamedTuple):
@@ -230,6 +232,10 @@ class Job(NamedTuple):
         """The times besides the frames at which the patches are compared with the lattice."""
         if self.schedule is None or not self.has_lattice:
             return NO_TIMES
-        scheme, times, lag = self.scheme, self.schedule.times, self.schedule.lag
-        strongest = np.max(scheme.used_medium.bonds)
-        return RatioTimes.of_run(times, strongest, scheme.wave, bool(scheme.velocity), lag)
+        scheme, times = self.scheme, self.schedule.times
+        unit = self.schedule.lag or quickest_change(np.max(scheme.used_medium.bonds), scheme.wave)
+        if not (scheme.wave or scheme.velocity):
+            return RatioTimes.of_diffusion(times, unit)
+        modes = self.initial.terms(scheme) if scheme.medium.repeats else 0
+        affordable = _MOST_MEASURED // max(scheme.patch_count, modes // 10)
+        return RatioTimes.until(times[-1], unit, min(_PHASES, affordable))

@@ -87,7 +87,7 @@ def check_medium(scheme: Scheme) -> None:
         floor = options(floor=float(f"{share * medium.extremes[1]:.2g}"))
         exact = " (`patchsweep closure` has none)" if medium.exact else ""
         raise InputError(
-            f"{source}: a contrast of {contrast(bonds):.2g} between bonds is past the limit of "
+            f"{source}: a contrast of {contrast(bonds):.4g} between bonds is past the limit of "
             f"{most:.0e} for floating point{exact}: {cause_and_mend(medium, floor * (share < 1))}"
         )
 

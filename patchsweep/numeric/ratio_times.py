@@ -2,11 +2,12 @@
 
 Diffusion can be over long before the first frame, and a wave can pass every frame in one phase. So
 these times are spaced by ratio, with four in each doubling. They start at the quickest change of
-the lattice, and so do not depend on the length of the run.
+the lattice, and so do not depend on the length of the run. Where the solution oscillates, they
+stop spreading once some hundreds fill the run.
 """
 
 from collections.abc import Iterator
-from math import pi, sqrt
+from math import inf, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -27,31 +28,26 @@ class RatioTimes(NamedTuple):
 
     unit: float
     size: int
+    #: The intervals stop doubling at this one.
+    longest: float = inf
 
     @classmethod
-    def until(cls, end: float, unit: float) -> "RatioTimes":
+    def until(cls, end: float, unit: float, least: int = 0) -> "RatioTimes":
+        """List the times before an end. They fill it with at least so many, if the unit allows."""
         doublings = int(np.log2(max(end / unit, 1))) + 1
-        return cls(unit, int((cls(unit, _IN_A_DOUBLING * doublings).times < end).sum()))
+        longest = unit * 2 ** int(np.log2(max(end / unit / least, 1))) if least else inf
+        enough = cls(unit, _IN_A_DOUBLING * doublings + 2 * least, longest)
+        return enough._replace(size=int((enough.times < end).sum()))
 
     @classmethod
-    def of_run(
-        cls,
-        frames: Floats,
-        strongest_bond: float,
-        wave: bool = False,
-        drifts: bool = False,
-        lag: float | None = None,
-    ) -> "RatioTimes":
-        """Choose the times of a run. With a lag they are whole steps."""
-        # The factor of pi keeps the times out of step with a wave whose period is a round number.
-        unit = lag or 1 / (pi * (sqrt(strongest_bond) if wave else strongest_bond))
-        # Where nothing oscillates, the later frames are close enough by themselves.
-        last = -1 if wave or drifts else min(_IN_A_DOUBLING, len(frames) - 1)
-        return cls.until(frames[last], float(unit))
+    def of_diffusion(cls, frames: Floats, unit: float) -> "RatioTimes":
+        """Where nothing oscillates, the later frames are close enough by themselves."""
+        return cls.until(frames[min(_IN_A_DOUBLING, len(frames) - 1)], unit)
 
     @property
     def intervals(self) -> Floats:
-        return self.unit * 2.0 ** np.maximum(np.arange(self.size) // _IN_A_DOUBLING - 1, 0)
+        doublings = np.maximum(np.arange(self.size) // _IN_A_DOUBLING - 1, 0)
+        return self.unit * np.minimum(2.0**doublings, self.longest / self.unit)
 
     @property
     def times(self) -> Floats:
@@ -67,6 +63,11 @@ class RatioTimes(NamedTuple):
 
 
 NO_TIMES = RatioTimes(1, 0)
+
+
+def quickest_change(strongest_bond: float, wave: bool = False) -> float:
+    """The unit of time. Its factor of pi is out of step with a period that is a round number."""
+    return float(1 / (pi * (sqrt(strongest_bond) if wave else strongest_bond)))
 
 
 def is_measured(errors: Floats, frames: int, resolution: float) -> Array:

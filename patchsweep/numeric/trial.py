@@ -14,7 +14,7 @@ from patchsweep.lattice.arrays import Array, Floats, Integers
 from patchsweep.lattice.medium import Medium
 from patchsweep.lattice.operator import Lattice, Operator
 from patchsweep.numeric.job import shape_on_lattice
-from patchsweep.numeric.ratio_times import RESOLVED, RatioTimes, is_measured
+from patchsweep.numeric.ratio_times import RESOLVED, RatioTimes, is_measured, quickest_change
 from patchsweep.numeric.spectrum.in_place import of_lattice
 from patchsweep.numeric.stepping.krylov import History
 from patchsweep.numeric.stepping.whole_domain import Stepper
@@ -66,7 +66,7 @@ class SolvedDomain:
 
     @cached_property
     def between(self) -> RatioTimes:
-        return RatioTimes.of_run(self.frames, np.max(self.medium.bonds))
+        return RatioTimes.of_diffusion(self.frames, quickest_change(np.max(self.medium.bonds)))
 
     @cached_property
     def waves(self) -> list[tuple[History, History]]:

@@ -11,6 +11,7 @@ from patchsweep.errors import InputError
 from patchsweep.inputs.text import is_file
 from patchsweep.patches.exact_geometry import scatter
 from patchsweep.report.dynamics.output import SIMULATION, SPECTRUM
+from patchsweep.report.result_files import facts_in
 from patchsweep.report.spreadsheet import guarded, unguarded
 from patchsweep.report.sweep.pages import TABLES
 from patchsweep.report.sweep.saved import Saved
@@ -66,10 +67,12 @@ def data_frames(saved: Saved) -> dict[str, pd.DataFrame]:
 
 def single_results(folder: Path) -> dict[str, pd.DataFrame]:
     """Read any tables that `simulate`, `spectrum` and `solve` wrote in a folder."""
-    paths = {stem: folder / f"{stem}.csv" for stem in _SINGLE}
-    return {
-        stem: _data_frame(path, _SINGLE_COLUMNS) for stem, path in paths.items() if is_file(path)
-    }
+    frames = {}
+    for stem in _SINGLE:
+        if is_file(path := folder / f"{stem}.csv"):
+            frames[stem] = _data_frame(path, _SINGLE_COLUMNS)
+            frames[stem].attrs.update(facts_in(folder, stem).items())
+    return frames
 
 
 def is_of_a_sweep(name: object) -> bool:

@@ -261,12 +261,13 @@ class DaskPool(Pool):
     def _versions(self, addresses: list[str]) -> dict[str, Any]:
         # Only the standard library is sure to be there to ask with.
         ask = partial(self._client.run, pkgutil.resolve_name, f"{__name__}:__version__")
-        replies: dict[str, Any] = {}
-        with suppress(_SilentError):
-            replies = self._unless_silent(
-                addresses, partial(ask, workers=addresses, on_error="return")
-            )
-        return replies
+        while addresses:
+            with suppress(_SilentError):
+                request = partial(ask, workers=addresses, on_error="return")
+                return dict(self._unless_silent(addresses, request))
+            listed = self._listed()
+            addresses = [x for x in addresses if x in listed and listed[x]["status"] != "silent"]
+        return {}
 
     def _not_started(self, worker: _Worker) -> list[Any]:
         """List the futures that wait on a paused worker. It still finishes what it has begun."""

@@ -24,7 +24,7 @@ def test_a_folder_gives_the_table_of_python(patchsweep, tmp_path, command, comma
     job, stem, more = JOBS[command]
     patchsweep(command, *flags(PERIOD | more), *commas, "--no-plots", "--out", tmp_path / "out")
     [(name, loaded)] = load_results(tmp_path / "out").items()
-    assert name == stem
+    assert name == stem and loaded.attrs == job(**PERIOD, **more).attrs
     pd.testing.assert_frame_equal(loaded, job(**PERIOD, **more), check_dtype=False, rtol=1e-13)
     assert list(plot_results(tmp_path / "out")) == list(plot_results({name: loaded})) == [stem]
 
@@ -45,7 +45,7 @@ def test_any_sample_is_drawn(dimensions, no_lattice):
     scheme |= {"width": 4, "patches": 3, "spacing": 5, "cutoff": 1, "no_lattice": no_lattice}
     figures = plot_results({"a": run_simulation(**scheme, time=9), "b": solve_spectrum(**scheme)})
     titles = [axes.get_title() for figure in figures.values() for axes in figure.axes]
-    assert titles.count("Error") == (0 if no_lattice else 2)
+    assert sum(title.startswith("Error") for title in titles) == (0 if no_lattice else 2)
 
 
 def test_a_problems_tables_are_loaded(patchsweep, tmp_path):

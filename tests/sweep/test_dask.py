@@ -211,6 +211,7 @@ def test_the_work_of_a_stopped_worker_goes_to_another(processes, monkeypatch, ca
         os.kill(pid, signal.SIGCONT)
     assert sorted(answers) == [0, 1, 4, 9, 16, 25]
     assert f"the Dask worker {address} has not answered" in caplog.text
+    assert "no workers yet" not in caplog.text
 
 
 def test_work_that_waits_on_a_paused_worker_moves_to_another(cluster, monkeypatch):

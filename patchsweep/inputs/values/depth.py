@@ -10,7 +10,7 @@ from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.places import as_numbers, is_position
 from patchsweep.progress import note
 
-_DEPTH = re.compile(r"dept|\bmd\b|tvd|tiefe|teufe|profond|profund", re.I)
+_DEPTH = re.compile(r"dept|\b(?:md|top)\b|tvd|tiefe|teufe|profond|profund", re.I)
 
 
 def between_depths(found: Found, request: Request) -> Found:
@@ -19,7 +19,12 @@ def between_depths(found: Found, request: Request) -> Found:
         return found
     if found.values.ndim > 1:
         raise request.unusable("depth", f"this is a grid, which {request.option('crop')} cuts")
-    (name, depths), (least, most) = _depths(found, request), request.depth
+    if (column := depths_in(found)) is None:
+        raise InputError(
+            f"{found.origin}: {request.option('depth')} needs a column of depths, and none was "
+            f"found; head that column Depth, or choose the values with {request.option('rows')}"
+        )
+    (name, depths), (least, most) = column, request.depth
     if not (inside := np.flatnonzero((least <= depths) & (depths <= most))).size:
         raise InputError(
             f"{found.origin}: no value lies in the range of {request.option('depth')}; "
@@ -39,13 +44,10 @@ def between_depths(found: Found, request: Request) -> Found:
     return found.within([stretch])
 
 
-def _depths(found: Found, request: Request) -> tuple[str, Array]:
+def depths_in(found: Found) -> tuple[str, Array] | None:
     """Find the first column that is named as a depth, or else the only one of positions."""
     names = [name for name in found.places if found.is_well_log or is_position(name)]
     for name in list(filter(_DEPTH.search, names)) or (names if len(names) == 1 else []):
         if (depths := as_numbers(found.places[name])) is not None:
             return name, depths
-    raise InputError(
-        f"{found.origin}: {request.option('depth')} needs a column of depths, and none was found; "
-        f"head that column Depth, or choose the values with {request.option('rows')}"
-    )
+    return None

@@ -71,8 +71,7 @@ def _skipped(found: Found, gaps: Array, request: Request) -> Found:
     [lengths] = found.spacing or [1.0]
     if isinstance(lengths, tuple):
         lengths = tuple(compress(lengths, ~gaps))
-    # The positions would now be uneven, which has just been said.
-    return replace(found, places={}).part(lambda cells: cells[~gaps], spacing=(lengths,))
+    return found.part(lambda cells: cells[~gaps], spacing=(lengths,))
 
 
 def gaps_in(found: Found, request: Request, is_file: bool) -> Array:

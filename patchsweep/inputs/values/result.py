@@ -26,7 +26,7 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
         found = replace(found, spacing=cell_lengths(found, request)[::-1])
     if found.is_large:  # Its values are converted later, a box at a time.
         return found
-    found = without_gaps(found, request, is_file)
+    with_gaps, found = found, without_gaps(found, request, is_file)
     if request.is_medium:
         found = checked_diffusivities(found, request, is_file)
     elif found.values.ndim > request.dimensions:
@@ -37,7 +37,7 @@ def prepared(found: Found, request: Request, is_file: bool) -> Found:
     if request.layout == "table" and found.values.ndim > 1:
         log.warning(f"{found.origin}: {request.option('layout')} is not used, as this is a field")
     if not request.lists_cell_sizes:
-        warn_of_places(found, request)
+        warn_of_places(with_gaps if request.gaps == "skip" else found, request)
     return found
 
 

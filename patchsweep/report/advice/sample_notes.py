@@ -48,7 +48,8 @@ def _about_tool(advice: SampleAdvice, tool: BetterTool) -> str:
         return (
             f"solve a linear problem on blocks: {by(tool.blocks)} of them have an rms error of "
             f"{percent(tool.error)} in the steady problem below, and the best patches are off by "
-            f"up to {percent(trial.worst)} in their trials. Blocks read every cell once."
+            f"up to {percent(trial.worst, advice.goal)} in their trials. Blocks read "
+            "every cell once."
         )
     if trial and trial.worst > advice.goal:
         worst = percent(trial.worst, advice.goal)

@@ -74,8 +74,9 @@ class Closure:
     def __init__(
         self, request: Request, formulas: Mapping[Path, Formula], means: Means | None = None
     ) -> None:
-        self._request, self._formulas, self._means = request, formulas, means
+        self._request, self._formulas = request, formulas
         self._kinds = by_kind(formulas)
+        self._means = means if request.geometry is None or is_measured(self._kinds) else None
         self.lattice = self._terms("lattice")
         self.patch = self._terms("patch")
         self.difference = self._terms("difference")

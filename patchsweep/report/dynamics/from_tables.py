@@ -25,12 +25,12 @@ def simulation_figure(table: DataFrame) -> Figure:
         solution, *rest = figure.subplots(ncols=1 + has_lattice, squeeze=False)[0]
         (_draw_plane if "y" in table else _draw_line)(solution, table)
         for axes in rest:
-            axes.plot(errors.index, errors, c="black", label="in the frames")
-            if (largest := table.attrs.get("error", 0)) > 1.05 * errors.max():
+            axes.plot(errors.index, errors, c="black")
+            if (largest := table.attrs.get("error") or 0) > 1.05 * errors.max():
                 axes.axhline(largest, c=COLOURS[1], ls="--", label="largest, between them")
                 axes.legend()
             axes.set(xlabel="$t$", ylabel=r"$\max_j\,|U_\mathrm{patch} - U_\mathrm{lattice}|$")
-            axes.set(title="Error", ylim=(0, None))
+            axes.set(title="Error in the frames", ylim=(0, None))
             axes.locator_params(axis="x", nbins=4)
     return figure
 

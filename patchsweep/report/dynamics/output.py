@@ -1,8 +1,7 @@
 """What the reports of a spectrum and a simulation share: their files, and the scheme in words."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from patchsweep.errors import by, counted
 from patchsweep.patches.ensemble import Ensemble
@@ -29,6 +28,18 @@ SPECTRUM = Files("spectrum", "mode,wavenumber,patch_re,patch_im,lattice,relative
 SIMULATION = Files("simulation", "time,patch,x,U_patch,U_lattice")
 
 
+class Report(Protocol):
+    @property
+    def summary(self) -> str: ...
+
+    @property
+    def facts(self) -> dict[str, Any]: ...
+
+    def write_table(self, path: Path, decimal_comma: bool) -> None: ...
+
+    def draw(self, stage: Stage) -> None: ...
+
+
 class ResultFiles:
     """The table and the figure of one result. Their folder is checked before any work."""
 
@@ -39,21 +50,17 @@ class ResultFiles:
         self._names = [self._table] if no_plots else list(marks)
         self._folder = ResultFolder(path, files.stem, marks, self._names)
 
-    def write(
-        self,
-        command: str,
-        reply: str,
-        table: Callable[[Path, bool], None],
-        figure: Callable[[Stage], None],
-    ) -> str:
+    def write(self, command: str, report: Report) -> str:
         """Write the table and any figure, and return a line that says what was written."""
 
         def fill(stage: Stage) -> None:
-            table(stage(self._table), self._decimal_comma)
+            report.write_table(stage(self._table), self._decimal_comma)
             if not self._no_plots:
-                figure(stage)
+                report.draw(stage)
 
-        self._folder.write(command, fill, as_remark(reply), about="")
+        # JSON has no NaN, which is the error of a run that has no lattice.
+        facts = {key: value if value == value else None for key, value in report.facts.items()}
+        self._folder.write(command, fill, as_remark(report.summary), about="", facts=facts)
         return f"Wrote {', '.join(reversed(self._names))} in {self._path}"
 
 

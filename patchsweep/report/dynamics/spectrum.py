@@ -169,7 +169,8 @@ def _accuracy(spectrum: Spectrum) -> Iterator[str]:
         yield f"The slowest eigenvalue is off by {percent(error)}."
         return
     yield f"Not accurate: the slowest eigenvalue is off by {percent(error)}."
-    yield from (wrapped([text]) for text in about_barrier(spectrum.scheme.used_medium))
+    scheme = spectrum.scheme
+    yield from (wrapped([text]) for text in about_barrier(scheme.medium, scheme.lengths))
 
 
 def _verdict(spectrum: Spectrum) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from patchsweep import InputError, derive_closure, read_medium
+from patchsweep.advice.barrier import about_barrier
 
 VALUES = np.random.default_rng(0).lognormal(3, 1.5, 400).round(3)
 DEPTHS = 1500 + np.arange(400) / 4
@@ -104,3 +105,18 @@ def test_a_deck_has_no_tortuosity_in_words(tmp_path):
         assert "ortuosity" not in closure.to_text() + closure.to_latex()
         assert "active: 0.75" in closure.to_text()
     assert "Tortuosity" in derive_closure(kappa=[[1, 2], [0, 4]]).to_text()
+
+
+def test_skipping_gaps_keeps_the_warning_that_layers_differ(tmp_path, caplog):
+    path = table(tmp_path, "core.csv", "Thickness,kappa\n", [(1, 2), (5, ""), (9, 8)])
+    assert read_medium(path, gaps="skip").values.tolist() == [2, 8]
+    assert "'Thickness' varies" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("gaps", "place"), [("refuse", "values 201 to 202, at"), ("skip", "161 to 162 of those kept")]
+)
+def test_a_barrier_is_placed_as_its_file_counts_and_by_depth(tmp_path, gaps, place):
+    path = log(tmp_path, np.where(abs(DEPTHS - 1550.1) < 0.2, 1e-3, 1))
+    [words] = about_barrier(read_medium(path, depth="1510..", gaps=gaps).used_as(is_period=False))
+    assert place in words and "'DEPT' 1550 to 1550.25," in words

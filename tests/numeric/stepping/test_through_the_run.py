@@ -39,7 +39,7 @@ def test_a_time_between_frames_has_the_solution_of_a_run_that_ends_there(name, s
     run = solve_simulation(scheme, schedule, Initial(shape))
     ratios = run.times[7:] / run.times[6:-1]
     assert ratios.max() <= 1.25 + 1e-9 and run.times[-1] >= time / 1.25
-    for row in range(3, len(run.times), 17):
+    for row in np.geomspace(3, len(run.times) - 1, 4).astype(int):
         shorter = solve_simulation(scheme, replace(schedule, time=run.times[row]), Initial(shape))
         both = (run.patch_throughout, shorter.patch), (run.lattice_throughout, shorter.lattice)
         for found, expected in both:
@@ -66,7 +66,14 @@ def test_a_wave_that_passes_each_frame_at_its_crest_is_still_judged():
     close = run_simulation(**wave, time=turn, frames=400)
     once = run_simulation(**wave, time=turn, frames=1)
     assert (once["U_patch"] - once["U_lattice"]).abs().max() < close.attrs["error"] / 2
-    assert once.attrs["error"] == pytest.approx(close.attrs["error"], rel=0.25)
+    assert once.attrs["error"] == pytest.approx(close.attrs["error"], rel=0.01)
+
+
+@pytest.mark.parametrize("time", [15_000, 17_800, 20_000])
+def test_a_long_wave_is_measured_near_its_largest_error(time):
+    wave = {"kappa": [1, 2], "coupling": "edge", "width": 4, "patches": 16, "spacing": 30}
+    once, close = (run_simulation(**wave, wave=True, time=time, frames=n) for n in (1, 4000))
+    assert once.attrs["error"] == pytest.approx(close.attrs["error"], rel=0.03)
 
 
 def test_a_sweep_sees_what_is_over_before_its_first_frame():
