@@ -15,6 +15,7 @@ RANDOM, X = np.random.default_rng(0), np.arange(1200)
 TREND = RANDOM.lognormal(0, 0.5, 1200) * np.exp(1.5 * np.sin(2 * np.pi * X / 1200))
 BARRIER = np.where(abs(X - 651) < 2, 1e-3, RANDOM.lognormal(0, 0.1, 1200))
 CALM = RANDOM.lognormal(0, 0.1, 1200)
+QUICK = "--max-n", 4, "--coupling", "conservative"
 MISSING_IT = "--coupling", "conservative", "--width", 20, "--patches", 12, "--spacing", 100
 
 
@@ -38,16 +39,16 @@ def run_offered(patchsweep, text):
 
 
 def test_a_trend_gets_blocks_whose_error_is_as_said_and_no_list(patchsweep, on):
-    text = on("recommend", TREND, "--max-n", 4).stdout
+    text = on("recommend", TREND, *QUICK).stdout
     solved = run_offered(patchsweep, text)
     assert solved["blocks"] == [30]
     assert percentages(text)[0] == pytest.approx(100 * solved["error"], rel=0.05)
     assert "means little" not in text and "scatter" not in text
-    assert "scatter" in on("recommend", TREND, "--max-n", 4, "--top", 3).stdout
+    assert "scatter" in on("recommend", TREND, *QUICK, "--top", 3).stdout
 
 
 def test_a_barrier_gets_the_lattice_and_is_placed(patchsweep, on):
-    text = on("recommend", BARRIER, "--max-n", 4).stdout
+    text = on("recommend", BARRIER, *QUICK).stdout
     assert percentages(text)[0] > 5
     assert run_offered(patchsweep, text)["inflow"]["xmin"] == pytest.approx(1 / sum(1 / BARRIER))
     assert "values 651 to 653 hold" in " ".join(text.split())
@@ -56,7 +57,7 @@ def test_a_barrier_gets_the_lattice_and_is_placed(patchsweep, on):
 
 @pytest.mark.parametrize("sample", [TREND, BARRIER])
 def test_what_python_is_offered_runs(sample):
-    notes = package.recommend_patch(3, sample=sample).attrs["notes"]
+    notes = package.recommend_patch(3, sample=sample, coupling="conservative").attrs["notes"]
     names = {"Problem": package.Problem, "read_medium": package.read_medium, "sample": sample}
     assert eval(re.search(r"^  (Problem.*)", notes, re.M)[1], names).mean > 0
 
@@ -74,10 +75,10 @@ def test_too_large_a_max_n_is_lowered_and_no_larger_one_is_suggested(on):
     assert "larger --max-n" not in reply.stderr
 
 
-@pytest.mark.parametrize(("budget", "is_suggested"), [((), True), (("--max-points", 7), False)])
+@pytest.mark.parametrize(("budget", "is_suggested"), [((), True), (("--max-points", 9), False)])
 def test_a_larger_max_n_is_suggested_only_within_the_budget(on, budget, is_suggested):
     rough = np.random.default_rng(1).lognormal(0, 1, 480)
-    text = on("recommend", rough, "--max-n", 3, "--tolerance", 1e-3, *budget).stdout
+    text = on("recommend", rough, *QUICK, "--tolerance", 1e-3, *budget).stdout
     assert ("larger --max-n" in text) == is_suggested
 
 

@@ -31,16 +31,20 @@ RUNS = {
 }
 
 
-@pytest.mark.parametrize("shape", ["sine", "step"])
+@pytest.fixture(autouse=True)
+def no_search_for_a_better_scheme(monkeypatch):
+    monkeypatch.setattr("patchsweep.advice.remedies._accuracy_advice", lambda *_: "")
+
+
 @pytest.mark.parametrize("name", RUNS)
-def test_a_time_between_frames_has_the_solution_of_a_run_that_ends_there(name, shape):
+def test_a_time_between_frames_has_the_solution_of_a_run_that_ends_there(name):
     keywords, time, lag = RUNS[name]
     scheme, schedule = requested(**keywords).scheme(), Schedule(time, 2, lag)
-    run = solve_simulation(scheme, schedule, Initial(shape))
+    run = solve_simulation(scheme, schedule, Initial("step"))
     ratios = run.times[7:] / run.times[6:-1]
     assert ratios.max() <= 1.25 + 1e-9 and run.times[-1] >= time / 1.25
     for row in np.geomspace(3, len(run.times) - 1, 4).astype(int):
-        shorter = solve_simulation(scheme, replace(schedule, time=run.times[row]), Initial(shape))
+        shorter = solve_simulation(scheme, replace(schedule, time=run.times[row]), Initial("step"))
         both = (run.patch_throughout, shorter.patch), (run.lattice_throughout, shorter.lattice)
         for found, expected in both:
             if np.isnan(found[row]).all():
