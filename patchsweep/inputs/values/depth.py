@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from patchsweep.errors import InputError, counted, quoted
+from patchsweep.errors import InputError, counted, log, quoted
 from patchsweep.inputs.request import Request
 from patchsweep.inputs.values.found import Array, Found
 from patchsweep.inputs.values.places import as_numbers, is_position
@@ -21,8 +21,8 @@ def between_depths(found: Found, request: Request) -> Found:
         raise request.unusable("depth", f"this is a grid, which {request.option('crop')} cuts")
     if (column := depths_in(found)) is None:
         raise InputError(
-            f"{found.origin}: {request.option('depth')} needs a column of depths, and none was "
-            f"found; head that column Depth, or choose the values with {request.option('rows')}"
+            f"{found.origin}: {request.option('depth')} needs a column of depths as bare numbers, "
+            f"and none was found; head it Depth, or choose the values with {request.option('rows')}"
         )
     (name, depths), (least, most) = column, request.depth
     if not (inside := np.flatnonzero((least <= depths) & (depths <= most))).size:
@@ -37,6 +37,12 @@ def between_depths(found: Found, request: Request) -> Found:
             f"{request.option('depth')} and comes back to it; sort the rows by depth, or first "
             f"take one well with {request.option('rows')}"
         )
+    for beside in stretch.start - 1, stretch.stop:
+        if 0 <= beside < len(depths) and np.isnan(depths[beside]):
+            log.warning(
+                f"{found.at(beside)}: this row is beside those taken, but has no depth and so is "
+                "left out"
+            )
     note(
         f"{found.origin}: {quoted(name)} runs from {depths[inside[0]]:.10g} to "
         f"{depths[inside[-1]]:.10g} in the {counted(stretch.stop - stretch.start, 'row')} taken"

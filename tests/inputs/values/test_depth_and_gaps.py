@@ -120,3 +120,9 @@ def test_a_barrier_is_placed_as_its_file_counts_and_by_depth(tmp_path, gaps, pla
     path = log(tmp_path, np.where(abs(DEPTHS - 1550.1) < 0.2, 1e-3, 1))
     [words] = about_barrier(read_medium(path, depth="1510..", gaps=gaps).used_as(is_period=False))
     assert place in words and "'DEPT' 1550 to 1550.25," in words
+
+
+def test_a_row_with_no_depth_at_the_end_of_the_range_is_named(tmp_path, caplog):
+    path = table(tmp_path, "core.csv", "depth,kappa\n", [(1, 2), ("", 3), (3, 8), (4, 5), (5, 6)])
+    assert read_medium(path, depth="2..4").values.tolist() == [8, 5]
+    assert "line 3: this row is beside those taken" in caplog.text
