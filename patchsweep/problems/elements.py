@@ -31,11 +31,38 @@ def _parabolas(s: Any) -> Floats:
 
 
 def _slopes(s: Any) -> Floats:
-    return np.stack([4 * s - 3, 4 - 8 * s, 4 * s - 1], -1)
+    """Evaluate the weights of a parabola's two rises, from node to node, in its slope."""
+    return np.stack([3 - 4 * s, 4 * s - 1], -1)
 
 
 def _kron(factors: Sequence[Array]) -> Array:
     return reduce(np.kron, factors)
+
+
+def _by_axis(along: Array, across: Array, dimensions: int) -> Floats:
+    """For each axis of a block, make a matrix from one factor along it and another across it."""
+    axes = range(dimensions)
+    return np.array([_kron([along if a == b else across for b in reversed(axes)]) for a in axes])
+
+
+class _Gradient:
+    """The gradient on the unit block, at the points of the grid of `s`.
+
+    The rises along each axis are taken first. So where u is level along an axis its slope is
+    exactly 0, and a flat or layered block loses no flow along its other axes to rounding.
+    """
+
+    def __init__(self, s: Floats, dimensions: int) -> None:
+        self._rises = _by_axis(np.diff(np.eye(3), axis=0), np.eye(3), dimensions)
+        self._slopes = _by_axis(_slopes(s), _parabolas(s), dimensions)
+
+    def __call__(self, u: Floats) -> Floats:
+        """Take values by [block, node] to slopes by [axis, point, block]."""
+        return self._slopes @ (self._rises @ u.T)
+
+    def transposed(self, fluxes: Floats) -> Floats:
+        """Take fluxes by [axis, point, block] to outflows by [block, node]."""
+        return np.tensordot(self._slopes.swapaxes(1, 2) @ fluxes, self._rises, ((0, 1), (0, 1)))
 
 
 class Elements:
@@ -128,20 +155,14 @@ class Elements:
 
     def gradient(self, u: Floats) -> Floats:
         """Return the gradient as [block, axis, node of that block]."""
-        local = u.take(self.numbers)
-        slopes = self._derivatives(_NODES) @ (local - local[:, :1]).T
+        slopes = _Gradient(_NODES, len(self.axes))(u.take(self.numbers))
         return np.asarray(np.moveaxis(slopes, -1, 0) / self._sides[:, :, None])
 
     def stiffness(self, tensors: Floats) -> "Stiffness":
         """Make the operator -div(D grad u), where D is [z, y, x, axis, axis]."""
         count = len(self.axes)
         scaled = tensors.reshape(-1, count, count) * self.volumes.reshape(-1, 1, 1)
-        scaled /= self._sides[:, :, None] * self._sides[:, None]
-        slopes, weights = self._derivatives(_GAUSS), _kron([_WEIGHTS] * count)
-        units = np.einsum("api,p,bpj->abij", slopes, weights, slopes)
-        rows, columns = np.triu_indices(count)
-        both_ways = (units + units.swapaxes(0, 1)) / (1 + np.eye(count))[..., None, None]
-        return Stiffness(self, scaled[:, rows, columns], both_ways[rows, columns])
+        return Stiffness(self, scaled / (self._sides[:, :, None] * self._sides[:, None]))
 
     @cached_property
     def _sides(self) -> Floats:
@@ -158,11 +179,6 @@ class Elements:
         """Leave out the factors, which cannot be pickled."""
         return {key: value for key, value in vars(self).items() if key != "_mass_solvers"}
 
-    def _derivatives(self, s: Floats) -> Floats:
-        """Differentiate on the unit block, as [axis, point of the grid of s, node]."""
-        factors = [[(_slopes if a == b else _parabolas)(s) for b in self.axes] for a in self.axes]
-        return np.array([_kron(each[::-1]) for each in factors])
-
     def _blocks_at(self, axis: int, x: Any) -> Integers:
         return np.asarray(np.searchsorted(self.edges[axis][1:-1], x, "right"))
 
@@ -178,22 +194,25 @@ class Elements:
 
 
 class Stiffness:
-    """A sum over the blocks of `factors` [block, term] times `units` [term, node, node]."""
+    """The operator -div(D grad u), given D on the unit block as [block, axis, axis]."""
 
-    def __init__(self, elements: Elements, factors: Floats, units: Floats) -> None:
-        self._elements, self._factors, self._units = elements, factors, units
+    def __init__(self, elements: Elements, tensors: Floats) -> None:
+        self._elements, self._tensors = elements, np.moveaxis(tensors, 0, -1).copy()
+        self._gradient = _Gradient(_GAUSS, len(elements.axes))
+        self._weights = _kron([_WEIGHTS] * len(elements.axes))
 
     def __call__(self, u: Floats) -> Floats:
-        """Apply it. Differences within each block come first, so contrast costs no digits."""
-        local = u.take(self._elements.numbers)
-        terms = (local - local[:, :1]) @ np.hstack(list(self._units))
-        terms = terms.reshape(*self._factors.shape, -1)
-        return self._elements.summed(np.einsum("bt,btn->bn", self._factors, terms))
+        slopes = self._gradient(u.take(self._elements.numbers))
+        fluxes = np.einsum("abk,bpk->apk", self._tensors, slopes)
+        fluxes *= self._weights[:, None]
+        return self._elements.summed(self._gradient.transposed(fluxes))
 
     def matrix(self) -> Sparse:
         numbers = self._elements.numbers
         rows, columns = np.broadcast_arrays(numbers[:, :, None], numbers[:, None])
-        entries = np.tensordot(self._factors, self._units, 1)
+        slopes = self._gradient(np.eye(numbers.shape[1]))
+        units = np.einsum("api,p,bpj->abij", slopes, self._weights, slopes)
+        entries = np.tensordot(self._tensors, units, ((0, 1), (0, 1)))
         return coo_array((entries.ravel(), (rows.ravel(), columns.ravel()))).tocsr()
 
 

@@ -125,12 +125,16 @@ class Equations(ABC):
             step = self._descended(currents - self.outflow(rest), correct, steps)
             step -= 0 if self.statement.values else self._cluster_means(step)
             rest += step
+            if not (is_small := abs(step).max() <= _SETTLED * size):
+                # The second term has digits to spare only while it is small, so u takes its bulk.
+                u, rest = (total := u + rest), rest - (total - u)
+                currents = self.imbalance(u, 0) - surplus
             before, flows = flows, self.wall_flows(u, rest)
             gross = abs(flows).sum() + abs(loads).sum()
             has_settled = abs(flows - before).sum() <= _SETTLED * gross
             # At extreme contrast a correction may be small only because its solver has failed.
             is_balanced = abs(flows.sum() + loads.sum()) <= _BALANCED * gross
-            if has_settled and is_balanced and abs(step).max() <= _SETTLED * size:
+            if has_settled and is_balanced and is_small:
                 return u, rest
         raise RunError(out_of_reach("the steady state", self.statement.medium))
 

@@ -47,6 +47,19 @@ def test_layers_give_their_two_means_on_any_blocks(boundary):
     assert found.effective == pytest.approx(means) and found.two_point == pytest.approx(means)
 
 
+@pytest.mark.parametrize("blocks", [1, 2, (5, 3, 2)])
+@pytest.mark.parametrize("seed", range(3))
+def test_flat_cells_of_strong_contrast_are_upscaled(seed, blocks):
+    """A diffusivity that is a product along the axes keeps u level across the flow."""
+    random = np.random.default_rng(seed)
+    x, y = (np.where(random.random(count) < 0.5, 1, 3e4) for count in (11, 10))
+    z = np.array([1, 2.0])
+    weak, strong = np.einsum("k,j,i", z, y, x).T, np.full((2, 10, 11), 1e9)
+    medium = Medium([weak, weak, strong], (100, 100, 0.1))
+    expected = [y.mean() / (1 / x).mean() * z.mean(), x.mean() / (1 / y).mean() * z.mean(), 1e9]
+    assert upscale(medium, blocks, cache=False).effective == pytest.approx(expected, rel=1e-6)
+
+
 def test_a_line_is_upscaled_by_harmonic_means(tmp_path):
     found = upscale([1, 3, 2, 2, 4, 12], 3)
     assert found.tensors.ravel() == pytest.approx([1.5, 2, 6])
