@@ -54,10 +54,19 @@ def test_flat_cells_of_strong_contrast_are_upscaled(seed, blocks):
     random = np.random.default_rng(seed)
     x, y = (np.where(random.random(count) < 0.5, 1, 3e4) for count in (11, 10))
     z = np.array([1, 2.0])
-    weak, strong = np.einsum("k,j,i", z, y, x).T, np.full((2, 10, 11), 1e9)
+    weak, strong = np.einsum("i,j,k", z, y, x), np.full((2, 10, 11), 1e9)
     medium = Medium([weak, weak, strong], (100, 100, 0.1))
     expected = [y.mean() / (1 / x).mean() * z.mean(), x.mean() / (1 / y).mean() * z.mean(), 1e9]
     assert upscale(medium, blocks, cache=False).effective == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 2, 6])
+def test_flat_cells_of_two_random_phases_give_the_same_when_x_and_z_are_swapped(seed):
+    """On these the first solve is so poor that the steady state needs a large correction."""
+    cells = np.where(np.random.default_rng(seed).random((11, 10, 2)) < 0.5, 1, 1e9)
+    upright = upscale(read_medium(cells, cell_size=(0.1, 100, 100)), 2, cache=False)
+    level = upscale(read_medium(cells.T, cell_size=(100, 100, 0.1)), 2, cache=False)
+    assert upright.effective == pytest.approx(level.effective[::-1], rel=1e-6)
 
 
 def test_a_line_is_upscaled_by_harmonic_means(tmp_path):
